@@ -56,15 +56,16 @@ def declarations() -> str:
     package.mkdir(parents=True, exist_ok=True)
     for folder in (package, package.parent):
         (folder / "__init__.py").write_text("")
-    for path in Path("ext").glob("*.pxd"):
+    for path in Path("ext").rglob("*.pxd"):
         shutil.copy2(path, package)
     return root.as_posix()
 
 
-headers = [path.as_posix() for path in sorted(Path("ext").glob("*.h"))]
+headers = [path.as_posix() for path in sorted(Path("ext").rglob("*.h"))]
+folders = sorted({path.parent.as_posix() for path in Path("ext").rglob("*.*")})
 kernels = [
-    Extension(f"synth._ext.{path.stem}", [path.as_posix()], include_dirs=["ext"], depends=headers)
-    for path in sorted(Path("ext").glob("*.pyx"))
+    Extension(f"synth._ext.{path.stem}", [path.as_posix()], include_dirs=folders, depends=headers)
+    for path in sorted(Path("ext").rglob("*.pyx"))
     if X86 or path.stem.rpartition("_")[2] not in WIDER
 ]
 
@@ -75,7 +76,7 @@ setup(
     ext_modules=cythonize(
         kernels,
         build_dir=f"build/cython{CHECKS}",
-        include_path=[declarations(), "ext"],
+        include_path=[declarations(), *folders],
         compiler_directives={
             "language_level": 3,
             "boundscheck": bool(CHECKS),

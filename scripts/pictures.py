@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import synth
 from synth import Structure
 from synth.drawing.canvas import Page
-from synth.drawing.look import Look
-from synth.drawing.views import picture
-from synth.plotting import house_style
+from synth.drawing.structures.look import Look
+from synth.drawing.structures.views import picture
+from synth.drawing.style import house_style
 
 Entry = tuple[str, Structure, str | None]
 CELL = 150 + 150j

@@ -7,10 +7,10 @@ __version__ = "1.0.0"
 
 # Each name loads on first use, so that a count does not wait for NumPy. Add a name here and under _TYPE_CHECKING.
 _HOMES = {
-    "InputError": "errors",
-    "SynthError": "errors",
-    "SynthWarning": "errors",
-    "WorkError": "errors",
+    "InputError": "_base.errors",
+    "SynthError": "_base.errors",
+    "SynthWarning": "_base.errors",
+    "WorkError": "_base.errors",
     # structure
     "Joint": "structure.joint",
     "Structure": "structure.model",
@@ -37,27 +37,27 @@ _HOMES = {
     # formats and identification
     "compare": "identification.comparison",
     "identify": "identification.description",
-    "read": "formats.reader",
-    "write": "formats.writer",
+    "read": "formats.structures.reader",
+    "write": "formats.structures.writer",
     # drawing
-    "atlas": "drawing.atlases",
-    "draw": "drawing.single",
-    "serve": "drawing.browser",
-    "svg": "drawing.single",
+    "atlas": "api.atlases",
+    "draw": "api.drawings",
+    "serve": "web.datasette_browser",
+    "svg": "api.drawings",
     # linkage
-    "Flywheel": "linkage.flywheels",
-    "Linkage": "formats.linkage_model",
-    "Motion": "linkage.motion",
-    "Sweep": "linkage.sweeps",
-    "analyze": "linkage.analysis",
-    "assemble": "linkage.analysis",
-    "complex_modes": "linkage.mode_counts",
-    "cycle": "linkage.figures",
-    "dimension": "linkage.dimensions",
-    "flywheel": "linkage.flywheels",
-    "simpler_inputs": "linkage.analysis",
-    "survey": "linkage.surveys",
-    "sweep": "linkage.sweeps",
+    "Flywheel": "planar.flywheels",
+    "Linkage": "model.linkage",
+    "Motion": "planar.motion",
+    "Sweep": "planar.sweeps",
+    "analyze": "api.planar.analysis",
+    "assemble": "api.planar.analysis",
+    "complex_modes": "planar.mode_counts",
+    "cycle": "planar.figures",
+    "dimension": "planar.dimensions",
+    "flywheel": "planar.flywheels",
+    "simpler_inputs": "api.planar.analysis",
+    "survey": "api.planar.surveys",
+    "sweep": "planar.sweeps",
 }
 __all__ = sorted(_HOMES)
 
@@ -67,17 +67,17 @@ if _TYPE_CHECKING:
     from synth.catalog.catalog import merge as merge
     from synth.catalog.catalog import query as query
     from synth.catalog.catalog import verify as verify
-    from synth.drawing.atlases import atlas as atlas
-    from synth.drawing.browser import serve as serve
-    from synth.drawing.single import draw as draw
-    from synth.drawing.single import svg as svg
-    from synth.errors import InputError as InputError
-    from synth.errors import SynthError as SynthError
-    from synth.errors import SynthWarning as SynthWarning
-    from synth.errors import WorkError as WorkError
-    from synth.formats.linkage_model import Linkage as Linkage
-    from synth.formats.reader import read as read
-    from synth.formats.writer import write as write
+    from synth.api.atlases import atlas as atlas
+    from synth.web.datasette_browser import serve as serve
+    from synth.api.drawings import draw as draw
+    from synth.api.drawings import svg as svg
+    from synth._base.errors import InputError as InputError
+    from synth._base.errors import SynthError as SynthError
+    from synth._base.errors import SynthWarning as SynthWarning
+    from synth._base.errors import WorkError as WorkError
+    from synth.model.linkage import Linkage as Linkage
+    from synth.formats.structures.reader import read as read
+    from synth.formats.structures.writer import write as write
     from synth.generate.counting import count as count
     from synth.generate.listing import chains as chains
     from synth.generate.listing import drives as drives
@@ -92,18 +92,18 @@ if _TYPE_CHECKING:
     from synth.generate.system import system as system
     from synth.identification.comparison import compare as compare
     from synth.identification.description import identify as identify
-    from synth.linkage.analysis import analyze as analyze
-    from synth.linkage.analysis import assemble as assemble
-    from synth.linkage.analysis import simpler_inputs as simpler_inputs
-    from synth.linkage.dimensions import dimension as dimension
-    from synth.linkage.figures import cycle as cycle
-    from synth.linkage.flywheels import Flywheel as Flywheel
-    from synth.linkage.flywheels import flywheel as flywheel
-    from synth.linkage.mode_counts import complex_modes as complex_modes
-    from synth.linkage.motion import Motion as Motion
-    from synth.linkage.surveys import survey as survey
-    from synth.linkage.sweeps import Sweep as Sweep
-    from synth.linkage.sweeps import sweep as sweep
+    from synth.api.planar.analysis import analyze as analyze
+    from synth.api.planar.analysis import assemble as assemble
+    from synth.api.planar.analysis import simpler_inputs as simpler_inputs
+    from synth.planar.dimensions import dimension as dimension
+    from synth.planar.figures import cycle as cycle
+    from synth.planar.flywheels import Flywheel as Flywheel
+    from synth.planar.flywheels import flywheel as flywheel
+    from synth.planar.mode_counts import complex_modes as complex_modes
+    from synth.planar.motion import Motion as Motion
+    from synth.api.planar.surveys import survey as survey
+    from synth.planar.sweeps import Sweep as Sweep
+    from synth.planar.sweeps import sweep as sweep
     from synth.structure.describe import show as show
     from synth.structure.joint import Joint as Joint
     from synth.structure.model import Structure as Structure

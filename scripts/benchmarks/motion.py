@@ -9,8 +9,8 @@ import numpy as np
 from harness import Report, best_time
 
 import synth
-from synth.linkage.figures import Gauge
-from synth.linkage.mover import mover_of
+from synth.planar.figures import Gauge
+from synth.planar.mover import mover_of
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -82,8 +82,8 @@ def run(report: Report) -> None:
 def kernel_seconds(linkage: synth.Linkage, cycles: int) -> float:
     """The kernel alone over so many cycles, with the rates and pressure angles that the figures need."""
     mover = mover_of(linkage)
-    gauge, march = Gauge(mover, None, None, None, None), mover.begin()
+    gauge, continuation = Gauge(mover, None, None, None, None), mover.begin()
     goals, probes = gauge.goals(mover.cycle), gauge.output.probes(mover.geometry)
     out = np.empty((len(goals), len(probes.links), 9))
     arguments = mover.slopes * mover.unit, goals, mover.origin, mover.unit, 0.0, *probes, out, mover.unit_rates()
-    return best_time(lambda: [march.run(*arguments, gauge.watched) for _ in range(cycles)])
+    return best_time(lambda: [continuation.run(*arguments, gauge.watched) for _ in range(cycles)])

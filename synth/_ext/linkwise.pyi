@@ -1,8 +1,8 @@
 from typing import Any
 
 from synth._ext.growth import Growth
-from synth._ext.outlook import Outlook
+from synth._ext.mobility_bounds import MobilityBounds
 from synth._ext.stage import Stage
 
 class LinkSearch(Growth):
-    def __init__(self, rules: Any, stage: Stage, outlook: Outlook) -> None: ...
+    def __init__(self, rules: Any, stage: Stage, bounds: MobilityBounds) -> None: ...

@@ -1,25 +1,25 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from synth._ext.ledger import Ledger
+from synth._ext.tally import Tally
 from synth._ext.stage import Stage, StopFlag
 
 class Sink(Stage):
-    def __init__(self, ledger: Ledger, stop: StopFlag) -> None: ...
+    def __init__(self, tally: Tally, stop: StopFlag) -> None: ...
     def flush(self) -> None: ...
 
 class Writer(Sink):
-    def __init__(self, ledger: Ledger, stop: StopFlag, deliver: Callable[[Any], object]) -> None: ...
+    def __init__(self, tally: Tally, stop: StopFlag, deliver: Callable[[Any], object]) -> None: ...
 
 class Graph6Writer(Writer): ...
 
 class IdWriter(Writer):
-    def __init__(self, ledger: Ledger, stop: StopFlag, deliver: Callable[[Any], object], prefix: bytes) -> None: ...
+    def __init__(self, tally: Tally, stop: StopFlag, deliver: Callable[[Any], object], prefix: bytes) -> None: ...
 
 class RowWriter(IdWriter):
     def __init__(
         self,
-        ledger: Ledger,
+        tally: Tally,
         stop: StopFlag,
         deliver: Callable[[Any], object],
         prefix: bytes,

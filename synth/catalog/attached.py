@@ -7,11 +7,12 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Complex, Integral, Real
 from typing import Any
 
-from synth import __version__, progress
+from synth import __version__
+from synth._base import progress
 from synth.catalog import entries
 from synth.catalog.expressions import KEYWORDS
 from synth.catalog.store import Row, Store, now
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.generate.selection import SELECTORS
 from synth.structure.fields import FIELDS
 from synth.structure.model import Structure

@@ -12,12 +12,13 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from synth import __version__, progress
+from synth import __version__
+from synth._base import progress
 from synth.catalog import coverage, entries, schema
 from synth.catalog.coverage import KEY, Build
 from synth.catalog.fingerprint import fingerprint
 from synth.catalog.store import Row, Store, now
-from synth.errors import InputError, SynthWarning
+from synth._base.errors import InputError, SynthWarning
 from synth.generate.cases import Case, cases
 from synth.generate.executor import execute
 from synth.generate.listing import Predicate

@@ -11,7 +11,7 @@ from synth.catalog.building import Builder
 from synth.catalog.querying import Query, Words, checked_fields, split
 from synth.catalog.store import Store
 from synth.catalog.summary import built, summary
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.generate.executor import check_jobs
 from synth.generate.listing import Predicate
 from synth.generate.selection import Selection

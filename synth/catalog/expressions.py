@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from synth.catalog import schema
 from synth.catalog.store import Store
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.structure.fields import FIELDS, FLAG, fields_of
 
 KEYWORDS = frozenset(

@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from contextlib import ExitStack, closing
 
-from synth import progress
+from synth._base import progress
 from synth.catalog import coverage, schema
 from synth.catalog.coverage import KEY, Build
 from synth.catalog.store import Store
-from synth.errors import InputError, WorkError
+from synth._base.errors import InputError, WorkError
 from synth.generate.values import spell
 
 Held = list[tuple[Store, Build]]

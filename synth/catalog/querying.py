@@ -10,7 +10,7 @@ from typing import Any
 from synth.catalog import attached, coverage, schema
 from synth.catalog.expressions import Names
 from synth.catalog.store import PAGE, BadStatement, Row, Store
-from synth.errors import InputError, SynthError, SynthWarning, WorkError
+from synth._base.errors import InputError, SynthError, SynthWarning, WorkError
 from synth.generate.cases import MAX_LINKS, Case, cases
 from synth.generate.listing import batches, check_limit
 from synth.generate.selection import Selection

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.generate.cases import cases
 from synth.generate.selection import Selection
 from synth.structure.fields import KINDS, check_kind

@@ -16,9 +16,9 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Any, TypeVar
 
-from synth import progress
+from synth._base import progress
 from synth.catalog import migrations, schema
-from synth.errors import InputError, SynthError, SynthWarning, WorkError
+from synth._base.errors import InputError, SynthError, SynthWarning, WorkError
 
 T = TypeVar("T")
 Row = tuple[Any, ...]

@@ -14,12 +14,12 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from multiprocessing.connection import Connection, wait
 
-from synth import progress
+from synth._base import progress
 from synth.catalog import coverage, recipes, schema
 from synth.catalog.isomorphism import certificate, inversions
 from synth.catalog.soundness import fault
 from synth.catalog.store import Row, Store
-from synth.errors import InputError, WorkError
+from synth._base.errors import InputError, WorkError
 from synth.generate.cases import cases
 from synth.generate.executor import check_jobs
 from synth.generate.work import row_of

@@ -4,8 +4,8 @@ import click
 
 from synth.cli import linkages
 from synth.cli.options import format_option
-from synth.linkage.analysis import analyze, simpler_inputs
-from synth.linkage.source import note
+from synth.api.planar.analysis import analyze, simpler_inputs
+from synth.api.planar.source import note
 
 
 @click.command()

@@ -5,10 +5,10 @@ import click
 from synth.cli import linkages
 from synth.cli.options import format_option
 from synth.cli.output import print_record
-from synth.errors import InputError
-from synth.linkage.analysis import assemble
-from synth.linkage.mode_counts import complex_modes
-from synth.linkage.source import named_structure, subject_of
+from synth._base.errors import InputError
+from synth.api.planar.analysis import assemble
+from synth.planar.mode_counts import complex_modes
+from synth.api.planar.source import named_structure, subject_of
 
 
 @click.command()

@@ -8,9 +8,9 @@ import click
 
 from synth.cli import options
 from synth.cli.draw import look_options
-from synth.drawing.atlases import atlas
-from synth.drawing.contents import MAX_ENTRIES
-from synth.formats.reader import read
+from synth.api.atlases import atlas
+from synth.drawing.atlas.contents import MAX_ENTRIES
+from synth.formats.structures.reader import read
 from synth.structure.fields import KINDS
 from synth.structure.model import Structure
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from synth.progress import Advance
+from synth._base.progress import Advance
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from synth.cli.reading import reading_options, skip_bad_option
-from synth.formats.reader import read
-from synth.formats.writer import FORMATS, write
+from synth.formats.structures.reader import read
+from synth.formats.structures.writer import FORMATS, write
 
 
 @click.command()

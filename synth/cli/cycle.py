@@ -5,7 +5,7 @@ import click
 from synth.cli import linkages
 from synth.cli.options import format_option
 from synth.cli.output import print_record
-from synth.linkage.figures import cycle
+from synth.planar.figures import cycle
 
 
 @click.command()

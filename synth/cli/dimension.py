@@ -4,9 +4,9 @@ import click
 
 from synth.cli.linkages import seed_option
 from synth.cli.reading import reading_options
-from synth.linkage.dimensions import dimension
-from synth.linkage.mover import mover_of
-from synth.linkage.source import note
+from synth.planar.dimensions import dimension
+from synth.planar.mover import mover_of
+from synth.api.planar.source import note
 
 
 @click.command()

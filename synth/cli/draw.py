@@ -6,10 +6,10 @@ import click
 
 from synth.cli.options import F
 from synth.cli.reading import reading_options
-from synth.drawing.look import Look
-from synth.drawing.single import draw_entry
-from synth.drawing.views import VIEWS
-from synth.formats.reader import only_entry
+from synth.drawing.structures.look import Look
+from synth.api.drawings import draw_entry
+from synth.drawing.structures.views import VIEWS
+from synth.formats.structures.reader import only_entry
 
 
 def look_options(command: F) -> F:

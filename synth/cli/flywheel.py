@@ -5,7 +5,7 @@ import click
 from synth.cli import linkages
 from synth.cli.options import format_option
 from synth.cli.output import print_record
-from synth.linkage.flywheels import METHODS, flywheel
+from synth.planar.flywheels import METHODS, flywheel
 
 
 @click.command()

@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from synth import progress
+from synth._base import progress
 from synth.cli.options import format_option
 from synth.cli.output import print_record, print_rows
 from synth.cli.reading import reading_options, skip_bad_option
-from synth.formats.reader import entries
+from synth.formats.structures.reader import entries
 from synth.identification.description import KEYS, check_fields, describe
 
 _SUMMARY = ("line", "id", "kind", "links", "dof", "mobility", "redundant", "code", "degenerate", "rigid_part")

@@ -8,8 +8,8 @@ import click
 
 from synth.cli.options import F
 from synth.cli.output import print_rows, to_json
-from synth.errors import InputError
-from synth.formats.linkage_model import near_miss
+from synth._base.errors import InputError
+from synth.model.linkage import near_miss
 
 seed_option = click.option(
     "--seed", type=int, default=0, metavar="S", help="Another seed gives an ID other dimensions."

@@ -7,11 +7,11 @@ from typing import Any
 
 import click
 
-from synth import progress
+from synth._base import progress
 from synth.cli import options
 from synth.cli.output import table_columns
 from synth.cli.tables import print_cells
-from synth.errors import SynthWarning
+from synth._base.errors import SynthWarning
 from synth.generate.listing import batches, check_limit
 from synth.generate.selection import Selection
 from synth.generate.work import Order

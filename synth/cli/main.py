@@ -9,9 +9,10 @@ from typing import Any, NoReturn
 
 import click
 
-from synth import __version__, progress
+from synth import __version__
+from synth._base import progress
 from synth.cli.bars import show_progress
-from synth.errors import InputError, SynthError, SynthWarning
+from synth._base.errors import InputError, SynthError, SynthWarning
 
 # Each command is `command` in the module of its name, loaded only when it is called.
 COMMANDS = {

@@ -11,7 +11,7 @@ from synth.cli import options
 from synth.cli.list import columns_for, note_lost_marks
 from synth.cli.output import print_record, print_rows
 from synth.cli.tables import print_cells
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.structure import ids
 from synth.structure.fields import JSON
 
@@ -108,7 +108,7 @@ def _list(catalog: Catalog, kind: str, format: str, limit: int | None = None, **
         return
     with closing(query.rows(fields, limit)) as rows, query.decoding():
         if format == "graph6":
-            from synth.formats.graph6 import encode
+            from synth.formats.structures.graph6 import encode
 
             graphs = (JSON.value(row[0]) for row in rows)
             sys.stdout.writelines(encode(1 + max(map(max, edges)), edges) + "\n" for edges in graphs)

@@ -3,7 +3,7 @@
 import click
 
 from synth.cli import options
-from synth.drawing.browser import PORT, serve
+from synth.web.datasette_browser import PORT, serve
 
 
 @click.command()

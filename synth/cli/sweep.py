@@ -4,9 +4,9 @@ import click
 
 from synth.cli import linkages
 from synth.cli.options import format_option
-from synth.errors import InputError
-from synth.linkage.source import real_number
-from synth.linkage.sweeps import sweep
+from synth._base.errors import InputError
+from synth.api.planar.source import real_number
+from synth.planar.sweeps import sweep
 
 
 @click.command()

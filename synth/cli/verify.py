@@ -5,7 +5,7 @@ import click
 from synth.catalog.catalog import verify
 from synth.cli import options
 from synth.cli.output import print_rows
-from synth.errors import SynthWarning, WorkError
+from synth._base.errors import SynthWarning, WorkError
 
 
 @click.command()

@@ -1,5 +1,1 @@
-"""Layouts, pictures and atlases of structures."""
-
-from synth.drawing.single import svg
-
-__all__ = ["svg"]
+"""Every picture, plot and animation."""

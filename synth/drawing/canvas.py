@@ -15,8 +15,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.transforms import Affine2D
 
 from synth.drawing.figure import BASELINE, BLACK, UNIT, Disc, Figure, Ink, Path, Text
-from synth.errors import InputError
-from synth.plotting import house_style, installed_fonts
+from synth._base.errors import InputError
+from synth.drawing.style import house_style, installed_fonts
 
 Outline = matplotlib.path.Path
 MAX_MEGAPIXELS = 100

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.formats.text import Source, byte_chunks, decode, excerpt, gather, narrowed, source_name, split_lines
 
 MAX_WORKBOOK = 64 << 20

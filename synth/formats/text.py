@@ -15,7 +15,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from typing import IO, Any, TypeAlias
 
-from synth.errors import InputError, SynthWarning
+from synth._base.errors import InputError, SynthWarning
 from synth.formats import codepage
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from synth import progress
-from synth.errors import InputError, SynthWarning
+from synth._base import progress
+from synth._base.errors import InputError, SynthWarning
 from synth.formats.text import Source, load_toml, source_name
-from synth.gears import train_file
+from synth.formats.gears import train_file
 from synth.gears.arguments import TORQUE, Record
 from synth.gears.design import Design, Duty, check_structure, link_names, mesh_order, of_structure
 from synth.gears.equations import EXTERNAL_EFFICIENCY, INTERNAL_EFFICIENCY, Equations, Friction

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.formats.text import excerpt
 
 Record: TypeAlias = dict[str, Any]

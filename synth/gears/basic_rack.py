@@ -6,13 +6,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from synth.errors import InputError, SynthWarning
-from synth.files import replacing
+from synth._base.errors import InputError, SynthWarning
+from synth._base.files import replacing
 from synth.gears import arguments
 from synth.gears.arguments import MOST_TEETH, Record
-from synth.gears.plots import FileName, panels
+from synth.drawing.gears.plots import FileName, panels
 from synth.gears.rack_profiles import Conchoidal, Logarithmic, Rack
-from synth.gears.train import Array
+from synth.model.train import Array
 
 CRITERIA = ("capacity", "wear1", "wear2", "scuffing", "film", "loss", "work1", "work2")
 _HIGHER_IS_BETTER = ("capacity", "film")

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.formats.text import excerpt
 from synth.gears import arguments
 from synth.gears.arguments import MOST_PLANETS, MOST_TEETH
 from synth.gears.geometry import planet_sets
-from synth.gears.train import Train, Wheel
+from synth.model.train import Train, Wheel
 from synth.structure import epicyclic
 from synth.structure.model import Structure
 

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from synth.gears.arguments import number
-from synth.gears.train import Array, Teeth, Train
+from synth.model.train import Array, Teeth, Train
 
 EXTERNAL_EFFICIENCY, INTERNAL_EFFICIENCY = 0.98, 0.99
 _ROUNDS = 12

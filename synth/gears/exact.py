@@ -8,7 +8,7 @@ from typing import Any
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from synth.gears.train import Train
+from synth.model.train import Train
 
 
 def mesh_rows(train: Train, teeth: Sequence[Any]) -> list[list[Any]]:

@@ -10,8 +10,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from synth.errors import InputError
-from synth.gears.train import Array, Teeth, Train, components
+from synth._base.errors import InputError
+from synth.model.train import Array, Teeth, Train, components
 
 CONDITIONS = ("coaxiality", "assembly", "neighbour")
 ADDENDUM = 2.0

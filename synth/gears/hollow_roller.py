@@ -3,7 +3,7 @@
 import math
 import warnings
 
-from synth.errors import InputError, SynthWarning
+from synth._base.errors import InputError, SynthWarning
 from synth.gears import arguments
 from synth.gears.arguments import Record
 

@@ -9,20 +9,21 @@ from fractions import Fraction
 
 from synth.catalog.catalog import Catalog
 from synth.catalog.store import Store
-from synth.errors import InputError, SynthWarning, WorkError
-from synth.files import replacing
-from synth.gears import arguments, train_file
+from synth._base.errors import InputError, SynthWarning, WorkError
+from synth._base.files import replacing
+from synth.gears import arguments
+from synth.formats.gears import train_file
 from synth.gears.arguments import MAX_TEETH, MIN_TEETH, MOST_PLANETS, TOLERANCE, TORQUE, Ratio, Record
 from synth.gears.design import Design, Duty, of_structure
 from synth.gears.equations import EXTERNAL_EFFICIENCY, INTERNAL_EFFICIENCY, Equations, Friction
 from synth.gears.geometry import planet_sets
-from synth.gears.plots import FileName
+from synth.drawing.gears.plots import FileName
 from synth.gears.search.families import Family, joined
 from synth.gears.search.gearboxes import gearboxes
 from synth.gears.search.goal import Goal
 from synth.gears.search.series import MOST_STAGES, ROLES, Search, stage_table
 from synth.gears.sizing import DENSITY, LOAD_FACTOR, WIDTH_RATIO, Material
-from synth.gears.train import Array
+from synth.model.train import Array
 from synth.generate.listing import structures
 from synth.structure import epicyclic
 

@@ -8,13 +8,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from synth.errors import InputError, SynthWarning
+from synth._base.errors import InputError, SynthWarning
 from synth.gears import exact
 from synth.gears.arguments import Record
 from synth.gears.design import Design
 from synth.gears.equations import Equations
 from synth.gears.sizing import Material, Sizing
-from synth.gears.train import Array
+from synth.model.train import Array
 
 SPEED = 1000.0
 _WATTS = math.pi / 30  # for 1 N·m at 1 rev/min

@@ -8,14 +8,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from synth.errors import InputError, SynthWarning, WorkError
+from synth._base.errors import InputError, SynthWarning, WorkError
 from synth.gears import arguments
 from synth.gears.arguments import MAX_TEETH, MIN_TEETH, MOST_PLANETS, MOST_TEETH, TOLERANCE, TORQUE, Ratio, Record
 from synth.gears.geometry import planet_sets
 from synth.gears.paired_schemes import SCHEMES, Interval, Scheme
-from synth.gears.plots import FileName, panels
+from synth.drawing.gears.plots import FileName, panels
 from synth.gears.sizing import DENSITY, cylinder_mass
-from synth.gears.train import Array, Teeth
+from synth.model.train import Array, Teeth
 
 STRENGTHS = ("bending", "contact")
 

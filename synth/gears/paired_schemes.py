@@ -13,7 +13,7 @@ import numpy as np
 
 from synth.gears.geometry import placeable, planet_sets
 from synth.gears.tooth_counts import Stage
-from synth.gears.train import Array, planetary
+from synth.model.train import Array, planetary
 
 _SPREAD = 10.0  # the largest diameter over the smallest
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from synth.gears.train import Array
+from synth.model.train import Array
 
 
 @dataclass(frozen=True)

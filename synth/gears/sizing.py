@@ -9,7 +9,7 @@ import numpy as np
 
 from synth.gears.arguments import positive
 from synth.gears.geometry import ADDENDUM, offsets, planet_sets
-from synth.gears.train import Array, Teeth, Train, components
+from synth.model.train import Array, Teeth, Train, components
 
 LOAD_FACTOR = 3.0
 DENSITY = 7850.0

@@ -4,10 +4,10 @@ import math
 import warnings
 from fractions import Fraction
 
-from synth.errors import InputError, SynthWarning, WorkError
+from synth._base.errors import InputError, SynthWarning, WorkError
 from synth.gears import arguments
 from synth.gears.arguments import Ratio, Record
-from synth.gears.plots import FileName, panels
+from synth.drawing.gears.plots import FileName, panels
 from synth.gears.sizing import DENSITY, cylinder_mass
 
 MOST_STAGES = 60

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.formats.text import excerpt
-from synth.gears.train import Array
+from synth.model.train import Array
 
 _NUMBER = r"\d{1,9}(?:\.\d{1,9})?"
 _NAME = r"u[a-z\d](?:\.\d+)?"

@@ -8,14 +8,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from synth import progress
-from synth.errors import InputError, SynthWarning, WorkError
+from synth._base import progress
+from synth._base.errors import InputError, SynthWarning, WorkError
 from synth.gears import arguments
 from synth.gears.arguments import MAX_TEETH, MIN_TEETH, MOST_PLANETS, TOLERANCE, TORQUE, Ratio, Record
 from synth.gears.equations import Equations, Friction
 from synth.gears.geometry import CONDITIONS, LEAST_DIFFERENCE, planet_sets, tips_clear
 from synth.gears.sizing import DENSITY, LOAD_FACTOR, Material, Sizing
-from synth.gears.train import Array, Teeth, Train, planetary
+from synth.model.train import Array, Teeth, Train, planetary
 
 FORMS = ("simple", "stepped", "paired")
 CENTRAL = ("sun-ring", "ring-sun", "sun-sun", "ring-ring")

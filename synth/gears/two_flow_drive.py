@@ -8,16 +8,16 @@ from fractions import Fraction
 
 import numpy as np
 
-from synth.errors import InputError, SynthWarning, WorkError
+from synth._base.errors import InputError, SynthWarning, WorkError
 from synth.gears import arguments
 from synth.gears.arguments import MAX_TEETH, MIN_TEETH, MOST_PLANETS, TOLERANCE, TORQUE, Ratio, Record
 from synth.gears.equations import Equations
 from synth.gears.geometry import planet_sets
-from synth.gears.plots import FileName, panels
+from synth.drawing.gears.plots import FileName, panels
 from synth.gears.sizing import DENSITY, LOAD_FACTOR, RING_FILL, Material, Sizing, cylinder_mass
 from synth.gears.ties import Variables
 from synth.gears.tooth_counts import Stage
-from synth.gears.train import Array, Train, Wheel, planetary
+from synth.model.train import Array, Train, Wheel, planetary
 
 OBJECTIVES = ("output", "paper")
 MOST_STAGES = 8

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.gears import arguments
 from synth.gears.arguments import MOST_TEETH, Record
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.generate.selection import PAIR_FIELDS, RIGID, Conditions, Selection
 from synth.generate.values import spell
 

@@ -8,7 +8,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from synth.errors import InputError, SynthWarning, WorkError
+from synth._base.errors import InputError, SynthWarning, WorkError
 from synth.generate.selection import Selection
 from synth.generate.work import PLAN_VERSION
 
@@ -102,7 +102,7 @@ class Checkpoint:
             warnings.warn(f"resuming from {path}: {self.done} of {self.units} units are done", SynthWarning, 2)
 
     def _save(self) -> None:
-        from synth.files import replacing
+        from synth._base.files import replacing
 
         self._saved = time.monotonic()
         if self.path is None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from synth import __version__
 from synth._ext.stage import StopFlag
-from synth.errors import InputError, SynthWarning, WorkError
+from synth._base.errors import InputError, SynthWarning, WorkError
 from synth.generate.executor import Results
 from synth.generate.work import Order, Unit, Worker
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import Any, overload
 
-from synth import progress
-from synth.errors import InputError
+from synth._base import progress
+from synth._base.errors import InputError
 from synth.generate.checkpoint import Checkpoint
 from synth.generate.executor import execute
 from synth.generate.listing import Predicate, structures

@@ -7,7 +7,7 @@ from collections.abc import Generator, Sequence
 from typing import Any
 
 from synth._ext.stage import StopFlag, Stopped
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.generate.work import Order, Unit, Worker
 from synth.structure.checks import whole
 

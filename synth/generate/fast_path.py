@@ -7,13 +7,13 @@ from math import comb
 from typing import Any, Literal
 
 from synth._ext.graph import Graph, Label
-from synth._ext.ledger import Ledger, Need
+from synth._ext.tally import Tally, Need
 from synth._ext.skeleton_tree import Roots, SkeletonTree
 from synth._ext.stage import Stage
 from synth._ext.string_tables import StringTables, vector_level
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.generate.cases import Case
-from synth.generate.profiles import ledger_for
+from synth.generate.profiles import tally_for
 from synth.structure.fields import FRAMED
 
 VECTORS = {"portable": "strings", "avx2": "strings_avx2", "avx512": "strings_avx512"}
@@ -59,23 +59,23 @@ class FastPath:
     def run(self, atoms: range, stage: Stage) -> None:
         self.runner(stage, None, "ids")(atoms)
 
-    def runner(self, stage: Stage, ledger: Ledger | None, form: str) -> Callable[[range], None]:
-        """A function that runs atoms. Given the sink's ledger, it takes a short cut wherever skeletons tell enough."""
+    def runner(self, stage: Stage, tally: Tally | None, form: str) -> Callable[[range], None]:
+        """A function that runs atoms. Given the sink's tally, it takes a short cut wherever skeletons tell enough."""
         case = self.case
         if self.loops == 1:
             ring = [(link, (link + 1) % case.size, Label.LOWER) for link in range(case.size)]
             return lambda atoms: stage.feed(Graph.of(case.size, ring)) if atoms else None
         kernel, framed = _kernel(), case.kind in FRAMED
         search = kernel.Lister
-        if ledger is not None and not ledger.needs & ~_SKELETON_NEEDS:
+        if tally is not None and not tally.needs & ~_SKELETON_NEEDS:
             if form == "tally":
                 search = kernel.Counter
             elif form == "graph6" and not framed:
                 search = kernel.Graph6Lister
-        if ledger is None or search is kernel.Lister:
-            ledger = ledger_for(case, tuple(item for item in case.conditions if item[0] in _SKELETON_FIELDS))
-        visitor = search(self.tables, ledger, stage, framed)
-        tree = self._tree(self.loops, track_planarity=bool(ledger.needs & Need.PLANAR))
+        if tally is None or search is kernel.Lister:
+            tally = tally_for(case, tuple(item for item in case.conditions if item[0] in _SKELETON_FIELDS))
+        visitor = search(self.tables, tally, stage, framed)
+        tree = self._tree(self.loops, track_planarity=bool(tally.needs & Need.PLANAR))
         return lambda atoms: tree.run(self.roots, atoms, visitor, self.slices)
 
     def _tree(self, loops: int, *, track_planarity: bool) -> SkeletonTree:

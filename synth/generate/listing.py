@@ -5,8 +5,8 @@ from contextlib import closing
 from itertools import islice
 from typing import Any
 
-from synth import progress
-from synth.errors import InputError
+from synth._base import progress
+from synth._base.errors import InputError
 from synth.generate.executor import execute
 from synth.generate.selection import Selection
 from synth.generate.work import Order, plan

@@ -1,7 +1,7 @@
 """What lies between a source and the sink for each kind."""
 
 from synth._ext.frames import Frames
-from synth._ext.ledger import Need
+from synth._ext.tally import Need
 from synth._ext.sink import IdWriter
 from synth._ext.stage import Stage
 from synth.generate.cases import Case
@@ -18,7 +18,7 @@ def marks_pairs(case: Case) -> bool:
 
 
 def stages(case: Case, sink: Stage, *, framed: bool, needs: int) -> Stage:
-    """The first stage, built from the sink backwards. `framed`: the source marks the frame. `needs`: the ledger's."""
+    """The first stage, built from the sink backwards. `framed`: the source marks the frame. `needs`: the tally's."""
     stage = sink
     classify = bool(needs & Need.CLASS) and case.family == 3
     if case.kind == "schemes":

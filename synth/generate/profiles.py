@@ -1,9 +1,9 @@
-"""Ledgers that judge the kernel's facts by a case's conditions."""
+"""Tallies that judge the kernel's facts by a case's conditions."""
 
 from collections.abc import Callable, Iterable, Sequence
 
 from synth._ext.graph import Label
-from synth._ext.ledger import Ledger, Need
+from synth._ext.tally import Tally, Need
 from synth.generate.cases import Case
 from synth.generate.selection import Conditions, satisfies
 from synth.structure.classify import Profile
@@ -27,10 +27,10 @@ def needs_of(names: Iterable[str]) -> int:
     return needs
 
 
-def ledger_for(
+def tally_for(
     case: Case, conditions: Conditions, fields: Iterable[str] = (), verdict: Callable[[Profile], object] = bool
-) -> Ledger:
-    """A ledger that rejects what fails the conditions, and files the rest under `verdict`, which may read `fields`."""
+) -> Tally:
+    """A tally that rejects what fails the conditions, and files the rest under `verdict`, which may read `fields`."""
 
     def judge(
         *,
@@ -65,4 +65,4 @@ def ledger_for(
         )
         return verdict(profile) if satisfies(profile, conditions) else None
 
-    return Ledger(needs_of([*fields, *dict(conditions)]), judge)
+    return Tally(needs_of([*fields, *dict(conditions)]), judge)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from synth._ext.canon import label
 from synth._ext.graph import Graph
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.structure.checks import whole
 from synth.structure.joint import LABEL_TYPES, Joint, kernel_edges
 from synth.structure.model import Structure, as_structure

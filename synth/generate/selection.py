@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.generate import values
 from synth.generate.values import option
 from synth.structure.checks import check_family

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from typing import Any
 
-from synth.errors import InputError, SynthWarning
+from synth._base.errors import InputError, SynthWarning
 from synth.generate import values
 from synth.generate.listing import check_limit
 from synth.generate.selection import PAIR_FIELDS, SELECTORS, Selection

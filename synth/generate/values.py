@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from itertools import groupby, islice
 from typing import Any
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.structure.checks import whole
 
 LARGEST = 1000

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from synth._ext.ledger import Ledger
+from synth._ext.tally import Tally
 from synth._ext.sink import Graph6Writer, IdWriter, RowWriter, Sink
 from synth._ext.stage import StopFlag
 from synth.generate.cases import Case, cases
 from synth.generate.fast_path import FastPath
 from synth.generate.pipeline import marks_pairs, stages
-from synth.generate.profiles import ledger_for
+from synth.generate.profiles import tally_for
 from synth.generate.selection import Selection
 from synth.generate.sources import source_of
 from synth.structure.classify import Profile
@@ -74,10 +74,10 @@ class Worker:
 
     def _prepare(self, case: Case) -> Callable[[range], None]:
         source = source_of(case)
-        ledger, sink = self._sink(case)
-        first = stages(case, sink, framed=source.framed, needs=ledger.needs)
+        tally, sink = self._sink(case)
+        first = stages(case, sink, framed=source.framed, needs=tally.needs)
         if isinstance(source, FastPath):
-            run = source.runner(first, None if marks_pairs(case) else ledger, self.order.form)
+            run = source.runner(first, None if marks_pairs(case) else tally, self.order.form)
         else:
             run = lambda atoms: source.run(atoms, first)  # noqa: E731
 
@@ -85,27 +85,27 @@ class Worker:
             run(atoms)
             sink.flush()
             if self.order.form == "tally":
-                tally: Counter[object] = Counter()
-                for key, count in ledger.settle():
-                    tally[key] += count
-                self.deliver(tally)
+                counts: Counter[object] = Counter()
+                for key, count in tally.settle():
+                    counts[key] += count
+                self.deliver(counts)
 
         return perform
 
-    def _sink(self, case: Case) -> tuple[Ledger, Sink]:
+    def _sink(self, case: Case) -> tuple[Tally, Sink]:
         form, fields = self.order.form, self.order.fields
         start = prefix(case.kind, case.family, case.size).encode()
         if form == "tally":
-            ledger = ledger_for(case, case.conditions, fields, lambda profile: values_of(profile, fields))
-            return ledger, Sink(ledger, self.stop)
+            tally = tally_for(case, case.conditions, fields, lambda profile: values_of(profile, fields))
+            return tally, Sink(tally, self.stop)
         if form == "rows":
             return self._row_writer(case, start)
-        ledger = ledger_for(case, case.conditions)
+        tally = tally_for(case, case.conditions)
         if form == "ids":
-            return ledger, IdWriter(ledger, self.stop, self.deliver, start)
-        return ledger, Graph6Writer(ledger, self.stop, self.deliver)
+            return tally, IdWriter(tally, self.stop, self.deliver, start)
+        return tally, Graph6Writer(tally, self.stop, self.deliver)
 
-    def _row_writer(self, case: Case, start: bytes) -> tuple[Ledger, Sink]:
+    def _row_writer(self, case: Case, start: bytes) -> tuple[Tally, Sink]:
         """The kernel writes the cells that it can, and the others are read from each row's id."""
         wanted = self.order.fields
         plain = case.compound == 0 and case.kind not in ("drives", "schemes")
@@ -127,9 +127,9 @@ class Worker:
         places = [fields.index(name) if name in written else -1 for name in own]
         kinds = ("trusses" if grouped else "chains", "mechanisms")
         parent, mechanism = (prefix(kind, case.family, case.size).encode() for kind in kinds)
-        ledger = ledger_for(case, case.conditions, fields, lambda profile: _shared_cells(case, profile, fields))
-        return ledger, RowWriter(
-            ledger, self.stop, complete if late else self.deliver, start, parent, mechanism, places
+        tally = tally_for(case, case.conditions, fields, lambda profile: _shared_cells(case, profile, fields))
+        return tally, RowWriter(
+            tally, self.stop, complete if late else self.deliver, start, parent, mechanism, places
         )
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 from typing import Any, TypeVar
 
-from synth.errors import InputError
-from synth.formats.assembly import link_names, plain_names
-from synth.formats.draft import Name
-from synth.formats.reader import read, read_one
+from synth._base.errors import InputError
+from synth.formats.structures.assembly import link_names, plain_names
+from synth.formats.structures.draft import Name
+from synth.formats.structures.reader import read, read_one
 from synth.structure.joint import Joint
 from synth.structure.model import Structure
 from synth.structure.sparsity import is_degenerate

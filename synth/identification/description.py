@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from synth import progress
+from synth._base import progress
 from synth.catalog.catalog import Catalog
-from synth.errors import InputError, SynthWarning
-from synth.formats.reader import Entry, entries
+from synth._base.errors import InputError, SynthWarning
+from synth.formats.structures.reader import Entry, entries
 from synth.formats.text import excerpt
 from synth.identification.findings import Findings
 from synth.structure.fields import FIELDS

@@ -7,10 +7,10 @@ from itertools import combinations
 from typing import Any
 
 from synth.catalog.catalog import Catalog
-from synth.errors import InputError
-from synth.formats.assembly import link_names, listing, plain_names
-from synth.formats.draft import Name
-from synth.formats.reader import Entry
+from synth._base.errors import InputError
+from synth.formats.structures.assembly import link_names, listing, plain_names
+from synth.formats.structures.draft import Name
+from synth.formats.structures.reader import Entry
 from synth.identification.symmetry import Drive, Symmetry
 from synth.structure import assur, epicyclic, rank, sparsity
 from synth.structure.fields import FIELDS

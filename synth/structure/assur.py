@@ -7,7 +7,7 @@ from typing import NamedTuple
 from synth._ext import assur as kernel
 from synth._ext.canon import label
 from synth._ext.graph import Graph, Label
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.structure.joint import PAIR_CLASS, Pair, kernel_edges
 from synth.structure.model import Structure
 from synth.structure.rank import PLANAR_FAMILY, freedoms, locked_graph, mobility

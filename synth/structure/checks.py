@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations, islice
 from typing import Any
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.structure.joint import PAIR_CLASS, WEDGE_FAMILY, Joint, Pair
 
 MAX_LINKS = 1000

@@ -7,7 +7,7 @@ links. The graph has `family`, `frame`, `inputs` and `embedding`. Only the edges
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.structure.ids import Parts
 from synth.structure.joint import Joint
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.structure.model import Structure
 
 Side = tuple[int, int]  # a link, and the index of the joint at which a walk leaves it

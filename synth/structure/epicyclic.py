@@ -9,7 +9,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 
 if TYPE_CHECKING:
     from synth.structure.model import Structure

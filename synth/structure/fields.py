@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.structure.ids import KIND_LETTERS
 
 KINDS = tuple(KIND_LETTERS)

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from synth._ext.contours import contour_sizes
 from synth._ext.graph import Graph
 from synth._ext.planarity import blocks_and_planarity
-from synth.errors import InputError
+from synth._base.errors import InputError
 from synth.structure import checks, convert, ids
 from synth.structure.classify import Classified
 from synth.structure.fields import fields_of

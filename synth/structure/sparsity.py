@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from synth._ext import pebbles
 from synth._ext.graph import Graph
 from synth._ext.rigid import smallest_rigid
-from synth.errors import SynthWarning
+from synth._base.errors import SynthWarning
 from synth.structure.joint import Joint, Pair, kernel_graph
 from synth.structure.model import Structure
 from synth.structure.rank import freedoms, locked_graph, locked_parts

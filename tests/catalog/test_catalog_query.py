@@ -11,7 +11,7 @@ from catalog_tools import contents, ids, listed, notes, sql
 import synth
 from synth import Catalog, InputError, Structure, SynthWarning, WorkError
 from synth.catalog import querying, schema
-from synth.formats.graph6 import encode
+from synth.formats.structures.graph6 import encode
 
 FOUR_BAR = [(0, 1), (1, 2), (2, 3), (3, 0)]
 

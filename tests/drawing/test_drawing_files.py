@@ -9,7 +9,7 @@ from PIL import Image
 
 import synth
 from synth import InputError, Structure, SynthWarning, WorkError
-from synth.drawing import contents
+from synth.drawing.atlas import contents
 
 NAMES = ["<script>", "a_b%", "$x^2$", "\\end{&}#~"]
 NAMED = Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0, inputs=[(0, 1)], names=NAMES)

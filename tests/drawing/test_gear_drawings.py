@@ -6,8 +6,8 @@ from pictures import Picture, assert_labels_clear, crossings, distance, gap, sid
 
 import synth
 from synth import InputError, Structure, SynthWarning
-from synth.drawing import columns
-from synth.formats.reader import only_entry
+from synth.drawing.structures import columns
+from synth.formats.structures.reader import only_entry
 
 PLANETARY = Structure([(0, 1, 2), (2, 3), (0, 3, "G"), (1, 3, "G")], names=["sun", "ring", "carrier", "planet"])
 

@@ -10,7 +10,7 @@ import numpy as np
 from pictures import crossings, gap, sides
 
 from synth._ext import relax
-from synth.drawing.rotations import embeddings, incidence, opened_out, planar_part
+from synth.drawing.structures.rotations import embeddings, incidence, opened_out, planar_part
 
 
 def faces(rotation):

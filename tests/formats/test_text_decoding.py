@@ -5,7 +5,7 @@ import warnings
 
 import pytest
 
-from synth.errors import InputError, SynthWarning
+from synth._base.errors import InputError, SynthWarning
 from synth.formats import table, text
 
 RUSSIAN = "стойка;кривошип;В\nкривошип;шатун;П\n"

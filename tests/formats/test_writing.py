@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 import synth
 from synth import InputError, Structure, SynthWarning
-from synth.formats.writer import FORMATS
+from synth.formats.structures.writer import FORMATS
 
 PAIRS = [(0, 1), (1, 2), (2, 3), (3, 0), (0, 4), (4, 5), (5, 2)]
 NAMES = ["frame", "=1+1", 'a "b", c', "<шатун>&", "#5", "x\\y;z"]

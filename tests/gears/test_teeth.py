@@ -8,7 +8,7 @@ import pytest
 
 from synth import InputError, SynthWarning, WorkError, gears
 from synth.gears.geometry import planet_sets
-from synth.gears.train import planetary
+from synth.model.train import planetary
 
 RULES = {"simple": None, "stepped": literal.stepped_faults, "paired": literal.paired_faults}
 

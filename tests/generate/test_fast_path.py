@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 
 import synth
-from synth._ext.ledger import Ledger
+from synth._ext.tally import Tally
 from synth._ext.sink import Sink
 from synth._ext.skeleton_tree import Roots, SkeletonTree
 from synth._ext.stage import StopFlag
@@ -117,9 +117,9 @@ def test_the_length_of_the_tail_changes_nothing(monkeypatch, tail):
         (Selection.of("chains", links=12, dof=3), 2422),
     ]:
         source = fast_path.FastPath(*cases(selection))
-        ledger = Ledger(0, lambda **_: True)
-        source.runner(Sink(ledger, StopFlag()), ledger, "tally")(range(source.atoms))
-        assert sum(count for _, count in ledger.settle()) == expected
+        tally = Tally(0, lambda **_: True)
+        source.runner(Sink(tally, StopFlag()), tally, "tally")(range(source.atoms))
+        assert sum(count for _, count in tally.settle()) == expected
 
 
 @pytest.mark.parametrize(
@@ -130,10 +130,10 @@ def test_slices_share_out_the_children_of_each_root(links, dof, roots, expected,
     kind = {"kind": "chains", "dof": dof} if dof else {"kind": "trusses"}
     source = fast_path.FastPath(*cases(Selection.of(links=links, **kind)))
     source.roots, source.slices = Roots(source._tree(roots, track_planarity=True)), slices
-    ledger = Ledger(0, lambda **_: True)
+    tally = Tally(0, lambda **_: True)
     for shard in range(3):
-        source.runner(Sink(ledger, StopFlag()), ledger, "tally")(range(shard, source.roots.count * slices, 3))
-    assert sum(count for _, count in ledger.settle()) == expected
+        source.runner(Sink(tally, StopFlag()), tally, "tally")(range(shard, source.roots.count * slices, 3))
+    assert sum(count for _, count in tally.settle()) == expected
 
 
 def test_a_count_past_2_to_the_32():

@@ -15,9 +15,9 @@ import pytest
 import synth
 from synth import InputError, Structure
 from synth.catalog import soundness
-from synth.formats import linkage_file
+from synth.formats.linkages import linkage_file
 from synth.formats.text import load_toml
-from synth.gears import train_file
+from synth.formats.gears import train_file
 from synth.identification import findings
 from synth.identification.description import KEYS
 from synth.identification.symmetry import Symmetry

@@ -10,7 +10,7 @@ import click
 from synth.cli.gears.options import Word, choice, options_of, wholes
 from synth.cli.gears.report import flattened
 from synth.cli.output import print_rows, shown
-from synth.errors import WorkError
+from synth._base.errors import WorkError
 from synth.gears.arguments import Record
 from synth.gears.lightest_train import DIRECTIONS, lightest
 

@@ -17,7 +17,7 @@ from synth.gears.geometry import planet_sets, tips_clear
 from synth.gears.search.goal import Goal
 from synth.gears.search.schemes import Terminals, steps
 from synth.gears.sizing import Sizing
-from synth.gears.train import Array, Teeth, Train, Wheel
+from synth.model.train import Array, Teeth, Train, Wheel
 
 MOST_GENES = 8
 GEARBOX = np.dtype(

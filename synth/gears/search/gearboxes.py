@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from synth import progress
+from synth._base import progress
 from synth.gears.search.families import GEARBOX, Coupled, Family, Layout, terminal_torques
 from synth.gears.search.goal import ROUNDING, Goal, bins, lightest_by
 from synth.gears.search.schemes import is_coupled, layouts, schemes
-from synth.gears.train import Array, planetary
+from synth.model.train import Array, planetary
 from synth.structure.model import Structure
 
 # At an effort of 1: work for enumeration (see Family.cost), rows kept whole, rounds of breeding, draws from a family.

@@ -8,7 +8,7 @@ import numpy as np
 
 from synth.gears.equations import Friction
 from synth.gears.sizing import Material
-from synth.gears.train import Array
+from synth.model.train import Array
 
 ROUNDING = 1e-12
 

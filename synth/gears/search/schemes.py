@@ -9,7 +9,7 @@ import numpy as np
 from synth.gears.design import Duty, of_structure
 from synth.gears.equations import Equations
 from synth.gears.geometry import planet_sets
-from synth.gears.train import Train, Wheel
+from synth.model.train import Train, Wheel
 from synth.structure.model import Structure
 
 Terminals = tuple[int, ...]

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from synth import progress
+from synth._base import progress
 from synth.gears.search.families import Family, terminal_torques
 from synth.gears.search.goal import ROUNDING, Goal, bins, lightest_by
-from synth.gears.train import Array
+from synth.model.train import Array
 
 MOST_STAGES = 5
 ROLES = tuple(itertools.permutations(range(3)))

@@ -1,0 +1,89 @@
+"""Counts by profile. Millions of structures share a few hundred, so Python judges each profile once."""
+
+from libc.stdlib cimport calloc, free
+from libc.string cimport memcmp, memcpy
+
+
+cdef inline Entry* slot_of(Entry* slots, size_t mask, const Facts* facts) noexcept nogil:
+    cdef uint64_t word, digest = 0
+    cdef size_t i
+    for i in range(sizeof(Facts) // 8):
+        memcpy(&word, <const char*>facts + 8 * i, 8)
+        digest = (digest + word) * 0x9E3779B97F4A7C15ULL
+        digest ^= digest >> 32
+    i = digest & mask
+    while slots[i].verdict and memcmp(&slots[i].facts, facts, sizeof(Facts)):
+        i = (i + 1) & mask
+    return slots + i
+
+
+cdef Entry* empty_slots(size_t count) except NULL:
+    cdef Entry* slots = <Entry*>calloc(count, sizeof(Entry))
+    if slots == NULL:
+        raise MemoryError
+    return slots
+
+
+cdef tuple expand(const uint8_t* histogram):
+    return tuple([value for value in range(32) for _ in range(histogram[value])])
+
+
+cdef class Tally:
+    """`judge` takes the facts as keywords, and returns None to reject them or a verdict to count them under."""
+
+    def __cinit__(self, int needs, judge):
+        self.needs, self.judge, self.verdicts = needs, judge, [None]
+        self.slots, self.mask = empty_slots(64), 63
+
+    def __dealloc__(self):
+        free(self.slots)
+
+    cdef Entry* find(self, const Facts* facts) except NULL nogil:
+        cdef Entry* entry = slot_of(self.slots, self.mask, facts)
+        if entry.verdict:
+            return entry
+        with gil:
+            return self.enter(facts)
+
+    cdef Entry* enter(self, const Facts* facts) except NULL:
+        cdef Entry* grown
+        cdef Entry* entry
+        cdef size_t i
+        if facts.scheme:
+            order, contours = map(tuple, facts.contours[:sizeof(facts.contours)].split(b"\0")[:2])
+        else:
+            order, contours = None, expand(facts.contours)
+        verdict = self.judge(
+            degrees=expand(facts.degrees),
+            contours=contours,
+            order=order,
+            labels=[facts.labels[i] for i in range(9)],
+            hinges=facts.hinges,
+            outputs=facts.outputs,
+            planar=bool(facts.planar),
+            fractionated=bool(facts.fractionated),
+            assur_class=facts.assur_class,
+            floating=bool(facts.floating),
+        )
+        if 2 * self.used > self.mask:
+            grown = empty_slots(4 * (self.mask + 1))
+            for i in range(self.mask + 1):
+                if self.slots[i].verdict:
+                    slot_of(grown, 4 * self.mask + 3, &self.slots[i].facts)[0] = self.slots[i]
+            free(self.slots)
+            self.slots, self.mask = grown, 4 * self.mask + 3
+        entry = slot_of(self.slots, self.mask, facts)
+        entry.facts, entry.verdict = facts[0], (-1 if verdict is None else len(self.verdicts))
+        self.verdicts.append(verdict)
+        self.used += 1
+        return entry
+
+    def settle(self):
+        """Each verdict with its count. The counts start again from 0."""
+        cdef size_t i
+        counts = []
+        for i in range(self.mask + 1):
+            if self.slots[i].verdict > 0 and self.slots[i].count:
+                counts.append((self.verdicts[self.slots[i].verdict], self.slots[i].count))
+            self.slots[i].count = 0
+        return counts

@@ -1,0 +1,34 @@
+"""Writing a file so that a failure leaves the old one whole."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from synth._base.errors import InputError, WorkError
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield a temporary path with the same suffix, which takes the place of `path` if the block ends well."""
+    target = Path(os.path.realpath(path))
+    if target.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder")
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
+    # A device or a pipe, such as /dev/null, is written to and never replaced.
+    direct = target.exists() and not target.is_file()
+    temporary = target if direct else target.with_name(f".{os.urandom(6).hex()}{Path(path).suffix}")
+    try:
+        yield temporary
+        if not direct:
+            if target.exists():
+                shutil.copymode(target, temporary)
+            temporary.replace(target)
+    except OSError as error:
+        raise WorkError(f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        if not direct:
+            with suppress(OSError):
+                temporary.unlink()

@@ -1,0 +1,4 @@
+from typing import Any
+
+class MobilityBounds:
+    def __init__(self, rules: Any) -> None: ...

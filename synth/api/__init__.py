@@ -1,0 +1,1 @@
+"""The public verbs. Each resolves its source, then solves, draws and attaches."""

@@ -1,0 +1,66 @@
+"""What an analysis leaves in the catalogue."""
+
+import os
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from synth.planar.figures import Gauge, figures_of
+from synth.planar.motion import Motion
+from synth.planar.mover import Mover
+from synth.structure.model import Structure
+
+Result: TypeAlias = tuple[str, dict[str, Any], dict[str, Any]]
+"""The name of an analysis, its parameters and its values."""
+
+
+def attach(db: str | os.PathLike[str], structure: Structure, results: Iterable[Result]) -> None:
+    from synth.catalog.catalog import Catalog
+
+    with Catalog(db) as catalog:
+        for result in results:
+            catalog.attach(structure, *result)
+
+
+def of_cycle(mover: Mover, parameters: dict[str, Any]) -> Result:
+    """The range of the input, and the cycle figures of the default output."""
+    figures = figures_of(mover, Gauge(mover, None, None, None, None))
+    figures["range"] = figures["input_to"] - figures["input_from"]
+    known = {name: value for name, value in figures.items() if value is not None}
+    return "motion", parameters | {"linkage": mover.geometry.linkage.to_dict()}, known
+
+
+def of_motion(motion: Motion, parameters: dict[str, Any]) -> list[Result]:
+    """The figures of the whole cycle, and the peak forces of the rows."""
+    results = [of_cycle(motion._mover, parameters)] if motion.linkage.inputs else []
+    if motion.power_error is not None:
+        inputs = motion["input"]
+        rows = {"from": inputs[0], "to": inputs[-1], "steps": len(inputs), "linkage": motion.linkage.to_dict()}
+        results.append(("forces", parameters | rows, peaks(motion)))
+    return results
+
+
+def reactions(motion: Motion) -> dict[str, Any]:
+    """The magnitude of each force that is known in full: in the pairs, and on the frame."""
+    names = [name[:-3] for name in motion if name.endswith(".fx") and f"{name[:-3]}.fy" in motion]
+    return {name: np.hypot(motion[f"{name}.fx"], motion[f"{name}.fy"]) for name in names}
+
+
+def peaks(motion: Motion) -> dict[str, Any]:
+    def peak(values: Any) -> float:
+        return float(np.max(abs(values[np.isfinite(values)]), initial=0))
+
+    forces = {name: peak(values) for name, values in reactions(motion).items()}
+    shaking, _ = forces.pop("shaking"), forces.pop("ground")
+    worst = max(forces, key=forces.__getitem__, default=None)
+    return {
+        "peak_drive": peak(motion[f"{motion.linkage.inputs[0].joint}.drive"]) if motion.linkage.inputs else None,
+        "peak_reaction": None if worst is None else forces[worst],
+        "peak_reaction_in": worst,
+        "peak_shaking_force": shaking,
+        "peak_shaking_moment": peak(motion["shaking.m"]),
+        "redundant_constraints": motion.redundant,
+        "indeterminate": list(motion.indeterminate),
+        "peak_reactions": forces,
+    }

@@ -1,0 +1,1 @@
+"""Atlases as web pages and as books."""

@@ -1,0 +1,1 @@
+"""Plots of gear trains and their parts."""

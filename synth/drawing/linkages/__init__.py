@@ -1,0 +1,1 @@
+"""Plots and animations of linkages with dimensions."""

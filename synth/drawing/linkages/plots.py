@@ -1,0 +1,219 @@
+"""Pictures of a motion, a flywheel's cycle and a sweep."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
+from matplotlib.patches import Polygon
+
+from synth._base.errors import InputError
+from synth.model.linkage import Linkage, near_miss
+from synth.drawing.linkages import outline
+from synth.planar.figures import find_output
+from synth.planar.geometry import Array, Geometry, placed
+from synth.planar.motion import Motion
+from synth.api.planar.results import reactions
+from synth.drawing.style import plot_file
+
+if TYPE_CHECKING:
+    from synth.planar.flywheels import Flywheel
+    from synth.planar.sweeps import Sweep
+
+MOST_POINTS = 4000
+UNITS = {
+    **dict.fromkeys(("x", "y", "travel"), "{}"),
+    **dict.fromkeys(("vx", "vy"), "{}/s"),
+    **dict.fromkeys(("ax", "ay"), "{}/s²"),
+    **dict.fromkeys(("fx", "fy"), "N"),
+    "m": "N·m",
+}
+RATES = {"": "position", "v": "velocity", "a": "acceleration"}
+ANGULAR = {"angle": "°", "omega": "rad/s", "alpha": "rad/s²"}
+
+
+def _label(linkage: Linkage, name: str) -> str:
+    joint, _, part = name.rpartition(".")
+    if name == "input" or part in ("input", "drive"):
+        driven = joint or (linkage.inputs[0].joint if linkage.inputs else "")
+        turning = not driven or linkage.joint[driven].type == "R"
+        part = ("m" if turning else "fx") if part == "drive" else "angle" if turning else "x"
+    unit = ANGULAR.get(part) or (UNITS.get(part, "").format(linkage.length_unit) if linkage.length_unit else "")
+    return f"{name} ({unit})" if unit else name
+
+
+def draw_linkage(axes: Axes, geometry: Geometry, poses: Array, row: int) -> list[tuple[Polygon, outline.Piece]]:
+    """Draw the paths over all the poses, and the linkage in that of one row."""
+    pieces = outline.paths_of(geometry, poses) + outline.pieces_of(geometry, poses)
+    patches = []
+    for piece in pieces:
+        patch = Polygon(
+            corners(piece, poses[row]),
+            closed=bool(piece.points[0] == piece.points[-1]),
+            edgecolor=piece.colour,
+            facecolor="none" if piece.fill == "none" else to_rgba(piece.fill, piece.opacity),
+            linewidth=0.8 * piece.width,
+            linestyle="--" if piece.dashed else "-",
+            joinstyle="round",
+            capstyle="round",
+        )
+        axes.add_patch(patch)
+        patches.append((patch, piece))
+    low, high = outline.bounds(geometry, pieces, poses)
+    axes.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag), aspect="equal")
+    return patches
+
+
+def corners(piece: outline.Piece, poses: Array) -> Array:
+    points = placed(poses, piece.link, piece.points)
+    return np.column_stack([points.real, points.imag])
+
+
+def _diagram(axes: Axes, inputs: Array, curves: Mapping[str, Array], label: str, unbounded: bool = False) -> None:
+    for name, values in curves.items():
+        axes.plot(inputs, values, label=f" {name}", linewidth=1.4, marker="o" if len(inputs) < 3 else "")
+    values = np.concatenate(list(curves.values()))
+    values = values[np.isfinite(values)]
+    if unbounded and len(values):  # a few rows at a limit position would flatten all the others
+        low, high = np.percentile(values, [3, 97])
+        if 0 < 2 * (high - low) < np.ptp(values):
+            axes.set_ylim(max(values.min(), 2 * low - high), min(values.max(), 2 * high - low))
+    if len(values) and 0 < np.ptp(values) < 1e-9 * max(abs(values).max(), 1):
+        axes.set_ylim(values[0] - max(abs(values[0]) / 10, 1e-3), values[0] + max(abs(values[0]) / 10, 1e-3))
+    if len(curves) > 1:
+        axes.legend(fontsize=7, ncols=min(4, len(curves)), frameon=False, loc="lower left", bbox_to_anchor=(0, 1))
+    if np.ptp(inputs) == 360:
+        axes.set_xticks(np.linspace(inputs[0], inputs[-1], 7))
+    axes.set_ylabel(label)
+    axes.grid(alpha=0.3)
+
+
+def _panels(motion: Motion, columns: Sequence[str] | None) -> dict[str, dict[str, Array]]:
+    linkage = motion.linkage
+    for name in columns or ():
+        if name not in motion:
+            raise InputError(f"there is no column {name!r} to plot{near_miss(name, list(motion))}")
+    if columns or not linkage.inputs:
+        return {_label(linkage, name): {name: motion[name]} for name in (columns or ())[:12]}
+    tracers = [name for name, (link, _) in motion._mover.geometry.marks().items() if link]
+    tracers = [name for name in tracers if len(linkage.joint[name].links) == 1]
+    mover = motion._mover
+    output = find_output(mover, None)
+    owner, _, part = output.name.rpartition(".")
+    if tracers:
+        owner = tracers[-1]
+        panels = {
+            _label(linkage, f"{owner}.{rate}x").replace(f".{rate}x", f" {word}", 1): {
+                axis: motion[f"{owner}.{rate}{axis}"] for axis in "xy"
+            }
+            for rate, word in RATES.items()
+        }
+    elif part == "travel":
+        values = mover.sample(motion._goals, output.probes(mover.geometry), motion._rates).values
+        panels = {
+            _label(linkage, f"{owner}.{rate}x").replace(f".{rate}x", f" {word if rate else part}", 1): {word: curve}
+            for (rate, word), curve in zip(RATES.items(), output.curve(mover.geometry, values).T, strict=True)
+        }
+    else:
+        panels = {_label(linkage, f"{owner}.{key}"): {key: motion[f"{owner}.{key}"]} for key in ANGULAR}
+    if motion.power_error is not None:
+        forces, newtons = reactions(motion), " (N)" * bool(linkage.length_unit)
+        frame = {name: forces.pop(name) for name in ("shaking", "ground")}
+        drives = {name: motion[name] for name in motion if name.endswith(".drive")}
+        panels[_label(linkage, next(iter(drives))) if len(drives) == 1 else "drives"] = drives
+        largest = sorted(forces, key=lambda name: -np.nan_to_num(forces[name]).max())[:8]
+        if largest:
+            panels[f"reactions{newtons}"] = {name: values for name, values in forces.items() if name in largest}
+        panels[f"force on the frame{newtons}"] = {"shaking": frame["shaking"], "in all": frame["ground"]}
+    return panels
+
+
+def plot_motion(motion: Motion, path: str | os.PathLike[str], columns: Sequence[str] | None) -> None:
+    panels, geometry = _panels(motion, columns), motion._mover.geometry
+    some = slice(None, None, math.ceil(len(motion["input"]) / MOST_POINTS))
+    poses, across = motion._film(MOST_POINTS)[1], math.ceil(len(panels) / 3)
+    with plot_file(path, 6.5 + 4.2 * across, 6.5, motion.linkage.name) as figure:
+        grid = figure.add_gridspec(min(3, len(panels)) or 1, 1 + across, width_ratios=[1.55] + [1] * across)
+        axes = figure.add_subplot(grid[:, 0])
+        # At a limit position the links lie on one another, so such a motion is shown halfway.
+        row = len(poses) // 2 if motion.limits else 0
+        draw_linkage(axes, geometry, poses, row)
+        names: dict[tuple[float, float], list[str]] = {}
+        for name, mark in geometry.marks().items():
+            point = placed(poses[row], *mark) / geometry.size
+            names.setdefault((round(point.real, 3), round(point.imag, 3)), []).append(name)
+        for (x, y), together in names.items():
+            at = x * geometry.size, y * geometry.size
+            axes.annotate(", ".join(together), at, xytext=(7, 8), textcoords="offset points")
+        axes.set(xlabel=_label(motion.linkage, ".x").lstrip("."), ylabel=_label(motion.linkage, ".y").lstrip("."))
+        for number, (label, curves) in enumerate(panels.items()):
+            axes = figure.add_subplot(grid[number % 3, 1 + number // 3])
+            curves = {name: values[some] for name, values in curves.items()}
+            _diagram(axes, motion["input"][some], curves, label, bool(motion.limits or motion.crossings))
+            if number % 3 == 2 or number == len(panels) - 1:
+                axes.set_xlabel(_label(motion.linkage, "input"))
+
+
+def plot_flywheel(result: "Flywheel", path: str | os.PathLike[str]) -> None:
+    inertia, torque = (" (kg·m²)", " (N·m)") if result._in_si else ("", "")
+    size = f"{result['inertia']:.4g}{' kg·m²' * result._in_si}"
+    title = f"A flywheel of {size} ({result['method']}) gives δ = {result['true_delta']:.4g}"
+    curves, flat = result.curves, np.ones(len(result.curves["input"]))
+    with plot_file(path, 7, 7, title) as figure:
+        top, middle, bottom = figure.subplots(3, sharex=True)
+        _diagram(top, curves["input"], {"": curves["inertia"]}, f"reduced inertia{inertia},\nno flywheel")
+        torques = {"resisting": -curves["torque"], "mean driving": result["drive_torque"] * flat}
+        _diagram(middle, curves["input"], torques, f"reduced torque{torque}")
+        _diagram(bottom, curves["input"], {"": curves["speed"]}, "true speed (rad/s)")
+        bottom.axhspan(*(result["mean_speed"] * (1 + way * result["delta"] / 2) for way in (-1, 1)), alpha=0.1)
+        bottom.set_xlabel("input (°)")
+
+
+def _map(axes: Axes, sweep: "Sweep", name: str) -> None:
+    x, y = (sweep[dimension] for dimension in sweep.dimensions)
+    axes.patch.set(facecolor="#eeeeee", hatch="///", edgecolor="#bbbbbb")
+    # A feasible design may lack the figure, as a rocker lacks a time ratio; it is left white.
+    if (feasible := sweep["status"] == "ok").any():
+        axes.contourf(x, y, np.ma.masked_array(0 * x, ~feasible), [-1, 1], colors="white")
+    values = np.ma.masked_invalid(sweep[name])
+    if values.count() and np.ptp(values.compressed()) > 1e-9:
+        bands = axes.contourf(x, y, values, 12, cmap="YlGnBu", vmax=values.max() + 0.6 * np.ptp(values.compressed()))
+        axes.clabel(axes.contour(bands, colors=outline.INK, linewidths=0.6), fontsize=7)
+    elif values.count():
+        name = f"{name} = {values.max():.4g}"
+    axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()), title=name)
+    axes.set(xlabel=sweep.dimensions[0], ylabel=sweep.dimensions[1])
+
+
+def plot_sweep(
+    sweep: "Sweep", path: str | os.PathLike[str], names: Sequence[str], trace: Mapping[str, Array] | None
+) -> None:
+    varied = [name for name in sweep.dimensions if np.ptp(sweep[name])] or [sweep.dimensions[0]]
+    along = trace is not None and len(varied) == 2
+    across = len(names) if along or len(names) < 4 else math.ceil(len(names) / 2)
+    down = 2 if along else math.ceil(len(names) / across)
+    hatched = " (hatched: infeasible)" * bool((sweep["status"] != "ok").any())
+    with plot_file(path, 4.4 * across, 3.7 * down + 0.3, sweep.output + hatched) as figure:
+        for number, name in enumerate(names, 1):
+            axes = figure.add_subplot(down, across, number)
+            if len(varied) == 1:
+                x, infeasible = sweep[varied[0]].ravel(), sweep["status"].ravel() != "ok"
+                _diagram(axes, x, {name: sweep[name].ravel()}, name)
+                band = {"transform": axes.get_xaxis_transform(), "facecolor": "#eeeeee", "edgecolor": "#bbbbbb"}
+                axes.fill_between(x, 0, 1, where=infeasible.tolist(), hatch="///", **band)  # type: ignore[arg-type]
+                axes.set_xlabel(varied[0])
+                if trace is not None:
+                    axes.plot(trace[varied[0]], trace[name], "o", color=outline.COLOURS[1])
+                continue
+            _map(axes, sweep, name)
+            if trace is not None:
+                below = figure.add_subplot(down, across, across + number)
+                lead = max(varied, key=lambda dimension: np.ptp(trace[dimension]) / np.ptp(sweep[dimension]))
+                for on in (trace["line"] == line for line in np.unique(trace["line"])):
+                    axes.plot(trace[varied[0]][on], trace[varied[1]][on], color=outline.COLOURS[1], linewidth=2)
+                    below.plot(trace[lead][on], trace[name][on].round(6), color=outline.COLOURS[1])
+                below.set(xlabel=lead, ylabel=f"{name} along the level line")
+                below.grid(alpha=0.3)

@@ -1,0 +1,1 @@
+"""Sketches, graphs and half-sections of structures."""

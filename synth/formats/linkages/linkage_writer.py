@@ -1,0 +1,71 @@
+"""Writing a linkage file, a joint to a line as one would type it."""
+
+import json
+import re
+from typing import Any
+
+from synth.model.linkage import Linkage, LinkageJoint
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, complex):
+        value = (value.real, value.imag)
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {key: _plain(value) for key, value in values.items() if value}
+
+
+def _joint(joint: LinkageJoint) -> dict[str, Any]:
+    keys = {"R": ["at"], "gear": ["type", "centres", "teeth", "pressure_angle"] + ["flank"] * (joint.flank < 0)}
+    return {key: _plain(getattr(joint, key)) for key in ("links", *keys.get(joint.type, ["type", "at", "axis"]))}
+
+
+def to_tables(linkage: Linkage) -> dict[str, Any]:
+    return _given(
+        name=linkage.name,
+        length_unit=linkage.length_unit,
+        gravity=linkage.gravity,
+        joints={joint.name: _joint(joint) for joint in linkage.joints},
+        lengths={f"{first}-{second}": _plain(value) for first, second, value in linkage.lengths},
+        links={link: _given(mass=mass, inertia=inertia, centre=at) for link, mass, inertia, at in linkage.masses},
+        loads=[
+            _given(**load._asdict()) | ({} if load.force or load.torque else {"torque": 0}) for load in linkage.loads
+        ],
+        inputs=[
+            _given(joint=drive.joint, links=drive.links != linkage.joint[drive.joint].links and drive.links)
+            | {"speed": _plain(drive.speed)}
+            | _given(acceleration=drive.acceleration, range=drive.range)
+            for drive in linkage.inputs
+        ],
+    )
+
+
+# TOML libraries spread every list over several lines, which makes a table of joints hard to read and to edit.
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(_entries(value)) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_value, value)) + "]"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _entries(table: dict[str, Any]) -> list[str]:
+    return [
+        f"{key if re.fullmatch('[A-Za-z0-9_-]+', key) else _value(key)} = {_value(value)}"
+        for key, value in table.items()
+    ]
+
+
+def to_toml(linkage: Linkage) -> str:
+    tables = to_tables(linkage)
+    parts = [_entries({key: tables.pop(key) for key in ("name", "length_unit", "gravity") if key in tables})]
+    for key, table in tables.items():
+        if isinstance(table, dict):
+            parts.append([f"[{key}]", *_entries(table)])
+        else:
+            parts.extend([f"[[{key}]]", *_entries(entry)] for entry in table)
+    return "\n\n".join("\n".join(part) for part in parts if part) + "\n"

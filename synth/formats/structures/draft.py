@@ -1,0 +1,99 @@
+"""What every reader shares: the options and messages of one reading, and a structure before it is checked."""
+
+import warnings
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NoReturn, TypeAlias
+
+from synth._base.errors import InputError, SynthWarning
+from synth.formats.structures import words
+from synth.model.gearing import BARE, Gearing
+from synth.formats.text import excerpt
+from synth.structure.checks import MAX_LINKS, MAX_PAIRS
+from synth.structure.model import Structure
+
+Name: TypeAlias = str | int
+Pair: TypeAlias = tuple[int, tuple[Name, ...], str]
+"""Line, links and type of a pair or compound hinge."""
+
+
+@dataclass
+class Draft:
+    """A structure as a file gives it, in the file's names."""
+
+    line: int
+    pairs: list[Pair]
+    links: Sequence[Name] | None = None
+    """All the links, if the format lists them apart from the pairs; a range if they have only positions, not names."""
+    frame: Name | None = None
+    inputs: Sequence[tuple[Name, Name]] = ()
+    family: int | None = None
+    embedding: Sequence[Sequence[int]] | None = None
+    title: str | None = None
+    ready: Structure | None = None
+    """The structure itself, where the file gives an id."""
+    gearing: Gearing = BARE
+
+
+@dataclass
+class Reading:
+    """One file, or one sheet of it, and what the user said about how to read it."""
+
+    name: str
+    read_as: str | None = None
+    pair_codes: Mapping[str, str] = field(default_factory=dict)
+    number_from: int | None = None
+    exact_names: bool = False
+    noted: set[str] = field(default_factory=set)
+
+    def fail(self, line: int, cause: str) -> NoReturn:
+        """Line 0 stands for a structure that came as an object or an id."""
+        raise InputError(f"{self.name}, line {line}: {cause}" if line else cause) from None
+
+    def note(self, line: int, topic: str, text: str) -> None:
+        """Warn once a topic, so that a million structures do not bring a million notes."""
+        if topic not in self.noted:
+            self.noted.add(topic)
+            warnings.warn(f"{self.name}, line {line}: {text}", SynthWarning, stacklevel=2)
+
+    def check_size(self, line: int, *, links: int = 0, pairs: int = 0) -> None:
+        if links > MAX_LINKS:
+            self.fail(line, f"more than {MAX_LINKS} links, the limit for a structure")
+        if pairs > MAX_PAIRS:
+            self.fail(line, f"more than {MAX_PAIRS} pairs, the limit for a structure")
+
+    def code_type(self, code: str, codes: Collection[str]) -> str | None:
+        """The pair type of a code, given all the codes of the structure; None if it is not plain."""
+        value = words.whole(code)
+        given = self.pair_codes.get(words.plain(code) if value is None else str(value))
+        if given or value is None:
+            return given or words.pair_type("В" if code == "B" else code)  # typed on the wrong keyboard layout
+        numbers = {words.whole(other) for other in codes} - {None}
+        if value == 1 and (numbers == {1} or self.pair_codes):
+            return "R"
+        return words.CLASS_TYPES[value] if numbers in ({5}, {4, 5}) else None
+
+    def pair_type(self, line: int, code: str, codes: Collection[str]) -> str:
+        """As ``code_type``, but no code is a hinge and an unclear one is an error."""
+        kind = self.code_type(code, codes) if code else "R"
+        if kind is None and words.whole(code) is not None:
+            self.fail(
+                line,
+                f"pair type {code} may be a class, a number of freedoms or a code; "
+                f"say what it stands for, as in --pair-codes {words.whole(code)}=P",
+            )
+        if kind is None:
+            self.fail(
+                line,
+                f"unknown pair type {excerpt(code)}; the types are {words.TYPE_LIST}, and --pair-codes adds others",
+            )
+        return kind
+
+    def family(self, line: int, value: object) -> int | None:
+        """The family that a file gives, if any."""
+        if value is None:
+            return None
+        family = words.whole(str(value))
+        if family not in range(5):
+            self.fail(line, f"the family is a number from 0 to 4, not {excerpt(value)}")
+        return family

@@ -1,0 +1,325 @@
+"""Edge lists with one pair a row, under any title and heading."""
+
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from synth.formats.structures import pair_rows, words
+from synth.formats.structures.draft import Draft, Pair, Reading
+from synth.formats.table import Row
+from synth.formats.text import excerpt, shown_name
+
+_LETTER_HEADINGS = ({"a", "b"}, {"i", "j"}, {"u", "v"}, {"x", "y"})
+_LEAD = 30
+
+
+@dataclass
+class _Columns:
+    links: list[int]
+    type: int | None = None
+    by_class: bool = False
+    axis: int | None = None
+    structure: int | None = None
+    frame: int | None = None
+    input: int | None = None
+    family: int | None = None
+
+
+def drafts(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
+    """The structures of a table: one, unless a column tells them apart or each row lists all its pairs."""
+    rest = iter(rows)
+    spaced = list(itertools.islice(_squeezed(rest), 400))
+    if not any(row.cells and heads_types(row) for row in spaced[:5]):
+        spaced = list(map(_undashed, spaced))
+        rest = map(_undashed, rest)
+    head = [row for row in spaced if row.cells]
+    filled = (row for row in rest if row.cells)
+    if any(pair_rows.dashed(row) for row in head[:_LEAD]):
+        yield from _one_a_row(itertools.chain(head, filled), reading)
+        return
+    if not head:
+        return
+    if _has_blocks(spaced):
+        for block in _blocks(itertools.chain(spaced, rest)):
+            kept = _bounded(block, reading)
+            if len(kept) > 1 or words.whole(kept[0].cells[0]) is not None:  # else a title that stands apart
+                yield from _table(kept, iter(()), reading)
+    else:
+        yield from _table(head, filled, reading)
+
+
+def _squeezed(rows: Iterable[Row]) -> Iterator[Row]:
+    """Rows with no two empty ones together."""
+    after_empty = True
+    for row in rows:
+        if row.cells or not after_empty:
+            yield row
+        after_empty = not row.cells
+
+
+def _blocks(rows: Iterable[Row]) -> Iterator[Iterator[Row]]:
+    return (block for is_filled, block in itertools.groupby(rows, lambda row: bool(row.cells)) if is_filled)
+
+
+def _has_blocks(rows: Sequence[Row]) -> bool:
+    """Whether empty rows part structures. One chain has no pair twice, and is not made of closed chains that do."""
+    closed = []
+    for block in _blocks(rows):
+        pairs = [frozenset(row.cells[:2]) for row in block if len(row.cells) > 1]
+        uses = Counter(link for pair in pairs for link in pair)
+        if len(pairs) > 2:
+            closed.append({pair for pair in pairs if all(uses[link] > 1 for link in pair)})
+            if len(closed[-1]) < max(3, len(set(pairs)) - 2):
+                return False
+            if len(closed) == 2:
+                return len(closed[0] & closed[1]) > 0
+    return False
+
+
+def _table(head: Sequence[Row], rest: Iterator[Row], reading: Reading) -> Iterator[Draft]:
+    if _is_indexed(head):
+        head, rest = list(map(_unindexed, head[1:])), map(_unindexed, rest)
+    start, heading = _lead(head, reading)
+    if start == len(head):
+        reading.fail(head[-1].line, "no pairs follow the heading" if heading else _NO_PAIRS)
+    body = itertools.chain(head[start:], rest)
+    columns = _columns(heading, head[start:], reading) if heading else None
+    if columns is None or columns.structure is None:
+        kept = _bounded(body, reading)
+        label = next(filter(None, kept[-1].cells))
+        if words.is_total(label) and sum(label in row.cells for row in kept) == 1 < len(kept):
+            kept.pop()
+        found = pair_rows.from_table(kept, reading) if columns is None else _headed(kept, columns, reading)
+        found.title = " ".join(head[0].cells).strip(" :") if start and head[0] is not heading else None
+        yield found
+    else:
+        for title, part in _parts(body, columns.structure, reading):
+            found = _headed(_bounded(part, reading), columns, reading)
+            found.title = title
+            yield found
+
+
+def _is_indexed(rows: Sequence[Row]) -> bool:
+    """Whether rows and columns are numbered from 0, as pandas saves a table that has no names for them."""
+    numbered = all(row.cells[0] == str(at) for at, row in enumerate(rows[1:]))
+    return len(rows) > 1 and numbered and rows[0].cells in (["", "0", "1"], ["", "0", "1", "2"])
+
+
+def _unindexed(row: Row) -> Row:
+    return Row(row.line, row.cells[1:] if any(row.cells[1:]) else row.cells)
+
+
+_NO_PAIRS = "no structure found; expected an edge list, a matrix, graph6, GraphML, DOT, ids or a linkage"
+
+
+def _bounded(rows: Iterable[Row], reading: Reading) -> list[Row]:
+    kept = []
+    for row in rows:
+        kept.append(row)
+        reading.check_size(row.line, pairs=len(kept) // 2)  # a pair may be listed from both its links
+    return kept
+
+
+def _parts(rows: Iterable[Row], column: int, reading: Reading) -> Iterator[tuple[str, Iterator[Row]]]:
+    current = ""
+
+    def title(row: Row) -> str:
+        nonlocal current
+        current = _cell(row, column) or current  # merged cells fill their first row only
+        return current
+
+    seen = set()
+    for name, part in itertools.groupby(rows, title):
+        first = next(part)
+        if name in seen:
+            reading.fail(first.line, f"the rows of structure {excerpt(name)} are not together; sort the table")
+        seen.add(name)
+        yield name, itertools.chain([first], part)  # noqa: B031
+
+
+def _cell(row: Row, column: int | None) -> str:
+    return row.cells[column] if column is not None and column < len(row.cells) else ""
+
+
+def _undashed(row: Row) -> Row:
+    return Row(row.line, _plain_cells(row.cells))
+
+
+def _plain_cells(cells: list[str]) -> list[str]:
+    """Turn ``a-b``, ``a - b`` and networkx's ``a b {}`` into plain cells."""
+    if len(cells) > 2 and cells[2].startswith("{") and cells[-1].endswith("}"):
+        return cells[:2] + re.findall(r"""['"]type['"]: ?['"](\w+)""", " ".join(cells[2:]))
+    if len(cells) > 2 and pair_rows.DASH.fullmatch(cells[1]):
+        return [cells[0], *cells[2:]]
+    if len(cells) == 1 or (len(cells) == 2 and words.pair_type(cells[1])):
+        ends = pair_rows.DASH.split(cells[0])
+        if all(ends) and (len(ends) == 2 or (len(ends) == 3 and words.pair_type(ends[2]))):
+            return [*ends, *cells[1:]]
+    return cells
+
+
+def _one_a_row(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
+    started = False
+    for row in rows:
+        if found := pair_rows.dashed(row):
+            started = True
+            yield found
+        elif started or words.whole(next(filter(None, row.cells))) is not None:
+            reading.fail(row.line, "expected a whole structure such as 1-2 2-3 3-4 4-1, as on the other lines")
+
+
+def _lead(rows: Sequence[Row], reading: Reading) -> tuple[int, Row | None]:
+    """Where the pairs start, and the heading above them. A title is known by naming no link of the rows below."""
+    heading = None
+    for at, row in enumerate(rows[:_LEAD]):
+        cells = [cell for cell in row.cells if cell]
+        below = Counter(cell for other in rows[at + 1 :] for cell in other.cells if cell)
+        if heads_types(row):
+            return at + 1, row
+        if len(cells) == 1:
+            if words.whole(cells[0]) is not None and heading:
+                return at, heading
+        elif _is_heading(cells, below):
+            heading = row
+        elif heading is not None or not _is_title(cells, below, rows[at + 1 :]):
+            if all(cell == "-" for cell in cells):
+                continue
+            return at, heading
+        elif len(cells) < 4 and not words.is_title(" ".join(cells)):
+            reading.note(row.line, "title", f"{excerpt(' '.join(cells))} was taken for a title, not for a pair")
+    return min(len(rows), _LEAD), heading
+
+
+def heads_types(row: Row) -> bool:
+    """Whether a row names two columns of links and one of types, as no matrix does."""
+    roles = [words.column_role(cell) for cell in row.cells[:20]]
+    return bool(row.cells[0]) and roles.count("link") >= 2 and "type" in roles
+
+
+def _is_heading(cells: Sequence[str], below: Counter[str]) -> bool:
+    roles = [words.column_role(cell) for cell in cells]
+    if roles.count("link") >= 2 and {"type", "class"} & set(roles):
+        return True
+    if any(cell in below or words.whole(cell) is not None or words.pair_type(cell) in ("R", "P") for cell in cells):
+        return False
+    stems = {re.sub(r"\d+", "#", name) for name in below}
+    if any(re.sub(r"\d+", "#", cell) in stems for cell in cells):
+        return False  # link1 link2, above link3 link4
+    if roles.count("link") >= 2 or (len(cells) > 2 and {"type", "class", "pair"} & set(roles)):
+        return True
+    letters = {words.plain(cell) for cell in cells}
+    return any(pair <= letters for pair in _LETTER_HEADINGS) and not any(
+        len(name) == 1 and name.isalpha() and not words.pair_type(name) for name in below
+    )
+
+
+def _is_title(cells: Sequence[str], below: Counter[str], rows: Sequence[Row]) -> bool:
+    numeric = [words.whole(cell) is not None for cell in cells]
+    if all(numeric) or (cells[0].endswith(":") and all(numeric[1:])):
+        return False
+    typed = len(cells) > 2 and any(map(words.pair_type, (cells[0], cells[-1])))
+    known = [cell in below for cell in cells]
+    if (typed and len(cells) == 3) or all(known[:2]) or (cells[0].endswith(":") and any(known)):
+        return False
+    if not rows:
+        return len(cells) > 2 or any(len(cell.split()) > 2 for cell in cells)
+    if words.is_title(" ".join(cell for cell in cells if cell not in below)) and len(cells[0]) > 2:
+        stems = {re.sub(r"\d+", "#", name) for name in below}
+        return not any(re.sub(r"\d+", "#", cell) in stems for cell in cells if cell not in below)
+    if all(words.whole(name) is not None or words.pair_type(name) for name in below):
+        return not any(words.plain(cell) in words.FRAME_NAMES for cell in cells)
+    if any(known):
+        return len(cells) > 2 and 2 * sum(known) < len(cells) and not typed
+    following = rows[0]
+    next_cells = [cell for cell in following.cells if cell]
+    rest = Counter(cell for other in rows[1:] for cell in other.cells if cell)
+    all_typed = all(len(row.cells) > 2 for row in rows)
+    return len(cells) > 2 or all_typed or len(next_cells) == 1 or _is_heading(next_cells, rest)
+
+
+def _columns(heading: Row, sample: Sequence[Row], reading: Reading) -> _Columns | None:
+    """What each column holds; None if the heading tells nothing that the rows do not."""
+    roles: dict[str | None, list[int]] = {}
+    for at, cell in enumerate(heading.cells):
+        if cell:
+            roles.setdefault(words.column_role(cell), []).append(at)
+    links = roles.get("link", [])
+    if len(links) < 2:
+        links = sorted(links + roles.pop(None, []))
+    spaced = max(len(row.cells) for row in sample) > len(heading.cells)
+    if len(links) < 2 or (spaced and len(roles) == 1):
+        return None
+    first = {role: places[0] for role, places in roles.items()}.get
+    columns = _Columns(
+        links, axis=first("axis"), structure=first("structure"), frame=first("frame"), input=first("input")
+    )
+    columns.family = first("family")
+    for column in roles.get("type", []) + roles.get("pair", []) + roles.get(None, []) + links[2:]:
+        values = [cell for row in sample if (cell := _cell(row, column))]
+        typed = sum(bool(words.pair_type(cell)) or words.plain(cell) in reading.pair_codes for cell in values)
+        repeated = len(set(values)) < len(values)
+        if column in roles.get("pair", []):  # either the type or the name of a pair
+            is_type = repeated and ("axis" in roles or 2 * typed > len(values) or 2 * len(set(values)) <= len(values))
+            is_type = is_type or (typed == len(values) < 3)
+        else:
+            is_type = column in roles.get("type", []) or (repeated and typed == len(values))
+        if values and is_type and words.column_role(heading.cells[column]) != "link":
+            columns.type = column
+            columns.links = [link for link in links if link != column]
+            break
+    if columns.type is None and "class" in roles:
+        columns.type, columns.by_class = roles["class"][0], True
+    if len(columns.links) > 2 and len(roles.get("link", [])) < 2 and reading.read_as != "joints":
+        reading.fail(
+            heading.line,
+            "cannot tell which columns hold the links; head them link1 and link2, "
+            "or use --read-as joints if all of them do",
+        )
+    return columns
+
+
+def _headed(rows: Sequence[Row], columns: _Columns, reading: Reading) -> Draft:
+    codes = {_cell(row, columns.type) for row in rows}
+    pairs: list[Pair] = []
+    axes: dict[str, int] = {}
+    inputs = []
+    for row in rows:
+        links = tuple(cell for column in columns.links if (cell := _cell(row, column)))
+        if len(links) < 2:
+            reading.fail(row.line, f"a pair needs two links, but this row has {excerpt(' '.join(row.cells))}")
+        code = _cell(row, columns.type)
+        kind = words.CLASS_TYPES.get(words.whole(code) or 0) if columns.by_class else None
+        kind = kind or reading.pair_type(row.line, code, codes)
+        if words.is_set(driven := _cell(row, columns.input)):
+            inputs.append((words.whole(driven) or 0, (links[0], links[1])))
+        axis = _cell(row, columns.axis) if kind == "R" else ""
+        if axis in axes:
+            line, earlier, _ = pairs[axes[axis]]
+            if len(set(links)) < len(links):
+                reading.fail(row.line, f"link {shown_name(links[0])} is paired with itself")
+            pairs[axes[axis]] = (line, tuple(dict.fromkeys(earlier + links)), "R")
+            continue
+        if axis:
+            axes[axis] = len(pairs)
+        pairs.append((row.line, links, kind))
+    frame, family = (_only(rows, column, reading) for column in (columns.frame, columns.family))
+    return Draft(
+        rows[0].line,
+        pairs,
+        frame=frame,
+        inputs=[pair for _, pair in sorted(inputs, key=lambda entry: entry[0])],
+        family=reading.family(rows[0].line, family),
+    )
+
+
+def _only(rows: Sequence[Row], column: int | None, reading: Reading) -> str | None:
+    """The one value that a column has for the whole structure."""
+    found = None
+    for row in rows:
+        cell = _cell(row, column)
+        if cell and found not in (None, cell):
+            reading.fail(row.line, f"a structure has one frame and one family, but {excerpt(cell)} differs from above")
+        found = cell or found
+    return found

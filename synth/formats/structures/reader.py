@@ -1,0 +1,176 @@
+"""Read structures from a file of any known format, or from Python objects."""
+
+import itertools
+import json
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, cast
+
+from synth._base.errors import InputError, SynthWarning
+from synth.formats.structures import detect, records, words
+from synth.formats.structures.assembly import Marks, assemble
+from synth.formats.structures.draft import Draft, Name, Reading
+from synth.model.gearing import BARE, Gearing
+from synth.formats.text import excerpt, source_name
+from synth.structure.model import Structure
+
+_MOST_NOTES = 10
+
+
+class Entry(NamedTuple):
+    """A structure and its place in the source."""
+
+    structure: Structure
+    line: int | None
+    title: str | None
+    gearing: Gearing = BARE
+
+
+class _Stream(Iterator[Structure]):
+    def __init__(self, entries: Iterator[Entry]) -> None:
+        self.entries = entries
+
+    def __next__(self) -> Structure:
+        return next(self.entries).structure
+
+
+def read(
+    source: object,
+    *,
+    frame: Name | None = None,
+    inputs: Sequence[Name | Sequence[Name]] = (),
+    family: int | None = None,
+    encoding: str | None = None,
+    read_as: str | None = None,
+    pair_codes: Mapping[Any, str] | str | None = None,
+    number_from: int | None = None,
+    exact_names: bool = False,
+    skip_bad: bool = False,
+) -> Iterator[Structure]:
+    """Stream the structures of a source, whose format is told from its content.
+
+    The source is a path, ``"-"`` for standard input, an open file, a file's contents as bytes, an id, a structure
+    or several, a list of pairs, an adjacency matrix, a record, or a networkx or igraph graph.
+
+    ``frame`` (a link), ``inputs`` (pairs, as ``("a", "b")`` or ``"a-b"``) and ``family`` go over what the source
+    says. The other options settle what a file leaves in doubt; the error that meets a doubt names its option.
+    With ``skip_bad`` a structure that can be read but is unsound, such as a disconnected one, is only a warning.
+
+    >>> [four_bar] = read(b"frame crank\\ncrank rod\\nrod rocker\\nrocker frame", frame="frame")
+    >>> four_bar.kind, four_bar.names
+    ('mechanisms', ('frame', 'crank', 'rod', 'rocker'))
+    """
+    if family is not None and (isinstance(family, bool) or family not in range(5)):
+        raise InputError(f"the family is a number from 0 to 4, not {family!r}")
+    if read_as is not None and read_as not in detect.READ_AS:
+        raise InputError(f"read_as is one of {', '.join(detect.READ_AS)}, not {read_as!r}")
+    if number_from not in (None, 0, 1):
+        raise InputError(f"links are numbered from 0 or 1, not {number_from!r}")
+    marks = Marks(frame, _inputs(inputs), family)
+    reading = Reading("the input", read_as, _pair_codes(pair_codes), number_from, exact_names)
+    return _Stream(_entries(source, reading, marks, encoding, skip_bad))
+
+
+def entries(source: object, **options: Any) -> Iterator[Entry]:
+    """As `read`, with each structure's place."""
+    return cast(_Stream, read(source, **options)).entries
+
+
+def read_one(source: Any, **options: Any) -> Structure:
+    """The only structure of a source."""
+    return only_entry(source, **options).structure
+
+
+def only_entry(source: Any, **options: Any) -> Entry:
+    found = list(itertools.islice(entries(source, **options), 2))
+    if len(found) != 1:
+        raise InputError(f"{source_name(source)} holds {'several' if found else 'no'} structures, but one is needed")
+    return found[0]
+
+
+def _inputs(inputs: object) -> tuple[Name | Sequence[Name], ...]:
+    given: list[Any] = [inputs] if isinstance(inputs, str) or not isinstance(inputs, Iterable) else list(inputs)
+    for pair in given:
+        if pair is not None and not isinstance(pair, str) and not (isinstance(pair, Sequence) and len(pair) == 2):
+            raise InputError(f"each input is a pair of links, as in inputs=[(0, 1)], not {excerpt(pair)}")
+    return tuple(pair for pair in given if pair is not None)
+
+
+def _pair_codes(codes: Mapping[Any, str] | str | None) -> dict[str, str]:
+    if isinstance(codes, str):
+        codes = {code: kind for code, _, kind in (part.partition("=") for part in codes.split(","))}
+    known = {}
+    for code, word in (codes or {}).items():
+        kind = words.pair_type(str(word))
+        if kind is None or not str(code).strip():
+            raise InputError(
+                f"cannot read the pair code {excerpt(f'{code}={word}')}; "
+                f"write them as 1=R,2=P, with the types {words.TYPE_LIST}"
+            )
+        known[words.plain(str(code))] = kind
+    return known
+
+
+def _entries(source: Any, reading: Reading, marks: Marks, encoding: str | None, skip_bad: bool) -> Iterator[Entry]:
+    if isinstance(source, str) and not os.path.lexists(source) and records.is_id(source.strip()):
+        source = Structure.from_id(source.strip())
+    if isinstance(source, Structure):
+        source = [source]
+    if isinstance(source, str | os.PathLike | bytes) or hasattr(source, "read"):
+        reading.name = source_name(source)
+    else:
+        source = _plain(source)
+    if isinstance(source, Iterator) and not hasattr(source, "read"):
+        for structure in source:
+            if not isinstance(structure, Structure):
+                raise InputError(f"expected a structure, like those before it, not {excerpt(structure)}")
+            yield Entry(assemble(Draft(0, [], ready=structure), reading, marks), None, None)
+        return
+    total = skipped = 0
+    for draft, part in detect.drafts(source, reading, encoding):
+        total += 1
+        try:
+            structure = assemble(draft, part, marks)
+        except InputError as error:
+            if not skip_bad:
+                raise InputError(f"{error}{'; --skip-bad passes over such structures' * (total > 1)}") from None
+            skipped += 1
+            if skipped <= _MOST_NOTES:
+                warnings.warn(f"passed over {error}", SynthWarning, stacklevel=2)
+        else:
+            yield Entry(structure, draft.line, draft.title, draft.gearing)
+    if not total:
+        raise InputError(f"{reading.name} holds no structure")
+    if skipped > _MOST_NOTES:
+        warnings.warn(f"passed over {skipped} of {total} structures in all", SynthWarning, stacklevel=2)
+
+
+def _plain(source: Any) -> bytes | Iterator[Any]:
+    """Structures as an iterator, and any other Python object as the JSON that a file would hold."""
+    if hasattr(source, "adj"):
+        return iter([Structure.from_networkx(source)])
+    if hasattr(source, "get_edgelist"):
+        return iter([Structure.from_igraph(source)])
+    if hasattr(source, "to_csv"):
+        return str(source.to_csv(index=source.shape[0] == source.shape[1])).encode()
+    if hasattr(source, "tolist"):
+        source = source.tolist()
+    elif isinstance(source, Iterable) and not isinstance(source, Mapping):
+        rest = iter(source)
+        first = next(rest, None)
+        if isinstance(first, Structure):
+            return (structure for part in ([first], rest) for structure in part)
+        source = [] if first is None else [first, *rest]
+    if not isinstance(source, list | Mapping):
+        raise InputError(f"expected a file, an id, a structure or a list of pairs, not {type(source).__name__}")
+    try:
+        return json.dumps(source, default=_jsonable).encode()
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"cannot read this {type(source).__name__} as a structure: {error}") from None
+
+
+def _jsonable(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    return list(value) if isinstance(value, Iterable) else str(value)

@@ -1,0 +1,1 @@
+"""Plain values that readers make and solvers take: linkages, gear trains and tables."""

@@ -1,0 +1,242 @@
+"""A linkage's dimensions in its links' own axes, and the equations of its pairs in absolute coordinates.
+
+Poses are arrays whose last two axes are (link, [x, y, angle]). Link 0 is the ground. Angles are in radians.
+"""
+
+import cmath
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from synth._base.errors import InputError
+from synth.model.linkage import Length, Linkage, LinkageJoint
+from synth.planar.shapes import Shape, lengths_of, shape_of
+
+Array: TypeAlias = NDArray[Any]
+MAX_LINKS = 200
+
+
+class Pair(NamedTuple):
+    """Two links of a joint, and the number of the input between them, or -1."""
+
+    joint: LinkageJoint
+    a: int
+    b: int
+    input: int = -1
+
+
+class Row(NamedTuple):
+    """An equation of a pair. Its gradient is `force` on b at `at_b`, the opposite on a at `at_a`, and two couples."""
+
+    pair: Pair
+    error: Any
+    force: Any
+    at_a: Any
+    at_b: Any
+    couple_a: Any = 0.0
+    couple_b: Any = 0.0
+    drives: bool = False
+
+
+def dot(u: Any, v: Any) -> Any:
+    return u.real * v.real + u.imag * v.imag
+
+
+def cross(u: Any, v: Any) -> Any:
+    return u.real * v.imag - u.imag * v.real
+
+
+def wrapped(angle: Any) -> Any:
+    """The same direction within (-π, π]."""
+    return math.pi - (math.pi - angle) % math.tau
+
+
+def placed(poses: Array, link: int, point: complex | Array = 0j) -> Any:
+    """Where a point in a link's own axes is."""
+    pose = poses[..., link, :]
+    return pose[..., 0] + 1j * pose[..., 1] + np.exp(1j * pose[..., 2]) * point
+
+
+def point_rates(states: Array, link: int, point: complex) -> tuple[Any, Any]:
+    """The velocity and acceleration of a point. States are poses with six more columns: velocities, accelerations."""
+    _, _, angle, vx, vy, omega, ax, ay, alpha = np.moveaxis(states[..., link, :], -1, 0)
+    arm = np.exp(1j * angle) * point
+    return vx + 1j * (vy + omega * arm), ax + 1j * ay + (1j * alpha - omega**2) * arm
+
+
+class Geometry:
+    def __init__(self, linkage: Linkage) -> None:
+        if len(linkage.links) > MAX_LINKS:
+            raise InputError(f"{len(linkage.links)} links are more than the limit of {MAX_LINKS} for a linkage")
+        self.linkage, self.names = linkage, linkage.links
+        self.number = {link: at for at, link in enumerate(self.names)}
+        self.joints_of: list[list[LinkageJoint]] = [[] for _ in self.names]
+        for joint in linkage.joints:
+            for link in joint.links:
+                self.joints_of[self.number[link]].append(joint)
+        self.shapes = [shape_of(name, *self.parts_in(linkage, link)) for link, name in enumerate(self.names)]
+        self.axes: Mapping[str, float] = {}  # of the guides that have been turned
+        self.sketch = np.array([(shape.origin.real, shape.origin.imag, shape.angle) for shape in self.shapes])
+        reaches = [max(map(abs, shape.points.values()), default=0.0) for shape in self.shapes[1:]]
+        drawn = np.array([joint.at for joint in linkage.joints if joint.type != "gear"])
+        self.size = float(max(np.ptp(drawn.real), np.ptp(drawn.imag), *reaches)) or 1.0
+        self.radii = np.array([self.size, *(max(reach, 1e-4 * self.size) if reach else self.size for reach in reaches)])
+        self.input_of = {drive.joint: at for at, drive in enumerate(linkage.inputs)}
+        self.turning = np.array([linkage.joint[drive.joint].type == "R" for drive in linkage.inputs], dtype=bool)
+        self.units = np.where(self.turning, math.pi / 180, 1.0)  # from the inputs' own units to the kernel's
+        self.centre_distances: dict[str, float] = {}
+        self.set_meshes(self.sketch)
+
+    def parts_in(self, linkage: Linkage, link: int) -> tuple[list[LinkageJoint], list[Length]]:
+        """The joints and lengths that shape a link in this linkage, or in an adjusted copy of it."""
+        joints = [linkage.joint[joint.name] for joint in self.joints_of[link] if joint.type != "gear"]
+        return joints, lengths_of(self.names[link], linkage.lengths, linkage.joint)
+
+    def with_shapes(self, shapes: Mapping[int, Shape], axes: Mapping[str, float]) -> "Geometry":
+        other = Geometry.__new__(Geometry)
+        vars(other).update(vars(self))
+        other.shapes = [shapes.get(link, shape) for link, shape in enumerate(self.shapes)]
+        other.axes = axes
+        if self.centre_distances:  # wheels keep their teeth, and grow with the link that carries them both
+            other.centre_distances = self.centre_distances | {
+                joint.name: abs(shape.points[joint.centres[1]] - shape.points[joint.centres[0]])
+                for joint in map(self.linkage.joint.__getitem__, self.centre_distances)
+                for shape in shapes.values()
+                if shape.points.keys() >= set(joint.centres)
+            }
+        return other
+
+    def set_meshes(self, poses: Array) -> None:
+        """Take the centre distances in these poses as those at which the meshes have their stated pressure angles."""
+        for joint in self.linkage.joints:
+            if joint.type == "gear":
+                a, b = (self.number[link] for link in joint.links)
+                centres = [placed(poses, link, self.point(joint, link)) for link in (a, b)]
+                self.centre_distances[joint.name] = float(abs(centres[1] - centres[0]))
+                if self.centre_distances[joint.name] < 1e-9 * self.size:
+                    raise InputError(f"joints.{joint.name}.centres: the two wheels have their centres in one place")
+
+    def point(self, joint: LinkageJoint, link: int) -> complex:
+        name = joint.centres[joint.links.index(self.names[link])] if joint.type == "gear" else joint.name
+        return self.shapes[link].points[name]
+
+    def vectors(self, pair: Pair) -> tuple[complex, complex, complex, complex]:
+        """The pair's point in each link, and its guide's direction in each; for a mesh, base radii and flank."""
+        joint, a, b, _ = pair
+        points = self.point(joint, a), self.point(joint, b)
+        if joint.type == "R":
+            return *points, 1, 1
+        if joint.type == "gear":
+            base = self.centre_distances[joint.name] * math.cos(math.radians(joint.pressure_angle))
+            return *points, complex(*joint.teeth) * base / sum(joint.teeth), joint.flank
+        return *points, self.direction(joint, a), self.direction(joint, b)
+
+    def direction(self, joint: LinkageJoint, link: int) -> complex:
+        """A guide's direction in a link's axes. When the guide is turned, its block turns with it."""
+        axis = self.axes.get(joint.name, joint.axis) if self.names[link] == joint.links[0] else joint.axis
+        return cmath.rect(1, math.radians(axis) - self.shapes[link].angle)
+
+    def marks(self) -> dict[str, tuple[int, complex]]:
+        """The link and point that each joint's columns follow: for a guide, those of its block or pin."""
+        marks = {}
+        for joint in self.linkage.joints:
+            if joint.type != "gear":
+                link = min(map(self.number.__getitem__, joint.links[joint.type != "R" :]))
+                marks[joint.name] = link, self.point(joint, link)
+        return marks
+
+    def input_values(self, poses: Array) -> Array:
+        values = []
+        for pair in (self.input_pair(at) for at in range(len(self.linkage.inputs))):
+            row = self.rows(pair, poses, np.zeros(len(self.units)))[-1]
+            values.append(row.error / (self.size if pair.joint.type == "R" else 1))
+        return np.array(values, dtype=float)
+
+    def pace(self) -> Array:
+        """How far each input moves for a unit of the first."""
+        speeds = np.array([drive.speed for drive in self.linkage.inputs], dtype=float)
+        return np.array(speeds / speeds[0] if speeds[0] else np.eye(len(speeds))[0])
+
+    def input_pair(self, at: int) -> Pair:
+        drive = self.linkage.inputs[at]
+        return Pair(self.linkage.joint[drive.joint], self.number[drive.links[0]], self.number[drive.links[1]], at)
+
+    def pairs(self, links: Collection[int], known: Collection[int]) -> list[Pair]:
+        """The pairs that join some links to each other and to the known ones. A compound hinge gives a tree of them."""
+        pairs = []
+        for joint in {joint.name: joint for link in links for joint in self.joints_of[link]}.values():
+            members = [link for link in map(self.number.__getitem__, joint.links) if link in known or link in links]
+            if len(members) < 2:
+                continue
+            driven = self.input_pair(self.input_of[joint.name]) if joint.name in self.input_of else None
+            if len(joint.links) == 2:
+                pairs.append(driven or Pair(joint, *members))
+                continue
+            hub = min(members, key=lambda link: (link not in known, link))
+            rest = [link for link in members if link != hub and link not in known]
+            if driven and {driven.a, driven.b} <= set(members) and {driven.a, driven.b} & set(rest):
+                pairs.append(driven)
+                rest.remove(driven.b if driven.b in rest else driven.a)
+            pairs.extend(Pair(joint, hub, link) for link in rest)
+        return pairs
+
+    def rows(self, pair: Pair, poses: Array, inputs: Array | None, flank: Any = None) -> list[Row]:
+        """A pair's equations; that of its input comes last, unless `inputs` is None. A mesh's error counts as 0."""
+        on_a, on_b, along_a, along_b = self.vectors(pair)
+        at_a, at_b = placed(poses, pair.a, on_a), placed(poses, pair.b, on_b)
+        gap, kind, size = at_b - at_a, pair.joint.type, self.size
+        if kind == "gear":
+            cosine = np.minimum((along_a.real + along_a.imag) / abs(gap), 1)
+            sine = np.sqrt(1 - cosine**2) * (along_b.real if flank is None else flank)
+            return [Row(pair, 0.0, gap / abs(gap) * (sine - 1j * cosine), at_a, at_b, along_a.real, along_a.imag)]
+        turn = poses[..., pair.b, 2] - poses[..., pair.a, 2]
+        value = None if inputs is None or pair.input < 0 else inputs[pair.input]
+        if kind == "R":
+            rows = [Row(pair, gap.real, 1 + 0j, at_a, at_b), Row(pair, gap.imag, 1j, at_a, at_b)]
+            if value is not None:
+                rows.append(Row(pair, size * wrapped(turn - value), 0j, at_a, at_b, -size, size, drives=True))
+            return rows
+        along = np.exp(1j * poses[..., pair.a, 2]) * along_a
+        rows = [Row(pair, cross(along, gap), 1j * along, at_a, at_b, -dot(along, gap))]
+        if kind == "P":
+            rows.append(Row(pair, size * wrapped(turn + cmath.phase(along_b / along_a)), 0j, at_a, at_b, -size, size))
+        if value is not None:
+            rows.append(Row(pair, dot(along, gap) - value, along, at_a, at_b, cross(along, gap), drives=True))
+        return rows
+
+    def all_rows(self, pairs: Iterable[Pair], poses: Array, inputs: Array | None) -> list[Row]:
+        return [row for pair in pairs for row in self.rows(pair, poses, inputs)]
+
+    def jacobian(self, rows: Sequence[Row], poses: Array, links: Sequence[int]) -> Array:
+        """Three columns for each link: x, y, and its angle times its radius."""
+        matrix = np.zeros((*poses.shape[:-2], len(rows), 3 * len(links)))
+        column = {link: 3 * at for at, link in enumerate(links)}
+        for at, row in enumerate(rows):
+            ends = (row.pair.a, -row.force, row.at_a, row.couple_a), (row.pair.b, row.force, row.at_b, row.couple_b)
+            for link, force, point, couple in ends:
+                if link in column:
+                    moment = cross(point - (poses[..., link, 0] + 1j * poses[..., link, 1]), force) + couple
+                    matrix[..., at, column[link]], matrix[..., at, column[link] + 1] = force.real, force.imag
+                    matrix[..., at, column[link] + 2] = moment / self.radii[link]
+        return matrix
+
+    def distance(self, poses: Array, other: Array | None, links: Iterable[int]) -> float:
+        """Squared distances of some links' joints from their places in other poses, or as drawn; summed, in sizes."""
+        total = 0.0
+        for link in links:
+            points = np.array(list(self.shapes[link].points.values()))
+            joints = [self.linkage.joint[name] for name in self.shapes[link].points]
+            there = [joint.at for joint in joints] if other is None else placed(other, link, points)
+            total += float(np.sum(abs(placed(poses, link, points) - there) ** 2 / [len(j.links) for j in joints]))
+            # A link whose joints lie in one place differs by its angle alone.
+            total += (
+                1e-3 * self.size * wrapped(poses[link, 2] - (self.sketch if other is None else other)[link, 2])
+            ) ** 2
+        return total / self.size**2
+
+    def listed(self, links: Iterable[int]) -> str:
+        names = [self.names[link] for link in sorted(links)]
+        return "{" + ", ".join(names[:12]) + ", …" * (len(names) > 12) + "}"

@@ -1,0 +1,41 @@
+"""The number of complex assembly modes of a structure in general position."""
+
+import math
+import os
+
+import numpy as np
+
+from synth._base.errors import InputError
+from synth.api.planar import results
+from synth.planar.dimensions import check_plane, sketched
+from synth.planar.geometry import Geometry
+from synth.planar.groups import decompose
+from synth.planar.modes import complex_count
+from synth.api.planar.source import LinkageSource, named_structure, subject_of
+
+
+def complex_modes(structure: LinkageSource, *, db: str | os.PathLike[str] | None = None) -> int:
+    """How many assembly modes a truss, a group, or a drive with its inputs held has, real and complex together.
+
+    This bounds the real ones for all dimensions. A linkage stands for its structure. With `db` the number is attached
+    to that catalogue, as `modes.complex`.
+    """
+    entry = named_structure(structure) or subject_of(structure).structure
+    check_plane(entry, "counting modes")
+    framed = entry if entry.frame is not None else entry.replace(frame=0)
+    counts = []
+    # Random dimensions now and then push a solution out so far that it is lost, but they never add one.
+    for seed in range(5):
+        random, joints = np.random.default_rng(seed), len(entry.joints)
+        points = random.normal(size=joints) + 1j * random.normal(size=joints)
+        geometry = Geometry(sketched(framed, entry.inputs, points, random.uniform(0, 180, joints)))
+        groups, loose = decompose(geometry, geometry.sketch)
+        if loose:
+            raise InputError(f"{entry.id} can move; modes are counted for a truss, a group, or a drive with its inputs")
+        inputs = geometry.input_values(geometry.sketch)
+        counts.append(math.prod(complex_count(geometry, group, geometry.sketch, inputs) for group in groups))
+        if counts.count(max(counts)) == 2:
+            break
+    if db is not None:
+        results.attach(db, entry, [("modes", {}, {"complex": max(counts)})])
+    return max(counts)

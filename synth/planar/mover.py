@@ -1,0 +1,274 @@
+"""An assembled linkage that can be moved along a straight line in the space of its inputs."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from synth._ext.continuation import Continuation
+from synth._base.errors import InputError, WorkError
+from synth.model.linkage import Linkage
+from synth.planar.assembly import Assembly, cannot_assemble, from_sketch, inputs_text
+from synth.planar.geometry import Array, Geometry
+from synth.planar.plan import Plan
+
+MAX_TURNS = 10_000
+CYCLE_TURNS = 12
+BRIDGE = 0.005  # rows this near a crossing, in radians or sizes, are bridged
+INSETS = np.logspace(-6, -1, 11)  # shares of a range to stay inside its limits by, where rates are unbounded
+
+
+class Probes(NamedTuple):
+    """Points of links to follow."""
+
+    links: Array
+    points: Array
+
+    @staticmethod
+    def of(marks: Iterable[tuple[int, complex]]) -> "Probes":
+        marks = list(marks)
+        return Probes(np.array([link for link, _ in marks], np.intc), np.array([at for _, at in marks], complex))
+
+
+class Event(NamedTuple):
+    """A limit position or a crossing of branches, and the number of the group that meets it."""
+
+    at: float
+    group: int
+
+
+class Samples(NamedTuple):
+    rows: slice
+    """The goals that could be reached."""
+    values: Array
+    """By row and probe: x and y; or with rates x, y, angle, their velocities and their accelerations."""
+    cosines: Array
+    limits: list[Event]
+    crossings: list[Event]
+
+
+class Cycle(NamedTuple):
+    start: float
+    end: float
+    full_turn: bool
+    closed: bool
+    limits: list[Event]
+
+    @property
+    def middle(self) -> float:
+        return (self.start + self.end) / 2
+
+
+def whole_turns(degrees: Any) -> Any:
+    """The nearest multiple of 360."""
+    return 360 * np.round(degrees / 360)
+
+
+class Mover:
+    """The inputs are `assembly.inputs + slopes * (t - origin)`. By default t is the first input, in its own units."""
+
+    def __init__(self, geometry: Geometry, assembly: Assembly, slopes: Array | None = None) -> None:
+        self.geometry, self.assembly, self.plan = geometry, assembly, Plan(geometry, assembly.groups)
+        self.vectors, self.poses = self.plan.vectors(geometry), self.plan.with_carriages(assembly.poses)
+        self.origin = 0.0
+        if slopes is None and len(geometry.units):
+            slopes, self.origin = geometry.pace() * geometry.units[0], float(assembly.inputs[0] / geometry.units[0])
+        elif slopes is None:
+            slopes = np.zeros(0)
+        self.slopes: Array = slopes
+        self.unit = 1 / (float(np.max(abs(slopes) / np.where(geometry.turning, 1, geometry.size), initial=0)) or 1)
+        self.link_probes = Probes.of((link, 0j) for link in range(len(geometry.names)))
+
+    @property
+    def is_one_hinge(self) -> bool:
+        """Whether one hinge is the only input."""
+        return len(self.slopes) == 1 and bool(self.geometry.turning[0])
+
+    @property
+    def rocks(self) -> bool:
+        """Whether that hinge makes less than a turn, so that any name of an angle means the same pose."""
+        return self.is_one_hinge and not self.cycle.full_turn and self.cycle.end - self.cycle.start < 360
+
+    def inputs_at(self, goals: Array | float) -> Array:
+        return np.array(self.assembly.inputs + np.multiply.outer(np.asarray(goals) - self.origin, self.slopes))
+
+    def text(self, goal: float) -> str:
+        return inputs_text(self.geometry, self.inputs_at(goal))
+
+    def group_text(self, event: Event) -> str:
+        return self.geometry.listed(self.assembly.groups[event.group].links)
+
+    def begin(self) -> Continuation:
+        continuation = self.plan.continuation()
+        if not continuation.begin(self.vectors, self.poses, self.assembly.inputs):
+            raise cannot_assemble(self.geometry, self.assembly.groups[continuation.culprit], self.assembly.inputs)
+        return continuation
+
+    def unit_rates(self) -> Array:
+        """The speeds and accelerations that make rates into derivatives by t."""
+        return np.array([self.slopes, 0 * self.slopes])
+
+    def sample(
+        self, goals: Array, probes: Probes, rates: Array | None = None, *, watched: int = 0, continuation: Continuation | None = None
+    ) -> Samples:
+        """Follow the probes over rising or falling goals. `watched` is a link whose pressure angle is wanted."""
+        if max(abs(goals[0] - self.origin), abs(goals[-1] - self.origin)) > MAX_TURNS * math.tau * self.unit:
+            raise InputError(f"an input is too far from its drawn value; the limit is as much as {MAX_TURNS} turns")
+        continuation = continuation or self.begin()
+        samples = self._outwards(continuation, goals, probes, rates, watched)
+        for crossing in samples.crossings:
+            self._bridge(continuation, crossing.at, goals[samples.rows], samples, probes, rates)
+        return samples
+
+    def _outwards(self, continuation: Continuation, goals: Array, probes: Probes, rates: Array | None, watched: int) -> Samples:
+        """Continuation from the assembled pose in each sense."""
+        count = len(goals)
+        values, cosines = (
+            np.empty((count, len(probes.links), 2 if rates is None else 9)),
+            np.empty(count * bool(watched)),
+        )
+        rising = slice(None, None, 1 if goals[0] <= goals[-1] else -1)
+        split = int(np.searchsorted(goals[rising], self.origin))
+        sides = (1, slice(split, None), count - split), (-1, slice(split - 1, None, -1), split)
+        done, limits, crossings = {1: 0, -1: 0}, [], []
+        for sense, side, wanted in sides:
+            if wanted:
+                done[sense], reached, crossed = continuation.run(
+                    self.slopes * self.unit,
+                    goals[rising][side],
+                    self.origin,
+                    self.unit,
+                    sense * 1.1 * BRIDGE,
+                    *probes,
+                    values[rising][side],
+                    rates,
+                    watched,
+                    cosines[rising][side] if watched else None,
+                )
+                crossings += [Event(*crossing) for crossing in crossed]
+                if done[sense] < wanted:
+                    limits.append(Event(reached, continuation.culprit))
+        low, high = split - done[-1], split + done[1]
+        rows = slice(low, high) if rising.step > 0 else slice(count - high, count - low)
+        return Samples(rows, values[rows], cosines[rows], sorted(limits), sorted(crossings))
+
+    def _bridge(
+        self, continuation: Continuation, at: float, goals: Array, samples: Samples, probes: Probes, rates: Array | None
+    ) -> None:
+        """Where branches cross the Jacobian is singular but the motion smooth: interpolate it from both sides."""
+        nodes = np.array([-3.0, -2, -1, 1, 2, 3])
+        for width in (BRIDGE * self.unit, BRIDGE * self.unit / 20):
+            near = np.flatnonzero(abs(goals - at) < width)
+            if not len(near):
+                return
+            beside = self._outwards(continuation, at + width * nodes, probes, rates, 0)
+            if not beside.limits:
+                weights = np.vander((goals[near] - at) / width, 6) @ np.linalg.inv(np.vander(nodes))
+                samples.values[near] = np.tensordot(weights, beside.values, 1)
+                return
+
+    def states(self, goals: Array, rates: Array) -> Array:
+        """Every link's pose and rates at goals that are known to be within reach."""
+        return self.sample(goals, self.link_probes, rates).values
+
+    def towards(self, inputs: Array) -> "Mover":
+        """The mover that comes to these inputs at t = 1."""
+        return Mover(self.geometry, self.assembly, inputs - self.assembly.inputs)
+
+    def moved(self, inputs: Array, slopes: Array | None = None) -> "Mover":
+        """The mover that starts at other inputs, reached along a straight line."""
+        leg = self.towards(inputs)
+        samples = leg.sample(np.ones(1), leg.link_probes, leg.unit_rates())
+        if samples.limits:
+            raise leg.out_of_reach(1, samples.limits)
+        return Mover(self.geometry, self.assembly._replace(poses=samples.values[0, :, :3], inputs=inputs), slopes)
+
+    def reshaped(self, geometry: Geometry, rows: Sequence[int], continuation: Continuation) -> "Mover | None":
+        """The same mode with other dimensions in some rows of the plan, if it closes. `continuation` is left on it."""
+        other = Mover.__new__(Mover)
+        vars(other).update(vars(self), geometry=geometry, vectors=self.vectors.copy(), poses=self.poses.copy())
+        vars(other).pop("cycle", None)
+        for row in rows:
+            other.vectors[row] = geometry.vectors(self.plan.pairs[row])
+        began = continuation.begin(self.vectors, self.poses, self.assembly.inputs)
+        return other if began and continuation.reshape(self.vectors, other.vectors, other.poses) else None
+
+    def out_of_reach(self, goal: float, limits: Sequence[Event]) -> WorkError:
+        stops = " and ".join(f"{self.text(limit.at)} (group {self.group_text(limit)})" for limit in limits)
+        return WorkError(
+            f"input {self.text(goal)} is out of reach: this assembly mode ends at "
+            f"{'a limit position' if len(limits) == 1 else 'the limit positions'} {stops}"
+        )
+
+    @cached_property
+    def cycle(self) -> Cycle:
+        """The turns that bring every point back, or the way from one limit position to the other."""
+        linkage, geometry = self.geometry.linkage, self.geometry
+        centres = [(geometry.number[mass.link], mass.centre) for mass in linkage.masses]
+        centres += [(geometry.number[load.link], load.at) for load in linkage.loads]
+        probes = Probes.of([*geometry.marks().values(), *centres])
+        closed, full_turn, start, end = False, bool(geometry.turning[0]), 0.0, 360.0
+        if full_turn:
+            for turns in (1, CYCLE_TURNS):
+                samples = self.sample(self.origin + 360.0 * np.arange(turns + 1), probes)
+                back = abs(samples.values[1:] - samples.values[0]).max(axis=(1, 2)) < 1e-7 * geometry.size
+                if back.any():
+                    closed, end = (
+                        True,
+                        360.0 * math.lcm(1 + int(back.argmax()), *(load.turns for load in linkage.loads)),
+                    )
+                    break
+        reach = 360.0 * CYCLE_TURNS if full_turn else 50 * geometry.size
+        limits = [] if closed else self.sample(self.origin + reach * np.array([-1.0, 1.0]), probes).limits
+        if limits or not full_turn:
+            free = 360 if full_turn else geometry.size
+            start = min([limit.at for limit in limits if limit.at <= self.origin] or [self.origin - free])
+            end = max([limit.at for limit in limits[-1:] if limit.at >= self.origin] or [self.origin + free])
+            # Constraints that agree to the first order only leave some play within the tolerance.
+            shaky = all(self.assembly.groups[limit.group].redundant for limit in limits)
+            if end - start < (1e-2 if shaky else 1e-4) * self.unit:
+                raise self.locked(limits[0])
+            start, end, full_turn = self._inside(start, end, probes), self._inside(end, start, probes), False
+        if span := linkage.inputs[0].range:
+            if limits and self.is_one_hinge and end - start < 360:  # 190 and -170 are one angle
+                span = tuple(side + float(whole_turns((start + end - sum(span)) / 2)) for side in span)
+            closed = closed and span[1] - span[0] == end
+            start, end = span if not limits else (max(start, span[0]), min(end, span[1]))
+            if start >= end:
+                raise self.out_of_reach(span[0], limits)
+            limits = [limit for limit in limits if span[0] <= limit.at <= span[1]]
+        return Cycle(start, end, full_turn, closed, limits)
+
+    def _inside(self, limit: float, other: float, probes: Probes) -> float:
+        """A goal just short of a limit position; further in if a slider runs off to infinity there."""
+        goals = limit + (other - limit) * INSETS
+        samples = self.sample(goals, probes)
+        near = abs(samples.values - self.assembly.poses[1, :2]).max(axis=(1, 2)) < 100 * self.geometry.size
+        return float(goals[samples.rows][near.argmax()] if len(near) else goals[0])
+
+    def ends(self, cycle: Cycle) -> tuple[float, float]:
+        """The ends of a cycle, all but on the limit positions that it stops short of."""
+        span = cycle.end - cycle.start
+        start, end = (
+            next((at + (side - at) * 1e-5 for at, _ in cycle.limits if abs(side - at) < 2 * INSETS[0] * span), side)
+            for side in (cycle.start, cycle.end)
+        )
+        return start, end
+
+    def locked(self, limit: Event) -> WorkError:
+        group = self.assembly.groups[limit.group]
+        cause = (
+            "it has an input too many, or redundant constraints that disagree"
+            if group.redundant
+            else "it is at a dead point"
+        )
+        return WorkError(f"the linkage cannot move: the group {self.group_text(limit)} locks it, as {cause}")
+
+
+@lru_cache(maxsize=32)
+def mover_of(linkage: Linkage) -> Mover:
+    """The linkage assembled as it is drawn."""
+    geometry = Geometry(linkage)
+    return Mover(geometry, from_sketch(geometry))
