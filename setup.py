@@ -13,10 +13,15 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 CHECKS = os.environ.get("SYNTH_CHECKS", "")
-SANITIZE = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKS == "sanitize" else []
+SANITIZE = (
+    ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if CHECKS == "sanitize" else []
+)
 # Extra builds of one kernel for x86-64. Each is imported only on a processor that can run it.
 AVX2 = ["-mavx2", "-mbmi", "-mbmi2", "-mpopcnt"]
-WIDER = {"avx2": AVX2, "avx512": [*AVX2, "-mavx512bw", "-mavx512vl", "-mavx512vpopcntdq", "-mprefer-vector-width=512"]}
+WIDER = {
+    "avx2": AVX2,
+    "avx512": [*AVX2, "-mavx512bw", "-mavx512vl", "-mavx512vpopcntdq", "-mprefer-vector-width=512"],
+}
 X86 = sysconfig.get_platform().endswith("x86_64") and "arm64" not in os.environ.get("ARCHFLAGS", "")
 NO_COMPILER = """
 mechsynth needs a C compiler and the Python headers, and found none that works. Install them:
@@ -32,7 +37,9 @@ class BuildKernels(build_ext):
         self.require_compiler()
         if self.compiler.compiler_type != "msvc":
             for extension in self.extensions:
-                extension.extra_compile_args = ["-O1", "-g1", *SANITIZE] if CHECKS else ["-O3", "-g0"]
+                extension.extra_compile_args = (
+                    ["-O1", "-g1", *SANITIZE] if CHECKS else ["-O3", "-g0"]
+                )
                 extension.extra_compile_args.append("-Wno-unused-function")
                 extension.extra_compile_args += WIDER.get(extension.name.rpartition("_")[2], [])
                 extension.extra_link_args = SANITIZE
@@ -70,7 +77,10 @@ kernels = [
 ]
 
 setup(
-    packages=[*find_namespace_packages(include=["synth*"], exclude=["*.__pycache__"]), "synth.catalogs"],
+    packages=[
+        *find_namespace_packages(include=["synth*"], exclude=["*.__pycache__"]),
+        "synth.catalogs",
+    ],
     package_dir={"synth.catalogs": "catalogs"},
     cmdclass={"build_ext": BuildKernels},
     ext_modules=cythonize(

@@ -20,7 +20,8 @@ def on_frame(roles: synth.Roles) -> bool:
 def is_dyadic(mechanism: synth.Structure) -> bool:
     """The class, as a predicate."""
     return all(
-        roles.marked().assur_class == 2 for roles in synth.assign_roles(mechanism, pairs="input", rules=on_frame)
+        roles.marked().assur_class == 2
+        for roles in synth.assign_roles(mechanism, pairs="input", rules=on_frame)
     )
 
 
@@ -32,20 +33,32 @@ def reach(mechanism: synth.Structure) -> int:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Count and catalogue the dyadic mechanisms.")
     parser.add_argument("--links", default="8", help="a number, list or range (default: 8)")
-    parser.add_argument("--db", default="dyadic.db", help="the catalogue to fill (default: dyadic.db)")
+    parser.add_argument(
+        "--db", default="dyadic.db", help="the catalogue to fill (default: dyadic.db)"
+    )
     options = parser.parse_args()
 
     counts = synth.count("mechanisms", links=options.links, predicate=is_dyadic, by="tau,contour")
     print("tau  contour  dyadic")
     for (tau, contour), count in counts.items():
         print(f"{tau:3}  {contour:7}  {count:6}")
-    print(f"{sum(counts.values())} of {synth.count('mechanisms', links=options.links)} mechanisms are dyadic.")
+    print(
+        f"{sum(counts.values())} of {synth.count('mechanisms', links=options.links)} mechanisms are dyadic."
+    )
 
     with synth.Catalog(options.db) as catalog:
-        catalog.build("mechanisms", links=options.links, predicate=is_dyadic, named="dyadic", fields={"reach": reach})
+        catalog.build(
+            "mechanisms",
+            links=options.links,
+            predicate=is_dyadic,
+            named="dyadic",
+            fields={"reach": reach},
+        )
         far = catalog.query("mechanisms", links=options.links, named="dyadic", where="reach >= 4")
     print(f"{len(far)} of them have a link four or more pairs from the frame. To see them:")
-    print(f"  synth query mechanisms --links {options.links} --named dyadic --where 'reach >= 4' --db {options.db}")
+    print(
+        f"  synth query mechanisms --links {options.links} --named dyadic --where 'reach >= 4' --db {options.db}"
+    )
 
 
 if __name__ == "__main__":

@@ -19,10 +19,17 @@ def plate(name: str, columns: int, entries: Sequence[Entry], scale: float) -> No
     with house_style():
         page = Page(columns * CELL.real, rows * CELL.imag)
         for place, (caption, structure, view) in enumerate(entries):
-            foot = complex((place % columns + 0.5) * CELL.real, (rows - 1 - place // columns) * CELL.imag + CAPTION)
+            foot = complex(
+                (place % columns + 0.5) * CELL.real,
+                (rows - 1 - place // columns) * CELL.imag + CAPTION,
+            )
             figure = picture(structure, view, Look())
             low, high = figure.bounds()
-            fit = min(scale, (CELL.real - 12) / (high - low).real, (CELL.imag - CAPTION - 8) / (high - low).imag)
+            fit = min(
+                scale,
+                (CELL.real - 12) / (high - low).real,
+                (CELL.imag - CAPTION - 8) / (high - low).imag,
+            )
             page.place(figure, foot - fit * complex((low + high).real / 2, low.imag), fit)
             page.write(foot - 12j, caption, 9, colour="#444444")
         page.sheet.savefig(f"docs/images/{name}.png", dpi=170)
@@ -34,7 +41,9 @@ def first(kind: str, **selectors: object) -> Structure:
 
 def main() -> None:
     drive = first("drives", links=8, assur_class=3, contour=4, outputs=3)
-    train = Structure([(0, 1, 2, 3), (1, 4), (2, 5), (0, 4, "G"), (2, 4, "G"), (0, 5, "G"), (3, 5, "G")])
+    train = Structure(
+        [(0, 1, 2, 3), (1, 4), (2, 5), (0, 4, "G"), (2, 4, "G"), (0, 5, "G"), (3, 5, "G")]
+    )
     kinds: list[Entry] = [
         ("A chain", first("chains", links=8, assortment="6,0,2"), None),
         ("A mechanism", first("mechanisms", links=8, contour=7), None),
@@ -49,10 +58,22 @@ def main() -> None:
     crank = [(0, 1), (1, 2), (2, 3)]
     signs: list[Entry] = [
         ("Slider and input", Structure([*crank, (3, 0, "P")], frame=0, inputs=[(0, 1)]), None),
-        ("Block on a moving guide", Structure([(0, 1), (1, 2), (2, 3, "P"), (3, 0)], frame=0), None),
+        (
+            "Block on a moving guide",
+            Structure([(0, 1), (1, 2), (2, 3, "P"), (3, 0)], frame=0),
+            None,
+        ),
         ("Cam or gear pair", Structure([(0, 1), (1, 2, "p4"), (2, 0)], frame=0), None),
-        ("Compound hinge", Structure([(0, 1), (1, 2, 4), (2, 3), (3, 0), (4, 5), (5, 0)], frame=0), None),
-        ("Spatial pairs", Structure([(0, 1), (1, 2, "p3"), (2, 3, "p4"), (3, 0)], frame=0, family=0), None),
+        (
+            "Compound hinge",
+            Structure([(0, 1), (1, 2, 4), (2, 3), (3, 0), (4, 5), (5, 0)], frame=0),
+            None,
+        ),
+        (
+            "Spatial pairs",
+            Structure([(0, 1), (1, 2, "p3"), (2, 3, "p4"), (3, 0)], frame=0, family=0),
+            None,
+        ),
         ("Outer pairs", first("groups", links=4, outputs=3), None),
         ("A crossing", first("chains", links=10, planar=False), None),
         ("Axes and meshes", train, "graph"),

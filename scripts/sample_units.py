@@ -41,7 +41,9 @@ def check(units: Sequence[Unit]) -> bool:
                 break
         ids += own[:INSPECTED]
     degenerate = sum(is_degenerate(synth.Structure.from_id(id)) for id in ids)
-    print(f"{len(ids):,} of them inspected: {len(ids) - len(set(ids))} repeated, {degenerate} degenerate")
+    print(
+        f"{len(ids):,} of them inspected: {len(ids) - len(set(ids))} repeated, {degenerate} degenerate"
+    )
     return counted == listed and len(set(ids)) == len(ids) and not degenerate
 
 
@@ -49,14 +51,18 @@ def estimate(units: Sequence[Unit], population: int) -> None:
     start = time.process_time()
     counted = counts(units, "tally")
     hours = (time.process_time() - start) / len(units) * population / 3600
-    error = statistics.stdev(counted) * population * ((1 - len(units) / population) / len(units)) ** 0.5
+    error = (
+        statistics.stdev(counted) * population * ((1 - len(units) / population) / len(units)) ** 0.5
+    )
     total = statistics.mean(counted) * population
     print(f"{len(units)} of {population} units: {total:.3g} ± {error:.1g} (standard error)")
     print(f"the whole count would take {hours:.2g} core-hours")
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("task", choices=["check", "estimate"])
     parser.add_argument("links", type=int)
     parser.add_argument("--units", type=int, default=100)

@@ -3,14 +3,18 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from synth._base import notebook as _notebook
+
 __version__ = "1.0.0"
 
 # Each name loads on first use, so that a count does not wait for NumPy. Add a name here and under _TYPE_CHECKING.
 _HOMES = {
+    "Cancelled": "_base.errors",
     "InputError": "_base.errors",
     "SynthError": "_base.errors",
     "SynthWarning": "_base.errors",
     "WorkError": "_base.errors",
+    "notes": "_base.calls",
     # structure
     "Joint": "structure.joint",
     "Structure": "structure.model",
@@ -62,20 +66,24 @@ _HOMES = {
 __all__ = sorted(_HOMES)
 
 if _TYPE_CHECKING:
+    from synth._base.calls import notes as notes
+    from synth._base.errors import Cancelled as Cancelled
+    from synth._base.errors import InputError as InputError
+    from synth._base.errors import SynthError as SynthError
+    from synth._base.errors import SynthWarning as SynthWarning
+    from synth._base.errors import WorkError as WorkError
+    from synth.api.atlases import atlas as atlas
+    from synth.api.drawings import draw as draw
+    from synth.api.drawings import svg as svg
+    from synth.api.planar.analysis import analyze as analyze
+    from synth.api.planar.analysis import assemble as assemble
+    from synth.api.planar.analysis import simpler_inputs as simpler_inputs
+    from synth.api.planar.surveys import survey as survey
     from synth.catalog.catalog import Catalog as Catalog
     from synth.catalog.catalog import build as build
     from synth.catalog.catalog import merge as merge
     from synth.catalog.catalog import query as query
     from synth.catalog.catalog import verify as verify
-    from synth.api.atlases import atlas as atlas
-    from synth.web.datasette_browser import serve as serve
-    from synth.api.drawings import draw as draw
-    from synth.api.drawings import svg as svg
-    from synth._base.errors import InputError as InputError
-    from synth._base.errors import SynthError as SynthError
-    from synth._base.errors import SynthWarning as SynthWarning
-    from synth._base.errors import WorkError as WorkError
-    from synth.model.linkage import Linkage as Linkage
     from synth.formats.structures.reader import read as read
     from synth.formats.structures.writer import write as write
     from synth.generate.counting import count as count
@@ -92,21 +100,19 @@ if _TYPE_CHECKING:
     from synth.generate.system import system as system
     from synth.identification.comparison import compare as compare
     from synth.identification.description import identify as identify
-    from synth.api.planar.analysis import analyze as analyze
-    from synth.api.planar.analysis import assemble as assemble
-    from synth.api.planar.analysis import simpler_inputs as simpler_inputs
+    from synth.model.linkage import Linkage as Linkage
     from synth.planar.dimensions import dimension as dimension
     from synth.planar.figures import cycle as cycle
     from synth.planar.flywheels import Flywheel as Flywheel
     from synth.planar.flywheels import flywheel as flywheel
     from synth.planar.mode_counts import complex_modes as complex_modes
     from synth.planar.motion import Motion as Motion
-    from synth.api.planar.surveys import survey as survey
     from synth.planar.sweeps import Sweep as Sweep
     from synth.planar.sweeps import sweep as sweep
     from synth.structure.describe import show as show
     from synth.structure.joint import Joint as Joint
     from synth.structure.model import Structure as Structure
+    from synth.web.datasette_browser import serve as serve
 else:
 
     def __getattr__(name: str) -> object:
@@ -116,6 +122,8 @@ else:
             raise AttributeError(f"module 'synth' has no attribute {name!r}")
         globals()[name] = getattr(_import_module(f"synth.{_HOMES[name]}"), name)
         return globals()[name]
+
+    _notebook.sketch = lambda structure: __getattr__("svg")(structure)
 
 
 def __dir__() -> list[str]:

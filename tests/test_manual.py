@@ -19,7 +19,9 @@ from synth.structure.fields import FIELDS
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-WITH_DOCTESTS = [path for path in sorted(ROOT.glob("synth/**/*.py")) if ">>> " in path.read_text("utf-8")]
+WITH_DOCTESTS = [
+    path for path in sorted(ROOT.glob("synth/**/*.py")) if ">>> " in path.read_text("utf-8")
+]
 
 
 def commands(group=top, words=()):
@@ -56,7 +58,12 @@ def test_the_examples_of_a_page_run(page, scratch):
             assert done.returncode == 0, f"{code}\n{done.stderr}"
         elif code.startswith(">>> "):
             example = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
-            assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example, clear_globs=False).failed == 0
+            assert (
+                doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+                .run(example, clear_globs=False)
+                .failed
+                == 0
+            )
             names = example.globs
         else:
             exec(compile(code, page.name, "exec"), names)
@@ -80,12 +87,18 @@ def test_every_command_has_an_example_and_an_entry(cli):
 
 def test_every_public_name_and_field_is_in_the_manual():
     api, fields = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "commands.md"))
-    assert [name for name in [*synth.__all__, *synth.gears.__all__] if not re.search(rf"`(\w+\.)?{name}\b", api)] == []
+    assert [
+        name
+        for name in [*synth.__all__, *synth.gears.__all__]
+        if not re.search(rf"`(\w+\.)?{name}\b", api)
+    ] == []
     assert [name for name in FIELDS if f"`{name}`" not in fields] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#\s]+\.\w+|[^)#\s]+/)(?:#[^)]*)?\)", page.read_text("utf-8"))
+    targets = re.findall(
+        r"\]\((?!https?:)([^)#\s]+\.\w+|[^)#\s]+/)(?:#[^)]*)?\)", page.read_text("utf-8")
+    )
     assert [target for target in targets if not (page.parent / target).exists()] == []
     assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text("utf-8")

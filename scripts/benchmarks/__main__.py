@@ -11,10 +11,16 @@ from harness import Report
 
 
 def main() -> int:
-    topics = sorted(path.stem for path in Path(__file__).parent.glob("[a-z]*.py") if path.stem != "harness")
-    parser = argparse.ArgumentParser(prog="scripts/benchmark", description="Measure mechsynth against its peers.")
+    topics = sorted(
+        path.stem for path in Path(__file__).parent.glob("[a-z]*.py") if path.stem != "harness"
+    )
+    parser = argparse.ArgumentParser(
+        prog="scripts/benchmark", description="Measure mechsynth against its peers."
+    )
     parser.add_argument("--quick", action="store_true", help="use small sizes, and check no target")
-    parser.add_argument("topics", nargs="*", metavar="TOPIC", help=f"any of {', '.join(topics)} (default: all)")
+    parser.add_argument(
+        "topics", nargs="*", metavar="TOPIC", help=f"any of {', '.join(topics)} (default: all)"
+    )
     arguments = parser.parse_args()
     for unknown in set(arguments.topics) - set(topics):
         parser.error(f"there is no topic {unknown!r}; the topics are {', '.join(topics)}")

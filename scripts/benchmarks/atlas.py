@@ -29,12 +29,16 @@ def browse(report: Report, atlas: Path, entries: int) -> None:
         start = time.perf_counter()
         page.goto(atlas.as_uri())
         page.locator(".card svg").first.wait_for()
-        report.figure(f"open the page of {entries:,} entries", time.perf_counter() - start, "s", at_most=3)
+        report.figure(
+            f"open the page of {entries:,} entries", time.perf_counter() - start, "s", at_most=3
+        )
 
         def narrow_and_clear() -> None:
             for words in ("tau=4", ""):
                 page.fill("#search", words)
-                page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+                page.evaluate(
+                    "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
+                )
 
         report.figure("search it", best_time(narrow_and_clear) / 2, "s", at_most=0.5)
 
@@ -44,7 +48,9 @@ def run(report: Report) -> None:
     mechanisms = list(synth.mechanisms(links=links))
     sample = mechanisms[:: len(mechanisms) // 40]
     plot(sample[0])
-    ours = best_time(lambda: [synth.svg(one) for one in sample], repeat=1)  # once, as layouts are cached
+    ours = best_time(
+        lambda: [synth.svg(one) for one in sample], repeat=1
+    )  # once, as layouts are cached
     peer = best_time(lambda: [plot(one) for one in sample], repeat=1)
     report.figure(f"a sketch of {links} links as SVG", 1000 * ours / len(sample), "ms")
     report.figure("faster than a NetworkX and Matplotlib plot of the graph", peer / ours, "times")

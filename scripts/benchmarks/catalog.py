@@ -36,22 +36,31 @@ def run(report: Report) -> None:
         def bare_insert() -> float:
             (folder / "bare.db").unlink(missing_ok=True)
             process(
-                [sys.executable, "-c", BARE_INSERT, folder / "built.db", folder / "bare.db"], output=folder / "time"
+                [sys.executable, "-c", BARE_INSERT, folder / "built.db", folder / "bare.db"],
+                output=folder / "time",
             )
             return float((folder / "time").read_text())
 
         with one_core():
-            rounds = [(build("chains", "--links", links, "--jobs", 1), bare_insert()) for _ in range(3)]
+            rounds = [
+                (build("chains", "--links", links, "--jobs", 1), bare_insert()) for _ in range(3)
+            ]
         built, bare = map(min, zip(*rounds, strict=True))
         with closing(sqlite3.connect(folder / "built.db")) as catalog:
             (rows,) = catalog.execute("SELECT count(*) FROM chains").fetchone()
         report.figure(f"build chains --links {links}, one core", built.seconds, "s")
-        report.figure("  against a bare sqlite3 insert of the same rows", built.seconds / bare, "×", at_most=3)
+        report.figure(
+            "  against a bare sqlite3 insert of the same rows", built.seconds / bare, "×", at_most=3
+        )
         report.figure("  peak memory", built.megabytes, "MB", at_most=200)
-        report.figure("  file size for a chain", (folder / "built.db").stat().st_size / rows, "bytes")
+        report.figure(
+            "  file size for a chain", (folder / "built.db").stat().st_size / rows, "bytes"
+        )
         query = [*SYNTH, "query", "chains", "--links", links, "--db", folder / "built.db"]
         report.figure(
-            "query them with --tau 4 --count", process([*query, "--tau", 4, "--count"], repeat=3).seconds, "s"
+            "query them with --tau 4 --count",
+            process([*query, "--tau", 4, "--count"], repeat=3).seconds,
+            "s",
         )
         report.figure("query them as ids", process([*query, "--format", "ids"]).seconds, "s")
         larger = build("mechanisms", "--links", links)
@@ -59,4 +68,6 @@ def run(report: Report) -> None:
         report.figure("  peak memory", larger.megabytes, "MB", at_most=200)
         report.figure("build the standard catalogue", build().seconds, "s")
         if not report.quick:
-            report.figure("verify it", process([*SYNTH, "verify", "--db", folder / "built.db"]).seconds, "s")
+            report.figure(
+                "verify it", process([*SYNTH, "verify", "--db", folder / "built.db"]).seconds, "s"
+            )

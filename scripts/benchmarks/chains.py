@@ -12,7 +12,9 @@ from synth.generate.fast_path import usable_vectors
 
 
 def synth(command: str, links: int, *options: object, jobs: int = 1, repeat: int = 5) -> Usage:
-    return process([*SYNTH, command, "chains", "--links", links, "--jobs", jobs, *options], repeat=repeat)
+    return process(
+        [*SYNTH, command, "chains", "--links", links, "--jobs", jobs, *options], repeat=repeat
+    )
 
 
 def run(report: Report) -> None:
@@ -22,11 +24,21 @@ def run(report: Report) -> None:
         against_labelg(report, links - 2)
     one, two = (synth("count", links + 2, jobs=jobs, repeat=3) for jobs in (1, 2))
     report.figure(f"count, {links + 2} links, one core", one.seconds, "s")
-    report.figure(f"count, {links + 2} links, two cores against one", one.seconds / two.seconds, "×", at_least=1.8)
+    report.figure(
+        f"count, {links + 2} links, two cores against one",
+        one.seconds / two.seconds,
+        "×",
+        at_least=1.8,
+    )
     for command, options in (("count", ()), ("list", ("--format", "graph6"))):
         for size in (links - 2, links, links + 2):
             usage = synth(command, size, *options, jobs=2, repeat=1)
-            report.figure(f"{command}, {size} links, two cores: peak memory", usage.megabytes, "MB", at_most=200)
+            report.figure(
+                f"{command}, {size} links, two cores: peak memory",
+                usage.megabytes,
+                "MB",
+                at_most=200,
+            )
 
 
 def against_geng(report: Report, links: int) -> None:
@@ -40,20 +52,36 @@ def against_geng(report: Report, links: int) -> None:
         ("list --format graph6", "list", ("--format", "graph6"), 80),
     ]:
         seconds = synth(command, links, *options).seconds
-        report.figure(f"{name}: {seconds:.2f} s, against geng-chains", geng / seconds, "×", at_least=target)
+        report.figure(
+            f"{name}: {seconds:.2f} s, against geng-chains", geng / seconds, "×", at_least=target
+        )
     for vectors in usable_vectors()[:-1]:
         os.environ["SYNTH_VECTORS"] = vectors
-        counting, listing = synth("count", links).seconds, synth("list", links, "--format", "graph6").seconds
+        counting, listing = (
+            synth("count", links).seconds,
+            synth("list", links, "--format", "graph6").seconds,
+        )
         del os.environ["SYNTH_VECTORS"]
         report.figure(f"count, {vectors} build: {counting:.2f} s", geng / counting, "×")
-        report.figure(f"list --format graph6, {vectors} build: {listing:.2f} s", geng / listing, "×")
+        report.figure(
+            f"list --format graph6, {vectors} build: {listing:.2f} s", geng / listing, "×"
+        )
 
 
 def against_labelg(report: Report, links: int) -> None:
-    labelg = shutil.which("nauty-labelg") or shutil.which("labelg") or sys.exit("this benchmark needs nauty's labelg")
+    labelg = (
+        shutil.which("nauty-labelg")
+        or shutil.which("labelg")
+        or sys.exit("this benchmark needs nauty's labelg")
+    )
     with tempfile.TemporaryDirectory() as folder:
         graphs = Path(folder, "chains.g6")
         process([*SYNTH, "list", "chains", "--links", links, "--format", "graph6"], output=graphs)
         theirs = process([labelg, "-q", graphs], repeat=3).seconds
     ours = synth("list", links, "--format", "ids").seconds
-    report.figure(f"list --format ids, {links} links: {ours:.2f} s, against labelg", theirs / ours, "×", at_least=1)
+    report.figure(
+        f"list --format ids, {links} links: {ours:.2f} s, against labelg",
+        theirs / ours,
+        "×",
+        at_least=1,
+    )

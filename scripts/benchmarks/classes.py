@@ -11,7 +11,11 @@ from synth.structure import assur, rank
 
 
 def _drives(links: int) -> int:
-    drives = (one.replace(inputs=inputs) for one in synth.mechanisms(links=links) for inputs in assur.input_sets(one))
+    drives = (
+        one.replace(inputs=inputs)
+        for one in synth.mechanisms(links=links)
+        for inputs in assur.input_sets(one)
+    )
     return sum(drive.assur_class is not None for drive in drives)
 
 
@@ -39,15 +43,27 @@ def _time_each(count: Callable[[], int]) -> float:
 
 def run(report: Report) -> None:
     large, small = (10, 6) if report.quick else (12, 8)
-    drive = _time_each(lambda: sum(synth.count("drives", links=large, by="assur_class", jobs=1).values()))
+    drive = _time_each(
+        lambda: sum(synth.count("drives", links=large, by="assur_class", jobs=1).values())
+    )
     report.figure(f"count a {large}-link drive by its Assur class", drive * 1e6, "µs")
-    report.figure(f"  against a {small}-link one in Python", _time_each(lambda: _drives(small)) / drive, "×")
+    report.figure(
+        f"  against a {small}-link one in Python", _time_each(lambda: _drives(small)) / drive, "×"
+    )
     slider = _time_each(lambda: synth.count("chains", links=large - 2, sliders="any", jobs=1))
     report.figure(f"count a {large - 2}-link chain with any sliders", slider * 1e6, "µs")
-    report.figure(f"  against a {small}-link one in Python", _time_each(lambda: _sliders(small)) / slider, "×")
-    scheme = _time_each(lambda: sum(synth.count("schemes", links=large, by="code", jobs=1).values()))
+    report.figure(
+        f"  against a {small}-link one in Python", _time_each(lambda: _sliders(small)) / slider, "×"
+    )
+    scheme = _time_each(
+        lambda: sum(synth.count("schemes", links=large, by="code", jobs=1).values())
+    )
     report.figure(f"count a {large}-link scheme by its code", scheme * 1e6, "µs")
     hundred, thousand = _machine(100), _machine(1000)
     seconds = best_time(lambda: assur.decompose(hundred))
     report.figure("Assur groups of a 100-link machine", seconds * 1e3, "ms")
-    report.figure("  time for 1000 links against that", best_time(lambda: assur.decompose(thousand)) / seconds, "×")
+    report.figure(
+        "  time for 1000 links against that",
+        best_time(lambda: assur.decompose(thousand)) / seconds,
+        "×",
+    )

@@ -3,13 +3,17 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+ROOT = Path(__file__).parents[2]
+RELEASE_1 = "ac42153"  # the commit of release 1.0
 SYNTH = (sys.executable, "-m", "synth")
 GENG_CHAINS = str(Path(__file__).with_name("peer") / "geng-chains")
 # A child's peak memory starts at its parent's, so a bare interpreter starts and times each command.
@@ -29,17 +33,38 @@ class Usage(NamedTuple):
     megabytes: float
 
 
-def process(command: Sequence[object], *, repeat: int = 1, output: str | Path = os.devnull) -> Usage:
+def process(
+    command: Sequence[object], *, repeat: int = 1, output: str | Path = os.devnull
+) -> Usage:
     """The least wall time of a whole process, and its peak memory."""
     runs = []
     for _ in range(repeat):
         words = [str(word) for word in command]
-        run = subprocess.run([sys.executable, "-S", "-c", LAUNCH, output, *words], capture_output=True, text=True)
+        run = subprocess.run(
+            [sys.executable, "-S", "-c", LAUNCH, output, *words], capture_output=True, text=True
+        )
         if run.returncode:
             sys.exit(f"{' '.join(words)} failed:\n{run.stderr}")
         seconds, peak = map(float, run.stdout.split())
         runs.append(Usage(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)))
     return min(runs)
+
+
+@cache
+def release_python() -> tuple[str, ...]:
+    """The command of a Python that imports release 1.0, which is built once from the history.
+
+    Add "-m", "synth" for its command line. SYNTH_RELEASE may name a folder that holds it already.
+    """
+    folder = Path(os.environ.get("SYNTH_RELEASE") or ROOT / "build" / f"release-{RELEASE_1}")
+    if not (folder / "synth").is_dir():
+        with tempfile.TemporaryDirectory() as scratch:
+            archive = Path(scratch, "mechsynth.tar")
+            export = ["git", "archive", "--prefix=mechsynth/", f"--output={archive}", RELEASE_1]
+            subprocess.run(export, cwd=ROOT, check=True)
+            install = ["pip", "install", "--quiet", "--no-deps", f"--target={folder}", archive]
+            subprocess.run([sys.executable, "-m", *install], check=True)
+    return ("env", f"PYTHONPATH={folder}", sys.executable, "-P")
 
 
 @contextmanager
@@ -72,7 +97,13 @@ class Report:
     missed: int = 0
 
     def figure(
-        self, name: str, value: float, unit: str, *, at_least: float | None = None, at_most: float | None = None
+        self,
+        name: str,
+        value: float,
+        unit: str,
+        *,
+        at_least: float | None = None,
+        at_most: float | None = None,
     ) -> None:
         """Print a measured figure, with its target if it has one."""
         verdict = ""

@@ -26,7 +26,9 @@ def random_chain(links: int, draw: random.Random) -> synth.Structure:
 def chains_file(folder: Path, links: int, count: int) -> Path:
     draw = random.Random(links)
     path = folder / f"{links}-{count}.g6"
-    distinct = min(count, 1000)  # nothing is remembered between structures, so repeats cost the same
+    distinct = min(
+        count, 1000
+    )  # nothing is remembered between structures, so repeats cost the same
     synth.write((random_chain(links, draw) for _ in range(distinct)), path)
     path.write_bytes(path.read_bytes() * (count // distinct))
     return path
@@ -53,13 +55,23 @@ def run(report: Report) -> None:
             ids = best_time(partial(identify_all, path, ["id"]))
             report.figure(f"whole record, {links} links", 1000 * each[links], "ms")
             report.figure(f"id alone, {links} links", 1000 * ids / count, "ms")
-            report.figure("  times faster than networkx and igraph", best_time(partial(peer, path)) / ids, "×")
+            report.figure(
+                "  times faster than networkx and igraph", best_time(partial(peer, path)) / ids, "×"
+            )
         report.figure("time for 200 links over time for 20", each[200] / each[20], "×", at_most=30)
 
         few, many = (2000, 20_000) if report.quick else (100_000, 1_000_000)
         small, large = (
-            process([*SYNTH, "identify", chains_file(folder, 12, count), "--format", "ids"]) for count in (few, many)
+            process([*SYNTH, "identify", chains_file(folder, 12, count), "--format", "ids"])
+            for count in (few, many)
         )
         report.figure(f"ids of {many:,} chains of 12 links", large.seconds, "s")
-        report.figure(f"  time over that for {few:,}", large.seconds / small.seconds, "×", at_most=12)
-        report.figure(f"  peak memory over that for {few:,}", large.megabytes / small.megabytes, "×", at_most=1.2)
+        report.figure(
+            f"  time over that for {few:,}", large.seconds / small.seconds, "×", at_most=12
+        )
+        report.figure(
+            f"  peak memory over that for {few:,}",
+            large.megabytes / small.megabytes,
+            "×",
+            at_most=1.2,
+        )

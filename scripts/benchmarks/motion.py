@@ -34,7 +34,10 @@ def rockers(count: int) -> synth.Linkage:
     """A crank that drives a row of rockers, each through a rod from the one before: a dyad for each."""
     joints = {"A": {"links": ["ground", "link0"], "at": [0, 0]}}
     for n in range(1, count + 1):
-        joints[f"B{n}"] = {"links": [f"link{n - 1}", f"rod{n}"], "at": [10 * n - 10, 1 if n == 1 else 5]}
+        joints[f"B{n}"] = {
+            "links": [f"link{n - 1}", f"rod{n}"],
+            "at": [10 * n - 10, 1 if n == 1 else 5],
+        }
         joints[f"C{n}"] = {"links": [f"rod{n}", f"link{n}"], "at": [10 * n, 5.1]}
         joints[f"D{n}"] = {"links": ["ground", f"link{n}"], "at": [10 * n, 0]}
     return synth.Linkage.from_dict({"joints": joints, "inputs": [{"joint": "A"}]})
@@ -47,36 +50,63 @@ def seconds(linkage: synth.Linkage, steps: int, column: str = "input") -> float:
 
 def run(report: Report) -> None:
     steps = 10_000 if report.quick else 100_000
-    leg, six_bar = (synth.Linkage.load(EXAMPLES / f"{name}.toml") for name in ("jansen", "class3-slider"))
+    leg, six_bar = (
+        synth.Linkage.load(EXAMPLES / f"{name}.toml") for name in ("jansen", "class3-slider")
+    )
     ours, triad = seconds(leg, steps), seconds(six_bar, steps)
     report.figure("Jansen leg, positions", steps / ours, "/s")
-    report.figure("Jansen leg, with velocities and accelerations", steps / seconds(leg, steps, "F.ax"), "/s")
+    report.figure(
+        "Jansen leg, with velocities and accelerations", steps / seconds(leg, steps, "F.ax"), "/s"
+    )
     report.figure("class-III six-bar, positions", steps / triad, "/s")
     if find_spec("pylinkage") and find_spec("numba"):
         peer = peer_leg(steps)
         foot = synth.analyze(leg, at=0)
-        assert np.allclose(peer.step_fast(steps)[-1, -1], [foot["F.x"][0], foot["F.y"][0]], atol=0.05)
+        assert np.allclose(
+            peer.step_fast(steps)[-1, -1], [foot["F.x"][0], foot["F.y"][0]], atol=0.05
+        )
         # Taking turns exposes all three to the same changes in the machine's load.
         rounds = [
-            (seconds(leg, steps), seconds(six_bar, steps), best_time(lambda: peer.step_fast(steps), 7))
+            (
+                seconds(leg, steps),
+                seconds(six_bar, steps),
+                best_time(lambda: peer.step_fast(steps), 7),
+            )
             for _ in range(3)
         ]
         ours, triad, theirs = np.min(rounds, axis=0)
         report.figure("Jansen leg, against pylinkage's step_fast", theirs / ours, "×", at_least=1)
-        report.figure("class-III six-bar, against step_fast on the Jansen leg", theirs / triad, "×", at_least=0.2)
+        report.figure(
+            "class-III six-bar, against step_fast on the Jansen leg",
+            theirs / triad,
+            "×",
+            at_least=0.2,
+        )
     else:
-        print("  pylinkage or numba is missing, so there is no comparison: pip install '.[benchmark]'")
+        print(
+            "  pylinkage or numba is missing, so there is no comparison: pip install '.[benchmark]'"
+        )
     report.figure("10 times the steps take", ours / seconds(leg, steps // 10), "×", at_most=15)
-    report.figure("10 times the groups take", seconds(rockers(40), 5000) / seconds(rockers(4), 5000), "×", at_most=15)
+    report.figure(
+        "10 times the groups take",
+        seconds(rockers(40), 5000) / seconds(rockers(4), 5000),
+        "×",
+        at_most=15,
+    )
 
     count = 10 if report.quick else 50
-    for name, vary in (("class3-slider", ("C-D=72:78", "C-F=97:103")), ("zero-swing", ("E.x=90:130", "E.y=110:130"))):
+    for name, vary in (
+        ("class3-slider", ("C-D=72:78", "C-F=97:103")),
+        ("zero-swing", ("E.x=90:130", "E.y=110:130")),
+    ):
         linkage = synth.Linkage.load(EXAMPLES / f"{name}.toml")
         spans = [f"{span}:{count}" for span in vary]
         assert (synth.sweep(linkage, vary=spans)["status"] == "ok").all()
         whole = best_time(partial(synth.sweep, linkage, vary=spans))
         report.figure(f"{count} × {count} sweep of {name}", whole, "s")
-        report.figure("  against its bare kernel", whole / kernel_seconds(linkage, count**2), "×", at_most=2)
+        report.figure(
+            "  against its bare kernel", whole / kernel_seconds(linkage, count**2), "×", at_most=2
+        )
 
 
 def kernel_seconds(linkage: synth.Linkage, cycles: int) -> float:
@@ -85,5 +115,14 @@ def kernel_seconds(linkage: synth.Linkage, cycles: int) -> float:
     gauge, continuation = Gauge(mover, None, None, None, None), mover.begin()
     goals, probes = gauge.goals(mover.cycle), gauge.output.probes(mover.geometry)
     out = np.empty((len(goals), len(probes.links), 9))
-    arguments = mover.slopes * mover.unit, goals, mover.origin, mover.unit, 0.0, *probes, out, mover.unit_rates()
+    arguments = (
+        mover.slopes * mover.unit,
+        goals,
+        mover.origin,
+        mover.unit,
+        0.0,
+        *probes,
+        out,
+        mover.unit_rates(),
+    )
     return best_time(lambda: [continuation.run(*arguments, gauge.watched) for _ in range(cycles)])

@@ -13,5 +13,9 @@ class WorkError(SynthError, RuntimeError):
     """Valid work that could not be completed. The command line exits with 1."""
 
 
+class Cancelled(WorkError):
+    """Work that was stopped through its `cancel` argument."""
+
+
 class SynthWarning(UserWarning):
     """A note on a result. The command line prints it on standard error."""

@@ -2,4 +2,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 class Closure:
-    def __init__(self, pairs: NDArray[np.intc], groups: NDArray[np.intc], inputs: int, size: float) -> None: ...
+    def __init__(
+        self, pairs: NDArray[np.intc], groups: NDArray[np.intc], inputs: int, size: float
+    ) -> None: ...

@@ -1,8 +1,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from synth._ext.tally import Tally
 from synth._ext.stage import Stage, StopFlag
+from synth._ext.tally import Tally
 
 class Sink(Stage):
     def __init__(self, tally: Tally, stop: StopFlag) -> None: ...
@@ -14,7 +14,9 @@ class Writer(Sink):
 class Graph6Writer(Writer): ...
 
 class IdWriter(Writer):
-    def __init__(self, tally: Tally, stop: StopFlag, deliver: Callable[[Any], object], prefix: bytes) -> None: ...
+    def __init__(
+        self, tally: Tally, stop: StopFlag, deliver: Callable[[Any], object], prefix: bytes
+    ) -> None: ...
 
 class RowWriter(IdWriter):
     def __init__(

@@ -10,6 +10,10 @@ class Roots(Visitor):
 
 class SkeletonTree:
     def __init__(
-        self, loops: int, max_blocks: int, limits: Sequence[int] = (), planar: Literal["any", "track", "only"] = "any"
+        self,
+        loops: int,
+        max_blocks: int,
+        limits: Sequence[int] = (),
+        planar: Literal["any", "track", "only"] = "any",
     ) -> None: ...
     def run(self, roots: Roots, atoms: range, visitor: Visitor, slices: int = 1) -> None: ...

@@ -8,7 +8,9 @@ class StringTables:
         links: int,
         freedoms: int,
         truss: bool,
-        bundles: Mapping[tuple[bool, int], tuple[int, Sequence[tuple[int, int, tuple[int, ...], int, int]]]],
+        bundles: Mapping[
+            tuple[bool, int], tuple[int, Sequence[tuple[int, int, tuple[int, ...], int, int]]]
+        ],
         tail_edges: int,
         budget: int,
     ) -> None: ...

@@ -1,7 +1,7 @@
-from synth._ext.tally import Tally
 from synth._ext.skeleton_tree import Visitor
 from synth._ext.stage import Stage
 from synth._ext.string_tables import StringTables
+from synth._ext.tally import Tally
 
 class StringSearch(Visitor):
     def __init__(self, tables: StringTables, tally: Tally, stage: Stage, framed: bool) -> None: ...

@@ -5,17 +5,17 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from synth.drawing.atlas import contents
-from synth.drawing.structures.look import Look
-from synth.api.drawings import suffix_of
-from synth.drawing.structures.views import check_view
+from synth._base.checks import check_jobs, whole
 from synth._base.errors import InputError
 from synth._base.files import replacing
-from synth.generate.executor import check_jobs
-from synth.generate.selection import Selection
 from synth._base.pool import each
-from synth.structure.checks import whole
+from synth.api.drawings import suffix_of
+from synth.drawing.atlas import contents
+from synth.drawing.structures.look import Look
+from synth.drawing.structures.views import check_view
+from synth.generate.selection import Selection
 from synth.structure.model import Structure
+from synth.structure.pair_types import MESH
 
 BATCH = 16
 
@@ -56,17 +56,27 @@ def atlas(
         else:
             found = contents.listed([kind] if isinstance(kind, Structure) else kind, max_entries)
         found.title = title or found.title
-        if view == "section" and not any("G" in structure.pair_types for structure in found.structures):
+        if view == "section" and not any(
+            MESH in structure.pair_types for structure in found.structures
+        ):
             raise InputError("only gear trains have half-sections; use the view sketch or graph")
         if suffix == ".html":
             from synth.drawing.atlas import webpage
 
             found.results = {} if db is None else contents.attached(found, db)
-            entries = each(partial(webpage.entry, view=view, look=look), found.structures, cores, "Drawing", BATCH)
+            entries = each(
+                partial(webpage.entry, view=view, look=look),
+                found.structures,
+                cores,
+                "Drawing",
+                BATCH,
+            )
             webpage.write(found, list(entries), view, temporary)
         else:
             from synth.drawing.atlas import book
 
-            figures = each(partial(book.plate, view=view, look=look), found.structures, cores, "Drawing", BATCH)
+            figures = each(
+                partial(book.plate, view=view, look=look), found.structures, cores, "Drawing", BATCH
+            )
             book.write(found, list(figures), temporary)
     return len(found.structures)

@@ -9,40 +9,70 @@ from typing import Any
 
 from synth import __version__
 from synth._base import progress
+from synth._base.errors import InputError
 from synth.catalog import entries
 from synth.catalog.expressions import KEYWORDS
 from synth.catalog.store import Row, Store, now
-from synth._base.errors import InputError
 from synth.generate.selection import SELECTORS
 from synth.structure.fields import FIELDS
 from synth.structure.model import Structure
 
 Functions = Mapping[str, Callable[[Structure], Any]]
 _NAME = re.compile(r"[^\W\d][\w-]{0,63}")
-_TAKEN = {*FIELDS, *SELECTORS, *KEYWORDS, "named", "sort", "show", "count", "columns", "db", "rowid", "yes", "no"}
+_TAKEN = {
+    *FIELDS,
+    *SELECTORS,
+    *KEYWORDS,
+    "named",
+    "sort",
+    "show",
+    "count",
+    "columns",
+    "db",
+    "rowid",
+    "yes",
+    "no",
+}
 
 
 def check_name(name: object, what: str) -> str:
     if not isinstance(name, str) or not _NAME.fullmatch(name):
-        raise InputError(f"the name of {what} is a letter and up to 63 more letters, digits, _ or -, not {name!r}")
+        raise InputError(
+            f"the name of {what} is a letter and up to 63 more letters, digits, _ or -, not {name!r}"
+        )
     return name
 
 
-def attach(store: Store, structure: Structure, analysis: str, parameters: object, values: object) -> None:
+def attach(
+    store: Store, structure: Structure, analysis: str, parameters: object, values: object
+) -> None:
     check_name(analysis, "an analysis")
-    texts = _json({} if parameters is None else parameters, "parameters", True), _json(values, "values", False)
+    texts = (
+        _json({} if parameters is None else parameters, "parameters", True),
+        _json(values, "values", False),
+    )
     with entries.adding(store, structure):
-        store.insert("results", [(structure.id, analysis, *texts, __version__, now())], replace=True)
+        store.insert(
+            "results", [(structure.id, analysis, *texts, __version__, now())], replace=True
+        )
 
 
 def results(store: Store, id: str | None, analysis: str | None) -> list[dict[str, Any]]:
-    given = {name: value for name, value in {"id": id, "analysis": analysis}.items() if value is not None}
+    given = {
+        name: value for name, value in {"id": id, "analysis": analysis}.items() if value is not None
+    }
     where = " AND ".join(f"{name} = ?" for name in given) or "true"
     rows = store.run(
-        f"SELECT id, analysis, parameters, result FROM results WHERE {where} ORDER BY rowid", [*given.values()]
+        f"SELECT id, analysis, parameters, result FROM results WHERE {where} ORDER BY rowid",
+        [*given.values()],
     )
     return [
-        {"id": id, "analysis": analysis, "parameters": json.loads(parameters), "values": json.loads(result)}
+        {
+            "id": id,
+            "analysis": analysis,
+            "parameters": json.loads(parameters),
+            "values": json.loads(result),
+        }
         for id, analysis, parameters, result in rows
     ]
 
@@ -54,7 +84,9 @@ def fields(store: Store, id: str) -> dict[str, Any]:
 
 def check_functions(functions: object) -> Functions:
     if not isinstance(functions, Mapping) or not all(map(callable, functions.values())):
-        raise InputError('give fields as a dict of names and functions of a structure, such as {"girth": girth}')
+        raise InputError(
+            'give fields as a dict of names and functions of a structure, such as {"girth": girth}'
+        )
     for name in functions:
         if "-" in check_name(name, "a field") or name.lower() in _TAKEN:
             reason = "SQL reads - as a minus" if "-" in name else "the word has a meaning already"
@@ -73,7 +105,10 @@ def compute(store: Store, functions: Functions, table: str, where: str) -> int:
                 with store.transaction():
                     # The old values go with the first new ones, so a run that is cut off leaves gaps and no mixture.
                     for name in functions if number == 0 else ():
-                        store.run(f"DELETE FROM computed WHERE field = ? AND id IN (SELECT id FROM {chosen})", [name])
+                        store.run(
+                            f"DELETE FROM computed WHERE field = ? AND id IN (SELECT id FROM {chosen})",
+                            [name],
+                        )
                     store.insert("computed", rows, replace=True)
                 advance(len(page))
     return total
@@ -82,7 +117,11 @@ def compute(store: Store, functions: Functions, table: str, where: str) -> int:
 def _values(functions: Functions, structures: Iterable[Structure]) -> Iterable[Row]:
     for structure in structures:
         for name, function in functions.items():
-            yield name, structure.id, cell(function(structure), f"the field {name} of {structure.id}")
+            yield (
+                name,
+                structure.id,
+                cell(function(structure), f"the field {name} of {structure.id}"),
+            )
 
 
 def cell(value: object, place: str) -> Any:
@@ -121,9 +160,12 @@ def _plain(value: Any, place: str, is_key: bool = False, depth: int = 0) -> Any:
         value = [value.real, value.imag]
     if isinstance(value, Mapping):
         items = {
-            _plain(str(key), place): _plain(item, f"{place}.{key}", is_key, depth + 1) for key, item in value.items()
+            _plain(str(key), place): _plain(item, f"{place}.{key}", is_key, depth + 1)
+            for key, item in value.items()
         }
         return dict(sorted(items.items())) if is_key else items
     if isinstance(value, list | tuple | range):
         return [_plain(item, place, is_key, depth + 1) for item in value]
-    raise InputError(f"{place} is of type {type(value).__name__}; store numbers, text, and lists or dicts of them")
+    raise InputError(
+        f"{place} is of type {type(value).__name__}; store numbers, text, and lists or dicts of them"
+    )

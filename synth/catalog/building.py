@@ -5,7 +5,6 @@ an id is stored once, so work may be cut off or repeated at any point, also by t
 """
 
 import time
-import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -14,11 +13,12 @@ from typing import Any
 
 from synth import __version__
 from synth._base import progress
+from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.catalog import coverage, entries, schema
 from synth.catalog.coverage import KEY, Build
 from synth.catalog.fingerprint import fingerprint
 from synth.catalog.store import Row, Store, now
-from synth._base.errors import InputError, SynthWarning
 from synth.generate.cases import Case, cases
 from synth.generate.executor import execute
 from synth.generate.listing import Predicate
@@ -31,7 +31,12 @@ from synth.structure.model import Structure
 
 BATCH = 50_000  # rows held for one transaction
 INTERVAL = 1.0  # seconds after which finished units are committed, however few their rows
-_PARENT_KINDS = {"mechanisms": "chains", "drives": "mechanisms", "schemes": "mechanisms", "groups": "trusses"}
+_PARENT_KINDS = {
+    "mechanisms": "chains",
+    "drives": "mechanisms",
+    "schemes": "mechanisms",
+    "groups": "trusses",
+}
 
 
 @dataclass(frozen=True)
@@ -53,30 +58,44 @@ class Builder:
         planned = [(case, units_of(case, selection.shard)) for case in wanted]
         with self.store.transaction():
             retired = self._retire(definition)
-            records = [self._enrol(selection, case, len(units), definition) for case, units in planned]
+            records = [
+                self._enrol(selection, case, len(units), definition) for case, units in planned
+            ]
         keys = {record.key for record in records}
-        if stale := ", ".join(dict.fromkeys(record.selection for record in retired if record.key not in keys)):
-            warnings.warn(f"the predicate of {self.named} has changed; build it again for {stale}", SynthWarning, 2)
+        if stale := ", ".join(
+            dict.fromkeys(record.selection for record in retired if record.key not in keys)
+        ):
+            note(f"the predicate of {self.named} has changed; build it again for {stale}")
         settled = [_settled(case) for case in wanted]
-        fields = tuple(name for name in fields_of(selection.kind) if not all(name in cells for cells in settled))
+        fields = tuple(
+            name
+            for name in fields_of(selection.kind)
+            if not all(name in cells for cells in settled)
+        )
         left: list[tuple[_Writer, Unit]] = []
         for record, cells, (_, units) in zip(records, settled, planned, strict=True):
             if record.state != "complete":
-                writer = _Writer(self, record, fields, {name: cells[name] for name in cells.keys() - fields})
+                writer = _Writer(
+                    self, record, fields, {name: cells[name] for name in cells.keys() - fields}
+                )
                 left += [(writer, unit) for unit in units[record.units_done :]]
         if any(writer.done for writer, _ in left):
             total = sum(record.units for record in records)
-            warnings.warn(f"resuming {selection}: {total - len(left)} of {total} units are done", SynthWarning, 2)
+            note(f"resuming {selection}: {total - len(left)} of {total} units are done")
         if left:
             self._perform(left, Order("rows", fields), f"Building {selection.kind}")
         return sum(writer.added for writer in dict(left))
 
     def _retire(self, definition: str) -> list[Build]:
         """What another predicate built under this name no longer counts as built."""
-        other, names = "named = :named AND definition != :definition", {"named": self.named, "definition": definition}
+        other, names = (
+            "named = :named AND definition != :definition",
+            {"named": self.named, "definition": definition},
+        )
         retired = coverage.builds(self.store, other, names)
         self.store.run(
-            f"UPDATE builds SET state = 'partial', units_done = 0, definition = :definition WHERE {other}", names
+            f"UPDATE builds SET state = 'partial', units_done = 0, definition = :definition WHERE {other}",
+            names,
         )
         return retired
 
@@ -101,15 +120,23 @@ class Builder:
             updated=now(),
         )
         for old in coverage.builds(self.store, KEY, fresh.key):
-            fits = (old.plan, old.units, old.definition) == (fresh.plan, units, definition) and old.units_done
+            fits = (old.plan, old.units, old.definition) == (
+                fresh.plan,
+                units,
+                definition,
+            ) and old.units_done
             # A predicate may depend on more than its fingerprint sees, so it is asked again whenever it is given.
             if fits and not (old.state == "complete" and self.predicate is not None):
                 return old
         self.store.insert("builds", [fresh], replace=True)
         return fresh
 
-    def _perform(self, left: Sequence[tuple["_Writer", Unit]], order: Order, description: str) -> None:
-        results = execute([unit for _, unit in left], order, jobs=self.jobs, scheduler=self.scheduler)
+    def _perform(
+        self, left: Sequence[tuple["_Writer", Unit]], order: Order, description: str
+    ) -> None:
+        results = execute(
+            [unit for _, unit in left], order, jobs=self.jobs, scheduler=self.scheduler
+        )
         writer = left[0][0]
         with progress.task(description, len(left)) as advance, closing(results):
             try:
@@ -131,7 +158,9 @@ class _Writer:
     A row has the cells of `fields`, the id first. `settled` has those of the other columns.
     """
 
-    def __init__(self, builder: Builder, record: Build, fields: Sequence[str], settled: Mapping[str, Any]) -> None:
+    def __init__(
+        self, builder: Builder, record: Build, fields: Sequence[str], settled: Mapping[str, Any]
+    ) -> None:
         self.store, self.predicate = builder.store, builder.predicate
         self.record, self.fields, self.settled = record, fields, settled
         self.rows: list[Row] = []
@@ -152,7 +181,9 @@ class _Writer:
             self.rejected += [row[0] for row, kept in verdicts if not kept]
             rows = [row for row, kept in verdicts if kept]
         # Parents are slow to work out, so that is not left for the commit, which Ctrl-C has to wait for.
-        for table, found in entries.parent_rows(self.store, self.fields, rows, self.parents).items():
+        for table, found in entries.parent_rows(
+            self.store, self.fields, rows, self.parents
+        ).items():
             self.parents |= {row[0]: (table, row) for row in found}
         self.rows += rows
         self.in_unit += len(rows)
@@ -160,7 +191,10 @@ class _Writer:
             self.commit()
 
     def finish_unit(self) -> None:
-        self.reached, self.in_unit = (self.done + 1, self.reached[1] + self.in_unit, len(self.rows)), 0
+        self.reached, self.in_unit = (
+            (self.done + 1, self.reached[1] + self.in_unit, len(self.rows)),
+            0,
+        )
         if self.done == self.record.units or time.monotonic() - self.committed > INTERVAL:
             self.commit()
             self.committed = time.monotonic()
@@ -179,13 +213,28 @@ class _Writer:
             entries.insert(store, parents)
             added = store.insert(schema.table_of(record.kind), self.rows, self.settled)
             if record.named:
-                added = store.insert("members", [row[:1] for row in self.rows], {"named": record.named})
-                store.run_many("DELETE FROM members WHERE named = ? AND id = ?", product([record.named], self.rejected))
+                added = store.insert(
+                    "members", [row[:1] for row in self.rows], {"named": record.named}
+                )
+                store.run_many(
+                    "DELETE FROM members WHERE named = ? AND id = ?",
+                    product([record.named], self.rejected),
+                )
             state = "complete" if done == record.units else "partial"
             store.run(
                 "UPDATE builds SET state = ?, units_done = ?, structures = ?, version = ?, updated = ? "
                 f"WHERE {KEY} AND plan = ? AND definition = ? AND units_done < ?",
-                [state, done, structures, __version__, now(), *record.key, record.plan, record.definition, done],
+                [
+                    state,
+                    done,
+                    structures,
+                    __version__,
+                    now(),
+                    *record.key,
+                    record.plan,
+                    record.definition,
+                    done,
+                ],
             )
         self.rows, self.rejected, self.parents = [], [], {}
         self.reached = done, structures, 0
@@ -195,7 +244,9 @@ class _Writer:
 def _settled(case: Case) -> dict[str, Any]:
     """The cells that all rows of a case share. They are written into the statement, which saves a third of the time."""
     cells = {
-        name: min(allowed) for name, allowed in coverage.cells_of(case.all_conditions()).items() if len(allowed) == 1
+        name: min(allowed)
+        for name, allowed in coverage.cells_of(case.all_conditions()).items()
+        if len(allowed) == 1
     }
     cells |= {"kind": case.kind, "moving": case.size - 1}
     if case.compound == 0:

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Self, overload
 
+from synth._base.checks import check_jobs
+from synth._base.errors import InputError
 from synth.catalog import attached, coverage, entries, merging, recipes, schema
 from synth.catalog.attached import Functions
 from synth.catalog.building import Builder
 from synth.catalog.querying import Query, Words, checked_fields, split
 from synth.catalog.store import Store
 from synth.catalog.summary import built, summary
-from synth._base.errors import InputError
-from synth.generate.executor import check_jobs
 from synth.generate.listing import Predicate
 from synth.generate.selection import Selection
 from synth.structure.fields import FIELDS
@@ -83,7 +83,9 @@ class Catalog:
                 rows.append({"selection": str(selection), "structures": structures, "added": added})
         return rows
 
-    def compute(self, kind: str, fields: Functions, *, named: str | None = None, **selectors: Any) -> int:
+    def compute(
+        self, kind: str, fields: Functions, *, named: str | None = None, **selectors: Any
+    ) -> int:
         """Store fields of your own, given as names and functions of a structure, for the stored part of a selection.
 
         They can then be used like any field in queries. Returns the number of structures.
@@ -116,7 +118,9 @@ class Catalog:
         `where="assur_class = 4 and motion.full_turn"` or `sort="lightest.mass, tau desc"`. `named` is a class that
         `build` made from a predicate.
         """
-        found = Query(self._store, kind, selectors, where=where, named=named, sort=sort).rows(["id"], limit)
+        found = Query(self._store, kind, selectors, where=where, named=named, sort=sort).rows(
+            ["id"], limit
+        )
         return [Structure._listed(row[0]) for row in found]
 
     def records(
@@ -136,13 +140,19 @@ class Catalog:
         They also hold the results that `where`, `sort` or `show` name; an analysis in `show` gives all its values.
         """
         fields = checked_fields(kind, columns)
-        return Query(self._store, kind, selectors, where=where, named=named, sort=sort, show=show).records(
-            fields, limit
-        )
+        return Query(
+            self._store, kind, selectors, where=where, named=named, sort=sort, show=show
+        ).records(fields, limit)
 
     @overload
     def count(
-        self, kind: str, *, by: None = None, where: str | None = None, named: str | None = None, **selectors: Any
+        self,
+        kind: str,
+        *,
+        by: None = None,
+        where: str | None = None,
+        named: str | None = None,
+        **selectors: Any,
     ) -> int: ...
 
     @overload
@@ -167,12 +177,18 @@ class Catalog:
     ) -> int | dict[Any, int]:
         """How many structures `query` would find. With `by`, the count for each value, as in `synth.count`."""
         given = split(by if by is None or isinstance(by, str) else list(by))
-        names = [name.replace("-", "_") if name.replace("-", "_") in FIELDS else name for name in given]
+        names = [
+            name.replace("-", "_") if name.replace("-", "_") in FIELDS else name for name in given
+        ]
         rows = Query(self._store, kind, selectors, where=where, named=named).count(names)
         if by is None:
             return int(rows[0][0])
         counts = {tuple(map(_value, names, row)): row[-1] for row in rows}
-        return {values[0]: n for values, n in counts.items()} if isinstance(by, str) and len(names) == 1 else counts
+        return (
+            {values[0]: n for values, n in counts.items()}
+            if isinstance(by, str) and len(names) == 1
+            else counts
+        )
 
     def is_complete(self, kind: str, *, named: str | None = None, **selectors: Any) -> bool:
         """Whether finished builds cover the selection. One with no bound on its links is never complete."""
@@ -199,7 +215,11 @@ class Catalog:
             return found.id
 
     def attach(
-        self, structure: Structure | str, analysis: str, parameters: Mapping[str, Any] | None, values: Mapping[str, Any]
+        self,
+        structure: Structure | str,
+        analysis: str,
+        parameters: Mapping[str, Any] | None,
+        values: Mapping[str, Any],
     ) -> str:
         """Store the `values` that an analysis gave for a structure, which is added if need be. Returns its id.
 
@@ -210,9 +230,13 @@ class Catalog:
         attached.attach(self._store, found, analysis, parameters, values)
         return found.id
 
-    def results(self, structure: Structure | str | None = None, analysis: str | None = None) -> list[dict[str, Any]]:
+    def results(
+        self, structure: Structure | str | None = None, analysis: str | None = None
+    ) -> list[dict[str, Any]]:
         """The results of one structure or of all, oldest first, each with `id`, `analysis`, `parameters`, `values`."""
-        return attached.results(self._store, None if structure is None else as_structure(structure).id, analysis)
+        return attached.results(
+            self._store, None if structure is None else as_structure(structure).id, analysis
+        )
 
     def merge(self, files: File | Iterable[File]) -> None:
         """Take in other catalogues. Shards must make up whole selections: gaps, overlaps and mixtures are refused."""
@@ -234,23 +258,31 @@ def _class_name(predicate: Predicate | None, named: str | None) -> str:
         raise InputError("the predicate must be a function of a structure")
     name = getattr(predicate, "__name__", "") if named is None else named
     if named is None and not name.isidentifier():
-        raise InputError('a build with a predicate makes a class; give it a name, as in named="my-class"')
+        raise InputError(
+            'a build with a predicate makes a class; give it a name, as in named="my-class"'
+        )
     return attached.check_name(name, "a class")
 
 
 def _value(name: str, cell: object) -> object:
     field = FIELDS.get(name)
-    return field.form.value(cell) if field is not None and field.groups and cell is not None else cell
+    return (
+        field.form.value(cell) if field is not None and field.groups and cell is not None else cell
+    )
 
 
-def build(kind: File | None = None, *, db: File | None = None, **options: Any) -> list[dict[str, Any]]:
+def build(
+    kind: File | None = None, *, db: File | None = None, **options: Any
+) -> list[dict[str, Any]]:
     """Fill the catalogue `db`. The other arguments are those of `Catalog.build`."""
     with Catalog(db) as catalog:
         return catalog.build(kind, **options)
 
 
 @overload
-def query(kind: str, *, db: File | None = None, count: Literal[False] = False, **options: Any) -> list[Structure]: ...
+def query(
+    kind: str, *, db: File | None = None, count: Literal[False] = False, **options: Any
+) -> list[Structure]: ...
 
 
 @overload

@@ -14,7 +14,17 @@ from synth.structure.fields import FIELDS, FLAG
 
 Cells = dict[str, frozenset[Any]]  # a column, and the cells it may hold
 # Selectors that a structure and its parent satisfy together.
-INHERITED = {"links", "moving", "dof", "family", "classes", "subfamily", "sliders", "compound", *PAIR_FIELDS}
+INHERITED = {
+    "links",
+    "moving",
+    "dof",
+    "family",
+    "classes",
+    "subfamily",
+    "sliders",
+    "compound",
+    *PAIR_FIELDS,
+}
 _ANOTHER = object()  # stands for every value that no build names
 
 
@@ -65,7 +75,9 @@ def cells_of(conditions: Conditions) -> Cells:
 
 def conditions_text(case: Case) -> str:
     cells = cells_of(case.all_conditions())
-    return json.dumps({name: sorted(allowed) for name, allowed in cells.items()}, separators=(",", ":"))
+    return json.dumps(
+        {name: sorted(allowed) for name, allowed in cells.items()}, separators=(",", ":")
+    )
 
 
 def shard_text(selection: Selection) -> str:
@@ -76,7 +88,8 @@ def selection_of(words: str) -> Selection:
     """The reverse of str(selection)."""
     kind, *rest = shlex.split(words)
     return Selection.of(
-        kind, **{name[2:].replace("-", "_"): text for name, text in zip(*[iter(rest)] * 2, strict=True)}
+        kind,
+        **{name[2:].replace("-", "_"): text for name, text in zip(*[iter(rest)] * 2, strict=True)},
     )
 
 
@@ -88,27 +101,39 @@ def matching(kind: str, cells: Cells, named: str | None = None) -> str:
         for name, allowed in cells.items()
     ]
     if named:
-        terms.append(f"EXISTS (SELECT 1 FROM members WHERE named = {schema.literal(named)} AND id = {table}.id)")
+        terms.append(
+            f"EXISTS (SELECT 1 FROM members WHERE named = {schema.literal(named)} AND id = {table}.id)"
+        )
     return " AND ".join(terms) or "true"
 
 
 def stored(store: Store, kind: str, cells: Cells, named: str | None = None) -> int:
-    return int(store.value(f"SELECT count(*) FROM {schema.table_of(kind)} WHERE {matching(kind, cells, named)}"))
+    return int(
+        store.value(
+            f"SELECT count(*) FROM {schema.table_of(kind)} WHERE {matching(kind, cells, named)}"
+        )
+    )
 
 
 def wholes(records: Iterable[Build]) -> list[list[Build]]:
     """The sets of builds that each make up a whole case: one without shards, or all the shards of one plan."""
     sets = defaultdict(list)
     for build in records:
-        sets[build.kind, build.conditions, build.named, build.shard and (build.shards, build.plan)].append(build)
+        sets[
+            build.kind, build.conditions, build.named, build.shard and (build.shards, build.plan)
+        ].append(build)
     return [parts for parts in sets.values() if len(parts) == parts[0].shards]
 
 
-def missing(store: Store, wanted: Sequence[Case], shard: str = "", named: str | None = None) -> list[Case]:
+def missing(
+    store: Store, wanted: Sequence[Case], shard: str = "", named: str | None = None
+) -> list[Case]:
     """Those of the cases, all of one kind, that complete builds do not cover."""
     if not wanted:
         return []
-    records = builds(store, "kind = ? AND named = ? AND state = 'complete'", [wanted[0].kind, named or ""])
+    records = builds(
+        store, "kind = ? AND named = ? AND state = 'complete'", [wanted[0].kind, named or ""]
+    )
     own = {build.conditions for build in records if build.shard == shard}
     complete = defaultdict(list)
     for first, *_ in wholes(records):
@@ -134,8 +159,12 @@ def _covered(wanted: Cells, built: Sequence[Mapping[str, frozenset[Any]]]) -> bo
         return bool(built)
     name = next(iter(built[0]))
     shares = {
-        tuple(place for place, cells in enumerate(built) if name not in cells or value in cells[name])
+        tuple(
+            place for place, cells in enumerate(built) if name not in cells or value in cells[name]
+        )
         for value in wanted.get(name, [_ANOTHER])
     }
-    rest = [{other: allowed for other, allowed in cells.items() if other != name} for cells in built]
+    rest = [
+        {other: allowed for other, allowed in cells.items() if other != name} for cells in built
+    ]
     return all(_covered(wanted, [rest[place] for place in share]) for share in shares)

@@ -18,9 +18,13 @@ _OTHER_COLUMNS = list(schema.TABLES["others"].columns)
 
 def get(store: Store, structure: Structure) -> dict[str, Any] | None:
     table = schema.table_of(structure.kind)
-    for row in store.run(f"SELECT {schema.listed(table)} FROM {table} WHERE id = ?", [structure.id]):
+    for row in store.run(
+        f"SELECT {schema.listed(table)} FROM {table} WHERE id = ?", [structure.id]
+    ):
         return record_of(fields_of(structure.kind), row)
-    for row in store.run(f"SELECT {schema.listed('others')} FROM others WHERE id = ?", [structure.id]):
+    for row in store.run(
+        f"SELECT {schema.listed('others')} FROM others WHERE id = ?", [structure.id]
+    ):
         return dict(zip(_OTHER_COLUMNS, row, strict=True))
     return None
 
@@ -35,17 +39,23 @@ def adding(store: Store, structure: Structure) -> Iterator[None]:
     """A transaction in which a user's structure is stored."""
     store.prepare()
     rows: Rows = defaultdict(list)
-    if get(store, structure) is None and (row := _enter(rows, Structure._listed(structure.id), trusted=False)):
+    if get(store, structure) is None and (
+        row := _enter(rows, Structure._listed(structure.id), trusted=False)
+    ):
         rows |= parent_rows(store, fields_of(structure.kind), [row])
     with store.transaction():
         insert(store, rows)
         yield
 
 
-def parent_rows(store: Store, fields: Sequence[str], children: Sequence[Row], held: Container[str] = ()) -> Rows:
+def parent_rows(
+    store: Store, fields: Sequence[str], children: Sequence[Row], held: Container[str] = ()
+) -> Rows:
     """The parents of these rows that are not stored yet, nor `held` for storing."""
     rows: Rows = defaultdict(list)
-    for place, parent in [(place, schema.PARENTS[name]) for place, name in enumerate(fields) if name in schema.PARENTS]:
+    for place, parent in [
+        (place, schema.PARENTS[name]) for place, name in enumerate(fields) if name in schema.PARENTS
+    ]:
         for id in _absent(store, parent, dict.fromkeys(child[place] for child in children)):
             # A chain is as sound as its mechanism, but sliders that suit a group may not suit its truss.
             if id not in held:

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+from synth._base.errors import InputError
 from synth.catalog import schema
 from synth.catalog.store import Store
-from synth._base.errors import InputError
 from synth.structure.fields import FIELDS, FLAG, fields_of
 
 KEYWORDS = frozenset(
@@ -20,7 +20,9 @@ _TOKEN = re.compile(
     rf"(?P<comment>--[^\n]*|/\*.*?(?:\*/|\Z))|'(?:[^']|'')*'|(?P<name>(?:{_PART})(?:\.(?:{_PART}))*)|\d[\w.]*|[<>!=]+|\S",
     re.DOTALL,
 )
-_DIRECTION = re.compile(r"(.*?)(?:\s+(asc|desc))?(?:\s+nulls\s+(first|last))?", re.IGNORECASE | re.DOTALL)
+_DIRECTION = re.compile(
+    r"(.*?)(?:\s+(asc|desc))?(?:\s+nulls\s+(first|last))?", re.IGNORECASE | re.DOTALL
+)
 _FLAGS = {"yes": "1", "no": "0"}
 
 
@@ -46,7 +48,9 @@ class Names:
         """The user's fields that some structure of the kind has."""
         found: list[str] = []
         name = ""
-        while (name := self.store.value("SELECT min(field) FROM computed WHERE field > ?", [name])) is not None:
+        while (
+            name := self.store.value("SELECT min(field) FROM computed WHERE field > ?", [name])
+        ) is not None:
             sql = "SELECT 1 FROM computed WHERE field = ? AND id GLOB ? LIMIT 1"
             found += [name] * len(self.store.run(sql, [name, schema.id_pattern(self.kind)]))
         return found
@@ -70,11 +74,17 @@ class Names:
         tokens = self._tokens(text, option)
         depth, pieces = 0, []
         for place, token in enumerate(tokens):
-            word, following = token[0], tokens[place + 1][0].lower() if place + 1 < len(tokens) else ""
+            word, following = (
+                token[0],
+                tokens[place + 1][0].lower() if place + 1 < len(tokens) else "",
+            )
             depth += (word == "(") - (word == ")")
             if word == ";" or depth < 0:
                 raise InputError(f"{option} takes one SQL expression, and {word!r} would end it")
-            flag = place >= 2 and getattr(FIELDS.get(tokens[place - 2][0].lower()), "form", None) is FLAG
+            flag = (
+                place >= 2
+                and getattr(FIELDS.get(tokens[place - 2][0].lower()), "form", None) is FLAG
+            )
             if word.lower() in _FLAGS or (flag and word.lower().strip("'\"") in _FLAGS):
                 word = _FLAGS[word.lower().strip("'\"")]
             elif token["name"] and following not in ("(", "by") and word.lower() not in KEYWORDS:
@@ -93,7 +103,9 @@ class Names:
             expression, direction, nulls = match.groups()
             if not direction and re.fullmatch(rf"-\s*(?:{_PART})(?:\.(?:{_PART}))*", expression):
                 expression, direction = expression[1:], "DESC"
-            terms.append(f"{self.condition(expression, '--sort')} {direction or 'ASC'} NULLS {nulls or 'LAST'}")
+            terms.append(
+                f"{self.condition(expression, '--sort')} {direction or 'ASC'} NULLS {nulls or 'LAST'}"
+            )
         return terms
 
     def show(self, name: str) -> None:
@@ -108,14 +120,21 @@ class Names:
     def column(self, name: str) -> str | None:
         """The SQL for a name, or None if it is none of ours."""
         return self._resolve(
-            [part[1:-1].replace('""', '"') if part[0] == '"' else part for part in re.findall(_PART, name)]
+            [
+                part[1:-1].replace('""', '"') if part[0] == '"' else part
+                for part in re.findall(_PART, name)
+            ]
         )
 
     def known(self) -> str:
         text = f"The fields of {self.kind} are {', '.join([*fields_of(self.kind), *self.computed])}"
-        results = "; ".join(f"{analysis} ({', '.join(keys)})" for analysis, keys in self.keys.items())
+        results = "; ".join(
+            f"{analysis} ({', '.join(keys)})" for analysis, keys in self.keys.items()
+        )
         return f"{text}. " + (
-            f"Their results, as ANALYSIS.KEY: {results}" if results else "They have no results attached"
+            f"Their results, as ANALYSIS.KEY: {results}"
+            if results
+            else "They have no results attached"
         )
 
     def _resolve(self, parts: list[str]) -> str | None:
@@ -146,14 +165,20 @@ class Names:
         for column in ("result", "parameters"):
             holders = [analysis for analysis, keys in self.keys.items() if keys.get(name) == column]
             if len(holders) > 1:
-                raise InputError(f"{name} is ambiguous: write {' or '.join(f'{one}.{name}' for one in holders)}")
+                raise InputError(
+                    f"{name} is ambiguous: write {' or '.join(f'{one}.{name}' for one in holders)}"
+                )
             if holders:
                 return ResultKey(holders[0], column, (name,))
         return None
 
     @staticmethod
     def _tokens(text: str, option: str) -> list[re.Match[str]]:
-        if not isinstance(text, str) or "\0" in text or text != text.encode(errors="replace").decode():
+        if (
+            not isinstance(text, str)
+            or "\0" in text
+            or text != text.encode(errors="replace").decode()
+        ):
             raise InputError(f"{option} takes SQL as text, not {text!r}")
         return [token for token in _TOKEN.finditer(text) if not token["comment"]]
 

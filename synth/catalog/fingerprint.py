@@ -11,7 +11,9 @@ def fingerprint(function: object) -> str:
 
     What has no stable text gives another digest in each run, which costs a rebuild and never a wrong count.
     """
-    return sha256(repr(_outline(function, getattr(function, "__module__", None), set())).encode()).hexdigest()[:16]
+    return sha256(
+        repr(_outline(function, getattr(function, "__module__", None), set())).encode()
+    ).hexdigest()[:16]
 
 
 def _outline(value: object, module: str | None, seen: set[int]) -> object:
@@ -27,7 +29,9 @@ def _outline(value: object, module: str | None, seen: set[int]) -> object:
     if isinstance(value, dict):
         return outline(list(value.items()))
     if isinstance(value, partial):
-        return _outline([value.func, value.args, value.keywords], getattr(value.func, "__module__", None), seen)
+        return _outline(
+            [value.func, value.args, value.keywords], getattr(value.func, "__module__", None), seen
+        )
     if isinstance(value, MethodType):
         return outline([value.__func__, value.__self__])
     if isinstance(value, ModuleType):
@@ -44,5 +48,11 @@ def _outline(value: object, module: str | None, seen: set[int]) -> object:
 
 def _names(code: CodeType) -> list[str]:
     """The global names that it reads. Attributes do not count: `s.links` has nothing to do with a variable `links`."""
-    own = [step.argval for step in dis.get_instructions(code) if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")]
-    return own + [name for inner in code.co_consts if isinstance(inner, CodeType) for name in _names(inner)]
+    own = [
+        step.argval
+        for step in dis.get_instructions(code)
+        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")
+    ]
+    return own + [
+        name for inner in code.co_consts if isinstance(inner, CodeType) for name in _names(inner)
+    ]

@@ -4,8 +4,8 @@ from hashlib import blake2b
 
 import igraph
 
-from synth.structure.joint import PAIR_CLASS
 from synth.structure.model import Structure
+from synth.structure.pair_types import PAIR_CLASS
 
 _LINK, _FRAME, _INPUT, _END, _SIDE, _LINK_CORNER, _JOINT_CORNER, _FIRST_JOINT = range(8)
 _JOINT_COLOURS = {kind: _FIRST_JOINT + place for place, kind in enumerate(PAIR_CLASS)}
@@ -22,7 +22,9 @@ def certificate(structure: Structure) -> bytes:
 def inversions(chain: Structure) -> int:
     """The number of links that differ under its symmetries."""
     moves = [
-        move for image in _coloured(chain).automorphism_group(color="colour") for move in enumerate(image[: chain.size])
+        move
+        for image in _coloured(chain).automorphism_group(color="colour")
+        for move in enumerate(image[: chain.size])
     ]
     return len(igraph.Graph(chain.size, moves).connected_components()) if moves else chain.size
 
@@ -43,7 +45,11 @@ def _coloured(structure: Structure) -> igraph.Graph:
     if structure.embedding is not None:
         # Where a link meets a joint there are two sides, and corners join the sides round each face. Nothing says
         # which side is the left one, so mirror images come out equal.
-        ends = {(link, at): node(_END, link, joints[at]) for link, own in enumerate(structure.embedding) for at in own}
+        ends = {
+            (link, at): node(_END, link, joints[at])
+            for link, own in enumerate(structure.embedding)
+            for at in own
+        }
         sides = {place: (node(_SIDE, end), node(_SIDE, end)) for place, end in ends.items()}
         for link, own in enumerate(structure.embedding):
             for at, following in zip(own, own[1:] + own[:1], strict=True):

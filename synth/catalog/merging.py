@@ -6,10 +6,10 @@ from collections.abc import Collection, Sequence
 from contextlib import ExitStack, closing
 
 from synth._base import progress
+from synth._base.errors import InputError, WorkError
 from synth.catalog import coverage, schema
 from synth.catalog.coverage import KEY, Build
 from synth.catalog.store import Store
-from synth._base.errors import InputError, WorkError
 from synth.generate.values import spell
 
 Held = list[tuple[Store, Build]]
@@ -29,7 +29,9 @@ def merge(target: Store, paths: Sequence[str | os.PathLike[str]]) -> None:
                 if os.path.samefile(earlier.path, source.path):
                     raise InputError(f"overlap: {source.name} is given twice")
             if faults := source.damage("quick_check"):
-                raise InputError(f"the catalogue {source.name} is damaged ({faults[0]}); build it again")
+                raise InputError(
+                    f"the catalogue {source.name} is damaged ({faults[0]}); build it again"
+                )
         held = [(source, build) for source in sources for build in coverage.builds(source)]
         _check_fit(sources, held, coverage.builds(target) if target.exists() else [])
         for source, build in held:
@@ -37,8 +39,14 @@ def merge(target: Store, paths: Sequence[str | os.PathLike[str]]) -> None:
                 build.state == "complete"
                 and coverage.stored(source, build.kind, build.cells, build.named) < build.structures
             ):
-                raise InputError(f"gap: {source.name} has lost structures of {build.selection}; build it again")
-        others = [source for source in sources if not (target.exists() and os.path.samefile(source.path, target.path))]
+                raise InputError(
+                    f"gap: {source.name} has lost structures of {build.selection}; build it again"
+                )
+        others = [
+            source
+            for source in sources
+            if not (target.exists() and os.path.samefile(source.path, target.path))
+        ]
         with target.long_write():
             _copy(others, target)
             _record(target, [build for _, build in held])
@@ -60,12 +68,18 @@ def _check_fit(sources: Sequence[Store], held: Held, present: Sequence[Build]) -
     _check_one_job(sources, divided.values())
     for parts in divided.values():
         first = parts[0][1]
-        own = {one.shard for one in present if _division(one) == _division(first) and one.state == "complete"}
+        own = {
+            one.shard
+            for one in present
+            if _division(one) == _division(first) and one.state == "complete"
+        }
         for source, build in parts:
             if build.state != "complete" and build.shard not in own:
                 command = _command(build.selection, build) + source.option
                 raise InputError(f"gap: {source.name} is unfinished; finish it with: {command}")
-        found = {int(shard.partition("/")[0]) for shard in own.union(build.shard for _, build in parts)}
+        found = {
+            int(shard.partition("/")[0]) for shard in own.union(build.shard for _, build in parts)
+        }
         if len(found) < first.shards:
             raise _gap(first, found)
 
@@ -74,7 +88,9 @@ def _check_definitions(builds: Sequence[Build]) -> None:
     definitions: dict[str, str] = {}
     for build in builds:
         if definitions.setdefault(build.named, build.definition) != build.definition:
-            raise InputError(f"mixed specifications: the class {build.named} was built with different predicates")
+            raise InputError(
+                f"mixed specifications: the class {build.named} was built with different predicates"
+            )
 
 
 def _check_one_case(parts: Held) -> None:
@@ -82,24 +98,33 @@ def _check_one_case(parts: Held) -> None:
     first_source, first = parts[0]
     for source, build in parts:
         if build.shards != first.shards:
-            raise InputError(f"mixed specifications: {_has(first_source, first)}, but {_has(source, build)}")
+            raise InputError(
+                f"mixed specifications: {_has(first_source, first)}, but {_has(source, build)}"
+            )
         if build.plan != first.plan:
             raise InputError(
                 f"mixed specifications: {first_source.name} and {source.name} are from versions that divide the work "
                 f"differently ({first.version} and {build.version})"
             )
         if holders.setdefault(build.shard, source) is not source:
-            raise InputError(f"overlap: {holders[build.shard].name} and {source.name} both have {build.selection}")
+            raise InputError(
+                f"overlap: {holders[build.shard].name} and {source.name} both have {build.selection}"
+            )
 
 
 def _check_one_job(sources: Sequence[Store], divided: Collection[Held]) -> None:
     """When shards are to be joined, every file is a shard of the same job."""
     holders = [Counter(source for source, _ in parts) for parts in divided]
-    if any(max(held.values()) < parts[0][1].shards for held, parts in zip(holders, divided, strict=True)):
+    if any(
+        max(held.values()) < parts[0][1].shards
+        for held, parts in zip(holders, divided, strict=True)
+    ):
         for held, parts in zip(holders, divided, strict=True):
             for source in sources:
                 if source not in held:
-                    own = [_has(source, build) for build in coverage.builds(source)] or [f"{source.name} has no build"]
+                    own = [_has(source, build) for build in coverage.builds(source)] or [
+                        f"{source.name} has no build"
+                    ]
                     raise InputError(f"mixed specifications: {_has(*parts[0])}, but {own[-1]}")
 
 
@@ -119,7 +144,9 @@ def _division(build: Build) -> tuple[object, ...]:
 
 
 def _has(source: Store, build: Build) -> str:
-    return f"{source.name} has {build.selection}" + (f" under the class {build.named}" if build.named else "")
+    return f"{source.name} has {build.selection}" + (
+        f" under the class {build.named}" if build.named else ""
+    )
 
 
 def _command(selection: str, build: Build) -> str:
@@ -133,11 +160,15 @@ def _command(selection: str, build: Build) -> str:
 def _copy(sources: Sequence[Store], target: Store) -> None:
     """The target keeps its own value of a field or result that both have."""
     tables = [table for table in schema.TABLES if table != "builds"]
-    total = sum(source.value(f"SELECT count(*) FROM {table}") for source in sources for table in tables)
+    total = sum(
+        source.value(f"SELECT count(*) FROM {table}") for source in sources for table in tables
+    )
     with progress.task("Merging", total) as advance:
         for source in sources:
             for table in tables:
-                for rows in source.pages(table, schema.listed(table), _ROWS if table != "results" else 500):
+                for rows in source.pages(
+                    table, schema.listed(table), _ROWS if table != "results" else 500
+                ):
                     with target.transaction():
                         target.insert(table, rows)
                     advance(len(rows))
@@ -149,7 +180,9 @@ def _record(target: Store, builds: Sequence[Build]) -> None:
     with target.transaction():
         for build in builds:
             kept = coverage.builds(
-                target, f"{KEY} AND state = 'complete' AND (plan = ? OR shard = '')", [*build.key, build.plan]
+                target,
+                f"{KEY} AND state = 'complete' AND (plan = ? OR shard = '')",
+                [*build.key, build.plan],
             )
             if not kept or (build.state == "complete" and kept[0].structures != build.structures):
                 target.insert("builds", [build], replace=True)

@@ -20,7 +20,9 @@ def upgrade(connection: sqlite3.Connection, version: int) -> None:
             STEPS[step](connection)
     for table in map(schema.table_of, KINDS):
         present = columns_of(connection, table)
-        if present and (new := [name for name in schema.TABLES[table].columns if name not in present]):
+        if present and (
+            new := [name for name in schema.TABLES[table].columns if name not in present]
+        ):
             _add_fields(connection, table, new)
     existing = {name for (name,) in connection.execute("SELECT name FROM sqlite_master")}
     for name, sql in schema.statements().items():
@@ -37,9 +39,14 @@ def columns_of(connection: sqlite3.Connection, table: str) -> set[str]:
 def _add_fields(connection: sqlite3.Connection, table: str, names: Sequence[str]) -> None:
     """An id spells its whole structure, so any field can be found later."""
     for name in names:
-        connection.execute(f"ALTER TABLE {table} ADD {schema.quoted(name)} {_SQL_TYPES[FIELDS[name].form.column]}")
+        connection.execute(
+            f"ALTER TABLE {table} ADD {schema.quoted(name)} {_SQL_TYPES[FIELDS[name].form.column]}"
+        )
     cells = ", ".join(f"{schema.quoted(name)} = ?" for name in names)
     connection.executemany(
         f"UPDATE {table} SET {cells} WHERE id = ?",
-        ((*row_of(Structure._listed(id), names), id) for (id,) in connection.execute(f"SELECT id FROM {table}")),
+        (
+            (*row_of(Structure._listed(id), names), id)
+            for (id,) in connection.execute(f"SELECT id FROM {table}")
+        ),
     )

@@ -1,16 +1,15 @@
 """Reading a selection from the catalogue."""
 
 import json
-import warnings
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 from functools import reduce
 from typing import Any
 
+from synth._base.errors import InputError, SynthError, WorkError
 from synth.catalog import attached, coverage, schema
 from synth.catalog.expressions import Names
 from synth.catalog.store import PAGE, BadStatement, Row, Store
-from synth._base.errors import InputError, SynthError, SynthWarning, WorkError
 from synth.generate.cases import MAX_LINKS, Case, cases
 from synth.generate.listing import batches, check_limit
 from synth.generate.selection import Selection
@@ -40,19 +39,34 @@ class Query:
         self.table = names.table
         if not store.exists():
             raise _no_catalogue(store, Selection.of(kind, **selectors))
-        own = {name: value for name, value in selectors.items() if name not in FIELDS and name in names.computed}
-        self.selection = Selection.of(kind, **{name: value for name, value in selectors.items() if name not in own})
+        own = {
+            name: value
+            for name, value in selectors.items()
+            if name not in FIELDS and name in names.computed
+        }
+        self.selection = Selection.of(
+            kind, **{name: value for name, value in selectors.items() if name not in own}
+        )
         self._check_class()
-        self.selected = coverage.matching(self.selection.kind, coverage.cells_of(self.selection.conditions), named)
-        self.conditions = [self.selected, *(self._own_condition(name, value) for name, value in own.items())]
+        self.selected = coverage.matching(
+            self.selection.kind, coverage.cells_of(self.selection.conditions), named
+        )
+        self.conditions = [
+            self.selected,
+            *(self._own_condition(name, value) for name, value in own.items()),
+        ]
         if where is not None:
             self.conditions.append(names.condition(where, "--where"))
         self.ordering = [] if sort is None else names.ordering(sort)
-        self._options = " or ".join(name for name, given in [("--where", where), ("--sort", sort)] if given is not None)
+        self._options = " or ".join(
+            name for name, given in [("--where", where), ("--sort", sort)] if given is not None
+        )
         for name in split(show):
             names.show(name)
         self.cases = self._cases()
-        self.missing = coverage.missing(store, self.cases, coverage.shard_text(self.selection), named)
+        self.missing = coverage.missing(
+            store, self.cases, coverage.shard_text(self.selection), named
+        )
 
     @property
     def complete(self) -> bool:
@@ -88,7 +102,9 @@ class Query:
         self.warn()
         return stream
 
-    def records(self, fields: Sequence[str], limit: int | None = None) -> Generator[dict[str, Any], None, None]:
+    def records(
+        self, fields: Sequence[str], limit: int | None = None
+    ) -> Generator[dict[str, Any], None, None]:
         rows = self.rows(fields, limit)
 
         def stream() -> Generator[dict[str, Any], None, None]:
@@ -115,14 +131,25 @@ class Query:
 
     @property
     def _documents(self) -> list[tuple[str, str]]:
-        return [(analysis, column) for analysis in self.names.analyses for column in ("result", "parameters")]
+        return [
+            (analysis, column)
+            for analysis in self.names.analyses
+            for column in ("result", "parameters")
+        ]
 
     def _rows(self, fields: Sequence[str], limit: int | None) -> Generator[Row, None, None]:
         names, table = self.names, self.table
         found = [f"_found{number}" for number in range(len(names.analyses))]
-        ordering = [*self.ordering, f"{table}.links", f"{table}.rowid", *(f"{column} DESC" for column in found)]
+        ordering = [
+            *self.ordering,
+            f"{table}.links",
+            f"{table}.rowid",
+            *(f"{column} DESC" for column in found),
+        ]
         # The order goes to a scratch table first, so that the catalogue is not locked while the reader takes its time.
-        with self.store.scratch(", ".join(["_row INTEGER UNIQUE" if found else "_row INTEGER", *found])) as chosen:
+        with self.store.scratch(
+            ", ".join(["_row INTEGER UNIQUE" if found else "_row INTEGER", *found])
+        ) as chosen:
             with self._source() as source:
                 self._run(
                     f"INSERT OR IGNORE INTO {chosen} SELECT {', '.join([f'{table}.rowid', *found])} {source} "
@@ -132,7 +159,10 @@ class Query:
             total = self.store.value(f"SELECT coalesce(max(rowid), 0) FROM {chosen}")
             total = total if limit is None else min(total, limit)
             yield ()
-            columns = [*(f"{table}.{schema.quoted(name)}" for name in fields), *map(names.own_column, names.computed)]
+            columns = [
+                *(f"{table}.{schema.quoted(name)}" for name in fields),
+                *map(names.own_column, names.computed),
+            ]
             columns += [
                 f"(SELECT {column} FROM results WHERE rowid = {found[names.analyses.index(analysis)]})"
                 for analysis, column in self._documents
@@ -148,9 +178,13 @@ class Query:
 
     def _extras(self, documents: Sequence[tuple[str, str]], cells: Row) -> dict[str, Any]:
         own = dict(zip(self.names.computed, cells, strict=False))
-        loaded = {place: text and json.loads(text) for place, text in zip(documents, cells[len(own) :], strict=True)}
+        loaded = {
+            place: text and json.loads(text)
+            for place, text in zip(documents, cells[len(own) :], strict=True)
+        }
         return own | {
-            name: reduce(_step, key.path, loaded[key.analysis, key.column]) for name, key in self.names.results.items()
+            name: reduce(_step, key.path, loaded[key.analysis, key.column])
+            for name, key in self.names.results.items()
         }
 
     @contextmanager
@@ -173,7 +207,8 @@ class Query:
         ):
             for batch in lines:
                 self.store.run(
-                    f"INSERT INTO {shard} SELECT value FROM json_each(?)", [json.dumps(batch.decode().split())]
+                    f"INSERT INTO {shard} SELECT value FROM json_each(?)",
+                    [json.dumps(batch.decode().split())],
                 )
             yield f"{source} AND {self.table}.id IN {shard}"
 
@@ -192,13 +227,22 @@ class Query:
             return "true"
         allowed = value if isinstance(value, list | set | frozenset | range) else [value]
         cells = json.dumps([attached.cell(one, name) for one in allowed])
-        return f"{self.names.column(name)} IN (SELECT value FROM json_each({schema.literal(cells)}))"
+        return (
+            f"{self.names.column(name)} IN (SELECT value FROM json_each({schema.literal(cells)}))"
+        )
 
     def _check_class(self) -> None:
         if self.named is not None:
-            known = [name for (name,) in self.store.run("SELECT DISTINCT named FROM builds WHERE named != ''")]
+            known = [
+                name
+                for (name,) in self.store.run("SELECT DISTINCT named FROM builds WHERE named != ''")
+            ]
             if self.named not in known:
-                others = f"it has {', '.join(known)}" if known else "Catalog.build makes one from a predicate"
+                others = (
+                    f"it has {', '.join(known)}"
+                    if known
+                    else "Catalog.build makes one from a predicate"
+                )
                 raise InputError(f"{self.store.name} has no class named {self.named!r}; {others}")
 
     def _cases(self) -> list[Case]:
@@ -213,8 +257,14 @@ class Query:
 
     def _sizes(self) -> range:
         cells = coverage.cells_of(self.selection.conditions)
-        records = coverage.builds(self.store, "kind = ? AND named = ?", [self.selection.kind, self.named or ""])
-        sizes = {one.links for one in records if all(cells.get(name, own) & own for name, own in one.cells.items())}
+        records = coverage.builds(
+            self.store, "kind = ? AND named = ?", [self.selection.kind, self.named or ""]
+        )
+        sizes = {
+            one.links
+            for one in records
+            if all(cells.get(name, own) & own for name, own in one.cells.items())
+        }
         for way in ("ASC", "DESC"):
             sql = f"SELECT links FROM {self.table} WHERE {self.selected} AND links <= ? ORDER BY links {way} LIMIT 1"
             sizes.update(*self.store.run(sql, [MAX_LINKS]))
@@ -227,21 +277,21 @@ class Query:
 
     def warn(self) -> None:
         gap = self._gap()
-        for note in (gap, *self._gaps_in_fields(), *self._hidden_results(everything=gap is not None)):
-            if note:
-                warnings.warn(note, SynthWarning, 4)
+        for remark in (
+            gap,
+            *self._gaps_in_fields(),
+            *self._hidden_results(everything=gap is not None),
+        ):
+            if remark:
+                note(remark)
 
     def _gap(self) -> str | None:
         sizes, name = self.selection.allowed("links"), self.store.name
         if self.missing:
             rest = self._sized([case.links for case in self.missing])
             if self.named:
-                return (
-                    f"the class {self.named} is not completely built for {rest}; run Catalog.build with its predicate"
-                )
-            return (
-                f"{name} is incomplete for this selection; build the rest with: synth build {rest}{self.store.option}"
-            )
+                return f"the class {self.named} is not completely built for {rest}; run Catalog.build with its predicate"
+            return f"{name} is incomplete for this selection; build the rest with: synth build {rest}{self.store.option}"
         if sizes is None and not self.cases:
             command = f"synth build {self.selection} --links N{self.store.option}"
             return f"nothing of this selection is built in {name}; build it with: {command}"
@@ -265,7 +315,9 @@ class Query:
         given = dict(self.selection.selectors)
         cells = coverage.cells_of(self.selection.conditions)
         asked = coverage.matching(
-            self.selection.kind, {n: v for n, v in cells.items() if n in given or n == "links"}, self.named
+            self.selection.kind,
+            {n: v for n, v in cells.items() if n in given or n == "links"},
+            self.named,
         )
         for analysis in self.names.analyses or ["attached"] * everything:
             which = f" WHERE analysis = {schema.literal(analysis)}" if self.names.analyses else ""
@@ -296,7 +348,9 @@ def checked_fields(kind: str, columns: Words) -> list[str]:
 
 def _no_catalogue(store: Store, selection: Selection) -> InputError:
     words = f" {selection}" if selection.allowed("links") and cases(selection) else ""
-    return InputError(f"there is no catalogue {store.name}; make it with: synth build{words}{store.option}")
+    return InputError(
+        f"there is no catalogue {store.name}; make it with: synth build{words}{store.option}"
+    )
 
 
 def _step(document: Any, key: str) -> Any:

@@ -31,7 +31,9 @@ def selections(what: str | os.PathLike[str] | None, selectors: dict[str, Any]) -
     path = _find(STANDARD if what is None else what)
     for name, value in selectors.items():
         if value is not None and name != "shard":
-            raise InputError(f"--{name.replace('_', '-')} needs a kind, such as chains; a recipe has its own selectors")
+            raise InputError(
+                f"--{name.replace('_', '-')} needs a kind, such as chains; a recipe has its own selectors"
+            )
     return [
         selection.replace(shard=selectors.get("shard")) if selectors.get("shard") else selection
         for selection in _read(path)
@@ -58,10 +60,18 @@ def _read(path: str | os.PathLike[str]) -> list[Selection]:
     recipe, name = {key.lower(): value for key, value in load_toml(path).items()}, source_name(path)
     tables = recipe.get("build")
     tables = [tables] if isinstance(tables, dict) else tables
-    if not tables or not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
-        raise InputError(f'{name} is not a recipe: it needs [[build]] tables, each with kind = "…" and its selectors')
+    if (
+        not tables
+        or not isinstance(tables, list)
+        or not all(isinstance(table, dict) for table in tables)
+    ):
+        raise InputError(
+            f'{name} is not a recipe: it needs [[build]] tables, each with kind = "…" and its selectors'
+        )
     for key in recipe.keys() - {"build", "title"}:
-        raise InputError(f"{name}: a recipe has a title and [[build]] tables, and no key {key!r} outside them")
+        raise InputError(
+            f"{name}: a recipe has a title and [[build]] tables, and no key {key!r} outside them"
+        )
     found = []
     for number, table in enumerate(tables, 1):
         given = {key.lower().replace("-", "_"): value for key, value in table.items()}

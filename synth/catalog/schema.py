@@ -9,7 +9,11 @@ from synth.structure.ids import KIND_LETTERS
 APPLICATION_ID = 0x4D53594E  # "MSYN"
 # Raise this with any change of the tables, a new field included, and see migrations.py.
 FORMAT_VERSION = 1
-PARENTS = {"chain": "chains", "mechanism": "mechanisms", "truss": "trusses"}  # a field, and the kind it refers to
+PARENTS = {
+    "chain": "chains",
+    "mechanism": "mechanisms",
+    "truss": "trusses",
+}  # a field, and the kind it refers to
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,9 @@ def _kind_table(kind: str) -> Table:
 
 TABLES = {
     **{table_of(kind): _kind_table(kind) for kind in KINDS},
-    "others": Table({"id": str, "kind": str, "links": int, "dof": int, "family": int, "fault": str}, ("id",)),
+    "others": Table(
+        {"id": str, "kind": str, "links": int, "dof": int, "family": int, "fault": str}, ("id",)
+    ),
     "builds": Table(
         {
             "kind": str,
@@ -76,7 +82,14 @@ TABLES = {
     # A column of type BLOB keeps numbers as numbers and text as text.
     "computed": Table({"field": str, "id": str, "value": bytes}, ("field", "id"), ("id",)),
     "results": Table(
-        {"id": str, "analysis": str, "parameters": str, "result": str, "version": str, "updated": str},
+        {
+            "id": str,
+            "analysis": str,
+            "parameters": str,
+            "result": str,
+            "version": str,
+            "updated": str,
+        },
         ("id", "analysis", "parameters"),
         ("analysis",),
     ),
@@ -107,7 +120,9 @@ def statements() -> dict[str, str]:
             made.create_index([column], f"{name}_by_{column}")
     for kind in KINDS:
         model.execute(_TRIGGER.format(table=table_of(kind)))
-    found = dict(model.execute("SELECT name, sql FROM sqlite_master WHERE sql IS NOT NULL ORDER BY rowid"))
+    found = dict(
+        model.execute("SELECT name, sql FROM sqlite_master WHERE sql IS NOT NULL ORDER BY rowid")
+    )
     model.close()
     return found
 

@@ -12,20 +12,31 @@ from numpy.typing import NDArray
 
 from synth.generate.selection import RIGID
 from synth.structure import assur, embedding, epicyclic, rank, sparsity
-from synth.structure.joint import PAIR_CLASS, Joint, Pair
+from synth.structure.joint import Joint, Pair
 from synth.structure.model import Structure
+from synth.structure.pair_types import HINGE, MESH, PAIR_CLASS, SLIDER
 
-LITERAL_LINKS = 18  # up to here every set of links is tried; larger structures go to the polynomial tests
+LITERAL_LINKS = (
+    18  # up to here every set of links is tried; larger structures go to the polynomial tests
+)
 _PRIME = (1 << 61) - 1
 
 
 def fault(structure: Structure) -> str | None:
     """Why an enumeration of its kind would not hold the structure, or None."""
     if structure.kind == "gear-trains":
-        return epicyclic.fault(structure) if structure.family == rank.PLANAR_FAMILY else "gear trains are planar"
+        return (
+            epicyclic.fault(structure)
+            if structure.family == rank.PLANAR_FAMILY
+            else "gear trains are planar"
+        )
     if reason := _shape_fault(structure):
         return reason
-    if reason := _literal_fault(structure) if structure.size <= LITERAL_LINKS else _polynomial_fault(structure):
+    if (
+        reason := _literal_fault(structure)
+        if structure.size <= LITERAL_LINKS
+        else _polynomial_fault(structure)
+    ):
         return reason
     if structure.embedding is not None and not embedding.is_plane(structure):
         return "its embedding has a crossing"
@@ -33,16 +44,20 @@ def fault(structure: Structure) -> str | None:
 
 
 def _shape_fault(structure: Structure) -> str | None:
-    if "G" in structure.pair_types:
+    if MESH in structure.pair_types:
         return "it has the meshes of a gear train, and a frame"
     if structure.family != rank.PLANAR_FAMILY and (structure.sliders or structure.compound):
         return "sliders and compound hinges are classified in the plane only"
     if structure.dof < (structure.kind not in RIGID):
         return f"its mobility by formula is {structure.dof}"
     if structure.inputs and len(structure.inputs) != structure.dof:
-        return f"its mobility is {structure.dof}, and the number of its inputs {len(structure.inputs)}"
+        return (
+            f"its mobility is {structure.dof}, and the number of its inputs {len(structure.inputs)}"
+        )
     base = structure.frame if structure.kind == "groups" else None
-    shared = Counter(pair for links, _ in structure.joints for pair in combinations(sorted(links), 2))
+    shared = Counter(
+        pair for links, _ in structure.joints for pair in combinations(sorted(links), 2)
+    )
     for pair, times in shared.items():
         if times > 1 and base not in pair:
             return f"links {_listed(pair)} share more than one pair"
@@ -85,16 +100,24 @@ def _sets(size: int) -> tuple[NDArray[np.int8], NDArray[np.int8]]:
 def _slider_fault(structure: Structure) -> str | None:
     if len(_motions(structure, structure.inputs)) != 3 + structure.dof - len(structure.inputs):
         return "its sliders give it more freedom than the formula does"
-    taken_away: dict[str, Sequence[int | None]] = {"groups": [structure.frame], "trusses": range(structure.size)}
+    taken_away: dict[str, Sequence[int | None]] = {
+        "groups": [structure.frame],
+        "trusses": range(structure.size),
+    }
     for without in taken_away.get(structure.kind, [None]):
         motions = _motions(structure, (), without)
-        moves = {tuple(tuple(one[3 * link : 3 * link + 3]) for one in motions) for link in range(structure.size)}
+        moves = {
+            tuple(tuple(one[3 * link : 3 * link + 3]) for one in motions)
+            for link in range(structure.size)
+        }
         if len(moves) < structure.size:
             return "its sliders lock two links together"
     return None
 
 
-def _motions(structure: Structure, locked: Sequence[Pair], without: int | None = None) -> list[list[int]]:
+def _motions(
+    structure: Structure, locked: Sequence[Pair], without: int | None = None
+) -> list[list[int]]:
     """A basis of the links' velocities (ω, vx, vy) in the plane, for random geometry over a prime field."""
     draw = random.Random(0).getrandbits
     basis = [[int(i == j) for j in range(3 * structure.size)] for i in range(3 * structure.size)]
@@ -102,19 +125,28 @@ def _motions(structure: Structure, locked: Sequence[Pair], without: int | None =
         x, y, u, v = draw(60), draw(60), draw(60), draw(60)
         # Each is a load (moment, fx, fy): along a line through the joint, across that line, and a couple.
         along, across, couple = (x * v - y * u, u, v), (x * u + y * v, -v, u), (1, 0, 0)
-        carried, driven = {"R": ([along, across], couple), "P": ([along, couple], across)}.get(kind, ([along], couple))
+        carried, driven = {HINGE: ([along, across], couple), SLIDER: ([along, couple], across)}.get(
+            kind, ([along], couple)
+        )
         left = [link for link in links if link != without]
         loads = [(left[0], other, load) for other in left[1:] for load in carried]
-        for a, b, (m, fx, fy) in loads + [(a, b, driven) for a, b in locked if a in links and b in links]:
+        for a, b, (m, fx, fy) in loads + [
+            (a, b, driven) for a, b in locked if a in links and b in links
+        ]:
             i, j = 3 * a, 3 * b
             power = [
-                (m * (w[i] - w[j]) + fx * (w[i + 1] - w[j + 1]) + fy * (w[i + 2] - w[j + 2])) % _PRIME for w in basis
+                (m * (w[i] - w[j]) + fx * (w[i + 1] - w[j + 1]) + fy * (w[i + 2] - w[j + 2]))
+                % _PRIME
+                for w in basis
             ]
             if any(power):
                 at = next(place for place, value in enumerate(power) if value)
                 pivot, scale = basis.pop(at), power.pop(at)
                 basis = [
-                    [(scale * own - value * other) % _PRIME for own, other in zip(w, pivot, strict=True)]
+                    [
+                        (scale * own - value * other) % _PRIME
+                        for own, other in zip(w, pivot, strict=True)
+                    ]
                     if value
                     else w
                     for w, value in zip(basis, power, strict=True)
@@ -123,7 +155,7 @@ def _motions(structure: Structure, locked: Sequence[Pair], without: int | None =
 
 
 def _polynomial_fault(structure: Structure) -> str | None:
-    hinged = [Joint(links, "R" if kind == "P" else kind) for links, kind in structure.joints]
+    hinged = [Joint(links, HINGE if kind == SLIDER else kind) for links, kind in structure.joints]
     part = sparsity.rigid_part(Structure(hinged, family=structure.family))
     if part is not None and len(part) < structure.size:
         return f"links {_listed(part)} are rigid"

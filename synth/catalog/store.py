@@ -7,7 +7,6 @@ import os
 import shlex
 import sqlite3
 import time
-import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
@@ -17,8 +16,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from synth._base import progress
+from synth._base.errors import InputError, SynthError, WorkError
+from synth._base.notes import note
 from synth.catalog import migrations, schema
-from synth._base.errors import InputError, SynthError, SynthWarning, WorkError
 
 T = TypeVar("T")
 Row = tuple[Any, ...]
@@ -28,7 +28,12 @@ PATIENCE = 600.0  # seconds to wait for another program's lock
 PAGE = 2000  # rows read at a time
 _TOGETHER = 25  # rows in one statement
 _CACHE_KB = 48_000
-_READING = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE)
+_READING = (
+    sqlite3.SQLITE_SELECT,
+    sqlite3.SQLITE_READ,
+    sqlite3.SQLITE_FUNCTION,
+    sqlite3.SQLITE_RECURSIVE,
+)
 
 
 def now() -> str:
@@ -58,7 +63,11 @@ class Store:
     @property
     def option(self) -> str:
         """What a command needs to find this file."""
-        return "" if self.name == (os.environ.get("SYNTH_DB") or DEFAULT_PATH) else f" --db {shlex.quote(self.name)}"
+        return (
+            ""
+            if self.name == (os.environ.get("SYNTH_DB") or DEFAULT_PATH)
+            else f" --db {shlex.quote(self.name)}"
+        )
 
     def exists(self) -> bool:
         """Whether there is a catalogue. Any other file is refused."""
@@ -74,7 +83,9 @@ class Store:
     @property
     def connection(self) -> sqlite3.Connection:
         if not self.exists():
-            raise InputError(f"there is no catalogue {self.name}; make the standard one with: synth build{self.option}")
+            raise InputError(
+                f"there is no catalogue {self.name}; make the standard one with: synth build{self.option}"
+            )
         assert self._connection is not None
         return self._connection
 
@@ -91,15 +102,24 @@ class Store:
             return self.connection.executemany(sql, rows).rowcount
 
     def insert(
-        self, table: str, rows: Sequence[Row], shared: Mapping[str, Any] | None = None, *, replace: bool = False
+        self,
+        table: str,
+        rows: Sequence[Row],
+        shared: Mapping[str, Any] | None = None,
+        *,
+        replace: bool = False,
     ) -> int:
         """Store the rows that are new, and return their number. They leave out the columns that `shared` fills."""
         cells = (
-            schema.literal(shared[name]) if shared and name in shared else "?" for name in schema.TABLES[table].columns
+            schema.literal(shared[name]) if shared and name in shared else "?"
+            for name in schema.TABLES[table].columns
         )
         start = f"INSERT OR {'REPLACE' if replace else 'IGNORE'} INTO {table} ({schema.listed(table)}) VALUES "
         one, whole = f"({', '.join(cells)})", len(rows) - len(rows) % _TOGETHER
-        groups = (tuple(chain.from_iterable(rows[at : at + _TOGETHER])) for at in range(0, whole, _TOGETHER))
+        groups = (
+            tuple(chain.from_iterable(rows[at : at + _TOGETHER]))
+            for at in range(0, whole, _TOGETHER)
+        )
         added = self.run_many(start + ", ".join([one] * _TOGETHER), groups) if whole else 0
         return added + (self.run_many(start + one, rows[whole:]) if len(rows) > whole else 0)
 
@@ -126,9 +146,13 @@ class Store:
     def only_reading(self) -> Iterator[None]:
         """For statements that hold a user's SQL: they can fill a scratch table and change nothing else."""
 
-        def judge(action: int, table: str | None, _: str | None, database: str | None, __: str | None) -> int:
+        def judge(
+            action: int, table: str | None, _: str | None, database: str | None, __: str | None
+        ) -> int:
             # SQLite asks to update its schema table when it first sets up json_each(), and does not do it.
-            harmless = action in _READING or (action == sqlite3.SQLITE_UPDATE and table == "sqlite_master")
+            harmless = action in _READING or (
+                action == sqlite3.SQLITE_UPDATE and table == "sqlite_master"
+            )
             filling = action == sqlite3.SQLITE_INSERT and database == "temp"
             return sqlite3.SQLITE_OK if harmless or filling else sqlite3.SQLITE_DENY
 
@@ -157,7 +181,11 @@ class Store:
             yield
         finally:
             # These fail while another program has the file open; the last one to close it then clears the log away.
-            for pragma in ("synchronous = FULL", "wal_checkpoint(PASSIVE)", "journal_mode = DELETE"):
+            for pragma in (
+                "synchronous = FULL",
+                "wal_checkpoint(PASSIVE)",
+                "journal_mode = DELETE",
+            ):
                 with suppress(sqlite3.Error):
                     self.connection.execute(f"PRAGMA {pragma}").fetchall()
 
@@ -186,7 +214,9 @@ class Store:
     def prepare(self) -> None:
         """Make sure of a catalogue in the present format that can be written."""
         if not self.path.parent.is_dir():
-            raise InputError(f"cannot write {self.name}: there is no folder {Path(self.name).parent}")
+            raise InputError(
+                f"cannot write {self.name}: there is no folder {Path(self.name).parent}"
+            )
         present = self.exists()
         if present and not os.access(self.path, os.W_OK):
             raise WorkError(f"cannot write {self.name}: it is read-only")
@@ -221,7 +251,11 @@ class Store:
         address = "" if mode is None else f"{self.path.as_uri()}?{mode}"
         with self._explaining():
             connection = sqlite3.connect(
-                address, timeout=0.2, isolation_level=None, uri=True, check_same_thread=not any_thread
+                address,
+                timeout=0.2,
+                isolation_level=None,
+                uri=True,
+                check_same_thread=not any_thread,
             )
         # Python handles Ctrl-C only when it gets control; SQLite then stops with SQLITE_INTERRUPT.
         connection.set_progress_handler(lambda: 0, 200_000)
@@ -230,7 +264,9 @@ class Store:
     def _refuse_foreign(self) -> None:
         """Look at the header alone first: a plain opening would play back another program's journal."""
         if not self.path.is_file():
-            raise InputError(f"{self.name} is not a catalogue: it is {'a folder' if self.path.is_dir() else 'no file'}")
+            raise InputError(
+                f"{self.name} is not a catalogue: it is {'a folder' if self.path.is_dir() else 'no file'}"
+            )
         if not os.access(self.path, os.R_OK):
             raise InputError(f"cannot read {self.name}: permission denied")
         if self.path.stat().st_size == 0:
@@ -274,7 +310,9 @@ class Store:
 
     def _upgrade(self, connection: sqlite3.Connection) -> None:
         schema.statements()  # takes a moment, so not under the lock
-        self._patiently(lambda: connection.execute("PRAGMA page_size = 8192"))  # only an empty file heeds it
+        self._patiently(
+            lambda: connection.execute("PRAGMA page_size = 8192")
+        )  # only an empty file heeds it
         with self._transaction(connection), self._explaining():
             if (version := self._version(connection)) < schema.FORMAT_VERSION:
                 migrations.upgrade(connection, version)
@@ -284,7 +322,9 @@ class Store:
             present = migrations.columns_of(connection, name)
             for column in table.columns:
                 if column not in present:
-                    raise self._damaged(f"its table {name} " + (f"has no column {column}" if present else "is gone"))
+                    raise self._damaged(
+                        f"its table {name} " + (f"has no column {column}" if present else "is gone")
+                    )
         connection.execute(f"PRAGMA cache_size = -{_CACHE_KB}")
 
     @contextmanager
@@ -306,10 +346,13 @@ class Store:
                     return action()
                 except sqlite3.OperationalError as error:
                     waited = time.monotonic() - start
-                    if _code(error) not in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_PROTOCOL) or waited > PATIENCE:
+                    if (
+                        _code(error) not in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_PROTOCOL)
+                        or waited > PATIENCE
+                    ):
                         raise
                 if waited > 5 and not told:
-                    warnings.warn(f"waiting for another program that has locked {self.name}", SynthWarning, 2)
+                    note(f"waiting for another program that has locked {self.name}")
                     told = True
                 time.sleep(0.005)
 
@@ -330,17 +373,27 @@ class Store:
             case sqlite3.SQLITE_CORRUPT:
                 return self._damaged(str(error))
             case sqlite3.SQLITE_FULL:
-                return WorkError(f"the disk that holds {self.name} or the temporary files is full. {again}")
+                return WorkError(
+                    f"the disk that holds {self.name} or the temporary files is full. {again}"
+                )
             case sqlite3.SQLITE_IOERR:
-                return WorkError(f"{self.name}: {error}; the disk may be full, or a quota reached. {again}")
+                return WorkError(
+                    f"{self.name}: {error}; the disk may be full, or a quota reached. {again}"
+                )
             case sqlite3.SQLITE_BUSY:
-                return WorkError(f"another program keeps {self.name} locked; close it and try again")
+                return WorkError(
+                    f"another program keeps {self.name} locked; close it and try again"
+                )
             case sqlite3.SQLITE_READONLY | sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_PERM:
-                return WorkError(f"cannot write {self.name}: the file or its folder is read-only ({error})")
+                return WorkError(
+                    f"cannot write {self.name}: the file or its folder is read-only ({error})"
+                )
         return BadStatement(str(error))
 
     def _foreign(self) -> InputError:
         return InputError(f"{self.name} is not a mechsynth catalogue; it is left as it is")
 
     def _damaged(self, reason: str) -> InputError:
-        return InputError(f"the catalogue {self.name} is damaged ({reason}); it is left as it is. Build a new one")
+        return InputError(
+            f"the catalogue {self.name} is damaged ({reason}); it is left as it is. Build a new one"
+        )

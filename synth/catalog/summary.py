@@ -14,19 +14,29 @@ def built(store: Store, selection: Selection, named: str = "") -> tuple[int, boo
     wanted, shard = cases(selection), coverage.shard_text(selection)
     complete = not coverage.missing(store, wanted, shard, named)
     if not shard:
-        return coverage.stored(store, selection.kind, coverage.cells_of(selection.conditions), named), complete
+        return coverage.stored(
+            store, selection.kind, coverage.cells_of(selection.conditions), named
+        ), complete
     texts = set(map(coverage.conditions_text, wanted))
-    records = coverage.builds(store, "kind = ? AND shard = ? AND named = ?", [selection.kind, shard, named])
+    records = coverage.builds(
+        store, "kind = ? AND shard = ? AND named = ?", [selection.kind, shard, named]
+    )
     return sum(record.structures for record in records if record.conditions in texts), complete
 
 
 def summary(store: Store) -> list[dict[str, Any]]:
     rows: dict[tuple[str, str], tuple[int, bool | None]] = {}
-    for record in sorted(coverage.builds(store), key=lambda record: (record.named, KINDS.index(record.kind))):
+    for record in sorted(
+        coverage.builds(store), key=lambda record: (record.named, KINDS.index(record.kind))
+    ):
         selection = coverage.selection_of(record.selection)
         # Shards that make up a whole are shown as the whole.
         for shown in (selection.replace(shard=None), selection):
-            key = ("class", f"{shown} --named {record.named}") if record.named else ("selection", str(shown))
+            key = (
+                ("class", f"{shown} --named {record.named}")
+                if record.named
+                else ("selection", str(shown))
+            )
             state = rows.get(key) or built(store, shown, record.named)
             if state[1] or shown == selection:
                 rows[key] = state
@@ -38,5 +48,6 @@ def summary(store: Store) -> list[dict[str, Any]]:
         for name, total in store.run(f"SELECT {column}, count(*) FROM {table} GROUP BY {column}"):
             rows[part, name] = total, None
     return [
-        {"part": part, "name": name, "count": total, "complete": done} for (part, name), (total, done) in rows.items()
+        {"part": part, "name": name, "count": total, "complete": done}
+        for (part, name), (total, done) in rows.items()
     ]

@@ -15,13 +15,13 @@ from dataclasses import dataclass, field
 from multiprocessing.connection import Connection, wait
 
 from synth._base import progress
+from synth._base.checks import check_jobs
+from synth._base.errors import InputError, WorkError
 from synth.catalog import coverage, recipes, schema
 from synth.catalog.isomorphism import certificate, inversions
 from synth.catalog.soundness import fault
 from synth.catalog.store import Row, Store
-from synth._base.errors import InputError, WorkError
 from synth.generate.cases import cases
-from synth.generate.executor import check_jobs
 from synth.generate.work import row_of
 from synth.structure.fields import KINDS, fields_of
 from synth.structure.model import Structure
@@ -45,7 +45,9 @@ _abandoned = threading.Event()  # set in a child process whose findings are no l
 
 Fault = tuple[str, str]  # the check, and what it found
 Task = tuple[str, list[Row]]
-Findings = tuple[list[Fault], list[Row], int]  # faults; each id with its certificate and inversions; rows checked
+Findings = tuple[
+    list[Fault], list[Row], int
+]  # faults; each id with its certificate and inversions; rows checked
 
 
 @dataclass
@@ -55,7 +57,9 @@ class Verification:
     checked: dict[str, int] = field(default_factory=lambda: dict.fromkeys(CHECKS, 0))
     failed: dict[str, int] = field(default_factory=lambda: dict.fromkeys(CHECKS, 0))
     faults: list[str] = field(default_factory=list)
-    unfinished: list[str] = field(default_factory=list)  # selections whose build was cut off; that is no fault
+    unfinished: list[str] = field(
+        default_factory=list
+    )  # selections whose build was cut off; that is no fault
 
     def __bool__(self) -> bool:
         return not self.faults
@@ -88,10 +92,14 @@ def _check_rows(store: Store, report: Verification, forms: str, cores: int) -> N
     tables = {kind: schema.table_of(kind) for kind in KINDS}
     total = sum(store.value(f"SELECT count(*) FROM {table}") for table in tables.values())
     tasks = (
-        (kind, rows) for kind, table in tables.items() for rows in store.pages(table, schema.listed(table), _CHUNK)
+        (kind, rows)
+        for kind, table in tables.items()
+        for rows in store.pages(table, schema.listed(table), _CHUNK)
     )
     in_processes = cores > 1 and total > _WORTH_PROCESSES
-    findings = _in_processes(tasks, cores) if in_processes else (_inspect_here(task) for task in tasks)
+    findings = (
+        _in_processes(tasks, cores) if in_processes else (_inspect_here(task) for task in tasks)
+    )
     with progress.task("Verifying", total) as advance, closing(findings):
         for faults, certificates, checked in findings:
             for check, description in faults:
@@ -101,14 +109,19 @@ def _check_rows(store: Store, report: Verification, forms: str, cores: int) -> N
             for check in ("fields", "definitions", "isomorphism"):
                 report.checked[check] += len(certificates)
             advance(checked)
-        for one, other in store.run(f"SELECT min(id), max(id) FROM {forms} GROUP BY form HAVING count(*) > 1"):
+        for one, other in store.run(
+            f"SELECT min(id), max(id) FROM {forms} GROUP BY form HAVING count(*) > 1"
+        ):
             report._add("isomorphism", f"{one} and {other} are isomorphic")
 
 
 def _inspect_here(task: Task) -> Findings:
     """Ctrl-C is put off to the end of a row, since igraph may crash if it is raised inside BLISS."""
     handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or handler is not signal.default_int_handler:
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or handler is not signal.default_int_handler
+    ):
         return _inspect(task, threading.Event())
     pressed = threading.Event()
     signal.signal(signal.SIGINT, lambda *_: pressed.set())
@@ -135,12 +148,22 @@ def _inspect(task: Task, stop: threading.Event = _abandoned) -> Findings:
         except InputError as error:
             faults.append(("ids", str(error)))
             continue
-        certificates.append((structure.id, certificate(structure), inversions(structure) if kind == "chains" else None))
+        certificates.append(
+            (
+                structure.id,
+                certificate(structure),
+                inversions(structure) if kind == "chains" else None,
+            )
+        )
         if reason := fault(structure):
-            faults.append(("definitions", f"{structure.id} does not belong among the {kind}: {reason}"))
+            faults.append(
+                ("definitions", f"{structure.id} does not belong among the {kind}: {reason}")
+            )
         elif (right := row_of(structure, names)) != row:
             wrong = [
-                f"{name} is {a!r} and should be {b!r}" for name, a, b in zip(names, row, right, strict=True) if a != b
+                f"{name} is {a!r} and should be {b!r}"
+                for name, a, b in zip(names, row, right, strict=True)
+                if a != b
             ]
             faults.append(("fields", f"{structure.id}: {'; '.join(wrong)}"))
     return faults, certificates, len(rows)
@@ -150,7 +173,9 @@ def _in_processes(tasks: Iterable[Task], cores: int) -> Generator[Findings, None
     # A fork needs no main guard in the user's script. The children never touch the file.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     listening, stopping = context.Pipe(duplex=False)
-    pool = ProcessPoolExecutor(min(cores, 61), context, _follow_parent, (listening,))  # Windows allows no more
+    pool = ProcessPoolExecutor(
+        min(cores, 61), context, _follow_parent, (listening,)
+    )  # Windows allows no more
     waiting: deque[Future[Findings]] = deque()
     try:
         for task in tasks:
@@ -191,20 +216,35 @@ def _check_inversions(store: Store, report: Verification, forms: str) -> None:
             selected = coverage.matching("chains", first.cells)
             source = f"FROM {forms} CROSS JOIN chains USING (id) WHERE {selected}"
             report.checked["inversions"] += coverage.stored(store, "chains", first.cells)
-            for id, right, stored in store.run(f"SELECT id, inversions, {found} {source} AND inversions != {found}"):
-                report._add("inversions", f"the chain {id} has {right} mechanisms, but {stored} are stored")
+            for id, right, stored in store.run(
+                f"SELECT id, inversions, {found} {source} AND inversions != {found}"
+            ):
+                report._add(
+                    "inversions", f"the chain {id} has {right} mechanisms, but {stored} are stored"
+                )
 
 
 def _check_references(store: Store, report: Verification) -> None:
     homes = [*map(schema.table_of, KINDS), "others"]
     links = [
-        (table, name, [parent, "others"]) for table in homes for name, parent in schema.TABLES[table].references.items()
+        (table, name, [parent, "others"])
+        for table in homes
+        for name, parent in schema.TABLES[table].references.items()
     ]
-    for table, name, targets in [*links, *((table, "id", homes) for table in ("members", "computed", "results"))]:
-        absent = " AND ".join(f"NOT EXISTS (SELECT 1 FROM {target} WHERE id = own.{name})" for target in targets)
+    for table, name, targets in [
+        *links,
+        *((table, "id", homes) for table in ("members", "computed", "results")),
+    ]:
+        absent = " AND ".join(
+            f"NOT EXISTS (SELECT 1 FROM {target} WHERE id = own.{name})" for target in targets
+        )
         report.checked["references"] += store.value(f"SELECT count({name}) FROM {table}")
-        for (id,) in store.run(f"SELECT DISTINCT {name} FROM {table} AS own WHERE {name} IS NOT NULL AND {absent}"):
-            report._add("references", f"the table {table} refers to {id}, which is not in the catalogue")
+        for (id,) in store.run(
+            f"SELECT DISTINCT {name} FROM {table} AS own WHERE {name} IS NOT NULL AND {absent}"
+        ):
+            report._add(
+                "references", f"the table {table} refers to {id}, which is not in the catalogue"
+            )
     for rows in store.pages("results", "id, analysis, parameters, result", _CHUNK):
         for id, analysis, *texts in rows:
             if not all(map(_is_object, texts)):
@@ -226,11 +266,16 @@ def _check_stored_counts(store: Store, report: Verification) -> None:
         found = coverage.stored(store, first.kind, first.cells, first.named)
         report.checked["stored counts"] += 1
         if found < claimed or (exact and found > claimed):
-            what = f"the class {first.named} of {first.selection}" if first.named else first.selection
-            report._add(
-                "stored counts", f"{what} was built with {claimed} of {first.links} links, but {found} are stored"
+            what = (
+                f"the class {first.named} of {first.selection}" if first.named else first.selection
             )
-    for words, named in Counter((record.selection, record.named) for record in records if record.state != "complete"):
+            report._add(
+                "stored counts",
+                f"{what} was built with {claimed} of {first.links} links, but {found} are stored",
+            )
+    for words, named in Counter(
+        (record.selection, record.named) for record in records if record.state != "complete"
+    ):
         selection = coverage.selection_of(words)
         if coverage.missing(store, cases(selection), coverage.shard_text(selection), named):
             report.unfinished.append(f"{words} --named {named}" if named else words)
@@ -250,7 +295,9 @@ def _check_known_counts(store: Store, report: Verification) -> None:
             selection = coverage.selection_of(f"{known['kind']} {known['selectors']}")
             if not coverage.missing(store, cases(selection)):
                 report.checked["known counts"] += 1
-                found = coverage.stored(store, selection.kind, coverage.cells_of(selection.conditions))
+                found = coverage.stored(
+                    store, selection.kind, coverage.cells_of(selection.conditions)
+                )
                 if found != int(known["count"]):
                     report._add(
                         "known counts",

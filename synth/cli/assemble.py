@@ -2,24 +2,35 @@ from typing import Any
 
 import click
 
+from synth._base.errors import InputError
+from synth.api.planar.analysis import assemble
+from synth.api.planar.source import named_structure, subject_of
 from synth.cli import linkages
 from synth.cli.options import format_option
 from synth.cli.output import print_record
-from synth._base.errors import InputError
-from synth.api.planar.analysis import assemble
 from synth.planar.mode_counts import complex_modes
-from synth.api.planar.source import named_structure, subject_of
 
 
 @click.command()
 @linkages.linkage_argument
-@click.option("--at", metavar="V", help="The value of the input; V,V for several.  [default: as drawn]")
 @click.option(
-    "--complex", "count", is_flag=True, help="Count the structure's complex modes in general position instead."
+    "--at", metavar="V", help="The value of the input; V,V for several.  [default: as drawn]"
 )
-@click.option("--db", metavar="FILE", help="Attach the number of complex modes to the structure in this catalogue.")
+@click.option(
+    "--complex",
+    "count",
+    is_flag=True,
+    help="Count the structure's complex modes in general position instead.",
+)
+@click.option(
+    "--db",
+    metavar="FILE",
+    help="Attach the number of complex modes to the structure in this catalogue.",
+)
 @format_option()
-def command(linkage: str, at: str | None, count: bool, db: str | None, format: str, **options: Any) -> None:
+def command(
+    linkage: str, at: str | None, count: bool, db: str | None, format: str, **options: Any
+) -> None:
     """List every real assembly mode, the nearest to the sketch first. `synth analyze --mode K` takes row K.
 
     The ID of a truss or group has no dimensions, so its complex modes are counted.
@@ -32,7 +43,9 @@ def command(linkage: str, at: str | None, count: bool, db: str | None, format: s
     structure = named_structure(linkage)
     if count or (structure and structure.kind in ("trusses", "groups")):
         if at is not None:
-            raise InputError("the number of complex modes is the same at every input; leave out --at")
+            raise InputError(
+                "the number of complex modes is the same at every input; leave out --at"
+            )
         structure = structure or subject_of(linkage, **options).structure
         print_record({"id": structure.id, "complex": complex_modes(structure, db=db)}, format)
         return

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
+from synth.api.atlases import atlas
 from synth.cli import options
 from synth.cli.draw import look_options
-from synth.api.atlases import atlas
 from synth.drawing.atlas.contents import MAX_ENTRIES
 from synth.formats.structures.reader import read
 from synth.structure.fields import KINDS
@@ -23,7 +23,12 @@ from synth.structure.model import Structure
 @click.option("--title", metavar="TEXT", help="The heading.  [default: from the selection]")
 @look_options
 @click.option(
-    "--max-entries", type=int, metavar="N", default=MAX_ENTRIES, show_default=True, help="Refuse a larger selection."
+    "--max-entries",
+    type=int,
+    metavar="N",
+    default=MAX_ENTRIES,
+    show_default=True,
+    help="Refuse a larger selection.",
 )
 @options.db_option
 @options.jobs_option
@@ -40,6 +45,9 @@ def command(kind: str, out: str, db: str, **arguments: Any) -> None:
     source: str | Iterable[Structure] = kind
     if kind not in KINDS and (kind == "-" or os.path.isfile(kind) or "." in kind):
         source = read(kind)
-    asked = click.get_current_context().get_parameter_source("db") is click.core.ParameterSource.COMMANDLINE
+    asked = (
+        click.get_current_context().get_parameter_source("db")
+        is click.core.ParameterSource.COMMANDLINE
+    )
     entries = atlas(source, out, db=db if asked or os.path.exists(db) else None, **arguments)
     click.echo(f"Drew {entries:,} structure{'s' * (entries != 1)} in {out}", err=True)

@@ -15,8 +15,16 @@ from synth.identification.comparison import compare
 @click.argument("second", metavar="[FILE|ID|-]", required=False)
 @click.option("--as-chains", is_flag=True, help="Set frames, inputs and embeddings aside.")
 @reading_options
-@click.option("--other-frame", metavar="LINK", help="The second's frame, if --frame does not name it.")
-@click.option("--other-input", "other_inputs", metavar="A-B", multiple=True, help="The second's input, likewise.")
+@click.option(
+    "--other-frame", metavar="LINK", help="The second's frame, if --frame does not name it."
+)
+@click.option(
+    "--other-input",
+    "other_inputs",
+    metavar="A-B",
+    multiple=True,
+    help="The second's input, likewise.",
+)
 @format_option()
 def command(first: str, second: str | None, format: str, **options: Any) -> None:
     """Map the links of one structure to those of another, or say why that cannot be done.

@@ -11,17 +11,23 @@ from synth.formats.structures.writer import FORMATS, write
 
 @click.command()
 @click.argument("source", metavar="FILE|ID|-")
-@click.option("--out", metavar="FILE", default="-", help="The file to write.  [default: standard output]")
+@click.option(
+    "--out", metavar="FILE", default="-", help="The file to write.  [default: standard output]"
+)
 @click.option(
     "--format",
     type=click.Choice(list(FORMATS), case_sensitive=False),
     help="The format to write.  [default: by the suffix of --out, else edges]",
 )
 @click.option("--canonical", is_flag=True, help="Number the links as the id does.")
-@click.option("--unique", is_flag=True, help="Leave out a structure that is isomorphic to an earlier one.")
+@click.option(
+    "--unique", is_flag=True, help="Leave out a structure that is isomorphic to an earlier one."
+)
 @reading_options
 @skip_bad_option
-def command(source: str, out: str, format: str | None, canonical: bool, unique: bool, **options: Any) -> None:
+def command(
+    source: str, out: str, format: str | None, canonical: bool, unique: bool, **options: Any
+) -> None:
     """Write the structures of a file in another format.
 
     \b

@@ -2,7 +2,14 @@ from typing import Any
 
 import click
 
-from synth.cli.options import KIND_HELP, format_option, jobs_option, kind_argument, scheduler_option, selector_options
+from synth.cli.options import (
+    KIND_HELP,
+    format_option,
+    jobs_option,
+    kind_argument,
+    scheduler_option,
+    selector_options,
+)
 from synth.cli.output import print_rows
 from synth.generate.checkpoint import Automatic
 from synth.generate.counting import count, keys_of
@@ -13,9 +20,13 @@ from synth.structure.fields import FIELDS
 @click.command(epilog=KIND_HELP)
 @kind_argument
 @selector_options
-@click.option("--by", metavar="FIELD,…", multiple=True, help="Give a row for each value of these fields.")
 @click.option(
-    "--checkpoint", metavar="FILE", help="Keep a long count's progress here.  [default: in your cache folder]"
+    "--by", metavar="FIELD,…", multiple=True, help="Give a row for each value of these fields."
+)
+@click.option(
+    "--checkpoint",
+    metavar="FILE",
+    help="Keep a long count's progress here.  [default: in your cache folder]",
 )
 @format_option()
 @jobs_option
@@ -38,10 +49,23 @@ def command(
     """
     selection = Selection.of(kind, **selectors)
     fields = tuple(map(str, keys_of(",".join(by) if by else None, selection.kind)))
-    automatic = Automatic(selection, fields) if all(FIELDS[name].groups for name in fields) else None
-    counts = count(kind, by=fields, jobs=jobs, scheduler=scheduler, checkpoint=checkpoint or automatic, **selectors)
+    automatic = (
+        Automatic(selection, fields) if all(FIELDS[name].groups for name in fields) else None
+    )
+    counts = count(
+        kind,
+        by=fields,
+        jobs=jobs,
+        scheduler=scheduler,
+        checkpoint=checkpoint or automatic,
+        **selectors,
+    )
     if fields:
         columns = (*fields, "count")
-        print_rows((dict(zip(columns, (*key, n), strict=True)) for key, n in counts.items()), format, columns)
+        print_rows(
+            (dict(zip(columns, (*key, n), strict=True)) for key, n in counts.items()),
+            format,
+            columns,
+        )
     else:
         print(sum(counts.values()))

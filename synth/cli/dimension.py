@@ -2,17 +2,19 @@ from typing import Any
 
 import click
 
+from synth._base.notes import note
 from synth.cli.linkages import seed_option
 from synth.cli.reading import reading_options
 from synth.planar.dimensions import dimension
 from synth.planar.mover import mover_of
-from synth.api.planar.source import note
 
 
 @click.command()
 @click.argument("structure", metavar="ID|FILE|-")
 @seed_option
-@click.option("--out", metavar="FILE", help="Write the linkage file here.  [default: standard output]")
+@click.option(
+    "--out", metavar="FILE", help="Write the linkage file here.  [default: standard output]"
+)
 @reading_options
 def command(structure: str, out: str | None, **options: Any) -> None:
     """Write a linkage file that moves, for a planar mechanism or drive of hinges and sliders.
@@ -27,7 +29,9 @@ def command(structure: str, out: str | None, **options: Any) -> None:
     linkage = dimension(structure, **options)
     mover = mover_of(linkage)
     if mover.geometry.turning[0] and not mover.cycle.full_turn:
-        note(f"no full turn was found; these dimensions run from {mover.cycle.start:.1f} to {mover.cycle.end:.1f}")
+        note(
+            f"no full turn was found; these dimensions run from {mover.cycle.start:.1f} to {mover.cycle.end:.1f}"
+        )
     if out is None:
         print(linkage.to_toml(), end="")
     else:

@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
+from synth.api.drawings import draw_entry
 from synth.cli.options import F
 from synth.cli.reading import reading_options
 from synth.drawing.structures.look import Look
-from synth.api.drawings import draw_entry
 from synth.drawing.structures.views import VIEWS
 from synth.formats.structures.reader import only_entry
 
@@ -18,18 +18,28 @@ def look_options(command: F) -> F:
         type=click.Choice(VIEWS, case_sensitive=False),
         help="The view; only gear trains have a section.  [default: sketch; for a gear train, section or else graph]",
     )
-    labels = click.option("--labels/--no-labels", default=True, help="Write the links' numbers or names.")
-    colour = click.option("--colour/--no-colour", default=True, help="Use colour, or only black and grey.")
+    labels = click.option(
+        "--labels/--no-labels", default=True, help="Write the links' numbers or names."
+    )
+    colour = click.option(
+        "--colour/--no-colour", default=True, help="Use colour, or only black and grey."
+    )
     return view(labels(colour(command)))
 
 
 @click.command()
 @click.argument("source", metavar="ID|FILE|-")
-@click.option("--out", metavar="FILE", required=True, help="The drawing: .svg, .pdf, .png or TikZ .tex.")
+@click.option(
+    "--out", metavar="FILE", required=True, help="The drawing: .svg, .pdf, .png or TikZ .tex."
+)
 @look_options
-@click.option("--dpi", type=int, metavar="N", default=300, show_default=True, help="The resolution of a PNG.")
+@click.option(
+    "--dpi", type=int, metavar="N", default=300, show_default=True, help="The resolution of a PNG."
+)
 @reading_options
-def command(source: str, out: str, view: str | None, labels: bool, colour: bool, dpi: int, **options: Any) -> None:
+def command(
+    source: str, out: str, view: str | None, labels: bool, colour: bool, dpi: int, **options: Any
+) -> None:
     """Draw one structure, given by its id or in a file. For a file of several, use `synth atlas`.
 
     \b

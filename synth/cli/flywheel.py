@@ -10,14 +10,24 @@ from synth.planar.flywheels import METHODS, flywheel
 
 @click.command()
 @linkages.linkage_argument
-@click.option("--delta", type=float, required=True, metavar="D", help="The allowed (ω_max − ω_min) / ω_mean.")
-@click.option("--method", type=click.Choice(METHODS, case_sensitive=False), default="exact", show_default=True)
 @click.option(
-    "--motor", metavar="TABLE", help="The rpm and torque of a motor, at the crank.  [default: constant torque]"
+    "--delta", type=float, required=True, metavar="D", help="The allowed (ω_max − ω_min) / ω_mean."
+)
+@click.option(
+    "--method", type=click.Choice(METHODS, case_sensitive=False), default="exact", show_default=True
+)
+@click.option(
+    "--motor",
+    metavar="TABLE",
+    help="The rpm and torque of a motor, at the crank.  [default: constant torque]",
 )
 @linkages.loads_option
 @linkages.mode_option
-@click.option("--curves", is_flag=True, help="Print the reduced inertia and torque and the true speed instead.")
+@click.option(
+    "--curves",
+    is_flag=True,
+    help="Print the reduced inertia and torque and the true speed instead.",
+)
 @linkages.plot_option
 @linkages.attach_option
 @format_option()
@@ -30,6 +40,8 @@ def command(linkage: str, curves: bool, format: str, **options: Any) -> None:
     """
     result = flywheel(linkage, **options)
     if curves:
-        linkages.print_columns({name: values[::10] for name, values in result.curves.items()}, format)
+        linkages.print_columns(
+            {name: values[::10] for name, values in result.curves.items()}, format
+        )
     else:
         print_record(dict(result), format)

@@ -13,8 +13,20 @@ from synth.cli.output import print_record, print_rows
 from synth.cli.reading import reading_options, skip_bad_option
 from synth.formats.structures.reader import entries
 from synth.identification.description import KEYS, check_fields, describe
+from synth.structure.pair_types import HINGE
 
-_SUMMARY = ("line", "id", "kind", "links", "dof", "mobility", "redundant", "code", "degenerate", "rigid_part")
+_SUMMARY = (
+    "line",
+    "id",
+    "kind",
+    "links",
+    "dof",
+    "mobility",
+    "redundant",
+    "code",
+    "degenerate",
+    "rigid_part",
+)
 _FIRST = (
     "title",
     "id",
@@ -28,7 +40,16 @@ _FIRST = (
     "degenerate",
     "rigid_part",
 )
-_RESHOWN = ("edges", "pair_types", "hinges", "names", "frame_name", "input_names", "open_links", "more_drives")
+_RESHOWN = (
+    "edges",
+    "pair_types",
+    "hinges",
+    "names",
+    "frame_name",
+    "input_names",
+    "open_links",
+    "more_drives",
+)
 
 
 @click.command()
@@ -38,10 +59,20 @@ _RESHOWN = ("edges", "pair_types", "hinges", "names", "frame_name", "input_names
 @click.option("--fields", metavar="NAME,…", help="Work out only these keys, which is quicker.")
 @click.option("--any-input", is_flag=True, help="List drives with inputs between moving links too.")
 @click.option("--long", is_flag=True, help="In a table of several structures, show all of each.")
-@click.option("--db", metavar="FILE", help="The catalogue to look in.  [default: $SYNTH_DB, else catalog.db, if any]")
+@click.option(
+    "--db",
+    metavar="FILE",
+    help="The catalogue to look in.  [default: $SYNTH_DB, else catalog.db, if any]",
+)
 @format_option("ids")
 def command(
-    source: str, fields: str | None, any_input: bool, long: bool, db: str | None, format: str, **options: Any
+    source: str,
+    fields: str | None,
+    any_input: bool,
+    long: bool,
+    db: str | None,
+    format: str,
+    **options: Any,
 ) -> None:
     """Say what each structure of a file is: its id and fields, rigid parts, true mobility, frames and Assur groups.
 
@@ -77,15 +108,23 @@ def command(
 def _readable(record: Mapping[str, Any]) -> dict[str, Any]:
     """A record for the eye: the answers first, and every link by its name."""
     shown = {key: record[key] for key in _FIRST if record.get(key) is not None}
-    shown |= {key: value for key, value in record.items() if key not in (*_FIRST, *_RESHOWN, "embedding", "line")}
     shown |= {
-        key: record[named] for key, named in (("frame", "frame_name"), ("inputs", "input_names")) if key in record
+        key: value
+        for key, value in record.items()
+        if key not in (*_FIRST, *_RESHOWN, "embedding", "line")
+    }
+    shown |= {
+        key: record[named]
+        for key, named in (("frame", "frame_name"), ("inputs", "input_names"))
+        if key in record
     }
     if record["rigid_part"]:
         shown["rigid_part"] = _commas(record["rigid_part"])
     if entry := record["catalog"]:
         analyses = _commas(dict.fromkeys(result["analysis"] for result in entry["results"]))
-        shown["catalog"] = {"in": entry["db"], **entry["fields"]} | ({"results": analyses} if analyses else {})
+        shown["catalog"] = {"in": entry["db"], **entry["fields"]} | (
+            {"results": analyses} if analyses else {}
+        )
     shown["pairs"] = ", ".join(_pairs(record))
     shown["frames"] = " | ".join(map(_commas, shown.pop("frames")))
     drives = [
@@ -105,8 +144,10 @@ def _commas(names: Iterable[object]) -> str:
 def _pairs(record: Mapping[str, Any]) -> Iterator[str]:
     names, hinges = record["names"], record.get("hinges", [])
     spokes = [[hinge[0], link] for hinge in hinges for link in hinge[1:]]
-    for links, kind in zip(record["edges"] + hinges, record["pair_types"] + ["R"] * len(hinges), strict=True):
-        if kind == "R" and links in spokes:
+    for links, kind in zip(
+        record["edges"] + hinges, record["pair_types"] + [HINGE] * len(hinges), strict=True
+    ):
+        if kind == HINGE and links in spokes:
             spokes.remove(links)
         else:
-            yield "-".join(str(names[link]) for link in links) + f" {kind}" * (kind != "R")
+            yield "-".join(str(names[link]) for link in links) + f" {kind}" * (kind != HINGE)

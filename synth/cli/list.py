@@ -1,5 +1,4 @@
 import sys
-import warnings
 from collections.abc import Iterable
 from contextlib import closing
 from itertools import chain, islice
@@ -8,10 +7,10 @@ from typing import Any
 import click
 
 from synth._base import progress
+from synth._base.notes import note
 from synth.cli import options
 from synth.cli.output import table_columns
 from synth.cli.tables import print_cells
-from synth._base.errors import SynthWarning
 from synth.generate.listing import batches, check_limit
 from synth.generate.selection import Selection
 from synth.generate.work import Order
@@ -26,7 +25,12 @@ from synth.structure.fields import fields_of
 @options.jobs_option
 @options.scheduler_option
 def command(
-    kind: str, limit: int | None, format: str, jobs: int | None, scheduler: str | None, **selectors: Any
+    kind: str,
+    limit: int | None,
+    format: str,
+    jobs: int | None,
+    scheduler: str | None,
+    **selectors: Any,
 ) -> None:
     """Stream the structures of a kind; no catalogue is needed.
 
@@ -46,7 +50,9 @@ def command(
             _write(lines, limit)
         return
     names = columns_for(selection, format)
-    with closing(batches(selection, Order("rows", tuple(names)), jobs=jobs, scheduler=scheduler)) as found:
+    with closing(
+        batches(selection, Order("rows", tuple(names)), jobs=jobs, scheduler=scheduler)
+    ) as found:
         rows = islice(chain.from_iterable(found), limit)
         if format == "edges":
             sys.stdout.writelines(edges + "\n" for (edges,) in rows)
@@ -58,14 +64,19 @@ def columns_for(selection: Selection, format: str) -> list[str]:
     """The fields that a format prints."""
     if format == "table":
         return table_columns(selection.kind, dict(selection.conditions))
-    return {"ids": ["id"], "edges": ["edges"], "graph6": ["edges"]}.get(format, fields_of(selection.kind))
+    return {"ids": ["id"], "edges": ["edges"], "graph6": ["edges"]}.get(
+        format, fields_of(selection.kind)
+    )
 
 
 def note_lost_marks(selection: Selection, format: str) -> None:
-    plain = all(selection.allowed(name) == frozenset([0]) for name in ("sliders", "compound", "p4", "p3", "p2", "p1"))
+    plain = all(
+        selection.allowed(name) == frozenset([0])
+        for name in ("sliders", "compound", "p4", "p3", "p2", "p1")
+    )
     if format in ("graph6", "edges") and (not plain or selection.kind in ("drives", "schemes")):
         lost = "pair types, compound hinges, inputs and embeddings"
-        warnings.warn(f"{format} holds only the graph; ids and jsonl also keep {lost}", SynthWarning, 1)
+        note(f"{format} holds only the graph; ids and jsonl also keep {lost}")
 
 
 def _write(batches: Iterable[bytes], limit: int | None) -> None:

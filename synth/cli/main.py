@@ -2,82 +2,100 @@
 
 import os
 import sys
-import warnings
 from collections.abc import Mapping, Sequence
+from contextvars import copy_context
+from functools import cache
 from importlib import import_module
 from typing import Any, NoReturn
 
 import click
 
 from synth import __version__
-from synth._base import progress
+from synth._base import notes, progress
+from synth._base.checks import nearest
+from synth._base.errors import InputError, SynthError
 from synth.cli.bars import show_progress
-from synth._base.errors import InputError, SynthError, SynthWarning
 
-# Each command is `command` in the module of its name, loaded only when it is called.
+# The commands by task. Each is `command` in the module of its name, loaded only when it is called.
 COMMANDS = {
-    "count": "Count the structures of a kind.",
-    "list": "Stream the structures of a kind.",
-    "show": "Describe the structure of an id.",
-    # generate
-    "system": "Solve the universal structural system.",
-    # catalog
-    "build": "Fill the catalogue.",
-    "query": "Read the catalogue.",
-    "verify": "Check a catalogue without the enumerator.",
-    "merge": "Join the catalogues of shards.",
-    # formats and identification
-    "identify": "Say what each structure of a file is.",
-    "compare": "Map the links of two structures, or say why they differ.",
-    "convert": "Write the structures of a file in another format.",
-    # drawing
-    "atlas": "Draw a selection as an HTML or PDF atlas.",
-    "draw": "Draw one structure as SVG, PDF, PNG or TikZ.",
-    "serve": "Browse the catalogue in Datasette, with drawings.",
-    # linkage
-    "dimension": "Find dimensions with which a mechanism moves.",
-    "analyze": "Find the motion and forces of a linkage.",
-    "assemble": "List the assembly modes of a linkage.",
-    "cycle": "Give a linkage's stroke, time ratio, dwell and pressure angle.",
-    "sweep": "Map those figures over one or two dimensions.",
-    "flywheel": "Size a flywheel.",
-    "survey": "Analyse a whole selection into the catalogue.",
-    # gears
-    "gears": "Analyse and design gear trains.",
+    "Enumerate structures": {
+        "count": "Count the structures of a kind.",
+        "list": "Stream the structures of a kind.",
+        "show": "Describe the structure of an id.",
+        "system": "Solve the universal structural system.",
+    },
+    "Keep a catalogue": {
+        "build": "Fill the catalogue.",
+        "query": "Read the catalogue.",
+        "verify": "Check a catalogue without the enumerator.",
+        "merge": "Join the catalogues of shards.",
+        "serve": "Browse the catalogue in Datasette, with drawings.",
+    },
+    "Identify your own structures": {
+        "identify": "Say what each structure of a file is.",
+        "compare": "Map the links of two structures, or say why they differ.",
+        "convert": "Write the structures of a file in another format.",
+    },
+    "Draw": {
+        "draw": "Draw one structure as SVG, PDF, PNG or TikZ.",
+        "atlas": "Draw a selection as an HTML or PDF atlas.",
+    },
+    "Move and load linkages": {
+        "dimension": "Find dimensions with which a mechanism moves.",
+        "analyze": "Find the motion and forces of a linkage.",
+        "assemble": "List the assembly modes of a linkage.",
+        "cycle": "Give a linkage's stroke, time ratio, dwell and pressure angle.",
+        "sweep": "Map those figures over one or two dimensions.",
+        "flywheel": "Size a flywheel.",
+        "survey": "Analyse a whole selection into the catalogue.",
+    },
+    "Design gear trains": {
+        "gears": "Analyse and design gear trains.",
+    },
 }
 
 
 class LazyGroup(click.Group):
-    """A group whose commands are modules of `package`; `summaries` lets --help list them unloaded."""
+    """A group whose commands are modules of `package`; `sections` lets --help list them unloaded."""
 
-    def __init__(self, *arguments: Any, package: str, summaries: Mapping[str, str], **options: Any) -> None:
+    def __init__(
+        self,
+        *arguments: Any,
+        package: str,
+        sections: Mapping[str, Mapping[str, str]],
+        **options: Any,
+    ) -> None:
         super().__init__(*arguments, **options)
-        self.package, self.summaries = package, summaries
+        self.package, self.sections = package, sections
+        self.names = [name for section in sections.values() for name in section]
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(self.summaries)
+        return self.names
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.summaries:
+        if cmd_name not in self.names:
             if ctx.resilient_parsing:
                 return None
-            from difflib import get_close_matches
-
-            near = "".join(f" Did you mean {name!r}?" for name in get_close_matches(cmd_name, self.summaries, 1))
+            match = nearest(cmd_name, self.names)
+            near = f" Did you mean {match!r}?" if match else ""
             ctx.fail(f"No such command {cmd_name!r}.{near}")
-        command: click.Command = import_module(f"{self.package}.{cmd_name.replace('-', '_')}").command
+        command: click.Command = import_module(
+            f"{self.package}.{cmd_name.replace('-', '_')}"
+        ).command
         command.name = cmd_name
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        with formatter.section("Commands"):
-            formatter.write_dl(list(self.summaries.items()))
+        width = max(map(len, self.names))
+        for task, summaries in self.sections.items():
+            with formatter.section(task):
+                formatter.write_dl([(name.ljust(width), text) for name, text in summaries.items()])
 
 
 @click.group(
     cls=LazyGroup,
     package="synth.cli",
-    summaries=COMMANDS,
+    sections=COMMANDS,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="mechsynth")
@@ -90,19 +108,17 @@ def synth() -> None:
     """
 
 
-def _note(message: Warning | str, *_: object, **__: object) -> None:
-    click.echo(f"Note: {message}", err=True)
-
-
 def run(arguments: Sequence[str]) -> int:
     """Run one command line and return its exit code."""
-    shown = progress.display.set(show_progress if sys.stderr.isatty() else None)
+    return copy_context().run(_run, arguments)
+
+
+def _run(arguments: Sequence[str]) -> int:
+    progress.display.set(show_progress if sys.stderr.isatty() else None)
+    notes.announcer.set(cache(lambda text: click.echo(f"Note: {text}", err=True)))  # each once
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", SynthWarning)
-            warnings.showwarning = _note
-            with synth.make_context("synth", list(arguments)) as context:
-                synth.invoke(context)
+        with synth.make_context("synth", list(arguments)) as context:
+            synth.invoke(context)
         sys.stdout.flush()
     except click.exceptions.Exit as end:
         return end.exit_code
@@ -118,11 +134,14 @@ def run(arguments: Sequence[str]) -> int:
         _discard_output()
     except OSError as error:
         _discard_output()
-        return _fail(f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error), 1)
+        return _fail(
+            f"{error.filename}: {error.strerror}"
+            if error.filename
+            else error.strerror or str(error),
+            1,
+        )
     except MemoryError:
         return _fail("out of memory", 1)
-    finally:
-        progress.display.reset(shown)
     return 0
 
 

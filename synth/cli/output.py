@@ -27,7 +27,9 @@ def print_rows(rows: Iterable[Row], format: str, columns: Sequence[str] | None =
     rows = chain(head, rows)
     if format == "json":
         sys.stdout.write("[")
-        sys.stdout.writelines((",\n" if place else "\n") + to_json(row) for place, row in enumerate(rows))
+        sys.stdout.writelines(
+            (",\n" if place else "\n") + to_json(row) for place, row in enumerate(rows)
+        )
         sys.stdout.write("\n]\n" if head else "]\n")
         return
     columns = columns or list(dict.fromkeys(key for row in head for key in row))
@@ -81,7 +83,9 @@ def _finite(value: Any) -> object:
 
 def _field_text(name: str, value: object) -> str | None:
     field = FIELDS.get(name)
-    joined = field is not None and field.form in (NUMBERS, CYCLE) and isinstance(value, list | tuple)
+    joined = (
+        field is not None and field.form in (NUMBERS, CYCLE) and isinstance(value, list | tuple)
+    )
     return field.cell(value) if field is not None and joined else None
 
 
@@ -102,7 +106,11 @@ def csv_text(name: str, value: object) -> object:
 
 
 def _printable(text: str) -> str:
-    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    )
 
 
 def shown(name: str, value: object) -> str:
@@ -117,9 +125,13 @@ def shown(name: str, value: object) -> str:
         return ", ".join(f"{shown('', key)}: {shown(key, item)}" for key, item in value.items())
     if isinstance(value, list | tuple):
         if name.endswith("teeth") and all(isinstance(item, list | tuple) for item in value):
-            return ",".join(":".join(map(str, item)) for item in value)  # as `gears analyze --teeth` reads them
+            return ",".join(
+                ":".join(map(str, item)) for item in value
+            )  # as `gears analyze --teeth` reads them
         items = (
-            "-".join(shown("", x) for x in item) if isinstance(item, list | tuple) else shown("", item)
+            "-".join(shown("", x) for x in item)
+            if isinstance(item, list | tuple)
+            else shown("", item)
             for item in value
         )
         separator = "; " if value and isinstance(value[0], Mapping) else " "
@@ -130,14 +142,22 @@ def shown(name: str, value: object) -> str:
 def _width(text: str) -> int:
     if text.isascii():
         return len(text)
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+    return sum(
+        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
+        for c in text
+    )
 
 
 def _print_table(head: Sequence[Row], rows: Iterable[Row], columns: Sequence[str]) -> None:
     """Plain aligned text, one line a row whatever the terminal's width, so that it streams and no id is cut."""
-    widths = [max(map(_width, [name, *(shown(name, row.get(name)) for row in head)])) for name in columns]
+    widths = [
+        max(map(_width, [name, *(shown(name, row.get(name)) for row in head)])) for name in columns
+    ]
     numeric = [
-        any(isinstance(row.get(name), int | float) and not isinstance(row.get(name), bool) for row in head)
+        any(
+            isinstance(row.get(name), int | float) and not isinstance(row.get(name), bool)
+            for row in head
+        )
         for name in columns
     ]
 
@@ -167,7 +187,14 @@ def table_columns(kind: str, conditions: Mapping[str, Collection[object]]) -> li
         "planar",
         "code",
     )
-    shown = {*main, *(name for name in ("family", "sliders", "compound") if len(conditions.get(name, "any")) > 1)}
+    shown = {
+        *main,
+        *(
+            name
+            for name in ("family", "sliders", "compound")
+            if len(conditions.get(name, "any")) > 1
+        ),
+    }
     if kind == "gear-trains":
         shown.remove("sliders")
     elif any(conditions.get(f"p{pair_class}") != {0} for pair_class in range(1, 5)):

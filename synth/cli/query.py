@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from synth._base.errors import InputError
 from synth.catalog import entries
 from synth.catalog.catalog import Catalog
 from synth.catalog.querying import Query, split
@@ -11,7 +12,6 @@ from synth.cli import options
 from synth.cli.list import columns_for, note_lost_marks
 from synth.cli.output import print_record, print_rows
 from synth.cli.tables import print_cells
-from synth._base.errors import InputError
 from synth.structure import ids
 from synth.structure.fields import JSON
 
@@ -21,10 +21,27 @@ _BARE_FORMATS = ("graph6", "edges", "ids")
 @click.command(epilog=options.KIND_HELP)
 @click.argument("kind", metavar="[KIND | ID | results | others]", required=False)
 @options.selector_options
-@click.option("--where", metavar="SQL", multiple=True, help="A condition on fields and on results (ANALYSIS.KEY).")
-@click.option("--sort", metavar="NAME,…", multiple=True, help="Sort by these; write NAME desc for the largest first.")
-@click.option("--show", metavar="NAME,…", multiple=True, help="Also print these fields, results or whole analyses.")
-@click.option("--named", metavar="CLASS", help="Only the members of a class that was built from a predicate.")
+@click.option(
+    "--where",
+    metavar="SQL",
+    multiple=True,
+    help="A condition on fields and on results (ANALYSIS.KEY).",
+)
+@click.option(
+    "--sort",
+    metavar="NAME,…",
+    multiple=True,
+    help="Sort by these; write NAME desc for the largest first.",
+)
+@click.option(
+    "--show",
+    metavar="NAME,…",
+    multiple=True,
+    help="Also print these fields, results or whole analyses.",
+)
+@click.option(
+    "--named", metavar="CLASS", help="Only the members of a class that was built from a predicate."
+)
 @click.option("--count", is_flag=True, help="Print only how many there are.")
 @click.option("--by", metavar="NAME,…", multiple=True, help="Count for each value of these.")
 @options.limit_option
@@ -42,16 +59,28 @@ def command(kind: str | None, db: str, format: str, **choices: Any) -> None:
       synth query drives --links 8 --where "assur_class = 4 and motion.full_turn"
       synth query gear-trains --sort lightest.mass --limit 5
     """
-    given = {name: value for name, value in choices.items() if value not in (None, ()) and value is not False}
+    given = {
+        name: value
+        for name, value in choices.items()
+        if value not in (None, ()) and value is not False
+    }
     with Catalog(db) as catalog:
-        if kind is None or kind in ("results", "others") or ids.PATTERN.fullmatch(kind.strip().lower()):
+        if (
+            kind is None
+            or kind in ("results", "others")
+            or ids.PATTERN.fullmatch(kind.strip().lower())
+        ):
             for option in (*given, *(f"format {format}" for _ in {format} & {*_BARE_FORMATS})):
-                raise InputError(f"--{option.replace('_', '-')} needs a kind, as in: synth query chains")
+                raise InputError(
+                    f"--{option.replace('_', '-')} needs a kind, as in: synth query chains"
+                )
             _describe(catalog, kind, format)
             return
         if "where" in given:
             parts = given["where"]
-            given["where"] = parts[0] if len(parts) == 1 else " AND ".join(f"({part}\n)" for part in parts)
+            given["where"] = (
+                parts[0] if len(parts) == 1 else " AND ".join(f"({part}\n)" for part in parts)
+            )
         if given.pop("count", False) or "by" in given:
             _count(catalog, kind, format, **given)
         else:
@@ -66,24 +95,41 @@ def _describe(catalog: Catalog, what: str | None, format: str) -> None:
     elif what == "results":
         print_rows(map(_brief if format == "table" else dict, catalog.results()), format)
     elif (record := catalog.get(what)) is None:
-        raise InputError(f"{what} is not in {catalog._store.name}; synth show {what} needs no catalogue")
+        raise InputError(
+            f"{what} is not in {catalog._store.name}; synth show {what} needs no catalogue"
+        )
     else:
-        found = [_brief(result) if format == "table" else result for result in catalog.results(what)]
-        print_record(record | {"results": [{k: v for k, v in one.items() if k != "id"} for one in found]}, format)
+        found = [
+            _brief(result) if format == "table" else result for result in catalog.results(what)
+        ]
+        print_record(
+            record | {"results": [{k: v for k, v in one.items() if k != "id"} for one in found]},
+            format,
+        )
 
 
 def _brief(result: dict[str, Any]) -> dict[str, Any]:
     """A table has room for the single figures only."""
     return result | {
-        part: {key: value for key, value in result[part].items() if not isinstance(value, list | dict)} or None
+        part: {
+            key: value for key, value in result[part].items() if not isinstance(value, list | dict)
+        }
+        or None
         for part in ("parameters", "values")
     }
 
 
 def _count(
-    catalog: Catalog, kind: str, format: str, by: tuple[str, ...] = (), limit: int | None = None, **given: Any
+    catalog: Catalog,
+    kind: str,
+    format: str,
+    by: tuple[str, ...] = (),
+    limit: int | None = None,
+    **given: Any,
 ) -> None:
-    for name in given.keys() & {"sort", "show"} | ({"limit"} if by and limit is not None else set()):
+    for name in given.keys() & {"sort", "show"} | (
+        {"limit"} if by and limit is not None else set()
+    ):
         raise InputError(f"--{name} has no meaning in a count")
     if by:
         columns = [*split(by), "count"]
@@ -111,7 +157,9 @@ def _list(catalog: Catalog, kind: str, format: str, limit: int | None = None, **
             from synth.formats.structures.graph6 import encode
 
             graphs = (JSON.value(row[0]) for row in rows)
-            sys.stdout.writelines(encode(1 + max(map(max, edges)), edges) + "\n" for edges in graphs)
+            sys.stdout.writelines(
+                encode(1 + max(map(max, edges)), edges) + "\n" for edges in graphs
+            )
         elif format in _BARE_FORMATS:
             sys.stdout.writelines(row[0] + "\n" for row in rows)
         else:

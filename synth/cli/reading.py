@@ -6,17 +6,32 @@ from synth.cli.options import F
 
 _OPTIONS = (
     click.option("--frame", metavar="LINK", help="The fixed link, by its name in the file."),
-    click.option("--input", "inputs", metavar="A-B", multiple=True, help="A driven pair; repeat it for several."),
     click.option(
-        "--family", type=click.IntRange(0, 4), metavar="M", help="0 spatial, 3 planar, 4 wedge.  [default: 3]"
+        "--input",
+        "inputs",
+        metavar="A-B",
+        multiple=True,
+        help="A driven pair; repeat it for several.",
     ),
-    click.option("--encoding", metavar="NAME", help="The file's code page, if it is not recognised."),
+    click.option(
+        "--family",
+        type=click.IntRange(0, 4),
+        metavar="M",
+        help="0 spatial, 3 planar, 4 wedge.  [default: 3]",
+    ),
+    click.option(
+        "--encoding", metavar="NAME", help="The file's code page, if it is not recognised."
+    ),
     click.option(
         "--read-as",
         type=click.Choice(["edges", "joints", "matrix", "triangle", "graph6"]),
         help="What the file holds, if in doubt: typed pairs, hinges of any number of links, a matrix, half of one.",
     ),
-    click.option("--pair-codes", metavar="CODE=TYPE,…", help="What the file's own codes stand for, as in 1=R,2=P."),
+    click.option(
+        "--pair-codes",
+        metavar="CODE=TYPE,…",
+        help="What the file's own codes stand for, as in 1=R,2=P.",
+    ),
     click.option(
         "--number-from",
         type=click.IntRange(0, 1),
@@ -26,7 +41,9 @@ _OPTIONS = (
     click.option("--exact-names", is_flag=True, help="Keep apart links such as Crank and crank."),
 )
 skip_bad_option = click.option(
-    "--skip-bad", is_flag=True, help="Pass over a structure that is disconnected or otherwise unsound, with a note."
+    "--skip-bad",
+    is_flag=True,
+    help="Pass over a structure that is disconnected or otherwise unsound, with a note.",
 )
 
 

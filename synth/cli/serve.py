@@ -8,7 +8,14 @@ from synth.web.datasette_browser import PORT, serve
 
 @click.command()
 @options.db_option
-@click.option("--port", type=int, metavar="N", default=PORT, show_default=True, help="The port; 0 takes a free one.")
+@click.option(
+    "--port",
+    type=int,
+    metavar="N",
+    default=PORT,
+    show_default=True,
+    help="The port; 0 takes a free one.",
+)
 @click.option("--open", is_flag=True, help="Show it in a web browser.")
 def command(db: str, port: int, open: bool) -> None:
     """Browse the catalogue in Datasette, with facets and drawings. It is read-only, and only this machine reaches it.
@@ -19,4 +26,9 @@ def command(db: str, port: int, open: bool) -> None:
     Example:
       synth serve --db catalog.db --open
     """
-    serve(db, port=port, open=open, ready=lambda address: click.echo(f"Serving {db} at {address} (Ctrl-C stops it)"))
+    serve(
+        db,
+        port=port,
+        open=open,
+        ready=lambda address: click.echo(f"Serving {db} at {address} (Ctrl-C stops it)"),
+    )

@@ -2,10 +2,10 @@ from typing import Any
 
 import click
 
+from synth.api.planar.surveys import survey
 from synth.cli.linkages import seed_option
 from synth.cli.options import db_option, format_option, jobs_option, kind_argument, selector_options
 from synth.cli.output import print_record
-from synth.api.planar.surveys import survey
 
 
 @click.command()

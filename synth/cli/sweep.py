@@ -2,10 +2,10 @@ from typing import Any
 
 import click
 
-from synth.cli import linkages
-from synth.cli.options import format_option
 from synth._base.errors import InputError
 from synth.api.planar.source import real_number
+from synth.cli import linkages
+from synth.cli.options import format_option
 from synth.planar.sweeps import sweep
 
 
@@ -13,10 +13,18 @@ from synth.planar.sweeps import sweep
 @linkages.linkage_argument
 @click.argument("more", metavar="", nargs=-1)
 @click.option(
-    "--vary", metavar="NAME=LO:HI:N", multiple=True, required=True, help="A-B, D.x, D.y or S.axis; up to two."
+    "--vary",
+    metavar="NAME=LO:HI:N",
+    multiple=True,
+    required=True,
+    help="A-B, D.x, D.y or S.axis; up to two.",
 )
 @linkages.figure_options
-@click.option("--trace", metavar="FIGURE=V", help="Print the designs along this level line instead, such as swing=30.")
+@click.option(
+    "--trace",
+    metavar="FIGURE=V",
+    help="Print the designs along this level line instead, such as swing=30.",
+)
 @linkages.plot_option
 @click.option("--figures", metavar="NAME,…", multiple=True, help="The figures to plot.")
 @format_option()
@@ -40,7 +48,11 @@ def command(
     if trace is not None and not equals:
         raise InputError(f"--trace takes a figure and its level, such as stroke=200, not {trace!r}")
     result = sweep(linkage, vary=[*vary, *more], **options)
-    line = None if trace is None else result.trace(figure.strip(), real_number(level, "the level of --trace"))
+    line = (
+        None
+        if trace is None
+        else result.trace(figure.strip(), real_number(level, "the level of --trace"))
+    )
     if plot is not None:
         result.plot(plot, figures=linkages.words(figures), trace=line)
     linkages.print_columns(line or result, format)

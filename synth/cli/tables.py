@@ -33,9 +33,14 @@ def print_cells(rows: Iterable[Sequence[Any]], format: str, names: Sequence[str]
         return
     spells: list[Spell]
     if format == "table":
-        widths = [max(len(name), *(len(_shown(name, row[at])) for row in head)) for at, name in enumerate(names)]
+        widths = [
+            max(len(name), *(len(_shown(name, row[at])) for row in head))
+            for at, name in enumerate(names)
+        ]
         print("".join(map(_padded, names, names, widths)).rstrip())
-        spells = [partial(_in_table, name, width) for name, width in zip(names, widths, strict=True)]
+        spells = [
+            partial(_in_table, name, width) for name, width in zip(names, widths, strict=True)
+        ]
     elif format == "csv":
         print(",".join(names))
         spells = [partial(_in_csv, name) for name in names]
@@ -47,7 +52,9 @@ def print_cells(rows: Iterable[Sequence[Any]], format: str, names: Sequence[str]
     ]
     lines = ("".join(map(call, spells, row)) for row in chain(head, rows))
     if format == "json":
-        sys.stdout.writelines(f"{',' if place else '['}\n{{{line[2:]}}}" for place, line in enumerate(lines))
+        sys.stdout.writelines(
+            f"{',' if place else '['}\n{{{line[2:]}}}" for place, line in enumerate(lines)
+        )
         print("\n]")
     elif format == "jsonl":
         sys.stdout.writelines(f"{{{line[2:]}}}\n" for line in lines)
@@ -56,7 +63,13 @@ def print_cells(rows: Iterable[Sequence[Any]], format: str, names: Sequence[str]
 
 
 def _shown(name: str, cell: Any) -> str:
-    return "-" if cell is None else cell if FIELDS[name].form is TEXT else shown(name, FIELDS[name].form.value(cell))
+    return (
+        "-"
+        if cell is None
+        else cell
+        if FIELDS[name].form is TEXT
+        else shown(name, FIELDS[name].form.value(cell))
+    )
 
 
 def _padded(name: str, text: str, width: int) -> str:

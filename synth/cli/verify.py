@@ -1,11 +1,10 @@
-import warnings
-
 import click
 
+from synth._base.errors import WorkError
+from synth._base.notes import note
 from synth.catalog.catalog import verify
 from synth.cli import options
 from synth.cli.output import print_rows
-from synth._base.errors import SynthWarning, WorkError
 
 
 @click.command()
@@ -24,11 +23,17 @@ def command(db: str, format: str, jobs: int | None) -> None:
     """
     report = verify(db=db, jobs=jobs)
     print_rows(
-        ({"check": name, "checked": n, "faults": report.failed[name]} for name, n in report.checked.items()), format
+        (
+            {"check": name, "checked": n, "faults": report.failed[name]}
+            for name, n in report.checked.items()
+        ),
+        format,
     )
     for selection in report.unfinished:
-        warnings.warn(f"the build of {selection} is unfinished; run it again to go on", SynthWarning, 1)
+        note(f"the build of {selection} is unfinished; run it again to go on")
     if not report:
         total = sum(report.failed.values())
         unlisted = [f"and {total - len(report.faults)} more"] * (total > len(report.faults))
-        raise WorkError("\n  ".join([f"{db} has {total} fault{'s' * (total > 1)}:", *report.faults, *unlisted]))
+        raise WorkError(
+            "\n  ".join([f"{db} has {total} fault{'s' * (total > 1)}:", *report.faults, *unlisted])
+        )

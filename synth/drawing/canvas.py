@@ -14,8 +14,8 @@ from matplotlib.colors import to_rgba
 from matplotlib.font_manager import FontProperties
 from matplotlib.transforms import Affine2D
 
-from synth.drawing.figure import BASELINE, BLACK, UNIT, Disc, Figure, Ink, Path, Text
 from synth._base.errors import InputError
+from synth.drawing.figure import BASELINE, BLACK, UNIT, Disc, Figure, Ink, Path, Text
 from synth.drawing.style import house_style, installed_fonts
 
 Outline = matplotlib.path.Path
@@ -84,7 +84,14 @@ class Page(Artist):
             pen.set_foreground(colour)
             width = measure(text, font, False)[0] if align else 0
             y = at.imag * dots
-            renderer.draw_text(pen, at.real * dots - align * width, top - y if renderer.flipy() else y, text, font, 0)
+            renderer.draw_text(
+                pen,
+                at.real * dots - align * width,
+                top - y if renderer.flipy() else y,
+                text,
+                font,
+                0,
+            )
         pen.restore()
 
 
@@ -99,9 +106,13 @@ def save(figure: Figure, path: FilePath, suffix: str, dpi: int) -> None:
     low, high = figure.bounds()
     pixels = (high - low).real * (high - low).imag * (UNIT * dpi / 72) ** 2
     if suffix == ".png" and pixels > MAX_MEGAPIXELS * 1e6:
-        raise InputError(f"at {dpi} dpi this drawing has more than {MAX_MEGAPIXELS} megapixels; lower the dpi")
+        raise InputError(
+            f"at {dpi} dpi this drawing has more than {MAX_MEGAPIXELS} megapixels; lower the dpi"
+        )
     with house_style():
         page = Page((high - low).real * UNIT, (high - low).imag * UNIT)
         page.place(figure, -low * UNIT, UNIT)
         undated = {"CreationDate": None} if suffix == ".pdf" else {}
-        page.sheet.savefig(path, format=suffix[1:], dpi=dpi, metadata={"Title": figure.title, **undated})
+        page.sheet.savefig(
+            path, format=suffix[1:], dpi=dpi, metadata={"Title": figure.title, **undated}
+        )

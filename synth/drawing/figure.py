@@ -46,7 +46,11 @@ class Text(NamedTuple):
     @property
     def half(self) -> complex:
         """Half the width and height, with room for a wide font."""
-        return complex(sum(map(_advance, self.text)), 0.8 if self.text.isdigit() else 1.1) * self.size / 2
+        return (
+            complex(sum(map(_advance, self.text)), 0.8 if self.text.isdigit() else 1.1)
+            * self.size
+            / 2
+        )
 
 
 Shape = Path | Disc | Text
@@ -79,10 +83,14 @@ class Figure:
             if isinstance(shape, Path):
                 points += shape.points
             else:
-                half = shape.half if isinstance(shape, Text) else complex(shape.radius, shape.radius)
+                half = (
+                    shape.half if isinstance(shape, Text) else complex(shape.radius, shape.radius)
+                )
                 points += shape.centre - half, shape.centre + half
         xs, ys = [point.real for point in points], [point.imag for point in points]
-        return complex(min(xs) - MARGIN, min(ys) - MARGIN), complex(max(xs) + MARGIN, max(ys) + MARGIN)
+        return complex(min(xs) - MARGIN, min(ys) - MARGIN), complex(
+            max(xs) + MARGIN, max(ys) + MARGIN
+        )
 
 
 def unit(vector: complex) -> complex:
@@ -100,4 +108,6 @@ def placed(origin: complex, axis: complex, points: Iterable[complex]) -> list[co
 
 def arc(centre: complex, radius: float, start: float, end: float) -> list[complex]:
     steps = 2 + int(abs(end - start) / 0.17)
-    return [centre + cmath.rect(radius, start + (end - start) * k / steps) for k in range(steps + 1)]
+    return [
+        centre + cmath.rect(radius, start + (end - start) * k / steps) for k in range(steps + 1)
+    ]

@@ -35,12 +35,15 @@ def to_svg(figure: Figure) -> str:
             corners = " ".join("{} {}".format(*xy(point)) for point in shape.points)
             return f'<path d="M{corners}{"z" * shape.closed}"/>'
         if isinstance(shape, Disc):
-            return '<circle cx="{}" cy="{}" r="{}"/>'.format(*xy(shape.centre), round(shape.radius * GRID))
+            return '<circle cx="{}" cy="{}" r="{}"/>'.format(
+                *xy(shape.centre), round(shape.radius * GRID)
+            )
         x, y = xy(shape.centre - 1j * BASELINE * shape.size)
         return f'<text x="{x}" y="{y}">{escape(shape.text)}</text>'
 
     groups = (
-        f"<g {paint}>{''.join(map(element, shapes))}</g>" for paint, shapes in itertools.groupby(figure.shapes, _paint)
+        f"<g {paint}>{''.join(map(element, shapes))}</g>"
+        for paint, shapes in itertools.groupby(figure.shapes, _paint)
     )
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{size.real * UNIT:.1f}pt" height="{size.imag * UNIT:.1f}pt" '
@@ -76,12 +79,18 @@ def to_tikz(figure: Figure) -> str:
         return f"({(point - low).real:.3f},{(point - low).imag:.3f})"
 
     def options(ink: Ink) -> str:
-        words = [f"draw={colour(ink.stroke)}, line width={ink.width * UNIT:.2f}pt"] if ink.stroke else []
+        words = (
+            [f"draw={colour(ink.stroke)}, line width={ink.width * UNIT:.2f}pt"]
+            if ink.stroke
+            else []
+        )
         if ink.fill:
             words.append(f"fill={colour(ink.fill)}")
         if ink.dashes:
             steps = zip(itertools.cycle(("on", "off")), ink.dashes)
-            words.append("dash pattern=" + " ".join(f"{word} {dash * UNIT:.2f}pt" for word, dash in steps))
+            words.append(
+                "dash pattern=" + " ".join(f"{word} {dash * UNIT:.2f}pt" for word, dash in steps)
+            )
         return ", ".join(words)
 
     def command(shape: Shape) -> str:

@@ -24,7 +24,12 @@ def marked(head: bytes) -> str | None:
     even, odd = head[0:4096:2], head[1:4096:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         # The high byte is 0 for Latin letters, digits and signs, and 4 for Cyrillic.
-        if len(high) > 1 and 0 in high and 0 not in low and high.count(0) + high.count(4) > 0.7 * len(high):
+        if (
+            len(high) > 1
+            and 0 in high
+            and 0 not in low
+            and high.count(0) + high.count(4) > 0.7 * len(high)
+        ):
             return encoding
     return None
 
@@ -87,6 +92,14 @@ def likely(data: bytes) -> str | None:
     """A detector's best guess, good enough to suggest but not to act on."""
     from charset_normalizer import from_bytes
 
-    pages = ["cp866", "koi8_r", "cp932", "gb18030", "cp949", "big5", *(f"cp125{digit}" for digit in range(9))]
+    pages = [
+        "cp866",
+        "koi8_r",
+        "cp932",
+        "gb18030",
+        "cp949",
+        "big5",
+        *(f"cp125{digit}" for digit in range(9)),
+    ]
     best = from_bytes(data, cp_isolation=pages).best()
     return best.encoding if best else None

@@ -10,8 +10,17 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from synth._base.checks import excerpt
 from synth._base.errors import InputError
-from synth.formats.text import Source, byte_chunks, decode, excerpt, gather, narrowed, source_name, split_lines
+from synth.formats.text import (
+    Source,
+    byte_chunks,
+    decode,
+    gather,
+    narrowed,
+    source_name,
+    split_lines,
+)
 
 MAX_WORKBOOK = 64 << 20
 MAX_UNPACKED = 512 << 20
@@ -75,7 +84,11 @@ def text_rows(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Row]:
     """Rows of numbered lines. Comments are left out; empty rows stay, since they may part two tables."""
     lines = ((at, narrowed(line)) for at, line in lines)
     head = list(itertools.islice(lines, 200))
-    if head and (hint := re.fullmatch(r'"?sep=(.)"?\s*', head[0][1], re.IGNORECASE)) and hint[1] != '"':
+    if (
+        head
+        and (hint := re.fullmatch(r'"?sep=(.)"?\s*', head[0][1], re.IGNORECASE))
+        and hint[1] != '"'
+    ):
         separator, head = hint[1], head[1:]
     else:
         separator = find_separator([line for _, line in head])
@@ -95,7 +108,9 @@ def text_rows(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Row]:
         yield Row(at, _trim(cells))
 
 
-def _quoted_cells(line: str, rest: Iterator[tuple[int, str]], separator: str, place: str) -> list[str]:
+def _quoted_cells(
+    line: str, rest: Iterator[tuple[int, str]], separator: str, place: str
+) -> list[str]:
     # A quoted cell may hold line breaks; the reader draws only the lines it needs.
     more = (text + "\n" for _, text in itertools.islice(rest, 20))
     source = itertools.chain([line + "\n"], more, ["\0"])
@@ -105,7 +120,9 @@ def _quoted_cells(line: str, rest: Iterator[tuple[int, str]], separator: str, pl
         raise InputError(f"{place}: {error}") from None
     if any("\0" in cell for cell in cells):
         raise InputError(f"{place}: a quote is not closed in {excerpt(line)}")
-    return [cell[1:] if re.match(r"'+[=+@-]", cell) else cell for cell in cells]  # undo the guard against formulas
+    return [
+        cell[1:] if re.match(r"'+[=+@-]", cell) else cell for cell in cells
+    ]  # undo the guard against formulas
 
 
 def _trim(cells: Iterable[str]) -> list[str]:
@@ -130,12 +147,19 @@ def sheets(data: bytes, name: str) -> Iterator[tuple[str, Iterator[Row]]]:
                 book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     except Exception:
-        raise InputError(f"{name} is a zip archive, but not a readable xlsx workbook; save it as xlsx or CSV") from None
+        raise InputError(
+            f"{name} is a zip archive, but not a readable xlsx workbook; save it as xlsx or CSV"
+        ) from None
     if unpacked > MAX_UNPACKED:
-        raise InputError(f"{name} unpacks to more than {MAX_UNPACKED >> 20} MB, the limit for a workbook")
+        raise InputError(
+            f"{name} unpacks to more than {MAX_UNPACKED >> 20} MB, the limit for a workbook"
+        )
     for sheet in visible:
         sheet.reset_dimensions()  # some writers record a wrong size
-        yield sheet.title, _sheet_rows(sheet.iter_rows(values_only=True), f"{name}, sheet {sheet.title}")
+        yield (
+            sheet.title,
+            _sheet_rows(sheet.iter_rows(values_only=True), f"{name}, sheet {sheet.title}"),
+        )
 
 
 def _sheet_rows(rows: Iterator[Sequence[object]], name: str) -> Iterator[Row]:
@@ -160,7 +184,9 @@ def _cell_text(value: object) -> str:
 def refuse_old_excel(head: bytes, name: str) -> None:
     """Name the cause, which would otherwise be reported as binary data."""
     if head.startswith(OLD_EXCEL):
-        raise InputError(f"{name} is an old or password-protected Office file; save it as xlsx or CSV")
+        raise InputError(
+            f"{name} is an old or password-protected Office file; save it as xlsx or CSV"
+        )
 
 
 def read_table(source: Source, *, encoding: str | None = None) -> list[Row]:

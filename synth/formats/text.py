@@ -11,11 +11,12 @@ import re
 import sys
 import tomllib
 import unicodedata
-import warnings
 from collections.abc import Iterable, Iterator
 from typing import IO, Any, TypeAlias
 
-from synth._base.errors import InputError, SynthWarning
+from synth._base.checks import excerpt
+from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.formats import codepage
 
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
@@ -26,7 +27,9 @@ MAX_BYTES = 16 << 20
 MAX_LINE = 16 << 20
 CHUNK = 1 << 16
 
-_INVISIBLE = re.compile('\x1b\\[[0-9;]*m|[\ufeff\u200b\u200e\u200f\u2060\xad\x1a]|\0+(?=[\n,;\t"]|\\Z)')
+_INVISIBLE = re.compile(
+    '\x1b\\[[0-9;]*m|[\ufeff\u200b\u200e\u200f\u2060\xad\x1a]|\0+(?=[\n,;\t"]|\\Z)'
+)
 _SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u3000\x0b\x0c]")
 _CONTROL = re.compile("[\0-\x08\x0e-\x1f\x7f\ud800-\udfff]")
 _PLAIN = bytes([9, 10, *range(32, 127)])
@@ -40,12 +43,6 @@ def source_name(source: Source) -> str:
         return "standard input" if source == "-" else os.fspath(source)
     name = getattr(source, "name", None)
     return name if isinstance(name, str) else "the input"
-
-
-def excerpt(text: object, width: int = 40) -> str:
-    """A user's text, quoted and short enough for a message."""
-    text = str(text).strip()
-    return repr(text if len(text) <= width else text[: width - 1] + "…")
 
 
 def shown_name(name: object) -> str:
@@ -67,12 +64,16 @@ def byte_chunks(source: Source) -> Iterator[bytes]:
                 stream = getattr(sys.stdin, "buffer", sys.stdin)
             elif isinstance(source, str | os.PathLike):
                 if "\0" in os.fspath(source) or "\n" in os.fspath(source):
-                    raise InputError(f"{excerpt(source)} is not a file name; give a file's contents as bytes")
+                    raise InputError(
+                        f"{excerpt(source)} is not a file name; give a file's contents as bytes"
+                    )
                 stream = stack.enter_context(open(source, "rb"))
             elif hasattr(source, "read"):
                 stream = source
             else:
-                raise InputError(f"expected a file name, bytes or an open file, not {type(source).__name__}")
+                raise InputError(
+                    f"expected a file name, bytes or an open file, not {type(source).__name__}"
+                )
             mark = codecs.BOM_UTF8
             while chunk := stream.read(CHUNK):
                 yield mark + chunk.encode("utf-8", "replace") if isinstance(chunk, str) else chunk
@@ -80,7 +81,9 @@ def byte_chunks(source: Source) -> Iterator[bytes]:
     except OSError as error:
         raise InputError(f"cannot read {source_name(source)}: {error.strerror or error}") from None
     except UnicodeError as error:
-        raise InputError(f"cannot read {source_name(source)}: {error}; open it in binary mode") from None
+        raise InputError(
+            f"cannot read {source_name(source)}: {error}; open it in binary mode"
+        ) from None
 
 
 def gather(chunks: Iterable[bytes], name: str, limit: int = MAX_BYTES) -> bytes:
@@ -89,14 +92,20 @@ def gather(chunks: Iterable[bytes], name: str, limit: int = MAX_BYTES) -> bytes:
     for chunk in chunks:
         data += chunk
         if len(data) > limit:
-            raise InputError(f"{name} is larger than {limit / (1 << 20):g} MB, the limit for this kind of file")
+            raise InputError(
+                f"{name} is larger than {limit / (1 << 20):g} MB, the limit for this kind of file"
+            )
     return bytes(data)
 
 
-def decode(chunks: Iterable[bytes], name: str, encoding: str | None = None, *, option: bool = False) -> Iterator[str]:
+def decode(
+    chunks: Iterable[bytes], name: str, encoding: str | None = None, *, option: bool = False
+) -> Iterator[str]:
     """Clean text, a piece at a time. With ``option``, messages may point to ``--encoding``."""
     if encoding is not None and not codepage.is_known(encoding):
-        raise InputError(f"unknown encoding {excerpt(encoding)}; try utf-8, cp1251, cp1252, cp866 or koi8-r")
+        raise InputError(
+            f"unknown encoding {excerpt(encoding)}; try utf-8, cp1251, cp1252, cp866 or koi8-r"
+        )
     remedy = "save it as UTF-8" + " or name its encoding with --encoding" * option
     decoder = None
     line, held = 1, ""
@@ -113,7 +122,9 @@ def decode(chunks: Iterable[bytes], name: str, encoding: str | None = None, *, o
             text = held + (decoder.decode(chunk, last) if decoder else chunk.decode("ascii"))
         except UnicodeError as error:
             line += chunk[: getattr(error, "start", 0)].count(b"\n")
-            raise InputError(f"{name}, line {line}: this is not {encoding} text; {remedy}") from None
+            raise InputError(
+                f"{name}, line {line}: this is not {encoding} text; {remedy}"
+            ) from None
         # Hold back an unfinished line: CR LF, an accent or a colour code may straddle two pieces.
         end = len(text) if last else max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
         if not end and len(text) > CHUNK:
@@ -139,24 +150,30 @@ def _choose(data: bytes, name: str, line: int, remedy: str) -> str:
         return "utf-8"
     _clean(data.decode("latin-1"), name, line)  # binary junk is not a matter of encoding
     if codepage.is_damaged_utf8(data):
-        raise InputError(f"{name}, line {place}: this line is not UTF-8, though other text is; {remedy}")
+        raise InputError(
+            f"{name}, line {place}: this line is not UTF-8, though other text is; {remedy}"
+        )
     page = codepage.windows_page(data)
     if page is None:
         guess = codepage.likely(data)
         hint = f" (it may be {guess})" if guess else ""
         raise InputError(f"{name}, line {place}: cannot tell the encoding{hint}; {remedy}")
-    warnings.warn(f"{name} was read as Windows-{page[2:]}; if names look wrong, {remedy}", SynthWarning, stacklevel=2)
+    note(f"{name} was read as Windows-{page[2:]}; if names look wrong, {remedy}")
     return page
 
 
 def _clean(text: str, name: str, line: int) -> str:
     if "\r" in text:
-        text = re.sub(r"\r{1,2}\n|\r", "\n", text)  # CR CR LF is what Python's csv leaves on Windows
+        text = re.sub(
+            r"\r{1,2}\n|\r", "\n", text
+        )  # CR CR LF is what Python's csv leaves on Windows
     if not text.isascii() or text.encode().translate(None, _PLAIN):
         text = _SPACES.sub(" ", _INVISIBLE.sub("", text) if "\0" * 256 not in text else text)
         if control := _CONTROL.search(text):
             line += text.count("\n", 0, control.start())
-            raise InputError(f"{name}, line {line}: binary data (byte {ord(control[0]):#04x}), where text is expected")
+            raise InputError(
+                f"{name}, line {line}: binary data (byte {ord(control[0]):#04x}), where text is expected"
+            )
         text = unicodedata.normalize("NFC", re.sub("[\u2028\u2029]", "\n", text))
     return _FENCE.sub("", text) if "```" in text else text
 
@@ -168,7 +185,9 @@ def split_lines(pieces: Iterable[str], name: str) -> Iterator[tuple[int, str]]:
         if "\n" not in piece:
             held += piece
             if len(held) > MAX_LINE:
-                raise InputError(f"{name}, line {number}: longer than {MAX_LINE >> 20} MB, the limit for a line")
+                raise InputError(
+                    f"{name}, line {number}: longer than {MAX_LINE >> 20} MB, the limit for a line"
+                )
             continue
         *lines, held = (held + piece).split("\n")
         yield from enumerate(lines, number)
@@ -186,7 +205,9 @@ def read_text(source: Source, *, encoding: str | None = None, limit: int = MAX_B
     """The whole of a file as clean text."""
     name = source_name(source)
     data = gather(byte_chunks(source), name, limit)
-    return "".join(decode((data[at : at + CHUNK] for at in range(0, len(data), CHUNK)), name, encoding))
+    return "".join(
+        decode((data[at : at + CHUNK] for at in range(0, len(data), CHUNK)), name, encoding)
+    )
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:
@@ -196,7 +217,9 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     except RecursionError:
         raise InputError(f"{name}: not valid TOML: brackets are nested too deeply") from None
     except ValueError as error:
-        match = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error), re.DOTALL)
+        match = re.fullmatch(
+            r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error), re.DOTALL
+        )
         if match is None:
             raise InputError(f"{name}: not valid TOML: {error}") from None
         lines = text.rstrip().split("\n")
@@ -226,6 +249,8 @@ def _toml_hint(line: str, cause: str) -> str:
     return ""
 
 
-def load_toml(source: Source, *, encoding: str | None = None, limit: int = MAX_BYTES) -> dict[str, Any]:
+def load_toml(
+    source: Source, *, encoding: str | None = None, limit: int = MAX_BYTES
+) -> dict[str, Any]:
     """Read a TOML file, however it was saved."""
     return parse_toml(read_text(source, encoding=encoding, limit=limit), source_name(source))

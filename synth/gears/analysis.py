@@ -2,15 +2,15 @@
 
 import itertools
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeAlias
 
 from synth._base import progress
-from synth._base.errors import InputError, SynthWarning
-from synth.formats.text import Source, load_toml, source_name
+from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.formats.gears import train_file
+from synth.formats.text import Source, load_toml, source_name
 from synth.gears.arguments import TORQUE, Record
 from synth.gears.design import Design, Duty, check_structure, link_names, mesh_order, of_structure
 from synth.gears.equations import EXTERNAL_EFFICIENCY, INTERNAL_EFFICIENCY, Equations, Friction
@@ -56,12 +56,21 @@ def analyze(
     from synth.gears.exact import symbols  # SymPy is slow to load
     from synth.gears.operation import operate
 
-    friction, material = Friction(external_efficiency, internal_efficiency), Material(load_factor, density, width_ratio)
-    design = _load(train, teeth, {"fixed": fixed, "input": input, "output": output, "speeds": speeds, "torque": torque})
+    friction, material = (
+        Friction(external_efficiency, internal_efficiency),
+        Material(load_factor, density, width_ratio),
+    )
+    design = _load(
+        train,
+        teeth,
+        {"fixed": fixed, "input": input, "output": output, "speeds": speeds, "torque": torque},
+    )
     if planets is not None:
         design = design.with_planets(planets)
     gears, duty, names = design.train, design.duty, design.train.links
-    efficiencies = [design.efficiencies.get(mesh, usual) for mesh, usual in enumerate(friction.of(gears))]
+    efficiencies = [
+        design.efficiencies.get(mesh, usual) for mesh, usual in enumerate(friction.of(gears))
+    ]
     equations = Equations.of(gears, gears.teeth, efficiencies) if gears.wheels[0].teeth else None
     load = duty.torque or TORQUE
     roles = {
@@ -88,7 +97,9 @@ def analyze(
                 "carrier": names[path.carrier],
                 "efficiency": efficiency,
             }
-            for wheels, path, efficiency in zip(gears.meshes, gears.paths, efficiencies, strict=True)
+            for wheels, path, efficiency in zip(
+                gears.meshes, gears.paths, efficiencies, strict=True
+            )
         ],
         "planets": _planet_rows(design),
         "ratios": _ratio_rows(design, equations, load, material),
@@ -106,20 +117,26 @@ def analyze(
 
 
 def _load(
-    train: Structure | Mapping[str, Any] | Source, teeth: str | Iterable[Sequence[int]] | None, duty: Record
+    train: Structure | Mapping[str, Any] | Source,
+    teeth: str | Iterable[Sequence[int]] | None,
+    duty: Record,
 ) -> Design:
     if isinstance(train, Structure) or (
-        isinstance(train, str) and ids.PATTERN.fullmatch(train.strip().lower()) and not os.path.exists(train)
+        isinstance(train, str)
+        and ids.PATTERN.fullmatch(train.strip().lower())
+        and not os.path.exists(train)
     ):
         structure = as_structure(train)
         check_structure(structure)
         design = of_structure(structure, Duty().amended(link_names(structure), **duty), teeth)
         if teeth is None:
             message = f"internal teeth count as negative; for figures give the teeth of links {mesh_order(structure)}"
-            warnings.warn(message, SynthWarning, stacklevel=3)
+            note(message)
         return design
     if teeth is not None:
-        raise InputError("teeth go with an id or a structure; a train file has its own under [wheels]")
+        raise InputError(
+            "teeth go with an id or a structure; a train file has its own under [wheels]"
+        )
     if isinstance(train, Mapping):
         design = train_file.parse(train, "the train")
     else:
@@ -134,14 +151,17 @@ def _planet_rows(design: Design) -> list[Record]:
         members = [train.links[link] for link in planets.own]
         rows.append({"links": members, "carrier": train.links[planets.carrier], "count": count})
         if train.wheels[0].teeth:
-            met = {name: bool(holds[0]) for name, holds in planets.conditions(train.teeth, count, turns=720).items()}
+            met = {
+                name: bool(holds[0])
+                for name, holds in planets.conditions(train.teeth, count, turns=720).items()
+            }
             rows[-1] |= met if met["coaxiality"] else met | {"neighbour": None}
             for name in (name for name, holds in met.items() if not holds):
                 message = f"the {name} condition fails for {count} × {' + '.join(members)} (unshifted, one module)"
-                warnings.warn(message, SynthWarning, stacklevel=3)
+                note(message)
     if train.wheels[0].teeth and not tips_clear(train, train.teeth)[0]:
         message = f"an internal mesh differs by fewer than {LEAST_DIFFERENCE} teeth: check it for tip interference"
-        warnings.warn(message, SynthWarning, stacklevel=3)
+        note(message)
     return rows
 
 
@@ -156,38 +176,61 @@ def _choices(design: Design) -> Iterator[Choice]:
         for source, output in itertools.product(duty.inputs, duty.outputs):
             yield tuple(link for link in duty.fixed + duty.inputs if link != source), source, output
         return
-    groups: list[tuple[Sequence[int], Sequence[int]]] = [((), axis) for axis in train.axes if len(axis) > freedoms + 1]
+    groups: list[tuple[Sequence[int], Sequence[int]]] = [
+        ((), axis) for axis in train.axes if len(axis) > freedoms + 1
+    ]
     if not groups:
         for frame in range(len(train.links)):
-            groups.append(((frame,), [link for axis in train.axes if frame in axis for link in axis if link != frame]))
+            groups.append(
+                (
+                    (frame,),
+                    [
+                        link
+                        for axis in train.axes
+                        if frame in axis
+                        for link in axis
+                        if link != frame
+                    ],
+                )
+            )
     for frame_links, links in groups:
         held = [link for link in duty.fixed if link in links]
         if len(held) + len(frame_links) > freedoms or not set(duty.fixed) <= {*held, *frame_links}:
             continue
-        for source, output in itertools.permutations([link for link in links if link not in held], 2):
+        for source, output in itertools.permutations(
+            [link for link in links if link not in held], 2
+        ):
             if source in (duty.inputs or links) and output in (duty.outputs or links):
                 others = [link for link in links if link not in (source, output, *held)]
                 for more in itertools.combinations(others, freedoms - len(held) - len(frame_links)):
                     yield (*frame_links, *held, *more), source, output
 
 
-def _ratio_rows(design: Design, equations: Equations | None, torque: float, material: Material) -> list[Record]:
+def _ratio_rows(
+    design: Design, equations: Equations | None, torque: float, material: Material
+) -> list[Record]:
     from synth.gears.exact import Ratios
     from synth.gears.operation import circulating
 
     train = design.train
     choices = list(itertools.islice(_choices(design), MOST_CHOICES + 1))
     if len(choices) > MOST_CHOICES:
-        raise InputError(f"there are over {MOST_CHOICES} choices of links, which is the limit; name the fixed ones")
+        raise InputError(
+            f"there are over {MOST_CHOICES} choices of links, which is the limit; name the fixed ones"
+        )
     formulas = Ratios(train, symbolic=True) if len(train.meshes) <= MOST_SYMBOLIC_MESHES else None
     if formulas is None:
-        warnings.warn(f"formulas are given for up to {MOST_SYMBOLIC_MESHES} meshes", SynthWarning, stacklevel=3)
+        note(f"formulas are given for up to {MOST_SYMBOLIC_MESHES} meshes")
     values = equations and Ratios(train, symbolic=False)
     rows = []
     with progress.task("Solving for ratios", total=len(choices)) as advance:
         for fixed, source, output in sorted(choices):
             held = [train.links[link] for link in fixed]
-            row: Record = {"fixed": held, "input": train.links[source], "output": train.links[output]}
+            row: Record = {
+                "fixed": held,
+                "input": train.links[source],
+                "output": train.links[output],
+            }
             if equations and values:
                 ratio = values.value(fixed, source, output)
                 row |= {"ratio": ratio and float(ratio), "exact": ratio and str(ratio)}
@@ -196,9 +239,14 @@ def _ratio_rows(design: Design, equations: Equations | None, torque: float, mate
                     efficiency = float(equations.drive(fixed, source, output)[1][0])
                     forces = equations.forces(equations.loads(fixed, source, output))
                     speeds = equations.speeds(dict.fromkeys(fixed, 0.0) | {output: 1.0})
-                    mass = Sizing(train, train.teeth, design.counts, torque * forces, material).masses.sum()
+                    mass = Sizing(
+                        train, train.teeth, design.counts, torque * forces, material
+                    ).masses.sum()
                     row |= {"efficiency": efficiency, "self_locking": not efficiency}
-                    row |= {"circulating": circulating(equations, forces, speeds), "mass": float(mass)}
+                    row |= {
+                        "circulating": circulating(equations, forces, speeds),
+                        "mass": float(mass),
+                    }
             rows.append(row | {"formula": formulas and formulas.formula(fixed, source, output)})
             advance(1)
     return rows

@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
+from synth._base.checks import excerpt, whole
 from synth._base.errors import InputError
-from synth.formats.text import excerpt
 
 Record: TypeAlias = dict[str, Any]
 """A result: plain values under the keys that ``--format json`` prints."""
@@ -42,12 +42,6 @@ def positive(name: str, value: object, high: float = _LARGEST) -> float:
     return number(name, value, _SMALLEST, high)
 
 
-def whole(name: str, value: object, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
-        raise InputError(f"{name} must be a whole number from {low} to {high}, not {_shown(value)}")
-    return int(value)
-
-
 def several(value: object) -> Iterable[Any]:
     """The items of a collection, or the one value."""
     return value if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
@@ -55,7 +49,7 @@ def several(value: object) -> Iterable[Any]:
 
 def wholes(name: str, values: object, low: int, high: int) -> list[int]:
     """One whole number or several, in the order given."""
-    found = [whole(name, value, low, high) for value in several(values)]
+    found = [whole(value, name, low, high) for value in several(values)]
     if not found:
         raise InputError(f"{name} needs at least one value")
     return found
@@ -78,7 +72,9 @@ def exact(name: str, value: Ratio) -> Fraction:
             raise ValueError
         ratio = Fraction(parts[0]) / math.prod(map(Fraction, parts[1:]))
     except ValueError:
-        raise InputError(f"{name} must be a non-zero number such as 4.2 or 21/5, not {excerpt(value)}") from None
+        raise InputError(
+            f"{name} must be a non-zero number such as 4.2 or 21/5, not {excerpt(value)}"
+        ) from None
     number(f"the size of {name}", float(abs(ratio)), _SMALLEST, _LARGEST)
     return ratio
 
@@ -86,10 +82,12 @@ def exact(name: str, value: Ratio) -> Fraction:
 def relative(tolerance: float) -> Fraction:
     """A relative tolerance, exactly as it was written."""
     if number("tolerance", tolerance, 0) >= 1:
-        raise InputError(f"tolerance is relative (0.01 is 1%), so it must be below 1, not {tolerance}")
+        raise InputError(
+            f"tolerance is relative (0.01 is 1%), so it must be below 1, not {tolerance}"
+        )
     return Fraction(str(tolerance))
 
 
 def tooth_range(min_teeth: int, max_teeth: int, most: int = 300) -> range:
-    low = whole("min_teeth", min_teeth, 3, most)
-    return range(low, whole("max_teeth", max_teeth, low, most) + 1)
+    low = whole(min_teeth, "min_teeth", 3, most)
+    return range(low, whole(max_teeth, "max_teeth", low, most) + 1)

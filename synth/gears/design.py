@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from synth._base.checks import excerpt, whole
 from synth._base.errors import InputError
-from synth.formats.text import excerpt
 from synth.gears import arguments
 from synth.gears.arguments import MOST_PLANETS, MOST_TEETH
 from synth.gears.geometry import planet_sets
@@ -31,11 +31,22 @@ class Duty:
         return self.fixed + self.inputs + self.outputs
 
     def amended(
-        self, links: Sequence[str], *, fixed: object, input: object, output: object, speeds: object, torque: object
+        self,
+        links: Sequence[str],
+        *,
+        fixed: object,
+        input: object,
+        output: object,
+        speeds: object,
+        torque: object,
     ) -> "Duty":
         """The duty with each part replaced that is not None. A link that takes a new role loses its old one."""
         roles = {"fixed": fixed, "input": input, "output": output}
-        given = {role: links_named(role, names, links) for role, names in roles.items() if names is not None}
+        given = {
+            role: links_named(role, names, links)
+            for role, names in roles.items()
+            if names is not None
+        }
         taken = [link for found in given.values() for link in found]
         if twice := [link for link in taken if taken.count(link) > 1]:
             raise InputError(f"link {links[twice[0]]} is named twice among fixed, input and output")
@@ -43,16 +54,26 @@ class Duty:
             given.get(role, tuple(link for link in old if link not in taken))
             for role, old in zip(roles, (self.fixed, self.inputs, self.outputs), strict=True)
         )
-        known = dict(self.speeds) if not given else {link: n for link, n in self.speeds.items() if link in inputs}
+        known = (
+            dict(self.speeds)
+            if not given
+            else {link: n for link, n in self.speeds.items() if link in inputs}
+        )
         if speeds is not None:
             if not isinstance(speeds, Mapping):
                 raise InputError("speeds must give each link its speed, as in { sun = 1500 }")
             for name, speed in speeds.items():
-                known[links_named("speeds", name, links)[0]] = arguments.number(f"the speed of {name}", speed)
+                known[links_named("speeds", name, links)[0]] = arguments.number(
+                    f"the speed of {name}", speed
+                )
         if moving := [link for link in held if known.get(link)]:
             raise InputError(f"link {links[moving[0]]} is fixed, so it cannot have a speed")
         return Duty(
-            held, inputs, outputs, known, self.torque if torque is None else arguments.positive("torque", torque)
+            held,
+            inputs,
+            outputs,
+            known,
+            self.torque if torque is None else arguments.positive("torque", torque),
         )
 
 
@@ -70,17 +91,27 @@ class Design:
     def planets(self) -> dict[int, int]:
         """The count of each link that is off the main axis."""
         return {
-            link: count for one, count in zip(planet_sets(self.train), self.counts, strict=True) for link in one.own
+            link: count
+            for one, count in zip(planet_sets(self.train), self.counts, strict=True)
+            for link in one.own
         }
 
     def with_planets(self, planets: int | Iterable[int]) -> "Design":
         """One count for every set that orbits an axis of three or more links, or one for each set."""
-        counts, sets = arguments.wholes("planets", planets, 1, MOST_PLANETS), planet_sets(self.train)
+        counts, sets = (
+            arguments.wholes("planets", planets, 1, MOST_PLANETS),
+            planet_sets(self.train),
+        )
         if len(counts) == 1:
-            orbiting = [one.centre == self.train.main and len(self.train.axes[one.centre]) > 2 for one in sets]
+            orbiting = [
+                one.centre == self.train.main and len(self.train.axes[one.centre]) > 2
+                for one in sets
+            ]
             counts = [counts[0] if orbits else 1 for orbits in orbiting]
         if len(counts) != len(sets):
-            raise InputError(f"this train has {len(sets)} planet sets: give one planet count, or one for each")
+            raise InputError(
+                f"this train has {len(sets)} planet sets: give one planet count, or one for each"
+            )
         return replace(self, counts=tuple(counts))
 
 
@@ -88,7 +119,9 @@ def links_named(what: str, names: object, links: Sequence[str]) -> tuple[int, ..
     found = []
     for name in arguments.several(names):
         if str(name).strip() not in links:
-            raise InputError(f"{what}: there is no link {excerpt(name)}; the links are {', '.join(links)}")
+            raise InputError(
+                f"{what}: there is no link {excerpt(name)}; the links are {', '.join(links)}"
+            )
         found.append(links.index(str(name).strip()))
     return tuple(found)
 
@@ -100,10 +133,14 @@ def check_structure(structure: Structure) -> None:
         raise InputError(f"this is not a gear train: {reason}")
 
 
-def main_axis(axes: Sequence[Sequence[int]], terminals: Sequence[int], planets: Iterable[int] = ()) -> int:
+def main_axis(
+    axes: Sequence[Sequence[int]], terminals: Sequence[int], planets: Iterable[int] = ()
+) -> int:
     """The axis without planets that has all the terminals, or else the most links."""
     planets = set(planets)
-    fitness = [(planets.isdisjoint(links), set(terminals) <= set(links), len(links)) for links in axes]
+    fitness = [
+        (planets.isdisjoint(links), set(terminals) <= set(links), len(links)) for links in axes
+    ]
     return fitness.index(max(fitness))
 
 
@@ -117,12 +154,16 @@ def mesh_order(structure: Structure) -> str:
     return ",".join(f"{links[mesh.a]}:{links[mesh.b]}" for mesh in epicyclic.meshes(structure))
 
 
-def of_structure(structure: Structure, duty: Duty, teeth: str | Iterable[Sequence[int]] | None) -> Design:
+def of_structure(
+    structure: Structure, duty: Duty, teeth: str | Iterable[Sequence[int]] | None
+) -> Design:
     """Give a structure wheels: two counts a mesh, negative if internal. A planet's equal counts are one wheel."""
     axes, paths = epicyclic.axes(structure), epicyclic.meshes(structure)
     links = link_names(structure)
     main = main_axis(axes, duty.terminals)
-    counts: Sequence[Sequence[int | None]] = [(None, None)] * len(paths) if teeth is None else _tooth_pairs(teeth)
+    counts: Sequence[Sequence[int | None]] = (
+        [(None, None)] * len(paths) if teeth is None else _tooth_pairs(teeth)
+    )
     if len(counts) != len(paths):
         raise InputError(
             f"teeth must be {len(paths)} pairs, for the links {mesh_order(structure)}; found {len(counts)}"
@@ -131,11 +172,17 @@ def of_structure(structure: Structure, duty: Duty, teeth: str | Iterable[Sequenc
     pairs = []
     for path, pair in zip(paths, counts, strict=True):
         numbers = []
-        for link, mate, axis, count in ((path.a, path.b, path.axis_a, pair[0]), (path.b, path.a, path.axis_b, pair[1])):
+        for link, mate, axis, count in (
+            (path.a, path.b, path.axis_a, pair[0]),
+            (path.b, path.a, path.axis_b, pair[1]),
+        ):
             central = axis == main and len(axes[main]) > 2
             key = (link, mate) if count is None or central else (link, axis, count)
             name = f"{links[link]}_{links[mate]}"
-            wheels.setdefault(key, Wheel(name, link) if count is None else Wheel(name, link, count < 0, abs(count)))
+            wheels.setdefault(
+                key,
+                Wheel(name, link) if count is None else Wheel(name, link, count < 0, abs(count)),
+            )
             numbers.append(list(wheels).index(key))
         pairs.append((numbers[0], numbers[1]))
     train = Train(links, axes, tuple(wheels.values()), tuple(pairs), main)
@@ -145,15 +192,21 @@ def of_structure(structure: Structure, duty: Duty, teeth: str | Iterable[Sequenc
 
 def check_meshes(train: Train) -> None:
     for mesh, wheels in enumerate(train.meshes):
-        pinion, ring = sorted((train.wheels[wheel] for wheel in wheels), key=lambda wheel: wheel.internal)
+        pinion, ring = sorted(
+            (train.wheels[wheel] for wheel in wheels), key=lambda wheel: wheel.internal
+        )
         if pinion.internal:
-            raise InputError(f"mesh {train.mesh_name(mesh)}: two wheels with internal teeth cannot mesh")
+            raise InputError(
+                f"mesh {train.mesh_name(mesh)}: two wheels with internal teeth cannot mesh"
+            )
         if ring.internal and ring.teeth and pinion.teeth and ring.teeth <= pinion.teeth:
-            raise InputError(f"mesh {train.mesh_name(mesh)}: the internal wheel must have more teeth than its pinion")
+            raise InputError(
+                f"mesh {train.mesh_name(mesh)}: the internal wheel must have more teeth than its pinion"
+            )
 
 
 def signed_teeth(name: str, count: object) -> int:
-    found = arguments.whole(name, count, -MOST_TEETH, MOST_TEETH)
+    found = whole(count, name, -MOST_TEETH, MOST_TEETH)
     if not found:
         raise InputError(f"{name} cannot be 0")
     return found
@@ -163,8 +216,13 @@ def _tooth_pairs(teeth: str | Iterable[Sequence[int]]) -> list[list[int]]:
     pairs: list[Iterable[object]] = [arguments.several(pair) for pair in arguments.several(teeth)]
     if isinstance(teeth, str):
         words = re.split(r"[\s,;]+", teeth.strip().replace("−", "-"))
-        pairs = [[int(z) if re.fullmatch(r"-?\d{1,9}", z) else z for z in word.split(":")] for word in words]
+        pairs = [
+            [int(z) if re.fullmatch(r"-?\d{1,9}", z) else z for z in word.split(":")]
+            for word in words
+        ]
     found = [[signed_teeth("a tooth count", count) for count in pair] for pair in pairs]
     if any(len(pair) != 2 for pair in found):
-        raise InputError("teeth are two counts for each mesh, negative if internal, as in 18:27,27:-72")
+        raise InputError(
+            "teeth are two counts for each mesh, negative if internal, as in 18:27,27:-72"
+        )
     return found

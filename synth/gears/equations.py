@@ -56,7 +56,13 @@ class Equations:
     @classmethod
     def of(cls, train: Train, teeth: Teeth, efficiency: Sequence[float]) -> "Equations":
         za, zb = (teeth[list(side)].astype(float) for side in zip(*train.meshes, strict=True))
-        return cls(len(train.links), [path[:3] for path in train.paths], za, zb, np.array(efficiency)[:, None])
+        return cls(
+            len(train.links),
+            [path[:3] for path in train.paths],
+            za,
+            zb,
+            np.array(efficiency)[:, None],
+        )
 
     def speeds(self, given: Given) -> Array:
         """The speed of every link, from as many as there are freedoms; NaN where they do not decide it."""
@@ -71,13 +77,17 @@ class Equations:
 
     def forces(self, loads: Given) -> Array:
         """The force of every mesh, from the outside torques on as many links as there are meshes."""
-        known = np.array([np.broadcast_to(torque, self.za.shape[1]) for torque in loads.values()], dtype=float)
+        known = np.array(
+            [np.broadcast_to(torque, self.za.shape[1]) for torque in loads.values()], dtype=float
+        )
         return _solve(self._columns(list(loads)).swapaxes(0, 1), known)
 
     def torques(self, forces: Array) -> Array:
         """The outside torque on every link."""
         torques = np.zeros((self.links, self.za.shape[1]))
-        for (a, b, c), on_a, on_b in zip(self.meshes, forces * self.za, forces * self.zb, strict=True):
+        for (a, b, c), on_a, on_b in zip(
+            self.meshes, forces * self.za, forces * self.zb, strict=True
+        ):
             torques[a] += on_a
             torques[b] += on_b
             torques[c] -= on_a + on_b
@@ -104,7 +114,11 @@ class Equations:
 
     def loads(self, fixed: Sequence[int], source: int, output: int) -> Given:
         """The known outside torques when the output resists with 1 N·m."""
-        return {link: -1.0 if link == output else 0.0 for link in range(self.links) if link not in (*fixed, source)}
+        return {
+            link: -1.0 if link == output else 0.0
+            for link in range(self.links)
+            if link not in (*fixed, source)
+        }
 
     def drive(self, fixed: Sequence[int], source: int, output: int) -> tuple[Array, Array]:
         """The ratio and the efficiency when the fixed links leave one freedom. The efficiency is 0 where it locks."""
@@ -112,7 +126,9 @@ class Equations:
         state = self.running(speeds, self.loads(fixed, source, output))
         power = state.torques[source] * speeds[source]
         moves = state.steady & (power > 0)
-        return speeds[source], np.minimum(1, np.divide(1, power, out=np.zeros_like(power), where=moves))
+        return speeds[source], np.minimum(
+            1, np.divide(1, power, out=np.zeros_like(power), where=moves)
+        )
 
     def _columns(self, links: Sequence[int]) -> Array:
         matrix = np.zeros((len(self.meshes), len(links), self.za.shape[1]))

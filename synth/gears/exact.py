@@ -28,7 +28,10 @@ class Ratios:
         teeth = [] if symbolic else [sympy.ZZ(count) for count in train.teeth[:, 0]]
         if symbolic:
             self.domain = sympy.ZZ[tuple(map(sympy.Symbol, symbols(train)))]
-            teeth = [int(sign) * symbol for sign, symbol in zip(train.signs[:, 0], self.domain.gens, strict=True)]
+            teeth = [
+                int(sign) * symbol
+                for sign, symbol in zip(train.signs[:, 0], self.domain.gens, strict=True)
+            ]
         self.rows = mesh_rows(train, teeth)
         self._minors: dict[frozenset[int], Any] = {}
 
@@ -36,9 +39,14 @@ class Ratios:
         """Up to a factor that is the same for all links."""
         gone = frozenset((*fixed, link))
         if gone not in self._minors:
-            kept = [[value for column, value in enumerate(row) if column not in gone] for row in self.rows]
+            kept = [
+                [value for column, value in enumerate(row) if column not in gone]
+                for row in self.rows
+            ]
             # The characteristic polynomial needs no division, which is slow among polynomials.
-            self._minors[gone] = DomainMatrix(kept, (len(kept), len(kept)), self.domain).charpoly()[-1]
+            self._minors[gone] = DomainMatrix(kept, (len(kept), len(kept)), self.domain).charpoly()[
+                -1
+            ]
         return self._minors[gone] * (-1) ** (link - sum(held < link for held in fixed))
 
     def value(self, fixed: Sequence[int], source: int, output: int) -> Fraction | None:
@@ -57,26 +65,43 @@ class Ratios:
 def symbols(train: Train) -> list[str]:
     """The name of each wheel's tooth count in formulas."""
     words = [re.sub(r"\W", "_", wheel.name) for wheel in train.wheels]
-    names = [word if re.fullmatch(r"z\d+", word) else ("z" if word[0].isdigit() else "z_") + word for word in words]
-    return names if len(set(names)) == len(names) else [f"z{number}" for number in range(1, len(names) + 1)]
+    names = [
+        word if re.fullmatch(r"z\d+", word) else ("z" if word[0].isdigit() else "z_") + word
+        for word in words
+    ]
+    return (
+        names
+        if len(set(names)) == len(names)
+        else [f"z{number}" for number in range(1, len(names) + 1)]
+    )
 
 
 def _reduced(rows: Iterable[Iterable[int]]) -> dict[int, list[Fraction]]:
     """The rows of the reduced echelon form, by pivot column."""
     matrix, pivots = DomainMatrix.from_list([list(row) for row in rows], sympy.QQ).rref()
-    exact = [[Fraction(int(x.numerator), int(x.denominator)) for x in row] for row in matrix.to_list()]
+    exact = [
+        [Fraction(int(x.numerator), int(x.denominator)) for x in row] for row in matrix.to_list()
+    ]
     return dict(zip(pivots, exact, strict=False))
 
 
-def speed_relations(train: Train, fixed: Sequence[int], preferred: Sequence[int]) -> list[dict[int, Fraction]]:
+def speed_relations(
+    train: Train, fixed: Sequence[int], preferred: Sequence[int]
+) -> list[dict[int, Fraction]]:
     """The speed of each link as a combination of independent ones, taken from ``preferred`` if they can be."""
-    order = [link for link in dict.fromkeys([*preferred, *range(len(train.links))]) if link not in fixed][::-1]
-    reduced = _reduced([row[link] for link in order] for row in mesh_rows(train, list(train.teeth[:, 0])))
+    order = [
+        link for link in dict.fromkeys([*preferred, *range(len(train.links))]) if link not in fixed
+    ][::-1]
+    reduced = _reduced(
+        [row[link] for link in order] for row in mesh_rows(train, list(train.teeth[:, 0]))
+    )
     relations: list[dict[int, Fraction]] = [{} for _ in train.links]
     free = [column for column in reversed(range(len(order))) if column not in reduced]
     for column, link in enumerate(order):
         row = reduced.get(column)
-        relations[link] = {link: Fraction(1)} if row is None else {order[k]: -row[k] for k in free if row[k]}
+        relations[link] = (
+            {link: Fraction(1)} if row is None else {order[k]: -row[k] for k in free if row[k]}
+        )
     return relations
 
 

@@ -37,19 +37,25 @@ class PlanetSet:
     @cached_property
     def own(self) -> list[int]:
         """The links that turn on the set's own axes."""
-        return sorted({link for axis in self.axes for link in self.train.axes[axis]} - {self.carrier})
+        return sorted(
+            {link for axis in self.axes for link in self.train.axes[axis]} - {self.carrier}
+        )
 
     @cached_property
     def planets(self) -> list[int]:
         """Those links, and the links that ride on them."""
-        return sorted({link for axis in self.riders for link in self.train.axes[axis]} - {self.carrier})
+        return sorted(
+            {link for axis in self.riders for link in self.train.axes[axis]} - {self.carrier}
+        )
 
     @cached_property
     def spans(self) -> dict[frozenset[int], list[int]]:
         """The meshes that the carrier holds, by their two axes."""
         found: dict[frozenset[int], list[int]] = {}
         for mesh, path in enumerate(self.train.paths):
-            if path.carrier == self.carrier and (path.axis_a in self.axes or path.axis_b in self.axes):
+            if path.carrier == self.carrier and (
+                path.axis_a in self.axes or path.axis_b in self.axes
+            ):
                 found.setdefault(frozenset((path.axis_a, path.axis_b)), []).append(mesh)
         return found
 
@@ -68,7 +74,10 @@ class PlanetSet:
 
         An axis that the meshes leave free to swing is tried in ``turns`` directions.
         """
-        distance = {span: centre_distance(self.train, teeth, meshes[0]) for span, meshes in self.spans.items()}
+        distance = {
+            span: centre_distance(self.train, teeth, meshes[0])
+            for span, meshes in self.spans.items()
+        }
         steps = self._placing_order(loops_only)
         swings = sum(len(anchors) == 1 for _, anchors in steps[1:])
         turns = min(turns, max(2, int(_MOST_PLACEMENTS ** (1 / max(swings, 1)))))
@@ -79,10 +88,13 @@ class PlanetSet:
                 ways = [at[self.centre] + 1e6]  # nothing ties the set to the centre
             elif len(anchors) == 1:
                 ways = [
-                    at[anchors[0]] + reach[0] * np.exp(2j * np.pi * k / turns) for k in range(turns if number else 1)
+                    at[anchors[0]] + reach[0] * np.exp(2j * np.pi * k / turns)
+                    for k in range(turns if number else 1)
                 ]
             else:
-                ways = _crossings(at[anchors[0]], reach[0], at[anchors[1]], reach[1])[: 1 if number == 1 else 2]
+                ways = _crossings(at[anchors[0]], reach[0], at[anchors[1]], reach[1])[
+                    : 1 if number == 1 else 2
+                ]
             at = {placed: np.tile(position, (len(ways), 1)) for placed, position in at.items()}
             at[axis] = np.concatenate(ways)
             for anchor, length in zip(anchors[2:], reach[2:], strict=True):
@@ -99,26 +111,38 @@ class PlanetSet:
         def tied(axis: int, others: Sequence[int]) -> list[int]:
             return [other for other in others if frozenset((axis, other)) in self.spans]
 
-        while loops_only and (ends := [axis for axis in waiting if len(tied(axis, waiting + placed)) < 2]):
+        while loops_only and (
+            ends := [axis for axis in waiting if len(tied(axis, waiting + placed)) < 2]
+        ):
             waiting.remove(ends[0])
         if len(waiting) > _MOST_AXES:
             name = self.train.links[self.carrier]
-            raise InputError(f"carrier {name} has {len(waiting)} axes in one planet set; the limit is {_MOST_AXES}")
+            raise InputError(
+                f"carrier {name} has {len(waiting)} axes in one planet set; the limit is {_MOST_AXES}"
+            )
         steps = []
         while waiting:
-            axis = max(waiting, key=lambda axis: (len(tied(axis, placed)), len(tied(axis, [self.centre]))))
+            axis = max(
+                waiting, key=lambda axis: (len(tied(axis, placed)), len(tied(axis, [self.centre])))
+            )
             steps.append((axis, tied(axis, placed)))
             waiting.remove(axis)
             placed.append(axis)
         return steps
 
-    def clears(self, teeth: Teeth, at: dict[int, Array], count: int, addendum: float = ADDENDUM) -> Array:
+    def clears(
+        self, teeth: Teeth, at: dict[int, Array], count: int, addendum: float = ADDENDUM
+    ) -> Array:
         """Whether, in some placement, ``count`` copies keep the tips of all wheels of a plane apart."""
         good = placeable(at)
         if count > 1:
             for plane in self.train.planes:
                 discs = list(self._discs(plane, teeth, addendum))
-                for (a, axis_a, radius_a), (b, axis_b, radius_b) in itertools.combinations_with_replacement(discs, 2):
+                for (a, axis_a, radius_a), (
+                    b,
+                    axis_b,
+                    radius_b,
+                ) in itertools.combinations_with_replacement(discs, 2):
                     touching = axis_a == axis_b or {(a, b), (b, a)} & set(self.train.meshes)
                     for step in range(1 if touching else 0, 2 if axis_a == axis_b else count):
                         if not good.any():
@@ -127,7 +151,9 @@ class PlanetSet:
                         good &= gap > radius_a + radius_b + _SLACK
         return np.asarray(good.any(axis=0))
 
-    def _discs(self, plane: Sequence[int], teeth: Teeth, addendum: float) -> Iterator[tuple[int, int, Array]]:
+    def _discs(
+        self, plane: Sequence[int], teeth: Teeth, addendum: float
+    ) -> Iterator[tuple[int, int, Array]]:
         """What each travelling wheel of the plane sweeps: the wheel, an axis of the set, and a radius about it."""
         for wheel in plane:
             axis = self.train.wheel_axes[wheel]
@@ -147,7 +173,9 @@ class PlanetSet:
         rows = []
         for wheels, path in zip(self.train.meshes, self.train.paths, strict=True):
             if path.axis_a in self.riders or path.axis_b in self.riders:
-                row = np.zeros((len(column) + 1, teeth.shape[1]), dtype=np.result_type(teeth, np.int64))
+                row = np.zeros(
+                    (len(column) + 1, teeth.shape[1]), dtype=np.result_type(teeth, np.int64)
+                )
                 for wheel, link in zip(wheels, path[:2], strict=True):
                     for turning, sign in ((link, 1), (path.carrier, -1)):
                         if turning != self.carrier:
@@ -163,7 +191,13 @@ class PlanetSet:
         at = self.place(teeth, turns=turns, loops_only=count == 1)
         coaxial = self.fits(teeth) & placeable(at).any(axis=0)
         assembles = (self.assembly_number(teeth) % count == 0).astype(bool)
-        return dict(zip(CONDITIONS, (coaxial, assembles, self.clears(teeth, at, count) | ~coaxial), strict=True))
+        return dict(
+            zip(
+                CONDITIONS,
+                (coaxial, assembles, self.clears(teeth, at, count) | ~coaxial),
+                strict=True,
+            )
+        )
 
     def most_planets(self, teeth: Teeth, counts: Sequence[int]) -> Array:
         """The largest of the counts with which each design meets every condition, or 0."""
@@ -177,7 +211,9 @@ class PlanetSet:
         placed = placeable(at).any(axis=0)
         for count in sorted(counts, reverse=True):
             (tried,) = np.nonzero(placed & (number % count == 0) & (best[rows] == 0))
-            clear = self.clears(teeth[:, tried], {axis: position[:, tried] for axis, position in at.items()}, count)
+            clear = self.clears(
+                teeth[:, tried], {axis: position[:, tried] for axis, position in at.items()}, count
+            )
             best[rows[tried[clear]]] = count
         return best
 
@@ -202,7 +238,9 @@ def planet_sets(train: Train) -> tuple[PlanetSet, ...]:
         for axes in components(held(carrier, centre), joins):
             riders = {rider: axis for axis in axes for rider in beyond(axis, carrier)}
             found.append(PlanetSet(train, carrier, centre, tuple(axes), riders))
-            carriers += [(link, axis) for axis in axes for link in train.axes[axis] if link != carrier]
+            carriers += [
+                (link, axis) for axis in axes for link in train.axes[axis] if link != carrier
+            ]
     return tuple(found)
 
 
@@ -247,7 +285,9 @@ def _crossings(a: Array, from_a: Array, b: Array, from_b: Array) -> list[Array]:
     with np.errstate(divide="ignore", invalid="ignore"):
         direction = np.where(apart > _SLACK, (b - a) / apart, 1)
         cosine = (apart**2 + from_a**2 - from_b**2) / (2 * apart * from_a)
-        cosine = np.where(apart > _SLACK, cosine, np.where(abs(from_a - from_b) < _SLACK, 1, np.nan))
+        cosine = np.where(
+            apart > _SLACK, cosine, np.where(abs(from_a - from_b) < _SLACK, 1, np.nan)
+        )
         cosine = np.where(abs(cosine) <= 1 + 1e-12, np.clip(cosine, -1, 1), np.nan)
         sine = np.sqrt(1 - cosine**2)
         return [a + from_a * direction * (cosine + 1j * side * sine) for side in (1, -1)]

@@ -1,9 +1,9 @@
 """The allowable deformation of a hollow elastic roller between two line loads (Strelnikov, 2008)."""
 
 import math
-import warnings
 
-from synth._base.errors import InputError, SynthWarning
+from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.gears import arguments
 from synth.gears.arguments import Record
 
@@ -50,18 +50,25 @@ def roller(
         "bore_factor": _bore_factor(h / a),
     }
     if length is not None:
-        stiffness = math.pi * arguments.positive("length", length) * h**3 / (24 * compliance * a**3 * _SERIES)
+        stiffness = (
+            math.pi
+            * arguments.positive("length", length)
+            * h**3
+            / (24 * compliance * a**3 * _SERIES)
+        )
         result |= {"stiffness": stiffness, "allowable_load": stiffness * allowed}
         if load is not None:
             used = arguments.positive("load", load) / result["allowable_load"]
-            result |= {"load_deformation": used * allowed, "load_stress": used * stress, "safety": 1 / used}
+            result |= {
+                "load_deformation": used * allowed,
+                "load_stress": used * stress,
+                "safety": 1 / used,
+            }
     if result["bore_factor"] > 1.1:
         message = f"the wall is not thin: the stress at the bore is {result['bore_factor'] - 1:.0%} higher than assumed"
-        warnings.warn(message, SynthWarning, stacklevel=2)
+        note(message)
     if allowed > h / 2:
-        warnings.warn(
-            "the deformation exceeds half the wall, which is beyond linear theory", SynthWarning, stacklevel=2
-        )
+        note("the deformation exceeds half the wall, which is beyond linear theory")
     return result
 
 

@@ -1,30 +1,39 @@
 """The lightest train for a ratio and a torque, among the gear-train structures and their series."""
 
 import os
-import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import replace
 from fractions import Fraction
 
+from synth._base.checks import whole
+from synth._base.errors import InputError, WorkError
+from synth._base.files import replacing
+from synth._base.notes import note
 from synth.catalog.catalog import Catalog
 from synth.catalog.store import Store
-from synth._base.errors import InputError, SynthWarning, WorkError
-from synth._base.files import replacing
-from synth.gears import arguments
+from synth.drawing.gears.plots import FileName
 from synth.formats.gears import train_file
-from synth.gears.arguments import MAX_TEETH, MIN_TEETH, MOST_PLANETS, TOLERANCE, TORQUE, Ratio, Record
+from synth.gears import arguments
+from synth.gears.arguments import (
+    MAX_TEETH,
+    MIN_TEETH,
+    MOST_PLANETS,
+    TOLERANCE,
+    TORQUE,
+    Ratio,
+    Record,
+)
 from synth.gears.design import Design, Duty, of_structure
 from synth.gears.equations import EXTERNAL_EFFICIENCY, INTERNAL_EFFICIENCY, Equations, Friction
 from synth.gears.geometry import planet_sets
-from synth.drawing.gears.plots import FileName
 from synth.gears.search.families import Family, joined
 from synth.gears.search.gearboxes import gearboxes
 from synth.gears.search.goal import Goal
 from synth.gears.search.series import MOST_STAGES, ROLES, Search, stage_table
 from synth.gears.sizing import DENSITY, LOAD_FACTOR, WIDTH_RATIO, Material
-from synth.model.train import Array
 from synth.generate.listing import structures
+from synth.model.train import Array
 from synth.structure import epicyclic
 
 DIRECTIONS = {"any": (1, -1), "same": (1,), "opposite": (-1,)}
@@ -77,17 +86,19 @@ def lightest(
         ratios=[sign * float(abs(wanted)) for sign in DIRECTIONS[direction]],
         tolerance=float(arguments.relative(tolerance)),
         torque=arguments.positive("torque", torque),
-        stages=arguments.whole("stages", stages, 1, MOST_STAGES),
+        stages=whole(stages, "stages", 1, MOST_STAGES),
         teeth=arguments.tooth_range(min_teeth, max_teeth, 250),
         planets=sorted(set(arguments.wholes("planets", planets, 1, MOST_PLANETS))),
         stepped=bool(stepped),
         min_efficiency=arguments.number("min_efficiency", min_efficiency, 0, 1),
-        max_diameter=None if max_diameter is None else arguments.positive("max_diameter", max_diameter),
+        max_diameter=None
+        if max_diameter is None
+        else arguments.positive("max_diameter", max_diameter),
         friction=Friction(external_efficiency, internal_efficiency),
         material=Material(load_factor, density, width_ratio),
         effort=arguments.number("effort", effort, 0.01, 20),
     )
-    limit = arguments.whole("limit", limit, 1, 1000)
+    limit = whole(limit, "limit", 1, 1000)
 
     # Both files are opened first, so that a wrong name does not cost a search.
     if db is not None:
@@ -106,7 +117,9 @@ def lightest(
 def _search(goal: Goal, sizes: list[int], limit: int, wanted: Fraction) -> list[Record]:
     families, rows = gearboxes(structures("gear-trains", links=sizes, jobs=1), goal)
     if not families:
-        raise WorkError("a train of 3 links has no fixed, input and output link on one axis; allow 4 or more links")
+        raise WorkError(
+            "a train of 3 links has no fixed, input and output link on one axis; allow 4 or more links"
+        )
     search = Search(stage_table(families, rows, goal), goal)
     search.run()
     reached = len(search.found) > 0
@@ -120,7 +133,9 @@ def _search(goal: Goal, sizes: list[int], limit: int, wanted: Fraction) -> list[
         if len(designs) == limit:
             break
     if not designs:
-        raise WorkError("no train of any ratio meets the conditions on teeth and the limits on efficiency and diameter")
+        raise WorkError(
+            "no train of any ratio meets the conditions on teeth and the limits on efficiency and diameter"
+        )
     return list(designs.values())
 
 
@@ -129,10 +144,14 @@ def _design(families: Sequence[Family], rows: Array, kinds: Array, goal: Goal) -
     parts = []
     for place, (row, kind) in enumerate(zip(rows[:, None], kinds, strict=True)):
         family = families[row["family"][0]]
-        fixed, source, output = (family.terminals[terminal] for terminal in ROLES[kind % len(ROLES)])
-        parts.append((family.design(family.genes(row)), {fixed: 0, output: place + 1, source: place + 2}))
-    whole = joined(len(parts) + 2, parts)
-    train = whole.train
+        fixed, source, output = (
+            family.terminals[terminal] for terminal in ROLES[kind % len(ROLES)]
+        )
+        parts.append(
+            (family.design(family.genes(row)), {fixed: 0, output: place + 1, source: place + 2})
+        )
+    series = joined(len(parts) + 2, parts)
+    train = series.train
     canonical = train.structure.canonical()
     old = [int(name) for name in canonical.names or ()]
     teeth = {}
@@ -142,19 +161,31 @@ def _design(families: Sequence[Family], rows: Array, kinds: Array, goal: Goal) -
     duty = Duty((old.index(0),), (old.index(len(parts) + 1),), (old.index(1),), torque=goal.torque)
     pairs = [teeth[old[mesh.a], old[mesh.b]] for mesh in epicyclic.meshes(canonical)]
     design = of_structure(canonical.replace(names=None), duty, pairs)
-    return replace(design, counts=tuple(whole.planets[old[one.own[0]]] for one in planet_sets(design.train)))
+    return replace(
+        design, counts=tuple(series.planets[old[one.own[0]]] for one in planet_sets(design.train))
+    )
 
 
 def _record(design: Design, goal: Goal, wanted: Fraction, reached: bool, stages: int) -> Record:
     from synth.gears.operation import operate  # SymPy is slow to load
 
     train, duty = design.train, design.duty
-    work = operate(design, Equations.of(train, train.teeth, goal.friction.of(train)), goal.torque, goal.material)
+    work = operate(
+        design,
+        Equations.of(train, train.teeth, goal.friction.of(train)),
+        goal.torque,
+        goal.material,
+    )
     ratio = Fraction(work["exact"])
-    error = (abs(ratio) if len(goal.ratios) == 2 else ratio if goal.ratios[0] > 0 else -ratio) / wanted - 1
+    error = (
+        abs(ratio) if len(goal.ratios) == 2 else ratio if goal.ratios[0] > 0 else -ratio
+    ) / wanted - 1
     return {
         "id": train.structure.id,
-        **{key: work[key] for key in ("ratio", "mass", "efficiency", "diameter", "circulating", "exact")},
+        **{
+            key: work[key]
+            for key in ("ratio", "mass", "efficiency", "diameter", "circulating", "exact")
+        },
         "error": float(error),
         "within_tolerance": reached,
         "exhaustive": not goal.gaps,
@@ -169,19 +200,30 @@ def _record(design: Design, goal: Goal, wanted: Fraction, reached: bool, stages:
 
 def _notes(results: Sequence[Record], goal: Goal) -> None:
     if goal.gaps:
-        warnings.warn(f"the search was not exhaustive: {'; '.join(sorted(goal.gaps))}", SynthWarning, stacklevel=3)
+        note(f"the search was not exhaustive: {'; '.join(sorted(goal.gaps))}")
     if not goal.min_efficiency and results[0]["efficiency"] < _WASTEFUL:
         message = f"the first design is only {results[0]['efficiency']:.0%} efficient; consider a limit on efficiency"
-        warnings.warn(message, SynthWarning, stacklevel=3)
+        note(message)
     if not results[0]["within_tolerance"]:
         nearest = " and ".join(f"{result['ratio']:.10g}" for result in results)
-        message = f"no design is within the tolerance and the limits; the nearest reachable: {nearest}"
-        warnings.warn(message, SynthWarning, stacklevel=3)
+        message = (
+            f"no design is within the tolerance and the limits; the nearest reachable: {nearest}"
+        )
+        note(message)
 
 
 def _parameters(goal: Goal, direction: str, sizes: list[int]) -> Record:
     """Everything that decides the result, under the names of the arguments."""
-    same = ("tolerance", "torque", "stages", "planets", "stepped", "min_efficiency", "max_diameter", "effort")
+    same = (
+        "tolerance",
+        "torque",
+        "stages",
+        "planets",
+        "stepped",
+        "min_efficiency",
+        "max_diameter",
+        "effort",
+    )
     return {
         "ratio": abs(goal.ratios[0]),
         "direction": direction,
@@ -198,4 +240,9 @@ def _parameters(goal: Goal, direction: str, sizes: list[int]) -> Record:
 def _attach(results: Sequence[Record], db: str | os.PathLike[str], parameters: Record) -> None:
     with Catalog(db) as catalog:
         for result in results:
-            catalog.attach(result["id"], "lightest", parameters, {key: result[key] for key in result if key != "id"})
+            catalog.attach(
+                result["id"],
+                "lightest",
+                parameters,
+                {key: result[key] for key in result if key != "id"},
+            )

@@ -2,13 +2,13 @@
 
 import graphlib
 import math
-import warnings
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
 
-from synth._base.errors import InputError, SynthWarning
+from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.gears import exact
 from synth.gears.arguments import Record
 from synth.gears.design import Design
@@ -53,15 +53,23 @@ def operate(design: Design, equations: Equations, torque: float, material: Mater
         raise InputError(f"with {_listed(duty.fixed, names)} fixed, no link can turn")
     speeds = _speeds(relations, given, names)
     if len(independent) > len(duty.inputs) and None in speeds:
-        _note(f"the speeds need {len(independent)} inputs, so {_listed(duty.inputs, names)} alone does not decide them")
+        _note(
+            f"the speeds need {len(independent)} inputs, so {_listed(duty.inputs, names)} alone does not decide them"
+        )
 
     against = 1 if (speeds[output] or 0) < 0 else -1
-    loads = {link: 0 for link in range(len(names)) if link not in duty.terminals} | {output: against}
+    loads = {link: 0 for link in range(len(names)) if link not in duty.terminals} | {
+        output: against
+    }
     balanced, unit = exact.unit_forces(train, loads)
     if not balanced:
-        _note(f"with torque on {_listed(duty.terminals, names)} alone there is no steady equilibrium without friction")
+        _note(
+            f"with torque on {_listed(duty.terminals, names)} alone there is no steady equilibrium without friction"
+        )
     elif unit is None:
-        _note("more links take torque than the train has freedoms for, so the balance does not decide the torques")
+        _note(
+            "more links take torque than the train has freedoms for, so the balance does not decide the torques"
+        )
     source = duty.inputs[0]
     ratio = 1 / relations[output][source] if list(relations[output]) == [source] else None
     result: Record = {
@@ -88,14 +96,26 @@ def operate(design: Design, equations: Equations, torque: float, material: Mater
         result["links"][link]["ideal_torque"] = float(ideal) if link in duty.terminals else 0.0
     sizing = Sizing(train, train.teeth, design.counts, forces, material)
     result |= {"mass": float(sizing.masses.sum()), "diameter": float(sizing.diameter[0])}
-    sizes = {"module": sizing.modules, "width": sizing.sections / sizing.modules**2, "mass": sizing.masses}
+    sizes = {
+        "module": sizing.modules,
+        "width": sizing.sections / sizing.modules**2,
+        "mass": sizing.masses,
+    }
     for wheel, row in enumerate(result["wheels"]):
         row |= {key: float(column[wheel, 0]) for key, column in sizes.items()}
     if result["determined"] and speeds[output]:
         turning = np.array(speeds, dtype=float)[:, None]
-        result["circulating"] = circulating(equations, forces, turning) / (torque * abs(float(turning[output, 0])))
+        result["circulating"] = circulating(equations, forces, turning) / (
+            torque * abs(float(turning[output, 0]))
+        )
         if len(loads) == len(train.meshes):
-            _add_losses(result, design, equations, turning, {link: torque * load for link, load in loads.items()})
+            _add_losses(
+                result,
+                design,
+                equations,
+                turning,
+                {link: torque * load for link, load in loads.items()},
+            )
     elif speeds[output] == 0:
         _note(f"the output {names[output]} stands still")
     return result
@@ -137,12 +157,17 @@ def _speeds(
     ]
     for link, speed in given.items():
         if not math.isclose(found := speeds[link] or 0, speed, rel_tol=1e-9, abs_tol=1e-9):
-            raise InputError(f"link {names[link]} cannot turn at {speed:g}: the other conditions make it {found:.10g}")
+            raise InputError(
+                f"link {names[link]} cannot turn at {speed:g}: the other conditions make it {found:.10g}"
+            )
     return speeds
 
 
 def _combination(relation: Mapping[int, Fraction], names: Sequence[str]) -> str:
-    terms = [f"{factor}*n({names[link]})" if factor != 1 else f"n({names[link]})" for link, factor in relation.items()]
+    terms = [
+        f"{factor}*n({names[link]})" if factor != 1 else f"n({names[link]})"
+        for link, factor in relation.items()
+    ]
     return " + ".join(terms).replace(" + -", " - ") or "0"
 
 
@@ -151,4 +176,4 @@ def _listed(links: Sequence[int], names: Sequence[str]) -> str:
 
 
 def _note(message: str) -> None:
-    warnings.warn(message, SynthWarning, stacklevel=4)
+    note(message)

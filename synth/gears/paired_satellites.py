@@ -1,19 +1,29 @@
 """The lightest planetary mechanisms with paired satellites (Abramov and Dovgopolaya, 2002)."""
 
 import math
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from synth._base.errors import InputError, SynthWarning, WorkError
+from synth._base.checks import whole
+from synth._base.errors import InputError, WorkError
+from synth._base.notes import note
+from synth.drawing.gears.plots import FileName, panels
 from synth.gears import arguments
-from synth.gears.arguments import MAX_TEETH, MIN_TEETH, MOST_PLANETS, MOST_TEETH, TOLERANCE, TORQUE, Ratio, Record
+from synth.gears.arguments import (
+    MAX_TEETH,
+    MIN_TEETH,
+    MOST_PLANETS,
+    MOST_TEETH,
+    TOLERANCE,
+    TORQUE,
+    Ratio,
+    Record,
+)
 from synth.gears.geometry import planet_sets
 from synth.gears.paired_schemes import SCHEMES, Interval, Scheme
-from synth.drawing.gears.plots import FileName, panels
 from synth.gears.sizing import DENSITY, cylinder_mass
 from synth.model.train import Array, Teeth
 
@@ -40,13 +50,17 @@ class Problem:
         grid = np.linspace(*interval, 201)
         at = int(self.objective(u, grid).argmin())
         around = grid[max(at - 1, 0)], grid[min(at + 1, 200)]
-        inner = minimize_scalar(lambda y: self.objective(u, y), bounds=around, options={"xatol": 1e-10}).x
+        inner = minimize_scalar(
+            lambda y: self.objective(u, y), bounds=around, options={"xatol": 1e-10}
+        ).x
         return min((float(self.objective(u, y)), float(y)) for y in (grid[at], inner))
 
     def weigh(self, z: Teeth) -> tuple[Array, Array, Array]:
         """The ratio, objective and kilograms of whole designs."""
         u = np.divide(*self.scheme.stage.fraction(z))
-        objective = self.scheme.objective(u, -z[1] / z[0], abs(z[2] / z[1]), self.planets, self.housing, self.contact)
+        objective = self.scheme.objective(
+            u, -z[1] / z[0], abs(z[2] / z[1]), self.planets, self.housing, self.contact
+        )
         return u, objective, self.kilograms(u, objective, abs(z[0]))
 
     def kilograms(self, u: float | Array, objective: float | Array, first: int | Array) -> Array:
@@ -73,8 +87,13 @@ class Problem:
         free, solved = (1, 2) if factors[2] else (2, 1)
         z = np.repeat(ends, len(counts), axis=1)
         z[free] = np.tile(counts, ends.shape[1])
-        z[solved], rest = np.divmod(z[3] - factors[0] * z[0] - factors[free] * z[free], factors[solved])
-        return np.asarray(z[:, (rest == 0) & (z[solved] >= counts[0]) & (z[solved] <= counts[-1])] * stage.train.signs)
+        z[solved], rest = np.divmod(
+            z[3] - factors[0] * z[0] - factors[free] * z[free], factors[solved]
+        )
+        return np.asarray(
+            z[:, (rest == 0) & (z[solved] >= counts[0]) & (z[solved] <= counts[-1])]
+            * stage.train.signs
+        )
 
     def describe(self, z: Teeth) -> Record:
         u, objective, mass = (float(value[0]) for value in self.weigh(z))
@@ -125,35 +144,60 @@ def paired(
     """
     contact = arguments.choice("strength", strength, STRENGTHS) == "contact"
     housing, torque = arguments.number("housing", housing, 0), arguments.positive("torque", torque)
-    pairs = 3 if planets is None else arguments.whole("planets", planets, 1, MOST_PLANETS)
-    allowed, counts = float(arguments.relative(tolerance)), arguments.tooth_range(min_teeth, max_teeth)
+    pairs = 3 if planets is None else whole(planets, "planets", 1, MOST_PLANETS)
+    allowed, counts = (
+        float(arguments.relative(tolerance)),
+        arguments.tooth_range(min_teeth, max_teeth),
+    )
     working_angle = pressure_angle if working_angle is None else working_angle
     rack = math.radians(arguments.number("pressure_angle", pressure_angle, 1, 89))
     working = math.radians(arguments.number("working_angle", working_angle, 1, 89))
-    hertz = 0.7 * arguments.positive("modulus", modulus) / arguments.positive("contact_stress", contact_stress) ** 2
-    lewis = 2 * arguments.positive("form_factor", form_factor) / arguments.positive("bending_stress", bending_stress)
+    hertz = (
+        0.7
+        * arguments.positive("modulus", modulus)
+        / arguments.positive("contact_stress", contact_stress) ** 2
+    )
+    lewis = (
+        2
+        * arguments.positive("form_factor", form_factor)
+        / arguments.positive("bending_stress", bending_stress)
+    )
     constant = cylinder_mass(arguments.positive("density", density)) * 1000 * torque
     constant *= arguments.positive("service_factor", service_factor)
     constant *= hertz / (math.cos(rack) ** 2 * math.tan(working)) if contact else lewis
 
-    chosen = list(SCHEMES.values()) if scheme is None else [SCHEMES[arguments.choice("scheme", scheme, SCHEMES)]]
+    chosen = (
+        list(SCHEMES.values())
+        if scheme is None
+        else [SCHEMES[arguments.choice("scheme", scheme, SCHEMES)]]
+    )
     if scheme is not None and chosen[0].internal and planets not in (None, 1):
-        warnings.warn(f"scheme {chosen[0].name} has room for one pair of satellites only", SynthWarning, stacklevel=2)
-    problems = [Problem(one, 1 if one.internal else pairs, housing, contact, constant) for one in chosen]
+        note(f"scheme {chosen[0].name} has room for one pair of satellites only")
+    problems = [
+        Problem(one, 1 if one.internal else pairs, housing, contact, constant) for one in chosen
+    ]
     if teeth is not None:
         if scheme is None or ratio is not None or plot is not None:
-            raise InputError("teeth are weighed for one scheme: give the scheme, and no ratio or plot")
+            raise InputError(
+                "teeth are weighed for one scheme: give the scheme, and no ratio or plot"
+            )
         return _given(problems[0], arguments.wholes("teeth", teeth, 3, MOST_TEETH), torque)
     if ratio is None:
         raise InputError("give a ratio, or a scheme and its teeth")
 
     wanted = arguments.exact("ratio", ratio)
-    rows = sorted((_solve(problem, wanted, allowed, counts) for problem in problems), key=_objective)
+    rows = sorted(
+        (_solve(problem, wanted, allowed, counts) for problem in problems), key=_objective
+    )
     if rows[0]["y"] is None:
-        reason = f"scheme {rows[0]['scheme']}: {rows[0]['reason']}" if scheme else "none of the nine schemes reaches it"
+        reason = (
+            f"scheme {rows[0]['scheme']}: {rows[0]['reason']}"
+            if scheme
+            else "none of the nine schemes reaches it"
+        )
         raise WorkError(f"the ratio {float(wanted):g} cannot be built; {reason}")
     if rows[0]["whole"] is None:
-        warnings.warn(f"scheme {rows[0]['scheme']}: {rows[0]['reason']}", SynthWarning, stacklevel=2)
+        note(f"scheme {rows[0]['scheme']}: {rows[0]['reason']}")
     if plot is not None:
         _plot(plot, problems, float(wanted))
     best = {key: value for key, value in rows[0].items() if key != "reason"} | {"torque": torque}
@@ -175,11 +219,15 @@ def _solve(problem: Problem, ratio: Fraction, allowed: float, counts: range) -> 
             return row | {"reason": "no y meets the limits on diameters, coaxiality and neighbours"}
         ends = [f"above {low:g}"] * (low > -math.inf) + [f"below {high:g}"] * (high < math.inf)
         return row | {"reason": f"it gives only ratios {' and '.join(ends)}"}
-    (objective, y), (low, high) = min((problem.minimum(u, interval), interval) for interval in ranges)
+    (objective, y), (low, high) = min(
+        (problem.minimum(u, interval), interval) for interval in ranges
+    )
     row |= {"y": y, "y_min": low, "y_max": high, "objective": objective}
     z = problem.lightest(ratio, allowed, counts)
     if z is None:
-        row["reason"] = f"no counts of {counts[0]} to {counts[-1]} teeth come within {100 * allowed:g}% of the ratio"
+        row["reason"] = (
+            f"no counts of {counts[0]} to {counts[-1]} teeth come within {100 * allowed:g}% of the ratio"
+        )
     else:
         row["whole"] = problem.describe(z)
     row["mass"] = float(problem.kilograms(u, objective, counts[0] if z is None else abs(z[0, 0])))
@@ -193,11 +241,19 @@ def _given(problem: Problem, counts: list[int], torque: float) -> Record:
     z = np.array(counts)[:, None] * train.signs
     needed = int(np.dot(scheme.coaxial, counts[:3]))
     if needed != counts[3]:
-        raise WorkError(f"the coaxiality condition of scheme {scheme.name} fails: z4 would have to be {needed}")
+        raise WorkError(
+            f"the coaxiality condition of scheme {scheme.name} fails: z4 would have to be {needed}"
+        )
     for name, met in planet_sets(train)[0].conditions(z, problem.planets).items():
         if not met[0]:
-            raise WorkError(f"the {name} condition fails for these teeth and {problem.planets} pairs of satellites")
-    return {"scheme": scheme.name, "planets": problem.planets} | problem.describe(z) | {"torque": torque}
+            raise WorkError(
+                f"the {name} condition fails for these teeth and {problem.planets} pairs of satellites"
+            )
+    return (
+        {"scheme": scheme.name, "planets": problem.planets}
+        | problem.describe(z)
+        | {"torque": torque}
+    )
 
 
 def _plot(path: FileName, problems: list[Problem], u: float) -> None:
@@ -205,10 +261,19 @@ def _plot(path: FileName, problems: list[Problem], u: float) -> None:
         for number, problem in enumerate(problems):
             for part, interval in enumerate(problem.scheme.ranges(u, problem.planets)):
                 y = np.geomspace(*interval, 200)
-                panel.plot(y, problem.objective(u, y), f"C{number}", label=None if part else problem.scheme.name)
+                panel.plot(
+                    y,
+                    problem.objective(u, y),
+                    f"C{number}",
+                    label=None if part else problem.scheme.name,
+                )
                 panel.plot(*problem.minimum(u, interval)[::-1], f"C{number}o")
-        panel.set(xlabel="y = d3/d2", ylabel="MH (contact)" if problems[0].contact else "MF (bending)")
+        panel.set(
+            xlabel="y = d3/d2", ylabel="MH (contact)" if problems[0].contact else "MF (bending)"
+        )
         if len(problems) > 1:
             panel.set(yscale="log")
             panel.yaxis.set_major_formatter("{x:g}")
-            panel.yaxis.set_minor_formatter(lambda value, _: f"{value:g}" * (f"{value:e}"[0] in "25"))
+            panel.yaxis.set_minor_formatter(
+                lambda value, _: f"{value:g}" * (f"{value:e}"[0] in "25")
+            )

@@ -37,13 +37,20 @@ class Scheme:
     @cached_property
     def stage(self) -> Stage:
         return Stage(
-            "paired", planetary("paired", [self.rings[0], self.internal == 2, self.internal == 3, self.rings[1]])
+            "paired",
+            planetary(
+                "paired", [self.rings[0], self.internal == 2, self.internal == 3, self.rings[1]]
+            ),
         )
 
-    def objective(self, u: float | Array, u1: Array, y: Array, planets: int, housing: float, contact: bool) -> Array:
+    def objective(
+        self, u: float | Array, u1: Array, y: Array, planets: int, housing: float, contact: bool
+    ) -> Array:
         """MF for bending, MH for contact."""
         first, second = self.widths
-        bending = 1 / planets + first * u1**2 * (1 + second * y**2) + housing / planets * (1 - u1) ** 2
+        bending = (
+            1 / planets + first * u1**2 * (1 + second * y**2) + housing / planets * (1 - u1) ** 2
+        )
         return np.asarray(abs((u1 - 1) / u1) * bending if contact else bending)
 
     def ranges(self, u: float, planets: int) -> list[Interval]:
@@ -70,8 +77,15 @@ class Scheme:
         diameters = np.array([np.ones_like(y), abs(u1), abs(u1) * y, np.full_like(y, abs(1 - u))])
         teeth, (satellites,) = diameters * train.signs, planet_sets(train)
         at = satellites.place(teeth)
-        sound = ((u1 > 0) == self.rings[0]) & (diameters.max(axis=0) <= _SPREAD * diameters.min(axis=0) * (1 + 1e-12))
-        return np.asarray(sound & satellites.fits(teeth) & placeable(at)[0] & satellites.clears(teeth, at, planets, 0))
+        sound = ((u1 > 0) == self.rings[0]) & (
+            diameters.max(axis=0) <= _SPREAD * diameters.min(axis=0) * (1 + 1e-12)
+        )
+        return np.asarray(
+            sound
+            & satellites.fits(teeth)
+            & placeable(at)[0]
+            & satellites.clears(teeth, at, planets, 0)
+        )
 
 
 def _limits_d(u: float) -> Interval:
@@ -92,13 +106,31 @@ SCHEMES = {
     scheme.name: scheme
     for scheme in (
         Scheme("A-r", None, _SUNS, (1, 2, 0), lambda u, y: (2 - u) / 2, (1, 2), (2, math.inf)),
-        Scheme("A-c", None, _SUNS, (1, 1, -1), lambda u, y: (u - 2) / (y - 1), (2, 1), (1, math.inf)),
-        Scheme("B-r", None, _SUN_RING, (1, 2, 2), lambda u, y: u / (2 * (1 + y)), (1, 1), (-math.inf, 0)),
+        Scheme(
+            "A-c", None, _SUNS, (1, 1, -1), lambda u, y: (u - 2) / (y - 1), (2, 1), (1, math.inf)
+        ),
+        Scheme(
+            "B-r",
+            None,
+            _SUN_RING,
+            (1, 2, 2),
+            lambda u, y: u / (2 * (1 + y)),
+            (1, 1),
+            (-math.inf, 0),
+        ),
         Scheme("B-c", None, _SUN_RING, (1, 1, 1), lambda u, y: u / (1 + y), (2, 1), (-math.inf, 0)),
-        Scheme("C-r", None, _RINGS, (1, 0, 2), lambda u, y: (u - 2) / (2 * y), (2, 0.5), (2, math.inf)),
-        Scheme("C-c", None, _RINGS, (1, -1, 1), lambda u, y: (u - 2) / (y - 1), (2, 1), (1, math.inf)),
+        Scheme(
+            "C-r", None, _RINGS, (1, 0, 2), lambda u, y: (u - 2) / (2 * y), (2, 0.5), (2, math.inf)
+        ),
+        Scheme(
+            "C-c", None, _RINGS, (1, -1, 1), lambda u, y: (u - 2) / (y - 1), (2, 1), (1, math.inf)
+        ),
         Scheme("D", 3, _SUNS, (1, 2, 0), lambda u, y: (2 - u) / 2, (1, 2), (2.25, 11), _limits_d),
-        Scheme("E", 2, _SUNS, (-1, 2, -2), lambda u, y: u / (2 * (1 - y)), (2, 1), (1.1, 11), _limits_e),
-        Scheme("F", 2, _SUN_RING, (-1, 2, 0), lambda u, y: (2 - u) / 2, (2, 1), (-8, -0.11), _limits_f),
+        Scheme(
+            "E", 2, _SUNS, (-1, 2, -2), lambda u, y: u / (2 * (1 - y)), (2, 1), (1.1, 11), _limits_e
+        ),
+        Scheme(
+            "F", 2, _SUN_RING, (-1, 2, 0), lambda u, y: (2 - u) / 2, (2, 1), (-8, -0.11), _limits_f
+        ),
     )
 }

@@ -48,7 +48,9 @@ class Rack(ABC):
             return float(np.hypot(g / self.slope(np.array(g)), radius + g) - radius - self.height)
 
         return (
-            self.height if radius == math.inf or outside(self.height) <= 0 else float(brentq(outside, 0, self.height))
+            self.height
+            if radius == math.inf or outside(self.height) <= 0
+            else float(brentq(outside, 0, self.height))
         )
 
     def cusp_teeth(self, g: Array) -> Array:
@@ -61,7 +63,9 @@ class Rack(ABC):
         counts = self.cusp_teeth(grid)
         return float(counts.max()), float(grid[counts.argmax()])
 
-    def criteria(self, f1: float, teeth: tuple[int, int], friction: float) -> dict[str, float] | None:
+    def criteria(
+        self, f1: float, teeth: tuple[int, int], friction: float
+    ) -> dict[str, float] | None:
         """Figures of merit, each up to a constant, for contact at the height f1; None where a flank is undercut."""
         g = np.array(abs(f1))
         t, w = float(self.slope(g)), float(self.travel(g))
@@ -73,7 +77,11 @@ class Rack(ABC):
         curvature = (r1 + r2) * t * w**2 / (tau1 * tau2 * normal**3)
         # The factor |f1|·(1 + 1/u) is common to all racks; without it their ratios hold at the pitch point too.
         sliding = normal / t
-        mu = (friction + math.log10(curvature)) * curvature**0.25 / ((v1 + v2) ** 0.1 * sliding**0.35)
+        mu = (
+            (friction + math.log10(curvature))
+            * curvature**0.25
+            / ((v1 + v2) ** 0.1 * sliding**0.35)
+        )
         return {
             "curvature": curvature,
             "v1": v1,

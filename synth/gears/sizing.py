@@ -42,13 +42,17 @@ def cylinder_mass(density: float) -> float:
 def module_above(least: Array) -> Array:
     """The smallest standard module that is large enough."""
     least = least * (1 - 1e-12)
-    return np.where(least > 50, np.ceil(least / 10) * 10, _MODULES[np.searchsorted(_MODULES[:-1], least)])
+    return np.where(
+        least > 50, np.ceil(least / 10) * 10, _MODULES[np.searchsorted(_MODULES[:-1], least)]
+    )
 
 
 def module_below(most: Array) -> Array:
     """The largest standard module that is small enough, or 0."""
     most = most * (1 + 1e-12)
-    return np.where(most > 50, most // 10 * 10, np.append(0, _MODULES)[np.searchsorted(_MODULES, most, "right")])
+    return np.where(
+        most > 50, most // 10 * 10, np.append(0, _MODULES)[np.searchsorted(_MODULES, most, "right")]
+    )
 
 
 @dataclass(frozen=True)
@@ -81,7 +85,11 @@ class Sizing:
         sections = np.zeros(self.teeth.shape)
         for (a, b), force in zip(self.train.meshes, self.forces, strict=True):
             paths = np.maximum(self.copies[a], self.copies[b])
-            needed = 2000 * abs(force * (1 / self._z[a] + 1 / self._z[b])) / (paths * self.material.load_factor)
+            needed = (
+                2000
+                * abs(force * (1 / self._z[a] + 1 / self._z[b]))
+                / (paths * self.material.load_factor)
+            )
             sections[a] = np.maximum(sections[a], needed)
         for plane in self.train.planes:
             sections[plane] = sections[plane].max(axis=0)
@@ -91,21 +99,29 @@ class Sizing:
     def masses(self) -> Array:
         """Kilograms of all copies of each wheel."""
         fill = np.where(self.train.signs < 0, RING_FILL, 1)
-        return np.asarray(cylinder_mass(self.material.density) * fill * self.copies * self._z**2 * self.sections)
+        return np.asarray(
+            cylinder_mass(self.material.density) * fill * self.copies * self._z**2 * self.sections
+        )
 
     @cached_property
     def _pitches(self) -> list[tuple[list[int], Array, Array]]:
         """For each set of wheels with one module: the wheels, the cube of the least module, the diameter in modules."""
         train = self.train
-        on_axis = [[w for w, axis in train.wheel_axes.items() if axis == a] for a in range(len(train.axes))]
+        on_axis = [
+            [w for w, axis in train.wheel_axes.items() if axis == a] for a in range(len(train.axes))
+        ]
         del on_axis[train.main]
         apart = offsets(train, self.teeth, train.main)
         # A ring's rim holds the metal that its fill factor stands for.
         outside = np.where(train.signs < 0, -self._z * math.sqrt(1 + RING_FILL), self._z + ADDENDUM)
         found = []
         for wheels in components(range(len(train.wheels)), [*train.meshes, *on_axis]):
-            cube = (self.sections[wheels] / abs(self._z[wheels])).max(axis=0) / self.material.width_ratio
-            span = np.max([outside[wheel] + apart.get(train.wheel_axes[wheel], 0) for wheel in wheels], axis=0)
+            cube = (self.sections[wheels] / abs(self._z[wheels])).max(
+                axis=0
+            ) / self.material.width_ratio
+            span = np.max(
+                [outside[wheel] + apart.get(train.wheel_axes[wheel], 0) for wheel in wheels], axis=0
+            )
             found.append((wheels, cube, span))
         return found
 
@@ -120,7 +136,9 @@ class Sizing:
     @property
     def diameter(self) -> Array:
         """Of the circle about the main axis that holds every wheel, in mm."""
-        return np.asarray(np.max([self.modules[wheels[0]] * span for wheels, _, span in self._pitches], axis=0))
+        return np.asarray(
+            np.max([self.modules[wheels[0]] * span for wheels, _, span in self._pitches], axis=0)
+        )
 
     def capacity(self, diameter: float) -> Array:
         """How many times the present load the train can carry within a diameter."""

@@ -1,13 +1,14 @@
 """The multi-stage spur train of least mass, for light loads: solid wheels, and all pinions alike."""
 
 import math
-import warnings
 from fractions import Fraction
 
-from synth._base.errors import InputError, SynthWarning, WorkError
+from synth._base.checks import whole
+from synth._base.errors import InputError, WorkError
+from synth._base.notes import note
+from synth.drawing.gears.plots import FileName, panels
 from synth.gears import arguments
 from synth.gears.arguments import Ratio, Record
-from synth.drawing.gears.plots import FileName, panels
 from synth.gears.sizing import DENSITY, cylinder_mass
 
 MOST_STAGES = 60
@@ -37,28 +38,36 @@ def spur(
     wanted = arguments.exact("ratio", ratio)
     if wanted <= 1:
         raise InputError(f"the ratio of a spur reducer must be above 1, not {ratio}")
-    pinion = arguments.whole("pinion", pinion, 3, 1000)
-    unit = cylinder_mass(arguments.positive("density", density)) * arguments.positive("width", width)
+    pinion = whole(pinion, "pinion", 3, 1000)
+    unit = cylinder_mass(arguments.positive("density", density)) * arguments.positive(
+        "width", width
+    )
     unit *= (arguments.positive("module", module) * pinion) ** 2
 
     def objective(count: int) -> float:
         return count * (1 + math.pow(wanted, 2 / count))
 
     best = min(range(1, MOST_STAGES + 1), key=objective)
-    stages = best if stages is None else arguments.whole("stages", stages, 1, MOST_STAGES)
+    stages = best if stages is None else whole(stages, "stages", 1, MOST_STAGES)
     each = math.pow(wanted, 1 / stages)
     wheels = [round(pinion * each)] * stages
     if tolerance is not None:
         product, allowed = wanted * pinion**stages, arguments.relative(tolerance)
-        wheels = _wheels(stages, pinion, math.ceil(product * (1 - allowed)), math.floor(product * (1 + allowed)))
+        wheels = _wheels(
+            stages, pinion, math.ceil(product * (1 - allowed)), math.floor(product * (1 + allowed))
+        )
     reached = Fraction(math.prod(wheels), pinion**stages)
     if tolerance is None and (miss := abs(float(reached / wanted - 1))) > _FAR_OFF:
         message = f"the rounded wheels miss the ratio by {miss:.1%}; give a tolerance for wheels that come closer"
-        warnings.warn(message, SynthWarning, stacklevel=2)
-    whole = stages + sum(wheel**2 for wheel in wheels) / pinion**2
+        note(message)
+    objective = stages + sum(wheel**2 for wheel in wheels) / pinion**2
     if plot is not None:
         with panels(plot, f"Spur train, ratio {float(wanted):g}") as (panel,):
-            shown = [n for n in range(1, max(2 * best + 3, stages + 2)) if objective(n) <= 3 * objective(stages)]
+            shown = [
+                n
+                for n in range(1, max(2 * best + 3, stages + 2))
+                if objective(n) <= 3 * objective(stages)
+            ]
             panel.plot(shown, [objective(count) for count in shown], ".-")
             panel.plot(stages, objective(stages), "o", label=f"{stages} stages")
             panel.set(xlabel="stages", ylabel="mass in pinions")
@@ -74,8 +83,8 @@ def spur(
             "wheels": wheels,
             "ratio": float(reached),
             "error": float(reached / wanted - 1),
-            "objective": whole,
-            "mass": unit * whole,
+            "objective": objective,
+            "mass": unit * objective,
         },
     }
 
@@ -106,7 +115,9 @@ def _wheels(count: int, least: int, low: int, high: int) -> list[int]:
 
     extend([], 1, 0)
     if not best[1]:
-        raise WorkError(f"no wheels were found for {count} pinions of {least} teeth; widen the tolerance")
+        raise WorkError(
+            f"no wheels were found for {count} pinions of {least} teeth; widen the tolerance"
+        )
     if steps > _MOST_STEPS:
-        warnings.warn("the search for wheels was cut short, so lighter ones may exist", SynthWarning, stacklevel=3)
+        note("the search for wheels was cut short, so lighter ones may exist")
     return best[1]

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from synth._base.checks import excerpt
 from synth._base.errors import InputError
-from synth.formats.text import excerpt
 from synth.model.train import Array
 
 _NUMBER = r"\d{1,9}(?:\.\d{1,9})?"
@@ -25,9 +25,13 @@ class Variables:
 
     def named(self, name: str) -> list[int]:
         """One ratio, or all the stages of a branch."""
-        found = [number for number, own in enumerate(self.names) if name in (own, own.partition(".")[0])]
+        found = [
+            number for number, own in enumerate(self.names) if name in (own, own.partition(".")[0])
+        ]
         if not found:
-            raise InputError(f"there is no ratio {excerpt(name)}; this drive has {', '.join(self.names)}")
+            raise InputError(
+                f"there is no ratio {excerpt(name)}; this drive has {', '.join(self.names)}"
+            )
         return found
 
     def bound(self, name: str, low: float, high: float) -> None:
@@ -35,17 +39,26 @@ class Variables:
             raise InputError(f"the bounds of {name} run from {low:g} down to {high:g}")
         for number in self.named(name):
             if high < self.low[number] or low > self.high[number]:
-                raise InputError(f"{name} must lie between {self.low[number]:.2g} and {self.high[number]:g}")
-            self.low[number], self.high[number] = max(self.low[number], low), min(self.high[number], high)
+                raise InputError(
+                    f"{name} must lie between {self.low[number]:.2g} and {self.high[number]:g}"
+                )
+            self.low[number], self.high[number] = (
+                max(self.low[number], low),
+                min(self.high[number], high),
+            )
 
     def tie(self, text: str) -> None:
         """Apply a tie such as "u1=u2", "up=u3-1" or "u1=2*u4". Branches of equal length are tied stage by stage."""
         match = _TIE.fullmatch("".join(str(text).lower().replace("−", "-").split()))
         if match is None or Fraction(match[2] or 1) == 0:
-            raise InputError(f"cannot read the tie {excerpt(text)}; write it like u1=u2, up=u3-1 or u1=2*u4")
+            raise InputError(
+                f"cannot read the tie {excerpt(text)}; write it like u1=u2, up=u3-1 or u1=2*u4"
+            )
         left, right = self.named(match[1]), self.named(match[3])
         if len(left) != len(right):
-            raise InputError(f"the tie {text} sets {len(left)} stages against {len(right)}; name one, such as u1.1")
+            raise InputError(
+                f"the tie {text} sets {len(left)} stages against {len(right)}; name one, such as u1.1"
+            )
         for a, b in zip(left, right, strict=True):
             self._join(a, b, Fraction(match[2] or 1), Fraction(match[4] or 0), text)
 
@@ -55,11 +68,15 @@ class Variables:
         scale, offset = factor * scale_b / scale_a, (factor * offset_b + shift - offset_a) / scale_a
         if root_a != root_b:
             self.forms = [
-                (root_b, s * scale, s * offset + o) if root == root_a else (root, s, o) for root, s, o in self.forms
+                (root_b, s * scale, s * offset + o) if root == root_a else (root, s, o)
+                for root, s, o in self.forms
             ]
         elif scale != 1:
             value = float(offset / (1 - scale))
-            self.low[root_a], self.high[root_a] = max(self.low[root_a], value), min(self.high[root_a], value)
+            self.low[root_a], self.high[root_a] = (
+                max(self.low[root_a], value),
+                min(self.high[root_a], value),
+            )
         elif offset:
             raise InputError(f"the tie {text} contradicts the others")
 

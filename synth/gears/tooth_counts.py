@@ -1,7 +1,6 @@
 """Whole tooth counts of one planetary stage for a wanted ratio."""
 
 import itertools
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,9 +8,19 @@ from fractions import Fraction
 import numpy as np
 
 from synth._base import progress
-from synth._base.errors import InputError, SynthWarning, WorkError
+from synth._base.checks import whole
+from synth._base.errors import InputError, WorkError
+from synth._base.notes import note
 from synth.gears import arguments
-from synth.gears.arguments import MAX_TEETH, MIN_TEETH, MOST_PLANETS, TOLERANCE, TORQUE, Ratio, Record
+from synth.gears.arguments import (
+    MAX_TEETH,
+    MIN_TEETH,
+    MOST_PLANETS,
+    TOLERANCE,
+    TORQUE,
+    Ratio,
+    Record,
+)
 from synth.gears.equations import Equations, Friction
 from synth.gears.geometry import CONDITIONS, LEAST_DIFFERENCE, planet_sets, tips_clear
 from synth.gears.sizing import DENSITY, LOAD_FACTOR, Material, Sizing
@@ -67,7 +76,12 @@ class Stage:
             distance = a + signs[0] * b
             last = distance - signs[-1] * rim
             rims = [b] if self.form == "simple" else [b, rim]
-            keep = (distance > 0) & (last >= z[0]) & (last <= z[-1]) & ((rim != b) | (self.form == "simple"))
+            keep = (
+                (distance > 0)
+                & (last >= z[0])
+                & (last <= z[-1])
+                & ((rim != b) | (self.form == "simple"))
+            )
             yield signs * np.array([a, *rims, last])[:, keep]
 
     def completed(self, ends: Teeth, counts: range) -> Iterator[Teeth]:
@@ -77,7 +91,9 @@ class Stage:
             return
         planets = np.array(list(itertools.product(counts, repeat=2))).T * self.train.signs[1:3]
         for first, _, _, last in ends.T:
-            yield np.array([np.full(planets.shape[1], first), *planets, np.full(planets.shape[1], last)])
+            yield np.array(
+                [np.full(planets.shape[1], first), *planets, np.full(planets.shape[1], last)]
+            )
 
 
 def teeth(
@@ -112,15 +128,19 @@ def teeth(
     copies = sorted(set(arguments.wholes("planets", planets, 1, MOST_PLANETS)))
     stages = _stages(form, central, fixed, input)
     order = arguments.choice("sort", sort, ORDERS)
-    limit = arguments.whole("limit", limit, 1, 100_000)
+    limit = whole(limit, "limit", 1, 100_000)
     torque, material = arguments.positive("torque", torque), Material(load_factor, density)
 
     work = [
-        (stage, ends[:, abs(stage.error(ends, wanted)) <= allowed]) for stage in stages for ends in stage.ends(counts)
+        (stage, ends[:, abs(stage.error(ends, wanted)) <= allowed])
+        for stage in stages
+        for ends in stage.ends(counts)
     ]
     work = [(stage, ends) for stage, ends in work if ends.size]
     if stages[0].form == "paired":
-        work = [(stage, ends[:, [column]]) for stage, ends in work for column in range(ends.shape[1])]
+        work = [
+            (stage, ends[:, [column]]) for stage, ends in work for column in range(ends.shape[1])
+        ]
     work.sort(key=lambda item: abs(item[0].error(item[1], wanted)).min())
     best: list[Record] = []
     with progress.task("Trying tooth counts", total=len(work)) as advance:
@@ -130,36 +150,51 @@ def teeth(
                 break
             # The central wheels alone decide assembly, even of a paired stage.
             number = planet_sets(stage.train)[0].assembly_number(ends)
-            for batch in stage.completed(ends[:, np.any([number % count == 0 for count in copies], axis=0)], counts):
+            for batch in stage.completed(
+                ends[:, np.any([number % count == 0 for count in copies], axis=0)], counts
+            ):
                 best += _best(stage, batch, copies, wanted, torque, material, order, limit)
-            best = sorted(best, key=lambda row: _rank(order, abs(row["error"]), row["mass"], row["size"]))[:limit]
+            best = sorted(
+                best, key=lambda row: _rank(order, abs(row["error"]), row["mass"], row["size"])
+            )[:limit]
             advance(1)
     if not best:
         raise WorkError(_failure(stages, work, wanted, counts, copies))
     if not all(row["tips_clear"] for row in best):
         message = f"some internal meshes differ by fewer than {LEAST_DIFFERENCE} teeth: check them for tip interference"
-        warnings.warn(message, SynthWarning, stacklevel=2)
+        note(message)
     return best
 
 
 def _stages(form: str, central: str | None, fixed: str, source: str) -> list[Stage]:
     form = arguments.choice("form", form, FORMS)
-    held, driven = (ROLES.index(arguments.choice(*given, ROLES)) for given in (("fixed", fixed), ("input", source)))
+    held, driven = (
+        ROLES.index(arguments.choice(*given, ROLES))
+        for given in (("fixed", fixed), ("input", source))
+    )
     if held == driven:
         raise InputError(f"{ROLES[held]} cannot be both fixed and the input")
     possible = CENTRAL[:2] if form == "simple" else CENTRAL
     default = possible[:1] if form == "simple" else possible
     stages = []
-    for name in default if central is None else [arguments.choice(f"central, for {form} planets,", central, possible)]:
+    for name in (
+        default
+        if central is None
+        else [arguments.choice(f"central, for {form} planets,", central, possible)]
+    ):
         first, last = (wheel == "ring" for wheel in name.split("-"))
         rims = [False] * (1 if form == "simple" else 2)
-        stages.append(Stage(form, planetary(form, [first, *rims, last]), (held, driven, 3 - held - driven)))
+        stages.append(
+            Stage(form, planetary(form, [first, *rims, last]), (held, driven, 3 - held - driven))
+        )
     return stages
 
 
 def _rank(order: str, error: Array, mass: Array, size: Array) -> tuple[Array, ...]:
     error, mass = np.round(error, 12), np.round(np.log(mass), 12)
-    return {"error": (error, size, mass), "mass": (mass, error, size), "size": (size, error, mass)}[order]
+    return {"error": (error, size, mass), "mass": (mass, error, size), "size": (size, error, mass)}[
+        order
+    ]
 
 
 def _best(
@@ -181,11 +216,15 @@ def _best(
     mass = Sizing(train, z, [count], forces, material).masses.sum(axis=0)
     error = stage.error(z, wanted)
     # The pitch circle that holds everything, in modules.
-    size = np.max([abs(z[0]), abs(z[-1]), abs(z[0] + z[1]) + z[1], abs(z[-1] + z[-2]) + z[-2]], axis=0)
+    size = np.max(
+        [abs(z[0]), abs(z[-1]), abs(z[0] + z[1]) + z[1], abs(z[-1] + z[-2]) + z[-2]], axis=0
+    )
     first = np.lexsort(_rank(order, abs(error), mass, size)[::-1])[:limit]
     z = z[:, first]
     _, efficiency = Equations.of(train, z, Friction().of(train)).drive([fixed], source, output)
-    fractions = [Fraction(int(above), int(below)) for above, below in zip(*stage.fraction(z), strict=True)]
+    fractions = [
+        Fraction(int(above), int(below)) for above, below in zip(*stage.fraction(z), strict=True)
+    ]
     return [
         {
             "central": "-".join("ring" if train.wheels[end].internal else "sun" for end in (0, -1)),
@@ -204,13 +243,21 @@ def _best(
 
 
 def _failure(
-    stages: list[Stage], work: list[tuple[Stage, Teeth]], wanted: Fraction, counts: range, copies: list[int]
+    stages: list[Stage],
+    work: list[tuple[Stage, Teeth]],
+    wanted: Fraction,
+    counts: range,
+    copies: list[int],
 ) -> str:
     """Which condition leaves no design: the first at which the last candidates drop out."""
     start = f"no {stages[0].form} stage with {counts[0]} to {counts[-1]} teeth gives the ratio {float(wanted):g}"
     if not work:
-        errors = [(stage, stage.error(ends, wanted)) for stage in stages for ends in stage.ends(counts)]
-        nearest = min((min(error, key=abs) for _, error in errors if error.size), key=abs, default=np.inf)
+        errors = [
+            (stage, stage.error(ends, wanted)) for stage in stages for ends in stage.ends(counts)
+        ]
+        nearest = min(
+            (min(error, key=abs) for _, error in errors if error.size), key=abs, default=np.inf
+        )
         if np.isinf(nearest):
             return f"{start}: the coaxiality condition cannot be met in this range of teeth"
         return (
@@ -229,9 +276,7 @@ def _failure(
     planets = " or ".join(map(str, copies))
     failed = [name for name in CONDITIONS if not passed[name]][: 2 if passed["coaxiality"] else 1]
     if not failed:
-        return (
-            f"{start}: all counts that meet the assembly condition for {planets} planets fail the neighbour condition"
-        )
+        return f"{start}: all counts that meet the assembly condition for {planets} planets fail the neighbour condition"
     return f"{start}: " + ", and ".join(
         f"the {name} condition fails ({_RULES[name].format(planets)})" for name in failed
     )

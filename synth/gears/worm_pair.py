@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+from synth._base.checks import whole
 from synth._base.errors import InputError
 from synth.gears import arguments
 from synth.gears.arguments import MOST_TEETH, Record
@@ -46,14 +47,19 @@ def worm(
     """
     if worm_radius is not None or wheel_radius is not None or concave:
         if worm_radius is None or wheel_radius is None or pair is not None:
-            raise InputError("for your own profiles give both worm_radius and wheel_radius, and no pair")
-        radii = arguments.positive("worm_radius", worm_radius), arguments.positive("wheel_radius", wheel_radius)
+            raise InputError(
+                "for your own profiles give both worm_radius and wheel_radius, and no pair"
+            )
+        radii = (
+            arguments.positive("worm_radius", worm_radius),
+            arguments.positive("wheel_radius", wheel_radius),
+        )
         return [_contact(*radii, concave)]
     gear_set = (
         arguments.positive("module", module),
         arguments.positive("quotient", quotient),
-        arguments.whole("starts", starts, 1, 100),
-        arguments.whole("teeth", teeth, 1, MOST_TEETH),
+        whole(starts, "starts", 1, 100),
+        whole(teeth, "teeth", 1, MOST_TEETH),
         arguments.number("pressure_angle", pressure_angle, 1, 89),
     )
     heights = [arguments.number("at", height, -3, 3) for height in arguments.several(at)]
@@ -72,8 +78,14 @@ def worm(
         for height in heights:
             known = dict(zip(("ZJ", "GJ"), _involute_radii(*gear_set, height), strict=True))
             if studied:
-                known |= {kind: row[_STUDIED_HEIGHTS.index(height)] for kind, row in _STUDIED_RADII.items()}
-            rows.append({"pair": name, "at": height} | _contact(known[worm_type], known[wheel_type], worm_type != "ZJ"))
+                known |= {
+                    kind: row[_STUDIED_HEIGHTS.index(height)]
+                    for kind, row in _STUDIED_RADII.items()
+                }
+            rows.append(
+                {"pair": name, "at": height}
+                | _contact(known[worm_type], known[wheel_type], worm_type != "ZJ")
+            )
         blocks.append(rows)
     blocks.sort(key=lambda rows: sum(row["curvature"] for row in rows))
     return [row for rows in blocks for row in rows]
@@ -81,7 +93,9 @@ def worm(
 
 def _contact(worm_radius: float, wheel_radius: float, concave: bool) -> Record:
     if concave and worm_radius <= wheel_radius:
-        raise InputError("a concave worm needs a larger radius than the wheel, or the profiles cut into each other")
+        raise InputError(
+            "a concave worm needs a larger radius than the wheel, or the profiles cut into each other"
+        )
     curvature = 1 / wheel_radius + (-1 if concave else 1) / worm_radius
     return {"worm_radius": worm_radius, "wheel_radius": wheel_radius, "curvature": curvature}
 
@@ -94,7 +108,9 @@ def _involute_radii(
     radius = pitch + height * module
     base = 1 / math.hypot(math.tan(math.radians(pressure_angle)) / lead, 1 / pitch)
     if radius <= base:
-        raise InputError(f"the height {height:g} lies inside the worm's base cylinder, where it has no flank")
+        raise InputError(
+            f"the height {height:g} lies inside the worm's base cylinder, where it has no flank"
+        )
     roll = math.sqrt(radius**2 - base**2)
     angle = math.atan(lead * roll / (radius * base))
     own = radius**2 * roll / (lead * base * math.cos(angle) ** 3)

@@ -21,7 +21,9 @@ class Case:
     dof: int
     pairs: tuple[int, ...]  # p5, p4, p3, p2, p1
     compound: int | None  # None for gear trains, whose axes are free
-    conditions: Conditions  # on the other fields; the sink enforces them, and a generator may prune by them
+    conditions: (
+        Conditions  # on the other fields; the sink enforces them, and a generator may prune by them
+    )
 
     @property
     def links(self) -> int:
@@ -33,7 +35,12 @@ class Case:
 
     def all_conditions(self) -> Conditions:
         """The conditions that hold for the structures of this case, and for no others of its kind."""
-        fixed = {"links": self.links, "family": self.family, "dof": self.dof, "compound": self.compound}
+        fixed = {
+            "links": self.links,
+            "family": self.family,
+            "dof": self.dof,
+            "compound": self.compound,
+        }
         fixed |= zip(PAIR_FIELDS, self.pairs, strict=True)
         exact = [(name, frozenset([value])) for name, value in fixed.items() if value is not None]
         return tuple(sorted([*exact, *self.conditions]))
@@ -57,7 +64,9 @@ def cases(selection: Selection) -> list[Case]:
             raise InputError("say how many links: --links N or --moving n")
         sizes = frozenset(range(1, MAX_LINKS + 1))
     if max(sizes) > MAX_LINKS:
-        raise InputError(f"enumeration is limited to {MAX_LINKS} links, and {max(sizes)} were asked for")
+        raise InputError(
+            f"enumeration is limited to {MAX_LINKS} links, and {max(sizes)} were asked for"
+        )
     found = list(_cases(selection, sizes, _values(selection, "dof")))
     if not found:
         raise InputError(_why_none(selection, sizes))
@@ -71,24 +80,38 @@ def _values(selection: Selection, name: str) -> frozenset[int]:
 def _cases(selection: Selection, sizes: frozenset[int], dofs: frozenset[int]) -> Iterator[Case]:
     kind, geared = selection.kind, selection.kind == "gear-trains"
     others = tuple(
-        item for item in selection.conditions if item[0] not in _SETTLED and (geared or item[0] != "compound")
+        item
+        for item in selection.conditions
+        if item[0] not in _SETTLED and (geared or item[0] != "compound")
     )
-    for family, links, dof in product(sorted(_values(selection, "family")), sorted(sizes), sorted(dofs)):
+    for family, links, dof in product(
+        sorted(_values(selection, "family")), sorted(sizes), sorted(dofs)
+    ):
         size = links + (kind == "groups")
         if geared:
             if size - 1 - dof > 0:
-                yield Case(kind, size, family, dof, (size - 1, size - 1 - dof, 0, 0, 0), None, others)
+                yield Case(
+                    kind, size, family, dof, (size - 1, size - 1 - dof, 0, 0, 0), None, others
+                )
             continue
         for pairs in _pair_counts(selection, family, (6 - family) * (size - 1) - dof):
             subfamily = tuple(5 - place for place, count in enumerate(pairs) if count)
-            lone = size == 2 and pairs == (1, 0, 0, 0, 0) and kind in ("mechanisms", "drives", "schemes")
+            lone = (
+                size == 2
+                and pairs == (1, 0, 0, 0, 0)
+                and kind in ("mechanisms", "drives", "schemes")
+            )
             if subfamily in (selection.allowed("subfamily") or [subfamily]) and (
                 lone or _closes(kind, size, sum(pairs))
             ):
                 # Links have 2p − compound joints in all, and two each at least.
                 most = max(0, min(2 * (sum(pairs) - size), pairs[0] - 1))
                 wanted = selection.allowed("compound")
-                for compound in range(most + 1) if wanted is None else sorted({min(c, most + 1) for c in wanted}):
+                for compound in (
+                    range(most + 1)
+                    if wanted is None
+                    else sorted({min(c, most + 1) for c in wanted})
+                ):
                     yield Case(kind, size, family, dof, pairs, compound, others)
 
 
@@ -96,21 +119,33 @@ def _closes(kind: str, size: int, pairs: int) -> bool:
     return size >= (2 if kind == "groups" else 3) and pairs >= size
 
 
-def _pair_counts(selection: Selection, family: int, constraints: int, pair_class: int = 5) -> Iterator[tuple[int, ...]]:
+def _pair_counts(
+    selection: Selection, family: int, constraints: int, pair_class: int = 5
+) -> Iterator[tuple[int, ...]]:
     """Each way in which pairs of this class and the lower ones remove so many freedoms."""
     if pair_class == family:
         if constraints == 0:
             yield (0,) * family
         return
     weight, allowed = pair_class - family, selection.allowed(f"p{pair_class}")
-    for count in range(constraints // weight, -1, -1) if weight > 1 else range(max(constraints, 0), constraints + 1):
+    for count in (
+        range(constraints // weight, -1, -1)
+        if weight > 1
+        else range(max(constraints, 0), constraints + 1)
+    ):
         if allowed is None or count in allowed:
-            for rest in _pair_counts(selection, family, constraints - weight * count, pair_class - 1):
+            for rest in _pair_counts(
+                selection, family, constraints - weight * count, pair_class - 1
+            ):
                 yield (count, *rest)
 
 
 def _why_none(selection: Selection, sizes: frozenset[int]) -> str:
-    kind, dofs, family = selection.kind, _values(selection, "dof"), min(_values(selection, "family"))
+    kind, dofs, family = (
+        selection.kind,
+        _values(selection, "dof"),
+        min(_values(selection, "family")),
+    )
     moving = "moving" in dict(selection.selectors)
     shift = moving and kind != "groups"
     classes = [k for k in range(5, family, -1) if selection.allowed(f"p{k}") != frozenset([0])]
@@ -119,7 +154,9 @@ def _why_none(selection: Selection, sizes: frozenset[int]) -> str:
     if kind == "gear-trains":
         reason = "a train has N − 1 − W meshes, and needs one at least"
     elif any(
-        next(_pair_counts(selection, family, (6 - family) * (size - (kind != "groups")) - dof), None)
+        next(
+            _pair_counts(selection, family, (6 - family) * (size - (kind != "groups")) - dof), None
+        )
         for size in sizes
         for dof in dofs
     ):

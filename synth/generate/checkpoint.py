@@ -3,12 +3,12 @@
 import json
 import os
 import time
-import warnings
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from synth._base.errors import InputError, SynthWarning, WorkError
+from synth._base.errors import InputError, WorkError
+from synth._base.notes import note
 from synth.generate.selection import Selection
 from synth.generate.work import PLAN_VERSION
 
@@ -22,8 +22,14 @@ class Automatic(os.PathLike[str]):
     def __init__(self, selection: Selection, fields: tuple[str, ...]) -> None:
         from zlib import crc32
 
-        cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
-        self.path = os.path.join(cache, "mechsynth", f"count-{crc32(f'{selection} {fields}'.encode()):08x}.json")
+        cache = (
+            os.environ.get("XDG_CACHE_HOME")
+            or os.environ.get("LOCALAPPDATA")
+            or os.path.expanduser("~/.cache")
+        )
+        self.path = os.path.join(
+            cache, "mechsynth", f"count-{crc32(f'{selection} {fields}'.encode()):08x}.json"
+        )
 
     def __fspath__(self) -> str:
         return self.path
@@ -33,9 +39,16 @@ class Checkpoint:
     """The counts of the first `done` units. Without a path they are only kept in memory."""
 
     def __init__(
-        self, path: str | os.PathLike[str] | None, selection: Selection, fields: tuple[str, ...], units: int
+        self,
+        path: str | os.PathLike[str] | None,
+        selection: Selection,
+        fields: tuple[str, ...],
+        units: int,
     ) -> None:
-        self.path, self.automatic = None if path is None else Path(path), isinstance(path, Automatic)
+        self.path, self.automatic = (
+            None if path is None else Path(path),
+            isinstance(path, Automatic),
+        )
         self.work = {
             "format": FORMAT,
             "plan": PLAN_VERSION,
@@ -75,7 +88,9 @@ class Checkpoint:
             self._save()
 
     def __exit__(self, *_: object) -> None:
-        if not self.automatic or (self.done < self.units and time.monotonic() - self._started > INTERVAL):
+        if not self.automatic or (
+            self.done < self.units and time.monotonic() - self._started > INTERVAL
+        ):
             self._save()
         elif self.done == self.units and self.path is not None and os.path.exists(self.path):
             self.path.unlink(missing_ok=True)
@@ -86,20 +101,29 @@ class Checkpoint:
             seal = saved.pop("check")
             work = {key: saved[key] for key in self.work}
             counts = {
-                tuple(tuple(x) if isinstance(x, list) else x for x in key): count for key, count in saved["counts"]
+                tuple(tuple(x) if isinstance(x, list) else x for x in key): count
+                for key, count in saved["counts"]
             }
         except (OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            raise InputError(f"{path} is not a checkpoint of a count; it is left as it is") from None
+            raise InputError(
+                f"{path} is not a checkpoint of a count; it is left as it is"
+            ) from None
         if seal != _seal(saved):
-            raise InputError(f"the checkpoint {path} has been changed or damaged; remove it to start again")
+            raise InputError(
+                f"the checkpoint {path} has been changed or damaged; remove it to start again"
+            )
         if (work["count"], work["by"]) != (self.work["count"], self.work["by"]):
             by = f" --by {','.join(work['by'])}" if work["by"] else ""
-            raise InputError(f"the checkpoint {path} belongs to another count: synth count {work['count']}{by}")
+            raise InputError(
+                f"the checkpoint {path} belongs to another count: synth count {work['count']}{by}"
+            )
         if work != self.work:
-            raise InputError(f"the checkpoint {path} is from a version that divides the work differently")
+            raise InputError(
+                f"the checkpoint {path} is from a version that divides the work differently"
+            )
         self._state = saved["done"], Counter(counts)
         if self.done:
-            warnings.warn(f"resuming from {path}: {self.done} of {self.units} units are done", SynthWarning, 2)
+            note(f"resuming from {path}: {self.done} of {self.units} units are done")
 
     def _save(self) -> None:
         from synth._base.files import replacing
@@ -119,7 +143,7 @@ class Checkpoint:
         except (OSError, InputError, WorkError) as error:
             if done == 0 and not self.automatic:
                 raise
-            warnings.warn(f"the count goes on without a checkpoint: {error}", SynthWarning, 2)
+            note(f"the count goes on without a checkpoint: {error}")
             self.path = None
 
 

@@ -2,15 +2,15 @@
 
 import time
 import uuid
-import warnings
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from synth import __version__
+from synth._base.errors import InputError, WorkError
+from synth._base.notes import note
 from synth._ext.stage import StopFlag
-from synth._base.errors import InputError, SynthWarning, WorkError
 from synth.generate.executor import Results
 from synth.generate.work import Order, Unit, Worker
 
@@ -21,7 +21,9 @@ IDLE_SECONDS = 10  # without any worker, before the user is told
 def perform(unit: Unit, order: Order, version: str) -> list[Any]:
     """The batches of one unit. This is what a worker runs."""
     if version != __version__:
-        raise WorkError(f"a worker has mechsynth {__version__}, and the client {version}; install one version on all")
+        raise WorkError(
+            f"a worker has mechsynth {__version__}, and the client {version}; install one version on all"
+        )
     batches: list[Any] = []
     Worker(order, StopFlag(), batches.append).perform(unit)
     return batches
@@ -35,13 +37,19 @@ def execute_on_cluster(units: Sequence[Unit], order: Order, address: str) -> Res
             "--scheduler needs Dask distributed: pip install distributed, or this package's cluster extra"
         ) from None
     if not isinstance(address, str) or not address.strip():
-        raise InputError("--scheduler takes the address of a Dask scheduler, such as tcp://HOST:8786")
+        raise InputError(
+            "--scheduler takes the address of a Dask scheduler, such as tcp://HOST:8786"
+        )
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except OSError:
-        raise WorkError(f"no Dask scheduler answered at {address} within {CONNECT_SECONDS} s") from None
+        raise WorkError(
+            f"no Dask scheduler answered at {address} within {CONNECT_SECONDS} s"
+        ) from None
     except ValueError as error:
-        raise InputError(f"--scheduler {address!r} is not an address such as tcp://HOST:8786: {error}") from None
+        raise InputError(
+            f"--scheduler {address!r} is not an address such as tcp://HOST:8786: {error}"
+        ) from None
     with client:
         yield from _results(client, units, order, address)
 
@@ -60,20 +68,29 @@ def _results(client: Any, units: Sequence[Unit], order: Order, address: str) -> 
             if time.monotonic() - looked > 1:
                 # Finished lists wait in the workers' memory until it is their turn, so few are asked for at a time.
                 threads = sum(client.nthreads().values())
-                window, looked = max(threads, 2) * (64 if order.form == "tally" else 3), time.monotonic()
+                window, looked = (
+                    max(threads, 2) * (64 if order.form == "tally" else 3),
+                    time.monotonic(),
+                )
             while submitted < min(len(units), index + window):
                 key = f"synth-{run}-{submitted}"
                 futures.append(
-                    client.submit(perform, units[submitted], order, __version__, key=key, priority=-submitted)
+                    client.submit(
+                        perform, units[submitted], order, __version__, key=key, priority=-submitted
+                    )
                 )
                 submitted += 1
             for batch in _wait_for(client, futures.popleft(), address):
                 yield index, batch
             yield index, None
     except KilledWorker:
-        raise WorkError("the same unit killed several workers; they may be short of memory or time") from None
+        raise WorkError(
+            "the same unit killed several workers; they may be short of memory or time"
+        ) from None
     except ImportError as error:
-        raise WorkError(f"mechsynth must be installed on the scheduler and on every worker: {error}") from None
+        raise WorkError(
+            f"mechsynth must be installed on the scheduler and on every worker: {error}"
+        ) from None
     except (OSError, CancelledError) as error:
         raise WorkError(f"the connection to the scheduler at {address} was lost") from error
 
@@ -84,5 +101,5 @@ def _wait_for(client: Any, future: Any, address: str) -> list[Any]:
         with suppress(TimeoutError):
             return list(future.result(IDLE_SECONDS))
         if not warned and not client.nthreads():
-            warnings.warn(f"the scheduler at {address} has no workers; waiting for one", SynthWarning, 1)
+            note(f"the scheduler at {address} has no workers; waiting for one")
             warned = True

@@ -76,7 +76,10 @@ def count(
         raise InputError("a count that looks at each structure in Python cannot keep a checkpoint")
     else:
         listed = structures(kind, predicate=predicate, jobs=jobs, scheduler=scheduler, **selectors)
-        found = Counter(tuple(key(one) if callable(key) else getattr(one, key) for key in keys) for one in listed)
+        found = Counter(
+            tuple(key(one) if callable(key) else getattr(one, key) for key in keys)
+            for one in listed
+        )
     if by is None:
         return found.total()
     single = callable(by) or (isinstance(by, str) and len(keys) == 1)

@@ -1,22 +1,28 @@
 """Runs units on all cores. Results come in the units' order, so they do not depend on how many cores there are."""
 
-import os
 import threading
 from collections import deque
 from collections.abc import Generator, Sequence
+from contextvars import copy_context
 from typing import Any
 
+from synth._base.checks import check_jobs
+from synth._base.progress import check_cancelled
 from synth._ext.stage import StopFlag, Stopped
-from synth._base.errors import InputError
 from synth.generate.work import Order, Unit, Worker
-from synth.structure.checks import whole
 
 Results = Generator[tuple[int, Any], None, None]
-MAX_JOBS = 1024
-_WAITING_BATCHES = {"tally": 4096, "graph6": 48, "ids": 48, "rows": 8}  # a batch of text is 0.5 MB at most
+_WAITING_BATCHES = {
+    "tally": 4096,
+    "graph6": 48,
+    "ids": 48,
+    "rows": 8,
+}  # a batch of text is 0.5 MB at most
 
 
-def execute(units: Sequence[Unit], order: Order, *, jobs: int | None = None, scheduler: str | None = None) -> Results:
+def execute(
+    units: Sequence[Unit], order: Order, *, jobs: int | None = None, scheduler: str | None = None
+) -> Results:
     """Yield (index of a unit, batch) for each batch, and (index, None) once a unit is finished.
 
     Close the generator to stop the work. `scheduler` is the address of a Dask scheduler to run on instead.
@@ -27,15 +33,6 @@ def execute(units: Sequence[Unit], order: Order, *, jobs: int | None = None, sch
 
         return execute_on_cluster(units, order, scheduler)
     return _Pool(units, order).results(min(cores, len(units)))
-
-
-def check_jobs(jobs: int | None) -> int:
-    """The number of cores to use."""
-    if jobs is None:
-        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if not 1 <= whole(jobs, "--jobs") <= MAX_JOBS:
-        raise InputError(f"--jobs must be from 1 to {MAX_JOBS}, not {jobs}")
-    return jobs
 
 
 class _Pool:
@@ -50,7 +47,10 @@ class _Pool:
         self.failure: BaseException | None = None
 
     def results(self, jobs: int) -> Results:
-        threads = [threading.Thread(target=self._work, daemon=True) for _ in range(jobs)]
+        threads = [
+            threading.Thread(target=copy_context().run, args=(self._work,), daemon=True)
+            for _ in range(jobs)
+        ]
         try:
             for thread in threads:
                 thread.start()
@@ -69,7 +69,8 @@ class _Pool:
             index = self.reading
             # The time-out lets Ctrl-C through on Windows.
             while not self.changed.wait_for(lambda: self.failure or self.batches.get(index), 0.2):
-                pass
+                check_cancelled()
+            check_cancelled()
             if self.failure:
                 raise self.failure
             batch = self.batches[index].popleft()
@@ -89,7 +90,9 @@ class _Pool:
             with self.changed:
                 self.changed.wait_for(
                     lambda: (
-                        self.stop.is_set() or self.waiting < room or (index == self.reading and not self.batches[index])
+                        self.stop.is_set()
+                        or self.waiting < room
+                        or (index == self.reading and not self.batches[index])
                     )
                 )
                 if self.stop.is_set():

@@ -6,12 +6,12 @@ from importlib import import_module
 from math import comb
 from typing import Any, Literal
 
+from synth._base.errors import InputError
 from synth._ext.graph import Graph, Label
-from synth._ext.tally import Tally, Need
 from synth._ext.skeleton_tree import Roots, SkeletonTree
 from synth._ext.stage import Stage
 from synth._ext.string_tables import StringTables, vector_level
-from synth._base.errors import InputError
+from synth._ext.tally import Need, Tally
 from synth.generate.cases import Case
 from synth.generate.profiles import tally_for
 from synth.structure.fields import FRAMED
@@ -27,7 +27,11 @@ def usable_vectors() -> list[str]:
     """The builds of the search that are installed and that this processor runs, the widest last."""
     from importlib.util import find_spec
 
-    return [name for name in list(VECTORS)[: vector_level() + 1] if find_spec(f"synth._ext.{VECTORS[name]}")]
+    return [
+        name
+        for name in list(VECTORS)[: vector_level() + 1]
+        if find_spec(f"synth._ext.{VECTORS[name]}")
+    ]
 
 
 def _kernel() -> Any:
@@ -73,7 +77,9 @@ class FastPath:
             elif form == "graph6" and not framed:
                 search = kernel.Graph6Lister
         if tally is None or search is kernel.Lister:
-            tally = tally_for(case, tuple(item for item in case.conditions if item[0] in _SKELETON_FIELDS))
+            tally = tally_for(
+                case, tuple(item for item in case.conditions if item[0] in _SKELETON_FIELDS)
+            )
         visitor = search(self.tables, tally, stage, framed)
         tree = self._tree(self.loops, track_planarity=bool(tally.needs & Need.PLANAR))
         return lambda atoms: tree.run(self.roots, atoms, visitor, self.slices)
@@ -105,7 +111,9 @@ def _degree_limits(case: Case) -> list[int]:
             limit = min(limit, 1)  # the frame
         if assortments is not None:
             limit = min(
-                limit, max(sum(counts[max(degree - 2, 0) :]) for counts in assortments) + (case.kind == "groups")
+                limit,
+                max(sum(counts[max(degree - 2, 0) :]) for counts in assortments)
+                + (case.kind == "groups"),
             )
         limits.append(limit)
     return limits
@@ -125,7 +133,15 @@ def _tables(case: Case, loops: int) -> StringTables:
         for filling in _fillings(edges, longest, least, min(edges * full + spare, case.size - 2)):
             gain, spend = sum(min(length, full) for length in filling) - least, sum(filling) - least
             if gain >= 0 and spend - gain <= spare:
-                found.append((gain, spend, filling, sum(set(filling)), sum(length % 2 for length in set(filling))))
+                found.append(
+                    (
+                        gain,
+                        spend,
+                        filling,
+                        sum(set(filling)),
+                        sum(length % 2 for length in set(filling)),
+                    )
+                )
         return least, sorted(found)
 
     def loop_options(edges: int) -> tuple[int, list[Option]]:
@@ -143,7 +159,9 @@ def _tables(case: Case, loops: int) -> StringTables:
         case.size - vertices - full * max(0, vertices + loops - 1 - comb(vertices, 2)) + truss
         for vertices in range(1, 2 * loops - 1)
     )
-    return StringTables(case.size, freedoms, truss, bundles, _tail_edges(loops, longest, budget), budget)
+    return StringTables(
+        case.size, freedoms, truss, bundles, _tail_edges(loops, longest, budget), budget
+    )
 
 
 def _fillings(edges: int, longest: int, least: int, most: int) -> Iterator[tuple[int, ...]]:
@@ -160,5 +178,7 @@ def _tail_edges(loops: int, longest: int, budget: int) -> int:
     """As many as pay for their table, which has 2^edges rows of a bit for each way to fill them."""
     room = 4 ** (loops + 3) if loops < 6 else 6**9 if loops < 9 else 6**10
     return max(
-        edges for edges in range(13) if min((longest + 1) ** edges, comb(edges + budget, edges)) << edges <= room
+        edges
+        for edges in range(13)
+        if min((longest + 1) ** edges, comb(edges + budget, edges)) << edges <= room
     )

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from functools import partial
 
 from synth._ext.growth import Atoms, Growth
-from synth._ext.tally import Tally
 from synth._ext.linkwise import LinkSearch
 from synth._ext.mobility_bounds import MobilityBounds
 from synth._ext.sink import Sink
 from synth._ext.stage import Stage, StopFlag
+from synth._ext.tally import Tally
 from synth._ext.trains import TrainSearch
 from synth.generate.cases import Case
 from synth.generate.rules import rules_of
@@ -32,7 +32,9 @@ class LinkByLink:
             self._search = partial(LinkSearch, rules, bounds=MobilityBounds(rules))
         wanted = _ATOMS if len(rules.pairs) < 3 else _ATOMS_OF_MANY
         # No structure gets as far as this sink; it only lends its graph.
-        self._atoms = Atoms(self._search(Sink(Tally(0, bool), StopFlag())), wanted, wanted * _EFFORT_PER_ATOM)
+        self._atoms = Atoms(
+            self._search(Sink(Tally(0, bool), StopFlag())), wanted, wanted * _EFFORT_PER_ATOM
+        )
         self.atoms = len(self._atoms)
         # Each link multiplies the work by eight or so, and a unit should outweigh the cost of starting it.
         work = sum(8 ** (case.size - links) for links in self._atoms.sizes())

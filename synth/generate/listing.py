@@ -6,11 +6,11 @@ from itertools import islice
 from typing import Any
 
 from synth._base import progress
+from synth._base.checks import whole
 from synth._base.errors import InputError
 from synth.generate.executor import execute
 from synth.generate.selection import Selection
 from synth.generate.work import Order, plan
-from synth.structure.checks import whole
 from synth.structure.model import Structure
 
 Predicate = Callable[[Structure], object]

@@ -1,9 +1,9 @@
 """What lies between a source and the sink for each kind."""
 
 from synth._ext.frames import Frames
-from synth._ext.tally import Need
 from synth._ext.sink import IdWriter
 from synth._ext.stage import Stage
+from synth._ext.tally import Need
 from synth.generate.cases import Case
 from synth.structure.fields import FRAMED
 

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from synth._ext.graph import Label
-from synth._ext.tally import Tally, Need
+from synth._ext.tally import Need, Tally
 from synth.generate.cases import Case
 from synth.generate.selection import Conditions, satisfies
 from synth.structure.classify import Profile
 from synth.structure.fields import FIELDS, FRAMED
 from synth.structure.joint import pair_type
+from synth.structure.pair_types import HINGE
 
 _NEEDS = {
     "pairs": 0,
@@ -28,7 +29,10 @@ def needs_of(names: Iterable[str]) -> int:
 
 
 def tally_for(
-    case: Case, conditions: Conditions, fields: Iterable[str] = (), verdict: Callable[[Profile], object] = bool
+    case: Case,
+    conditions: Conditions,
+    fields: Iterable[str] = (),
+    verdict: Callable[[Profile], object] = bool,
 ) -> Tally:
     """A tally that rejects what fails the conditions, and files the rest under `verdict`, which may read `fields`."""
 
@@ -45,9 +49,13 @@ def tally_for(
         assur_class: int,
         floating: bool,
     ) -> object:
-        types = {pair_type(label, case.family): count for label, count in enumerate(labels[: Label.ARM]) if count}
+        types = {
+            pair_type(label, case.family): count
+            for label, count in enumerate(labels[: Label.ARM])
+            if count
+        }
         if hinges:
-            types["R"] = types.get("R", 0) + labels[Label.ARM] - hinges
+            types[HINGE] = types.get(HINGE, 0) + labels[Label.ARM] - hinges
         profile = Profile(
             kind=case.kind,
             family=case.family,

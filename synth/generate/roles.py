@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
+from synth._base.checks import whole
+from synth._base.errors import InputError
 from synth._ext.canon import label
 from synth._ext.graph import Graph
-from synth._base.errors import InputError
-from synth.structure.checks import whole
-from synth.structure.joint import LABEL_TYPES, Joint, kernel_edges
+from synth.structure.joint import Joint, kernel_edges
 from synth.structure.model import Structure, as_structure
+from synth.structure.pair_types import PAIR_TYPES
 
 Bearer = int | Joint  # a link, or a pair
 Wanted = str | Iterable[str] | Mapping[str, int]
@@ -27,7 +28,9 @@ class Roles(Mapping[str, Any]):
     If the structure has a frame of its own, that is the role "frame".
     """
 
-    def __init__(self, structure: Structure, names: Sequence[str], placed: Sequence[tuple[Bearer, ...]]) -> None:
+    def __init__(
+        self, structure: Structure, names: Sequence[str], placed: Sequence[tuple[Bearer, ...]]
+    ) -> None:
         self.structure = structure
         self._names, self._placed = names, placed
 
@@ -51,15 +54,22 @@ class Roles(Mapping[str, Any]):
 
     def degree(self, role: str) -> int:
         """The number of joints on the role's link; on the most complex one if there are several."""
-        return max((sum(link in on for on, _ in self.structure.joints) for link in self.links(role)), default=0)
+        return max(
+            (sum(link in on for on, _ in self.structure.joints) for link in self.links(role)),
+            default=0,
+        )
 
     def distance(self, role: str, other: str) -> int:
         """The fewest joints to cross between two roles: 1 for links that share a joint, 0 for a pair on a link."""
         reached, goal, steps = self.links(role), self.links(other), 0
         if not (reached and goal):
-            raise InputError(f"{role!r} and {other!r} have no distance, because one of them is given to nothing")
+            raise InputError(
+                f"{role!r} and {other!r} have no distance, because one of them is given to nothing"
+            )
         while reached.isdisjoint(goal):
-            reached = {link for on, _ in self.structure.joints if not reached.isdisjoint(on) for link in on}
+            reached = {
+                link for on, _ in self.structure.joints if not reached.isdisjoint(on) for link in on
+            }
             steps += 1
         return steps
 
@@ -67,7 +77,9 @@ class Roles(Mapping[str, Any]):
         """The structure with the roles "frame" and "input" as its marks. An input link is driven from the frame."""
         frame = self["frame"]
         given = self._bearers("input") if "input" in self._names else ()
-        inputs = [bearer.links if isinstance(bearer, Joint) else (frame, bearer) for bearer in given]
+        inputs = [
+            bearer.links if isinstance(bearer, Joint) else (frame, bearer) for bearer in given
+        ]
         return self.structure.replace(frame=frame, inputs=inputs or self.structure.inputs)
 
     def _bearers(self, role: str) -> tuple[Bearer, ...]:
@@ -79,7 +91,9 @@ class Roles(Mapping[str, Any]):
 
     def _written(self, role: str) -> str:
         names = self.structure.names or range(self.structure.size)
-        return "+".join("-".join(str(names[link]) for link in _links(bearer)) for bearer in self._bearers(role))
+        return "+".join(
+            "-".join(str(names[link]) for link in _links(bearer)) for bearer in self._bearers(role)
+        )
 
 
 Rule = Callable[[Roles], object]
@@ -112,13 +126,22 @@ def assign_roles(
     """
     chain = as_structure(structure)
     if chain.embedding is not None:
-        raise InputError("roles do not depend on how a scheme is drawn; assign them on its `mechanism`")
+        raise InputError(
+            "roles do not depend on how a scheme is drawn; assign them on its `mechanism`"
+        )
     tests = list(rules) if isinstance(rules, Iterable) else [rules]
     if not all(map(callable, tests)):
         raise InputError("each rule must be a function of the roles")
     bearers: list[Bearer] = [*range(chain.size)]
-    bearers += [Joint(pair, kind) for on, kind in chain.joints for pair in combinations(on, 2)] if pairs else []
-    roles = [*_read(links, "links", range(chain.size)), *_read(pairs, "pairs", range(chain.size, len(bearers)))]
+    bearers += (
+        [Joint(pair, kind) for on, kind in chain.joints for pair in combinations(on, 2)]
+        if pairs
+        else []
+    )
+    roles = [
+        *_read(links, "links", range(chain.size)),
+        *_read(pairs, "pairs", range(chain.size, len(bearers))),
+    ]
     if not roles:
         raise InputError("name at least one role, in `links` or `pairs`")
     if chain.frame is not None:
@@ -127,19 +150,25 @@ def assign_roles(
     for name, places, needed in roles:
         if names.count(name) > 1:
             own = name == "frame" and chain.frame is not None
-            raise InputError("the structure has a frame already" if own else f"the role {name!r} is named twice")
+            raise InputError(
+                "the structure has a frame already" if own else f"the role {name!r} is named twice"
+            )
         if name == "frame" and (needed != 1 or places.start >= chain.size):
             raise InputError("the role 'frame' goes to exactly one link")
     if sum(role.needed for role in roles) > MAX_BEARERS:
         raise InputError(f"roles can go to {MAX_BEARERS} links and pairs at most")
     seen: list[set[bytes]] = [set() for _ in roles]
 
-    def extend(placed: list[tuple[Bearer, ...]], taken: set[int], waiting: list[Rule]) -> Iterator[Roles]:
+    def extend(
+        placed: list[tuple[Bearer, ...]], taken: set[int], waiting: list[Rule]
+    ) -> Iterator[Roles]:
         if len(placed) == len(roles):
             yield Roles(chain, names, placed)
             return
         role = roles[len(placed)]
-        for places in combinations([place for place in role.places if shared or place not in taken], role.needed):
+        for places in combinations(
+            [place for place in role.places if shared or place not in taken], role.needed
+        ):
             longer = [*placed, tuple(bearers[place] for place in places)]
             undecided = _apply(waiting, Roles(chain, names, longer))
             if undecided is None:
@@ -156,11 +185,17 @@ def assign_roles(
 
 def _read(wanted: Wanted, what: str, places: range) -> Iterator[_Role]:
     if not isinstance(wanted, Iterable):
-        raise InputError(f"`{what}` takes the names of roles, or a mapping from each name to a number")
+        raise InputError(
+            f"`{what}` takes the names of roles, or a mapping from each name to a number"
+        )
     for name in [wanted] if isinstance(wanted, str) else wanted:
         if not isinstance(name, str):
             raise InputError(f"a role's name is text, not {name!r}")
-        needed = whole(wanted[name], f"the number of {what} for {name!r}") if isinstance(wanted, Mapping) else 1
+        needed = (
+            whole(wanted[name], f"the number of {what} for {name!r}")
+            if isinstance(wanted, Mapping)
+            else 1
+        )
         if needed < 0:
             raise InputError(f"the number of {what} for {name!r} cannot be negative")
         yield _Role(name, places, needed)
@@ -193,9 +228,11 @@ def _form(structure: Structure, placed: Sequence[tuple[Bearer, ...]]) -> bytes:
     colours = [0] * structure.size + [1] * len(structure.hinges or ())
     for colour, bearers in enumerate(placed, 2):
         for bearer in bearers:
-            kind = LABEL_TYPES.index(bearer.type) if isinstance(bearer, Joint) else 0
+            kind = PAIR_TYPES[bearer.type].label if isinstance(bearer, Joint) else 0
             edges += [(link, len(colours), kind) for link in _links(bearer)]
             colours.append(colour)
     rank = label(Graph.of(len(colours), edges), colours)[0]
-    ranked = (min(rank[a], rank[b]) << 16 | max(rank[a], rank[b]) << 4 | kind for a, b, kind in edges)
+    ranked = (
+        min(rank[a], rank[b]) << 16 | max(rank[a], rank[b]) << 4 | kind for a, b, kind in edges
+    )
     return array("L", sorted(ranked)).tobytes()

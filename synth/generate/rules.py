@@ -24,14 +24,20 @@ class Rules(NamedTuple):
     framed: bool  # link 0 is the frame from the start; otherwise every link counts as moving
     outer: int  # the most pairs between one link and the frame
     outputs: tuple[int, int]  # the least and the most joints on the frame
-    crowd: tuple[int, ...]  # degree → the most moving links with that many joints or more; it ends at τ
+    crowd: tuple[
+        int, ...
+    ]  # degree → the most moving links with that many joints or more; it ends at τ
     planar: bool
 
 
 def rules_of(case: Case) -> Rules:
     freedoms = 6 - case.family
     labels = (Label.LOWER, Label.MESH) if case.kind == "gear-trains" else _LABELS
-    compound = min(case.size, max(case.allowed("compound") or [case.size])) if case.compound is None else case.compound
+    compound = (
+        min(case.size, max(case.allowed("compound") or [case.size]))
+        if case.compound is None
+        else case.compound
+    )
     pairs = tuple(
         Pairs(label, freedoms - 1 - place, number)
         for place, (label, number) in enumerate(zip(labels, case.pairs, strict=False))
@@ -52,7 +58,10 @@ def rules_of(case: Case) -> Rules:
         compound=compound,
         framed=framed,
         outer=outer * framed,
-        outputs=(max(2, beyond_moving, min(*outputs, sum(case.pairs) + 1)), min(max(outputs), sum(case.pairs))),
+        outputs=(
+            max(2, beyond_moving, min(*outputs, sum(case.pairs) + 1)),
+            min(max(outputs), sum(case.pairs)),
+        ),
         crowd=crowd,
         planar=case.kind == "schemes" or case.allowed("planar") == frozenset([True]),
     )
@@ -74,5 +83,6 @@ def _crowd(case: Case, most: int) -> tuple[int, ...]:
         return (case.size,) * (tau + 1)
     tau = min(tau, max(map(len, assortments)) + 1)
     return tuple(
-        min(case.size, max(sum(counts[max(0, degree - 2) :]) for counts in assortments)) for degree in range(tau + 1)
+        min(case.size, max(sum(counts[max(0, degree - 2) :]) for counts in assortments))
+        for degree in range(tau + 1)
     )

@@ -4,13 +4,19 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from synth._base.checks import did_you_mean
 from synth._base.errors import InputError
 from synth.generate import values
 from synth.generate.values import option
 from synth.structure.checks import check_family
 from synth.structure.fields import FIELDS, FLAG, check_kind
 
-SELECTORS = (*(field.name for field in FIELDS.values() if field.selector), "classes", "inputs", "shard")
+SELECTORS = (
+    *(field.name for field in FIELDS.values() if field.selector),
+    "classes",
+    "inputs",
+    "shard",
+)
 PAIR_FIELDS = ("p5", "p4", "p3", "p2", "p1")
 RIGID = ("trusses", "groups")
 
@@ -20,7 +26,9 @@ Conditions = tuple[tuple[str, frozenset[Any]], ...]  # a field, and the values i
 @dataclass(frozen=True)
 class Selection:
     kind: str
-    conditions: Conditions  # with the defaults filled in, sorted by field; `moving` is turned into `links`
+    conditions: (
+        Conditions  # with the defaults filled in, sorted by field; `moving` is turned into `links`
+    )
     shard: tuple[int, int] | None
     selectors: tuple[tuple[str, str], ...]  # those given, as the command line writes them
 
@@ -29,12 +37,16 @@ class Selection:
         """Check the selectors; None stands for one that is not given."""
         kind = check_kind(kind)
         read = {
-            name: _read(name, value) for name, value in selectors.items() if value is not None or name not in SELECTORS
+            name: _read(name, value)
+            for name, value in selectors.items()
+            if value is not None or name not in SELECTORS
         }
         given = {name: value for name, (value, _) in read.items()}
         _check_meaning(kind, given)
         spelled = tuple((name, read[name][1]) for name in SELECTORS if name in read)
-        return cls(kind, tuple(sorted(_conditions(kind, given).items())), given.get("shard"), spelled)
+        return cls(
+            kind, tuple(sorted(_conditions(kind, given).items())), given.get("shard"), spelled
+        )
 
     def allowed(self, name: str) -> frozenset[Any] | None:
         """The values that a field may have; None for any."""
@@ -55,11 +67,8 @@ def satisfies(structure: object, conditions: Conditions) -> bool:
 def _read(name: str, value: Any) -> tuple[Any, str]:
     """A selector's value (None for `any`) and its spelling."""
     if name not in SELECTORS:
-        from difflib import get_close_matches
-
-        near = get_close_matches(name, SELECTORS, 1)
-        hint = f"did you mean {near[0]!r}?" if near else f"the selectors are {', '.join(SELECTORS)}"
-        raise InputError(f"there is no selector {name!r}; {hint}")
+        hint = did_you_mean(name, SELECTORS) or f"; the selectors are {', '.join(SELECTORS)}"
+        raise InputError(f"there is no selector {name!r}{hint}")
     word = value.strip().lower() if isinstance(value, str) else None
     if word == "any" and name in ("sliders", "compound", "inputs"):
         return None, word
@@ -81,7 +90,9 @@ def _read(name: str, value: Any) -> tuple[Any, str]:
     numbers = values.numbers(name, value)
     if name in ("classes", "subfamily"):
         classes = tuple(sorted(numbers, reverse=True))
-        return numbers if name == "classes" else frozenset([classes]), FIELDS["subfamily"].cell(classes)
+        return numbers if name == "classes" else frozenset([classes]), FIELDS["subfamily"].cell(
+            classes
+        )
     return numbers, values.spell(numbers)
 
 
@@ -93,14 +104,21 @@ def _named_classes(given: Mapping[str, Any]) -> set[int]:
 
 def _conditions(kind: str, given: Mapping[str, Any]) -> dict[str, frozenset[Any]]:
     none = frozenset([0])
-    conditions: dict[str, Any] = {"family": frozenset([3]), "dof": none if kind in RIGID else frozenset([1])}
+    conditions: dict[str, Any] = {
+        "family": frozenset([3]),
+        "dof": none if kind in RIGID else frozenset([1]),
+    }
     if kind != "gear-trains":
         classes = given.get("classes") or {5} | _named_classes(given)
         conditions |= {name: none for name in PAIR_FIELDS if int(name[1]) not in classes}
         conditions |= {"sliders": none, "compound": none}
     if kind == "drives":
         conditions["grounded"] = given.get("inputs", frozenset([True]))
-    conditions |= {name: value for name, value in given.items() if name not in ("moving", "classes", "inputs", "shard")}
+    conditions |= {
+        name: value
+        for name, value in given.items()
+        if name not in ("moving", "classes", "inputs", "shard")
+    }
     if "moving" in given:
         conditions["links"] = frozenset(moving + (kind != "groups") for moving in given["moving"])
     return {name: allowed for name, allowed in conditions.items() if allowed is not None}
@@ -110,17 +128,25 @@ def _check_meaning(kind: str, given: Mapping[str, Any]) -> None:
     """Refuse every combination that has no meaning, so that no selector is silently ignored."""
     for name in given:
         if name in FIELDS and kind not in FIELDS[name].kinds:
-            raise InputError(f"{option(name)} has no meaning for {kind}; it applies to {_listed(FIELDS[name].kinds)}")
+            raise InputError(
+                f"{option(name)} has no meaning for {kind}; it applies to {_listed(FIELDS[name].kinds)}"
+            )
     if "links" in given and "moving" in given:
         raise InputError("give --links or --moving, not both")
     if kind in RIGID and given.get("dof", {0}) != {0}:
         raise InputError(f"{kind} have mobility 0 by definition; leave --dof out")
     if kind not in RIGID and 0 in given.get("dof", ()):
-        raise InputError(f"{kind} have a mobility of 1 or more; for mobility 0 ask for trusses or groups")
+        raise InputError(
+            f"{kind} have a mobility of 1 or more; for mobility 0 ask for trusses or groups"
+        )
     if kind == "drives" and (5 not in given.get("classes", [5]) or given.get("p5") == {0}):
-        raise InputError("drives have no meaning without class-5 pairs, because only these can be inputs")
+        raise InputError(
+            "drives have no meaning without class-5 pairs, because only these can be inputs"
+        )
     if kind == "schemes" and given.get("planar") == {False}:
-        raise InputError("--planar no has no meaning for schemes: a scheme is drawn with no crossing")
+        raise InputError(
+            "--planar no has no meaning for schemes: a scheme is drawn with no crossing"
+        )
     families = sorted(map(check_family, given.get("family", [3])))
     if kind == "gear-trains":
         if families != [3]:
@@ -128,7 +154,9 @@ def _check_meaning(kind: str, given: Mapping[str, Any]) -> None:
                 f"--family {families[0] if families[0] != 3 else 4} has no meaning for gear trains: they are planar"
             )
         for name in given.keys() & {"classes", "subfamily", "sliders", *PAIR_FIELDS}:
-            raise InputError(f"{option(name)} has no meaning for gear trains: --links and --dof fix their pairs")
+            raise InputError(
+                f"{option(name)} has no meaning for gear trains: --links and --dof fix their pairs"
+            )
     _check_classes(given, families[-1])
     for family in families:
         _check_planar_only(given, family)
@@ -142,9 +170,13 @@ def _check_classes(given: Mapping[str, Any], family: int) -> None:
         if pair_class <= family:
             place = "in the plane (family 3)" if family == 3 else f"in family {family}"
             classes = _listed(map(str, range(5, family, -1)))
-            raise InputError(f"class {pair_class} pairs have no meaning {place}, whose pairs are of class {classes}")
+            raise InputError(
+                f"class {pair_class} pairs have no meaning {place}, whose pairs are of class {classes}"
+            )
     for pair_class in named - given.get("classes", named):
-        raise InputError(f"pairs of class {pair_class} are asked for, but --classes does not allow them")
+        raise InputError(
+            f"pairs of class {pair_class} are asked for, but --classes does not allow them"
+        )
     for name in ("sliders", "compound"):
         no_lower_pairs = 5 not in given.get("classes", [5]) or given.get("p5") == {0}
         if no_lower_pairs and given.get(name, {0}) != {0}:
@@ -156,7 +188,9 @@ def _check_planar_only(given: Mapping[str, Any], family: int) -> None:
         raise InputError("--sliders has no meaning in family 4, where every pair is a slider")
     for name in ("sliders", "compound", "assur_class"):
         if family != 3 and name in given and (name == "assur_class" or given[name] != {0}):
-            raise InputError(f"{option(name)} has no meaning in family {family}; it applies in the plane, family 3")
+            raise InputError(
+                f"{option(name)} has no meaning in family {family}; it applies in the plane, family 3"
+            )
 
 
 def _listed(words: Iterable[str]) -> str:

@@ -39,7 +39,11 @@ class LoneSlider:
 def source_of(case: Case) -> Source:
     if sum(case.pairs) == 1:
         return LoneSlider(case)
-    if case.compound == 0 and sum(case.pairs) == case.pairs[0] and (case.family < 4 or _is_sparse(case)):
+    if (
+        case.compound == 0
+        and sum(case.pairs) == case.pairs[0]
+        and (case.family < 4 or _is_sparse(case))
+    ):
         from synth.generate.fast_path import FastPath
 
         return FastPath(case)

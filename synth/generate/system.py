@@ -5,12 +5,12 @@ A structure starts from a link with τ pairs; nᵢ of the other links each add i
     p = Σ pₖ = τ + Σ i·nᵢ        n = 1 + Σ nᵢ        W = (6 − m)·n − Σ (k − m)·pₖ
 """
 
-import warnings
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from typing import Any
 
-from synth._base.errors import InputError, SynthWarning
+from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.generate import values
 from synth.generate.listing import check_limit
 from synth.generate.selection import PAIR_FIELDS, SELECTORS, Selection
@@ -19,7 +19,9 @@ from synth.structure.checks import MAX_LINKS
 SYSTEM_SELECTORS = ("links", "moving", "dof", "family", "classes", "subfamily", "tau", *PAIR_FIELDS)
 MAX_SOLUTIONS = 100_000
 
-_Choice = tuple[int, Sequence[int]]  # a pair class, and the numbers of its pairs that are allowed, ascending
+_Choice = tuple[
+    int, Sequence[int]
+]  # a pair class, and the numbers of its pairs that are allowed, ascending
 
 
 def system(*, limit: int | None = None, **selectors: Any) -> list[dict[str, Any]]:
@@ -35,23 +37,31 @@ def system(*, limit: int | None = None, **selectors: Any) -> list[dict[str, Any]
     for name in SELECTORS:
         if name not in SYSTEM_SELECTORS and selectors.get(name) is not None:
             known = ", ".join(map(values.option, SYSTEM_SELECTORS))
-            raise InputError(f"{values.option(name)} has no meaning in the structural system, which takes {known}")
+            raise InputError(
+                f"{values.option(name)} has no meaning in the structural system, which takes {known}"
+            )
     dof = selectors.pop("dof", None)
     dofs = sorted(values.numbers("dof", 1 if dof is None else dof))
     selection = Selection.of("mechanisms", **selectors)
     cases = product(sorted(selection.allowed("family") or ()), _moving(selection), dofs)
-    solutions = (row for family, moving, dof in cases for row in _solutions(selection, family, moving, dof))
-    found = list(islice(solutions, MAX_SOLUTIONS + 1 if limit is None else min(limit, MAX_SOLUTIONS + 1)))
+    solutions = (
+        row for family, moving, dof in cases for row in _solutions(selection, family, moving, dof)
+    )
+    found = list(
+        islice(solutions, MAX_SOLUTIONS + 1 if limit is None else min(limit, MAX_SOLUTIONS + 1))
+    )
     if len(found) > MAX_SOLUTIONS:
-        raise InputError(f"the system has over {MAX_SOLUTIONS:,} solutions; narrow it with --tau, or give --limit")
+        raise InputError(
+            f"the system has over {MAX_SOLUTIONS:,} solutions; narrow it with --tau, or give --limit"
+        )
     if not found and limit != 0:
-        plain = all(selection.allowed(name) == frozenset([0]) for name in PAIR_FIELDS[1:]) and selection.allowed(
-            "family"
-        ) != frozenset([4])
+        plain = all(
+            selection.allowed(name) == frozenset([0]) for name in PAIR_FIELDS[1:]
+        ) and selection.allowed("family") != frozenset([4])
         hint = " with pairs of class 5 only; --classes admits others" if plain else ""
         if 0 in dofs and selectors.get("links") is not None:
             hint += "; --links counts the frame here, so for a group give --moving"
-        warnings.warn(f"the system has no solution in whole numbers{hint}", SynthWarning, 2)
+        note(f"the system has no solution in whole numbers{hint}")
     return found
 
 
@@ -66,7 +76,9 @@ def _moving(selection: Selection) -> Sequence[int]:
     return sorted(size - 1 for size in links)
 
 
-def _solutions(selection: Selection, family: int, moving: int, dof: int) -> Iterator[dict[str, Any]]:
+def _solutions(
+    selection: Selection, family: int, moving: int, dof: int
+) -> Iterator[dict[str, Any]]:
     removed = (6 - family) * moving - dof
     (subfamily,) = selection.allowed("subfamily") or [None]
     choices: list[_Choice] = []
@@ -75,7 +87,12 @@ def _solutions(selection: Selection, family: int, moving: int, dof: int) -> Iter
         if subfamily is not None:
             room = room[1:] if pair_class in subfamily else room[:1]
         allowed = selection.allowed(f"p{pair_class}")
-        choices.append((pair_class, room if allowed is None else sorted(count for count in allowed if count in room)))
+        choices.append(
+            (
+                pair_class,
+                room if allowed is None else sorted(count for count in allowed if count in room),
+            )
+        )
     if not all(allowed for _, allowed in choices):
         return
     # The classes with few choices go first, so that the search meets few dead ends.
@@ -83,13 +100,23 @@ def _solutions(selection: Selection, family: int, moving: int, dof: int) -> Iter
     taus = selection.allowed("tau")
     weights = [k - family for k, allowed in choices if allowed[-1]] or [1]
     fewest = max(moving, removed // max(weights), sum(allowed[0] for _, allowed in choices))
-    for pairs in range(fewest, min(removed // min(weights), sum(allowed[-1] for _, allowed in choices)) + 1):
+    for pairs in range(
+        fewest, min(removed // min(weights), sum(allowed[-1] for _, allowed in choices)) + 1
+    ):
         # Each further link adds 1 to τ − 1 pairs.
         least, most = -(-(pairs + moving - 1) // moving), pairs - moving + 1
-        possible = range(least, most + 1) if taus is None else sorted(tau for tau in taus if least <= tau <= most)
+        possible = (
+            range(least, most + 1)
+            if taus is None
+            else sorted(tau for tau in taus if least <= tau <= most)
+        )
         for counts in _pair_counts(choices, pairs, removed + family * pairs) if possible else ():
             row = {"family": family, "dof": dof, "links": moving + 1, "moving": moving, "p": pairs}
-            written = "+".join(f"{counts[k] if counts[k] > 1 else ''}p{k}" for k in range(5, family, -1) if counts[k])
+            written = "+".join(
+                f"{counts[k] if counts[k] > 1 else ''}p{k}"
+                for k in range(5, family, -1)
+                if counts[k]
+            )
             by_class = {f"p{k}": counts.get(k, 0) for k in range(5, 0, -1)}
             for tau in possible:
                 for added in _additions(moving - 1, pairs - tau, tau - 1):
@@ -97,7 +124,9 @@ def _solutions(selection: Selection, family: int, moving: int, dof: int) -> Iter
                     yield {**row, "pairs": written, **by_class, "tau": tau, **links}
 
 
-def _pair_counts(choices: Sequence[_Choice], pairs: int, class_sum: int) -> Iterator[dict[int, int]]:
+def _pair_counts(
+    choices: Sequence[_Choice], pairs: int, class_sum: int
+) -> Iterator[dict[int, int]]:
     """Each way to have so many pairs whose classes add up to `class_sum`."""
     (pair_class, allowed), *rest = choices
     if not rest:
@@ -123,6 +152,8 @@ def _additions(links: int, pairs: int, most: int) -> Iterator[dict[int, int]]:
             yield {1: links}
             return
         # The other links add from 1 to `added` − 1 each.
-        for count in range((pairs - links) // (added - 1), max(0, pairs - links * (added - 1) - 1), -1):
+        for count in range(
+            (pairs - links) // (added - 1), max(0, pairs - links * (added - 1) - 1), -1
+        ):
             for rest in _additions(links - count, pairs - added * count, added - 1):
                 yield {added: count, **rest}

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from itertools import groupby, islice
 from typing import Any
 
+from synth._base.checks import whole
 from synth._base.errors import InputError
-from synth.structure.checks import whole
 
 LARGEST = 1000
 _RANGE = re.compile(r"([0-9]{1,30})(?:\s*(?:-|–|\.\.)\s*([0-9]{1,30}))?")
@@ -23,10 +23,14 @@ def numbers(name: str, value: Any) -> frozenset[int]:
         for part in value.split(","):
             match = _RANGE.fullmatch(part.strip())
             if match is None:
-                raise InputError(f"{option(name)} takes whole numbers from 0, such as 6, 4,8 or 4-12, not {value!r}")
+                raise InputError(
+                    f"{option(name)} takes whole numbers from 0, such as 6, 4,8 or 4-12, not {value!r}"
+                )
             low, high = int(match[1]), int(match[2] or match[1])
             if low > high:
-                raise InputError(f"{option(name)} {part.strip()} is an empty range; write {high}-{low}")
+                raise InputError(
+                    f"{option(name)} {part.strip()} is an empty range; write {high}-{low}"
+                )
             found.update(range(low, min(high, LARGEST)), [high])
     elif isinstance(value, Iterable) and getattr(value, "ndim", None) != 0:
         for item in islice(value, LARGEST + 2):
@@ -44,9 +48,13 @@ def sequence(name: str, value: Any) -> tuple[int, ...]:
     """Numbers whose order matters."""
     if isinstance(value, str):
         if not re.fullmatch(r"\s*[0-9]{1,9}(\s*,\s*[0-9]{1,9})*\s*", value):
-            raise InputError(f"{option(name)} takes whole numbers with commas between, such as 5,2,1, not {value!r}")
+            raise InputError(
+                f"{option(name)} takes whole numbers with commas between, such as 5,2,1, not {value!r}"
+            )
         return tuple(map(int, value.split(",")))
-    found = tuple(whole(item, option(name)) for item in (value if isinstance(value, Iterable) else [value]))
+    found = tuple(
+        whole(item, option(name)) for item in (value if isinstance(value, Iterable) else [value])
+    )
     if not found or min(found) < 0:
         raise InputError(f"{option(name)} takes one or more whole numbers from 0")
     return found
@@ -69,5 +77,10 @@ def shard(value: Any) -> tuple[int, int]:
 
 def spell(values: Iterable[int]) -> str:
     """The text that numbers() reads back."""
-    runs = [[value for _, value in run] for _, run in groupby(enumerate(sorted(values)), lambda at: at[1] - at[0])]
-    return ",".join(f"{run[0]}-{run[-1]}" if len(run) > 2 else ",".join(map(str, run)) for run in runs)
+    runs = [
+        [value for _, value in run]
+        for _, run in groupby(enumerate(sorted(values)), lambda at: at[1] - at[0])
+    ]
+    return ",".join(
+        f"{run[0]}-{run[-1]}" if len(run) > 2 else ",".join(map(str, run)) for run in runs
+    )

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from synth._ext.tally import Tally
 from synth._ext.sink import Graph6Writer, IdWriter, RowWriter, Sink
 from synth._ext.stage import StopFlag
+from synth._ext.tally import Tally
 from synth.generate.cases import Case, cases
 from synth.generate.fast_path import FastPath
 from synth.generate.pipeline import marks_pairs, stages
@@ -96,7 +96,9 @@ class Worker:
         form, fields = self.order.form, self.order.fields
         start = prefix(case.kind, case.family, case.size).encode()
         if form == "tally":
-            tally = tally_for(case, case.conditions, fields, lambda profile: values_of(profile, fields))
+            tally = tally_for(
+                case, case.conditions, fields, lambda profile: values_of(profile, fields)
+            )
             return tally, Sink(tally, self.stop)
         if form == "rows":
             return self._row_writer(case, start)
@@ -109,7 +111,11 @@ class Worker:
         """The kernel writes the cells that it can, and the others are read from each row's id."""
         wanted = self.order.fields
         plain = case.compound == 0 and case.kind not in ("drives", "schemes")
-        late = [name for name in wanted if not plain and name in _READ_FROM_ID and case.kind in FIELDS[name].kinds]
+        late = [
+            name
+            for name in wanted
+            if not plain and name in _READ_FROM_ID and case.kind in FIELDS[name].kinds
+        ]
         fields = (*wanted, "id") if late and "id" not in wanted else wanted
 
         def complete(rows: list[tuple[Any, ...]]) -> None:
@@ -117,17 +123,25 @@ class Worker:
             for first in range(0, len(rows), _ROWS_FROM_IDS):
                 batch = [list(row) for row in rows[first : first + _ROWS_FROM_IDS]]
                 for row in batch:
-                    for place, cell in zip(at, row_of(Structure._listed(row[at_id]), late), strict=True):
+                    for place, cell in zip(
+                        at, row_of(Structure._listed(row[at_id]), late), strict=True
+                    ):
                         row[place] = cell
                 self.deliver([tuple(row[: len(wanted)]) for row in batch])
 
         grouped = case.kind == "groups"
         own = ("id", "edges", "pair_types", "truss" if grouped else "chain", "mechanism")
-        written = [name for name in own if name in fields and name not in late and case.kind in FIELDS[name].kinds]
+        written = [
+            name
+            for name in own
+            if name in fields and name not in late and case.kind in FIELDS[name].kinds
+        ]
         places = [fields.index(name) if name in written else -1 for name in own]
         kinds = ("trusses" if grouped else "chains", "mechanisms")
         parent, mechanism = (prefix(kind, case.family, case.size).encode() for kind in kinds)
-        tally = tally_for(case, case.conditions, fields, lambda profile: _shared_cells(case, profile, fields))
+        tally = tally_for(
+            case, case.conditions, fields, lambda profile: _shared_cells(case, profile, fields)
+        )
         return tally, RowWriter(
             tally, self.stop, complete if late else self.deliver, start, parent, mechanism, places
         )
@@ -140,7 +154,10 @@ def values_of(structure: object, fields: Sequence[str]) -> tuple[Any, ...]:
 def row_of(structure: Structure, fields: Sequence[str]) -> tuple[Any, ...]:
     """The cells of a structure; None where a field does not apply."""
     return tuple(
-        FIELDS[name].cell(getattr(structure, name)) if structure.kind in FIELDS[name].kinds else None for name in fields
+        FIELDS[name].cell(getattr(structure, name))
+        if structure.kind in FIELDS[name].kinds
+        else None
+        for name in fields
     )
 
 

@@ -43,10 +43,14 @@ def compare(
         both = list(islice(read(first, **unmarked), 3))
         if len(both) != 2:
             held = "only one structure" if len(both) < 2 else "more than two structures"
-            raise InputError(f"the source holds {held}; compare needs two sources, or one with exactly two")
+            raise InputError(
+                f"the source holds {held}; compare needs two sources, or one with exactly two"
+            )
         first, second = both
     elif isinstance(first, str) and first == "-" == second:
-        raise InputError("standard input can be read only once; give - alone if it holds both structures")
+        raise InputError(
+            "standard input can be read only once; give - alone if it holds both structures"
+        )
     a, b = read_one(first, **options), read_one(second, **others)
     if as_chains:
         a, b = _chain(a), _chain(b)
@@ -65,7 +69,9 @@ def _chain(structure: Structure) -> Structure:
 
 def _mapping(a: Structure, b: Structure) -> dict[Name, Name]:
     """Links that have the same number in the id correspond."""
-    order_a, order_b = (map(int, link_names(s.replace(names=range(s.size)).canonical())) for s in (a, b))
+    order_a, order_b = (
+        map(int, link_names(s.replace(names=range(s.size)).canonical())) for s in (a, b)
+    )
     names_a, names_b = plain_names(a), plain_names(b)
     return {names_a[x]: names_b[y] for x, y in sorted(zip(order_a, order_b, strict=True))}
 
@@ -82,16 +88,26 @@ def _reasons(a: Structure, b: Structure) -> Iterator[str]:
         yield _differ("the number of links", a.size, b.size)
     if len(a.edges) != len(b.edges):
         yield _differ("the number of pairs", len(a.edges), len(b.edges))
-    yield from _tallies(Counter(a.pair_types), Counter(b.pair_types), lambda kind: f"pairs of type {kind}")
-    yield from _tallies(_hinge_sizes(a), _hinge_sizes(b), lambda size: f"hinges that join {size} links")
-    yield from _tallies(Counter(_degrees(a)), Counter(_degrees(b)), lambda degree: f"{_arity(degree)} links")
+    yield from _tallies(
+        Counter(a.pair_types), Counter(b.pair_types), lambda kind: f"pairs of type {kind}"
+    )
+    yield from _tallies(
+        _hinge_sizes(a), _hinge_sizes(b), lambda size: f"hinges that join {size} links"
+    )
+    yield from _tallies(
+        Counter(_degrees(a)), Counter(_degrees(b)), lambda degree: f"{_arity(degree)} links"
+    )
     if _untyped(a).id == _untyped(b).id:
         yield "their graphs are the same, but the pair types are in different places"
     yield from _tallies(
-        _neighbours(a), _neighbours(b), lambda ends: "pairs between {} and {} links".format(*map(_arity, ends))
+        _neighbours(a),
+        _neighbours(b),
+        lambda ends: "pairs between {} and {} links".format(*map(_arity, ends)),
     )
     if a.contours != b.contours:
-        yield _differ("the list of contour sizes", *(", ".join(map(str, s.contours)) for s in (a, b)))
+        yield _differ(
+            "the list of contour sizes", *(", ".join(map(str, s.contours)) for s in (a, b))
+        )
     for quality, in_a, in_b in (
         ("fractionated", a.fractionated, b.fractionated),
         ("planar", a.planar, b.planar),
@@ -99,7 +115,9 @@ def _reasons(a: Structure, b: Structure) -> Iterator[str]:
     ):
         if in_a != in_b:
             yield f"only the {'first' if in_a else 'second'} is {quality}"
-    yield from _tallies(_distances(a), _distances(b), lambda steps: f"ways to pick two links {steps} pairs apart")
+    yield from _tallies(
+        _distances(a), _distances(b), lambda steps: f"ways to pick two links {steps} pairs apart"
+    )
     yield "their links, pairs and contours agree in number, but no renumbering turns one into the other: the ids differ"
 
 
@@ -122,7 +140,9 @@ def _differ(what: str, first: object, second: object) -> str:
     return f"{what} is {first} in the first and {second} in the second"
 
 
-def _tallies(first: Mapping[K, int], second: Mapping[K, int], what: Callable[[K], str]) -> Iterator[str]:
+def _tallies(
+    first: Mapping[K, int], second: Mapping[K, int], what: Callable[[K], str]
+) -> Iterator[str]:
     for key in sorted(first.keys() | second.keys(), reverse=True):
         if first.get(key, 0) != second.get(key, 0):
             yield _differ(f"the number of {what(key)}", first.get(key, 0), second.get(key, 0))
@@ -155,4 +175,6 @@ def _distances(structure: Structure) -> Counter[int]:
     import igraph
 
     pairs = [pair for joint in structure.joints for pair in combinations(joint.links, 2)]
-    return Counter(steps for at, row in enumerate(igraph.Graph(pairs).distances()) for steps in row[:at])
+    return Counter(
+        steps for at, row in enumerate(igraph.Graph(pairs).distances()) for steps in row[:at]
+    )

@@ -1,16 +1,16 @@
 """`identify`: a record for each structure that a user brings."""
 
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from synth._base import progress
+from synth._base.checks import excerpt
+from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.catalog.catalog import Catalog
-from synth._base.errors import InputError, SynthWarning
 from synth.formats.structures.reader import Entry, entries
-from synth.formats.text import excerpt
 from synth.identification.findings import Findings
 from synth.structure.fields import FIELDS
 from synth.structure.model import Structure
@@ -57,7 +57,10 @@ def identify(
 
 
 def check_fields(fields: Iterable[str] | str) -> list[str]:
-    keys = [key.strip().lower().replace("-", "_") for key in (fields.split(",") if isinstance(fields, str) else fields)]
+    keys = [
+        key.strip().lower().replace("-", "_")
+        for key in (fields.split(",") if isinstance(fields, str) else fields)
+    ]
     for key in keys:
         if key not in KEYS:
             raise InputError(f"there is no field {excerpt(key)}; the fields are {', '.join(KEYS)}")
@@ -65,10 +68,17 @@ def check_fields(fields: Iterable[str] | str) -> list[str]:
 
 
 def describe(
-    found: Iterable[Entry], keys: Sequence[str] | None, *, any_input: bool, db: str | os.PathLike[str] | None
+    found: Iterable[Entry],
+    keys: Sequence[str] | None,
+    *,
+    any_input: bool,
+    db: str | os.PathLike[str] | None,
 ) -> Iterator[dict[str, Any]]:
     wanted = keys is None or "catalog" in keys
-    with _catalog(db) if wanted else nullcontext() as catalog, progress.task("Identifying") as advance:
+    with (
+        _catalog(db) if wanted else nullcontext() as catalog,
+        progress.task("Identifying") as advance,
+    ):
         for entry in found:
             yield _record(Findings(entry, any_input, catalog), entry.structure, keys)
             advance(1)
@@ -81,7 +91,7 @@ def _catalog(db: str | os.PathLike[str] | None) -> AbstractContextManager[Catalo
     except InputError as error:
         if db is not None:
             raise
-        warnings.warn(f"no catalogue was consulted: {error}", SynthWarning, stacklevel=2)
+        note(f"no catalogue was consulted: {error}")
         return nullcontext()
     if catalog.path.exists():
         return catalog
@@ -92,7 +102,10 @@ def _catalog(db: str | os.PathLike[str] | None) -> AbstractContextManager[Catalo
 
 def _record(findings: Findings, structure: Structure, keys: Sequence[str] | None) -> dict[str, Any]:
     if keys is not None:
-        return {key: _listed(getattr(structure, key)) if key in FIELDS else getattr(findings, key) for key in keys}
+        return {
+            key: _listed(getattr(structure, key)) if key in FIELDS else getattr(findings, key)
+            for key in keys
+        }
     record = structure.record()
     record["names"] = findings.names
     for key in ("line", "title", *_WHERE_THEY_APPLY):

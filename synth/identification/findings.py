@@ -6,14 +6,15 @@ from functools import cached_property
 from itertools import combinations
 from typing import Any
 
-from synth.catalog.catalog import Catalog
 from synth._base.errors import InputError
+from synth.catalog.catalog import Catalog
 from synth.formats.structures.assembly import link_names, listing, plain_names
 from synth.formats.structures.draft import Name
 from synth.formats.structures.reader import Entry
 from synth.identification.symmetry import Drive, Symmetry
 from synth.structure import assur, epicyclic, rank, sparsity
 from synth.structure.fields import FIELDS
+from synth.structure.pair_types import MESH
 
 SEARCH_STEPS = 500
 """Where drives must be searched for, their number can grow exponentially with the mobility."""
@@ -43,7 +44,9 @@ class Findings:
         return {
             "db": str(self._catalog.path),
             "id": entry["id"],
-            "fields": {key: value for key, value in entry.items() if key not in FIELDS and key != "fault"},
+            "fields": {
+                key: value for key, value in entry.items() if key not in FIELDS and key != "fault"
+            },
             "results": [
                 {key: value for key, value in result.items() if key != "id"}
                 for result in self._catalog.results(self._structure)
@@ -61,7 +64,9 @@ class Findings:
     @cached_property
     def _meshes(self) -> tuple[epicyclic.Mesh, ...]:
         """Empty unless it is built as an epicyclic train; any other mesh counts as a plain pair of class 4."""
-        if self._structure.family != rank.PLANAR_FAMILY or all(kind != "G" for _, kind in self._structure.joints):
+        if self._structure.family != rank.PLANAR_FAMILY or all(
+            kind != MESH for _, kind in self._structure.joints
+        ):
             return ()
         try:
             return epicyclic.meshes(self._structure)
@@ -70,11 +75,18 @@ class Findings:
 
     @property
     def meshes(self) -> list[dict[str, Any]] | None:
-        return [{"links": self._named(mesh[:2]), "carrier": self.names[mesh.carrier]} for mesh in self._meshes] or None
+        return [
+            {"links": self._named(mesh[:2]), "carrier": self.names[mesh.carrier]}
+            for mesh in self._meshes
+        ] or None
 
     @cached_property
     def _rigid(self) -> tuple[int, ...] | None:
-        return epicyclic.locked_part(self._structure) if self._meshes else sparsity.rigid_part(self._structure)
+        return (
+            epicyclic.locked_part(self._structure)
+            if self._meshes
+            else sparsity.rigid_part(self._structure)
+        )
 
     @property
     def degenerate(self) -> bool:
@@ -86,7 +98,9 @@ class Findings:
 
     @cached_property
     def mobility(self) -> int:
-        return epicyclic.mobility(self._structure) if self._meshes else rank.mobility(self._structure)
+        return (
+            epicyclic.mobility(self._structure) if self._meshes else rank.mobility(self._structure)
+        )
 
     @property
     def redundant(self) -> int:
@@ -115,7 +129,11 @@ class Findings:
         if structure.dof < 1 or self.redundant:
             return [], False
         if structure.dof == 1 and not (self._any_input or self._meshes):
-            return list(self._symmetry.single_drives(rank.locked_parts(structure) if self.degenerate else ())), False
+            return list(
+                self._symmetry.single_drives(
+                    rank.locked_parts(structure) if self.degenerate else ()
+                )
+            ), False
         # A step costs more than in proportion to the links, so very large chains get fewer.
         steps = int(SEARCH_STEPS * min(1, 200 / structure.size) ** 2)
         return self._symmetry.search_drives(steps, self._any_input)
@@ -146,7 +164,11 @@ class Findings:
         if not isinstance(self._groups, tuple):
             return None
         return [
-            {"links": self._named(group.links), "assur_class": group.assur_class, "outputs": group.outputs}
+            {
+                "links": self._named(group.links),
+                "assur_class": group.assur_class,
+                "outputs": group.outputs,
+            }
             | ({"base": self._named(group.base)} if group.base else {})
             for group in self._groups
         ]
@@ -169,7 +191,9 @@ class Findings:
             return str(error)
         left = rank.mobility(structure, structure.inputs)
         motion = f"leave {left} freedom{'s' * (left > 1)}" if left else "determine the motion"
-        return f"the inputs {motion}; only a structure without redundant constraints has Assur groups"
+        return (
+            f"the inputs {motion}; only a structure without redundant constraints has Assur groups"
+        )
 
     def _shape_fault(self) -> str | None:
         structure = self._structure

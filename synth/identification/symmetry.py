@@ -7,8 +7,9 @@ from itertools import permutations
 
 from synth._ext.canon import label
 from synth.structure.assur import input_sets
-from synth.structure.joint import PAIR_CLASS, Pair, kernel_graph
+from synth.structure.joint import Pair, kernel_graph
 from synth.structure.model import Structure
+from synth.structure.pair_types import PAIR_CLASS
 
 Drive = tuple[int, tuple[Pair, ...]]
 
@@ -18,7 +19,9 @@ class Symmetry:
 
     def __init__(self, structure: Structure) -> None:
         self._structure = structure
-        _, self._orbit, self._generators = label(kernel_graph(structure.size, structure.joints, structure.family))
+        _, self._orbit, self._generators = label(
+            kernel_graph(structure.size, structure.joints, structure.family)
+        )
 
     @cached_property
     def frames(self) -> list[list[int]]:
@@ -41,7 +44,9 @@ class Symmetry:
                 steps -= 1
                 if steps < len(found):
                     return found, True
-                for inputs in input_sets(structure.replace(frame=frame, inputs=(), embedding=None), anywhere):
+                for inputs in input_sets(
+                    structure.replace(frame=frame, inputs=(), embedding=None), anywhere
+                ):
                     if steps == len(found):
                         return found, True
                     found.append((frame, inputs))

@@ -4,14 +4,15 @@ import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from functools import cached_property
 from numbers import Real
 from typing import Any, NamedTuple
 
+from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError
-from synth.formats.text import Source, excerpt
+from synth.formats.text import Source
 from synth.structure.model import Structure
+from synth.structure.pair_types import HIGHER, HINGE, SLIDER
 
 GROUND = "ground"
 METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0}
@@ -24,7 +25,7 @@ class LinkageJoint(NamedTuple):
 
     name: str
     links: tuple[str, ...]
-    type: str = "R"
+    type: str = HINGE
     at: complex = 0j
     axis: float = 0.0
     centres: tuple[str, ...] = ()
@@ -36,11 +37,15 @@ class LinkageJoint(NamedTuple):
         """The joint with another x, y or axis."""
         if key == "axis":
             return self._replace(axis=value)
-        return self._replace(at=complex(value, self.at.imag) if key == "x" else complex(self.at.real, value))
+        return self._replace(
+            at=complex(value, self.at.imag) if key == "x" else complex(self.at.real, value)
+        )
 
     def is_point_of(self, link: str) -> bool:
         """Whether the joint is a hinge, a tracer point or a pin of the link, rather than a guide or a mesh."""
-        return link in self.links and (self.type == "R" or (self.type == "slot" and link == self.links[1]))
+        return link in self.links and (
+            self.type == HINGE or (self.type == "slot" and link == self.links[1])
+        )
 
 
 class Length(NamedTuple):
@@ -66,7 +71,11 @@ class Load(NamedTuple):
     @property
     def turns(self) -> int:
         """The turns of a crank after which the load repeats."""
-        return max(1, math.ceil((self.scale[-1][0] - self.scale[0][0]) / 360 - 1e-9)) if self.scale else 1
+        return (
+            max(1, math.ceil((self.scale[-1][0] - self.scale[0][0]) / 360 - 1e-9))
+            if self.scale
+            else 1
+        )
 
 
 class Input(NamedTuple):
@@ -138,7 +147,9 @@ class Linkage:
             elif value < 0:
                 raise InputError(f"the length {name} cannot be negative, as {value:g} is")
             else:
-                lengths = [length for length in lengths if {length.first, length.second} != {first, second}]
+                lengths = [
+                    length for length in lengths if {length.first, length.second} != {first, second}
+                ]
                 lengths.append(Length(first, second, float(value)))
         return replace(self, joints=tuple(joints.values()), lengths=tuple(lengths))
 
@@ -146,14 +157,18 @@ class Linkage:
         """The two joints of a length, or a joint and its key."""
         joint, _, key = name.rpartition(".")
         if joint in self.joint:
-            keys = {"R": ("x", "y"), "gear": ()}.get(self.joint[joint].type, ("x", "y", "axis"))
+            keys = {HINGE: ("x", "y"), "gear": ()}.get(self.joint[joint].type, ("x", "y", "axis"))
             if key not in keys:
-                raise InputError(f"{name} is no dimension; joint {joint} has {', '.join(keys) or 'none'}")
+                raise InputError(
+                    f"{name} is no dimension; joint {joint} has {', '.join(keys) or 'none'}"
+                )
             return joint, key
         try:
             return length_ends(name, self.joint)
         except InputError as error:
-            raise InputError(f"{excerpt(name)} is no dimension, such as A-B, D.x or S.axis: {error}") from None
+            raise InputError(
+                f"{excerpt(name)} is no dimension, such as A-B, D.x or S.axis: {error}"
+            ) from None
 
     @cached_property
     def joint(self) -> Mapping[str, LinkageJoint]:
@@ -162,14 +177,19 @@ class Linkage:
     @cached_property
     def links(self) -> tuple[str, ...]:
         """The names of the links: the ground, then the others in file order."""
-        return tuple(dict.fromkeys([GROUND, *(link for joint in self.joints for link in joint.links)]))
+        return tuple(
+            dict.fromkeys([GROUND, *(link for joint in self.joints for link in joint.links)])
+        )
 
     @cached_property
     def structure(self) -> Structure:
         """The structure, with the ground as its frame. Slots and meshes are pairs of class 4."""
         number = {link: place for place, link in enumerate(self.links)}
         joints = [
-            [*(number[link] for link in joint.links), joint.type if joint.type in ("R", "P") else "p4"]
+            [
+                *(number[link] for link in joint.links),
+                joint.type if joint.type in (HINGE, SLIDER) else HIGHER,
+            ]
             for joint in self.joints
             if len(joint.links) > 1
         ]
@@ -185,18 +205,13 @@ class Linkage:
         return f"<Linkage {self.name!r}: {len(self.links)} links>"
 
 
-def near_miss(word: object, known: Mapping[str, Any] | tuple[str, ...] | list[str], *, listing: str = "") -> str:
-    """The end of a message about an unknown word: the likely one, or else all that there are."""
-    folded = {str(name).casefold(): name for name in known}
-    for match in get_close_matches(str(word)[:80].casefold(), folded, 1):
-        return f"; did you mean {folded[match]!r}?"
-    names = list(known)
-    return f"; {listing} {', '.join(names[:12])}{', …' * (len(names) > 12)}" if listing and names else ""
-
-
 def length_ends(key: str, joints: Mapping[str, LinkageJoint]) -> tuple[str, str]:
     """The joints that a key such as `A-B` names. Their own names may hold dashes."""
-    cuts = [(key[:at].strip(), key[at + 1 :].strip()) for at, sign in enumerate(key[:200]) if sign in "-–—−"]
+    cuts = [
+        (key[:at].strip(), key[at + 1 :].strip())
+        for at, sign in enumerate(key[:200])
+        if sign in "-–—−"
+    ]
     found = [cut for cut in cuts if cut[0] in joints and cut[1] in joints]
     if not cuts:
         raise InputError("name two joints with a dash between them")
@@ -204,7 +219,9 @@ def length_ends(key: str, joints: Mapping[str, LinkageJoint]) -> tuple[str, str]
         raise InputError("its dashes can be read in two ways; rename a joint")
     if not found:
         unknown = next(name for name in cuts[0] if name not in joints)
-        raise InputError(f"there is no joint {excerpt(unknown)}{near_miss(unknown, joints, listing='the joints are')}")
+        raise InputError(
+            f"there is no joint {excerpt(unknown)}{did_you_mean(unknown, joints, listing='the joints are')}"
+        )
     first, second = (joints[name] for name in found[0])
     if first is second or "gear" in (first.type, second.type):
         raise InputError("a length joins two different points")

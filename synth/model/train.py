@@ -12,6 +12,7 @@ from synth._base.errors import InputError
 from synth.structure import epicyclic
 from synth.structure.joint import Joint
 from synth.structure.model import Structure
+from synth.structure.pair_types import HINGE, MESH
 
 Array: TypeAlias = NDArray[Any]
 Teeth: TypeAlias = NDArray[Any]
@@ -37,8 +38,8 @@ class Train:
 
     @cached_property
     def structure(self) -> Structure:
-        joints = [Joint(links, "R") for links in self.axes]
-        joints += [Joint((self.wheels[a].link, self.wheels[b].link), "G") for a, b in self.meshes]
+        joints = [Joint(links, HINGE) for links in self.axes]
+        joints += [Joint((self.wheels[a].link, self.wheels[b].link), MESH) for a, b in self.meshes]
         return Structure(tuple(joints), names=self.links)
 
     @cached_property
@@ -47,7 +48,9 @@ class Train:
         by_links = {}
         for mesh in epicyclic.meshes(self.structure):
             by_links[mesh.a, mesh.b] = mesh
-            by_links[mesh.b, mesh.a] = epicyclic.Mesh(mesh.b, mesh.a, mesh.carrier, mesh.axis_b, mesh.axis_a)
+            by_links[mesh.b, mesh.a] = epicyclic.Mesh(
+                mesh.b, mesh.a, mesh.carrier, mesh.axis_b, mesh.axis_a
+            )
         return tuple(by_links[self.wheels[a].link, self.wheels[b].link] for a, b in self.meshes)
 
     @cached_property
@@ -57,7 +60,9 @@ class Train:
         for wheels, path in zip(self.meshes, self.paths, strict=True):
             for wheel, axis in zip(wheels, (path.axis_a, path.axis_b), strict=True):
                 if found.setdefault(wheel, axis) != axis:
-                    raise InputError(f"the meshes of wheel {self.wheels[wheel].name} centre it on two different axes")
+                    raise InputError(
+                        f"the meshes of wheel {self.wheels[wheel].name} centre it on two different axes"
+                    )
         return found
 
     @cached_property
@@ -73,10 +78,15 @@ class Train:
     @property
     def teeth(self) -> Teeth:
         """The train's own counts, as one design in unbounded integers."""
-        return np.asarray(np.array([[wheel.teeth] for wheel in self.wheels], dtype=object) * self.signs.astype(object))
+        return np.asarray(
+            np.array([[wheel.teeth] for wheel in self.wheels], dtype=object)
+            * self.signs.astype(object)
+        )
 
     def with_teeth(self, counts: Iterable[int]) -> "Train":
-        wheels = (wheel._replace(teeth=abs(int(z))) for wheel, z in zip(self.wheels, counts, strict=True))
+        wheels = (
+            wheel._replace(teeth=abs(int(z))) for wheel, z in zip(self.wheels, counts, strict=True)
+        )
         return replace(self, wheels=tuple(wheels))
 
     def mesh_name(self, mesh: int) -> str:
@@ -89,7 +99,9 @@ def components(items: Iterable[int], joins: Iterable[Sequence[int]]) -> list[lis
     for join in joins:
         joined = [members for members in classes if not members.isdisjoint(join)]
         if joined:
-            classes = [members for members in classes if members.isdisjoint(join)] + [set().union(*joined)]
+            classes = [members for members in classes if members.isdisjoint(join)] + [
+                set().union(*joined)
+            ]
     return sorted(sorted(members) for members in classes)
 
 
@@ -107,6 +119,9 @@ def planetary(form: str, internal: Sequence[bool]) -> Train:
     return Train(
         ("first", "last", "carrier", *(f"planet {link - 2}" for link in planets)),
         ((0, 1, 2), *((2, link) for link in planets)),
-        tuple(Wheel(f"z{n}", link, inner) for n, (link, inner) in enumerate(zip(owners, internal, strict=True), 1)),
+        tuple(
+            Wheel(f"z{n}", link, inner)
+            for n, (link, inner) in enumerate(zip(owners, internal, strict=True), 1)
+        ),
         meshes,
     )

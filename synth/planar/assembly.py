@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from synth._base.checks import did_you_mean
 from synth._base.errors import InputError, WorkError
-from synth.model.linkage import GROUND, near_miss
+from synth.model.linkage import GROUND
 from synth.planar.geometry import Array, Geometry, wrapped
 from synth.planar.groups import Group, decompose, decompose_in_general
 from synth.planar.modes import loops_of, real_modes, relax, relax_group
@@ -38,18 +39,26 @@ def inputs_text(geometry: Geometry, inputs: Array) -> str:
 def cannot_assemble(geometry: Geometry, group: Group, inputs: Array) -> CannotAssemble:
     joints = ", ".join(dict.fromkeys(pair.joint.name for pair in group.pairs))
     where = f" at input {inputs_text(geometry, inputs)}" if len(inputs) else ""
-    cause = "has redundant constraints that disagree" if group.redundant else "does not close with these lengths"
+    cause = (
+        "has redundant constraints that disagree"
+        if group.redundant
+        else "does not close with these lengths"
+    )
     return CannotAssemble(
         f"the linkage cannot be assembled{where}: the group {geometry.listed(group.links)} (joints {joints}) {cause}"
     )
 
 
-def all_modes(geometry: Geometry, groups: Sequence[Group], near: Array, inputs: Array) -> list[Array]:
+def all_modes(
+    geometry: Geometry, groups: Sequence[Group], near: Array, inputs: Array
+) -> list[Array]:
     """Every real mode, the nearest to the poses `near` first."""
     modes = [near]
     for group in groups:
         # A group depends only on the links that it stands on, which many modes have in common.
-        base = sorted({link for pair in group.pairs for link in (pair.a, pair.b)} - set(group.links))
+        base = sorted(
+            {link for pair in group.pairs for link in (pair.a, pair.b)} - set(group.links)
+        )
         solved: dict[bytes, list[Array]] = {}
         grown = []
         for poses in modes:
@@ -60,18 +69,29 @@ def all_modes(geometry: Geometry, groups: Sequence[Group], near: Array, inputs: 
                 grown.append(poses.copy())
                 grown[-1][list(group.links)] = mode[list(group.links)]
             if len(grown) > MAX_MODES:
-                raise InputError(f"the linkage has more than {MAX_MODES} assembly modes, the limit for listing them")
+                raise InputError(
+                    f"the linkage has more than {MAX_MODES} assembly modes, the limit for listing them"
+                )
         if not grown:
             raise cannot_assemble(geometry, group, inputs)
         modes = grown
     links = range(1, len(geometry.names))
-    return sorted(modes, key=lambda poses: (round(geometry.distance(poses, near, links), 9), *poses[:, 2].round(7)))
+    return sorted(
+        modes,
+        key=lambda poses: (round(geometry.distance(poses, near, links), 9), *poses[:, 2].round(7)),
+    )
 
 
-def _nearest(geometry: Geometry, groups: Sequence[Group], inputs: Array, best: Array | None) -> Array:
+def _nearest(
+    geometry: Geometry, groups: Sequence[Group], inputs: Array, best: Array | None
+) -> Array:
     """Branch and bound over the modes of each group in turn. `best` is a closed pose to beat."""
     sketch = geometry.sketch
-    bound = math.inf if best is None else geometry.distance(best, None, range(1, len(sketch))) * (1 - 1e-6)
+    bound = (
+        math.inf
+        if best is None
+        else geometry.distance(best, None, range(1, len(sketch))) * (1 - 1e-6)
+    )
     stack, deepest = [(0.0, 0, sketch)], 0
     for _ in range(20 * len(groups) + 200):
         if not stack:
@@ -83,11 +103,16 @@ def _nearest(geometry: Geometry, groups: Sequence[Group], inputs: Array, best: A
             group, deepest = groups[depth], max(deepest, depth)
             if loops_of(group) > SEARCH_LOOPS and best is not None:
                 modes = [
-                    mode for mode in [relax(geometry, poses, group.links, group.pairs, inputs)] if mode is not None
+                    mode
+                    for mode in [relax(geometry, poses, group.links, group.pairs, inputs)]
+                    if mode is not None
                 ]
             else:
                 modes = real_modes(geometry, group, poses, inputs)
-            found = [(distance + geometry.distance(mode, None, group.links), depth + 1, mode) for mode in modes]
+            found = [
+                (distance + geometry.distance(mode, None, group.links), depth + 1, mode)
+                for mode in modes
+            ]
             stack += sorted(found, key=lambda entry: -entry[0])
     if best is None:
         raise cannot_assemble(geometry, groups[deepest], inputs)
@@ -124,10 +149,14 @@ def _underdriven(geometry: Geometry, loose: Sequence[int]) -> InputError:
     remedy = "add a joint, or a table [[inputs]] with the joint that drives it"
     for link in loose:
         others = [name for name in geometry.names if name != geometry.names[link]]
-        if len(geometry.joints_of[link]) == 1 and (hint := near_miss(geometry.names[link], others)):
+        if len(geometry.joints_of[link]) == 1 and (
+            hint := did_you_mean(geometry.names[link], others)
+        ):
             remedy = f"{geometry.names[link]!r} is in one joint only{hint}"
             break
-    return InputError(f"the linkage is not fully driven: {held}, the links {geometry.listed(loose)} can move; {remedy}")
+    return InputError(
+        f"the linkage is not fully driven: {held}, the links {geometry.listed(loose)} can move; {remedy}"
+    )
 
 
 def _elsewhere(geometry: Geometry, groups: Sequence[Group], drawn: Array) -> Array | None:
@@ -136,7 +165,9 @@ def _elsewhere(geometry: Geometry, groups: Sequence[Group], drawn: Array) -> Arr
     if poses is not None or max(map(loops_of, groups)) > 3:
         return poses
     for turn in range(2, 25):
-        shift = (-1) ** turn * (turn // 2) * np.where(geometry.turning, math.pi / 12, geometry.size / 6)
+        shift = (
+            (-1) ** turn * (turn // 2) * np.where(geometry.turning, math.pi / 12, geometry.size / 6)
+        )
         try:
             return _nearest(geometry, groups, drawn + shift, None)
         except CannotAssemble:
@@ -177,7 +208,10 @@ def from_sketch(geometry: Geometry) -> Assembly:
     poses = _relaxed(geometry, geometry.sketch, inputs)
     if poses is not None:
         assembly = regular(geometry, poses, inputs)
-        if not assembly.notes and (phased := _in_phase(geometry, assembly.groups, inputs)) is not None:
+        if (
+            not assembly.notes
+            and (phased := _in_phase(geometry, assembly.groups, inputs)) is not None
+        ):
             poses, assembly = phased, regular(geometry, phased, inputs)
         if assembly.notes or geometry.distance(poses, None, range(1, len(poses))) < EXACT_SKETCH:
             return assembly
@@ -195,4 +229,6 @@ def from_sketch(geometry: Geometry) -> Assembly:
             raise
     assembly = regular(geometry, poses, geometry.input_values(poses))
     drawn, taken = inputs_text(geometry, inputs), inputs_text(geometry, assembly.inputs)
-    return assembly._replace(notes=(f"the linkage does not close at the drawn input, {drawn}; it does at {taken}",))
+    return assembly._replace(
+        notes=(f"the linkage does not close at the drawn input, {drawn}; it does at {taken}",)
+    )

@@ -9,15 +9,16 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 
+from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError, WorkError
-from synth.model.linkage import near_miss
-from synth.formats.linkages.load_table import read_curve
-from synth.formats.text import Source, excerpt
-from synth.planar import loads as loading
+from synth._base.notes import note
 from synth.api.planar import results
+from synth.api.planar.source import LinkageSource, mover_for, real_number, subject_of
+from synth.formats.linkages.load_table import read_curve
+from synth.formats.text import Source
+from synth.planar import loads as loading
 from synth.planar.geometry import Array
 from synth.planar.mover import Mover
-from synth.api.planar.source import LinkageSource, mover_for, note, real_number, subject_of
 
 METHODS = ("exact", "zakabunin")
 STEPS = 3600  # to a turn
@@ -56,11 +57,20 @@ class _Machine:
 
     def __init__(self, mover: Mover) -> None:
         drive, whole = mover.geometry.linkage.inputs[0], mover.cycle
-        self.inputs = np.linspace(whole.start, whole.end, 1 + STEPS * min(round((whole.end - whole.start) / 360), 50))
-        self.angles, self.speed, self.sense = np.radians(self.inputs), abs(drive.speed), math.copysign(1, drive.speed)
+        self.inputs = np.linspace(
+            whole.start, whole.end, 1 + STEPS * min(round((whole.end - whole.start) / 360), 50)
+        )
+        self.angles, self.speed, self.sense = (
+            np.radians(self.inputs),
+            abs(drive.speed),
+            math.copysign(1, drive.speed),
+        )
         states = mover.states(self.inputs, np.array([[1.0], [0.0]]))
         self.inertia, self.slope = loading.reduced_inertia(mover.geometry, states)
-        self.torque = loading.power(loading.applied(mover, states, self.inputs), states) * mover.geometry.linkage.metre
+        self.torque = (
+            loading.power(loading.applied(mover, states, self.inputs), states)
+            * mover.geometry.linkage.metre
+        )
         self.in_si, mean = bool(mover.geometry.linkage.length_unit), self.mean(self.torque)
         # Weights do no work in a cycle, but leave some rounding.
         self.drive_torque = -mean if abs(mean) > 1e-12 * abs(self.torque).max() else 0.0
@@ -74,7 +84,9 @@ class _Machine:
 
     def exact(self, delta: float) -> float:
         """The energy equation makes the speed touch each of its bounds once, which is Wittenbauer's construction."""
-        fast, slow = ((self.speed * (1 + way * delta / 2)) ** 2 / 2 * self.inertia for way in (1, -1))
+        fast, slow = (
+            (self.speed * (1 + way * delta / 2)) ** 2 / 2 * self.inertia for way in (1, -1)
+        )
         return float(np.max(self.work - fast) - np.min(self.work - slow)) / (delta * self.speed**2)
 
     def speeds(self, flywheel: float) -> Array | None:
@@ -84,16 +96,25 @@ class _Machine:
             return None
         delta = 0.0
         if self.exact(1e-12) > flywheel:
-            delta = math.exp(brentq(lambda log: self.exact(math.exp(log)) - flywheel, math.log(1e-12), math.log(2)))
+            delta = math.exp(
+                brentq(
+                    lambda log: self.exact(math.exp(log)) - flywheel, math.log(1e-12), math.log(2)
+                )
+            )
         energy = np.min((self.speed * (1 + delta / 2)) ** 2 / 2 * total - self.work) + self.work
         return np.array(np.sqrt(2 * energy.clip(0) / total))
 
     def zakabunin(self, delta: float) -> float | None:
         if self.inertia.min() <= 1e-12 * self.inertia.max():
             return None
-        accelerations = (self.torque + self.drive_torque - self.speed**2 / 2 * self.slope) / self.inertia
+        accelerations = (
+            self.torque + self.drive_torque - self.speed**2 / 2 * self.slope
+        ) / self.inertia
         return max(
-            0.0, self.mean(self.inertia) * (float(np.ptp(self.integral(accelerations))) / self.speed**2 - delta) / delta
+            0.0,
+            self.mean(self.inertia)
+            * (float(np.ptp(self.integral(accelerations))) / self.speed**2 - delta)
+            / delta,
         )
 
 
@@ -106,12 +127,16 @@ class _Motor:
             points = read_curve(points, "rpm", "N·m" if machine.in_si else None)
         if len(points) < 2 or any(np.shape(point) != (2,) for point in points):
             raise InputError("a motor needs two or more points [rpm, torque]")
-        rpm, self.torques = np.array(sorted([real_number(value, "motor") for value in point] for point in points)).T
+        rpm, self.torques = np.array(
+            sorted([real_number(value, "motor") for value in point] for point in points)
+        ).T
         self.machine, self.rates, needed = machine, rpm * RPM, machine.drive_torque * machine.sense
         if not (np.diff(rpm) > 0).all():
             raise InputError("the motor's curve has two torques for one speed")
         falling = np.flatnonzero(
-            (self.torques[:-1] >= needed) & (needed >= self.torques[1:]) & (np.diff(self.torques) < 0)
+            (self.torques[:-1] >= needed)
+            & (needed >= self.torques[1:])
+            & (np.diff(self.torques) < 0)
         )
         if not len(falling):
             raise WorkError(
@@ -128,7 +153,10 @@ class _Motor:
         from scipy.sparse.linalg import spsolve
 
         machine = self.machine
-        total, step = machine.inertia[:-1] + flywheel, machine.sense * (machine.angles[1] - machine.angles[0]) / 2
+        total, step = (
+            machine.inertia[:-1] + flywheel,
+            machine.sense * (machine.angles[1] - machine.angles[0]) / 2,
+        )
         work, speeds = np.diff(machine.integral(machine.torque)), np.full(len(total), self.steady)
         slopes = np.diff(self.torques) / np.diff(self.rates)
         for _ in range(40):
@@ -136,8 +164,13 @@ class _Motor:
             push = step * (self.torques[piece] + slopes[piece] * (speeds - self.rates[piece]))
             energy = total * speeds**2 / 2
             errors = np.roll(energy - push, -1) - energy - push - work
-            here, ahead = -total * speeds - step * slopes[piece], total * speeds - step * slopes[piece]
-            matrix = diags_array([here, ahead[1:], ahead[:1]], offsets=[0, 1, 1 - len(total)], format="csc")
+            here, ahead = (
+                -total * speeds - step * slopes[piece],
+                total * speeds - step * slopes[piece],
+            )
+            matrix = diags_array(
+                [here, ahead[1:], ahead[:1]], offsets=[0, 1, 1 - len(total)], format="csc"
+            )
             change = spsolve(matrix, errors)
             speeds = speeds - change * min(1, 0.5 / max(np.max(change / speeds), 1e-9))
             if np.max(abs(change)) < 1e-9 * self.steady:
@@ -167,13 +200,21 @@ def _fluctuation(speeds: Array) -> float:
 def _machine(mover: Mover) -> _Machine:
     linkage = mover.geometry.linkage
     if len(linkage.inputs) != 1:
-        raise InputError(f"a flywheel needs a linkage with one input; this has {len(linkage.inputs)}")
+        raise InputError(
+            f"a flywheel needs a linkage with one input; this has {len(linkage.inputs)}"
+        )
     joint, whole = linkage.inputs[0].joint, mover.cycle
     if not whole.full_turn or whole.end - whole.start < 360:
-        why = f"moves only from {whole.start:.6g} to {whole.end:.6g}" if mover.geometry.turning[0] else "is a slider"
+        why = (
+            f"moves only from {whole.start:.6g} to {whole.end:.6g}"
+            if mover.geometry.turning[0]
+            else "is a slider"
+        )
         raise InputError(f"a flywheel needs an input that makes a full turn, but {joint} {why}")
     if not linkage.masses and not linkage.loads:
-        raise InputError("a flywheel needs masses or loads: add [links] or [[loads]] to the file, or a table of loads")
+        raise InputError(
+            "a flywheel needs masses or loads: add [links] or [[loads]] to the file, or a table of loads"
+        )
     if not whole.closed:
         note("the motion does not repeat within a few turns, so one turn is taken for its cycle")
     return _Machine(mover)
@@ -203,9 +244,13 @@ def flywheel(
             f"delta is a share of the mean speed, such as 0.02, above 0 and below 2; it cannot be {delta:g}"
         )
     if method not in METHODS:
-        raise InputError(f"there is no method {excerpt(method)}{near_miss(method, METHODS, listing='choose from')}")
+        raise InputError(
+            f"there is no method {excerpt(method)}{did_you_mean(method, METHODS, listing='choose from')}"
+        )
     if motor is not None and method != "exact":
-        raise InputError("Zakabunin's method assumes a constant driving torque; with a motor use the exact method")
+        raise InputError(
+            "Zakabunin's method assumes a constant driving torque; with a motor use the exact method"
+        )
     subject = subject_of(linkage, seed=seed, input=input, loads=loads)
     machine = _machine(mover_for(subject.linkage, mode))
     if motor is None and not machine.speed:
@@ -220,8 +265,12 @@ def flywheel(
         )
     speeds, bare = drive.speeds(inertia), drive.speeds(0) if machine.inertia.min() > 0 else None
     if speeds is None:
-        raise WorkError("the crank has no steady cycle with this flywheel; give the crank an inertia")
-    if isinstance(drive, _Motor) and (speeds.min() < drive.rates[0] or speeds.max() > drive.rates[-1]):
+        raise WorkError(
+            "the crank has no steady cycle with this flywheel; give the crank an inertia"
+        )
+    if isinstance(drive, _Motor) and (
+        speeds.min() < drive.rates[0] or speeds.max() > drive.rates[-1]
+    ):
         note("the speed leaves the motor's curve, whose end is continued as a straight line")
     mean = float(speeds.max() + speeds.min()) / 2
     figures = {
@@ -241,13 +290,23 @@ def flywheel(
         "zakabunin": approximate,
         "zakabunin_error": approximate / exact - 1 if approximate is not None and exact else None,
     }
-    curves = {"input": machine.inputs, "inertia": machine.inertia, "torque": machine.torque, "speed": speeds}
+    curves = {
+        "input": machine.inputs,
+        "inertia": machine.inertia,
+        "torque": machine.torque,
+        "speed": speeds,
+    }
     result = Flywheel(figures, curves)
     result._in_si = machine.in_si
     if plot is not None:
         result.plot(plot)
     if db is not None:
-        parameters = {"linkage": subject.linkage.to_dict(), "delta": delta, "method": method, "mode": mode}
+        parameters = {
+            "linkage": subject.linkage.to_dict(),
+            "delta": delta,
+            "method": method,
+            "mode": mode,
+        }
         if isinstance(drive, _Motor):
             parameters["motor"] = np.column_stack([drive.rates / RPM, drive.torques])
         results.attach(db, subject.structure, [("flywheel", parameters, figures)])

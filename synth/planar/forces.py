@@ -4,17 +4,18 @@ A redundant constraint lets the pairs hold forces with no load at all. Each such
 as one more load case, and a reaction that any of them reaches is indeterminate.
 """
 
-import warnings
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from synth._base.errors import SynthWarning, WorkError
+from synth._base.errors import WorkError
+from synth._base.notes import note
 from synth.planar import loads
 from synth.planar.geometry import Array, Geometry, Pair, Row, cross, dot, placed, point_rates
 from synth.planar.groups import Group
 from synth.planar.mover import Event, Mover
+from synth.structure.pair_types import HINGE, SLIDER
 
 BALANCE = 1e-6
 AT_CROSSING = 1e-6
@@ -30,14 +31,18 @@ class Forces(NamedTuple):
 class _Batch:
     """The equilibrium of some rows. The last axis of a wrench or reaction is the load case; case 0 is the real one."""
 
-    def __init__(self, mover: Mover, states: Array, wrenches: Array, rolling: set[str], singular: Array) -> None:
+    def __init__(
+        self, mover: Mover, states: Array, wrenches: Array, rolling: set[str], singular: Array
+    ) -> None:
         self.geometry, self.poses, self.rolling = mover.geometry, states[:, :, :3], rolling
         groups = mover.assembly.groups
         self.wrenches = np.zeros((*wrenches.shape, 1 + sum(group.redundant for group in groups)))
         self.wrenches[..., 0] = wrenches
         self.cases, self.inputs = 1, np.zeros(len(mover.slopes))
         self.reactions: dict[str, Array] = {}
-        self.effort = np.zeros(len(states))  # the size of the terms that must cancel in the balance of power
+        self.effort = np.zeros(
+            len(states)
+        )  # the size of the terms that must cancel in the balance of power
         for number in reversed(range(len(groups))):
             self._pass_on(*self._solve(groups[number], singular[number]))
 
@@ -46,16 +51,28 @@ class _Batch:
         load = self.wrenches[:, links].copy()
         load[:, :, 2] /= self.geometry.radii[links, None]
         load = load.reshape(count, 3 * len(links), -1)
-        flanks = {pair: np.full(count, pair.joint.flank) for pair in group.pairs if pair.joint.name in self.rolling}
+        flanks = {
+            pair: np.full(count, pair.joint.flank)
+            for pair in group.pairs
+            if pair.joint.name in self.rolling
+        }
         for _ in range(8):
-            rows = [row for p in group.pairs for row in self.geometry.rows(p, self.poses, self.inputs, flanks.get(p))]
+            rows = [
+                row
+                for p in group.pairs
+                for row in self.geometry.rows(p, self.poses, self.inputs, flanks.get(p))
+            ]
             matrix = self.geometry.jacobian(rows, self.poses, links).swapaxes(1, 2)
             matrix[singular] = np.eye(*matrix.shape[1:])
             if group.redundant:
                 left, values, right = np.linalg.svd(matrix)
                 rank = values.shape[1]
-                shares = right[:, :rank].swapaxes(1, 2) @ (-left.swapaxes(1, 2) @ load / values[..., None])
-                shares[:, :, self.cases : self.cases + group.redundant] = right[:, rank:].swapaxes(1, 2)
+                shares = right[:, :rank].swapaxes(1, 2) @ (
+                    -left.swapaxes(1, 2) @ load / values[..., None]
+                )
+                shares[:, :, self.cases : self.cases + group.redundant] = right[:, rank:].swapaxes(
+                    1, 2
+                )
             else:
                 shares = np.linalg.solve(matrix, -load)
             shares[singular] = np.nan
@@ -63,7 +80,9 @@ class _Batch:
                 break
         else:
             if not group.redundant:
-                raise WorkError(f"no flanks of the teeth in {self.geometry.listed(links)} can hold this load")
+                raise WorkError(
+                    f"no flanks of the teeth in {self.geometry.listed(links)} can hold this load"
+                )
         self.cases += group.redundant
         return rows, shares
 
@@ -71,19 +90,29 @@ class _Batch:
         metre = self.geometry.linkage.metre
         for row, share in zip(rows, shares.swapaxes(0, 1), strict=True):
             joint, force = row.pair.joint, _by_case(row.force) * share
-            ends = (row.pair.a, -force, row.at_a, row.couple_a), (row.pair.b, force, row.at_b, row.couple_b)
+            ends = (
+                (row.pair.a, -force, row.at_a, row.couple_a),
+                (row.pair.b, force, row.at_b, row.couple_b),
+            )
             for link, pull, point, couple in ends:
-                moment = cross(_by_case(point - placed(self.poses, link)), pull) + _by_case(couple) * share
+                moment = (
+                    cross(_by_case(point - placed(self.poses, link)), pull)
+                    + _by_case(couple) * share
+                )
                 self.wrenches[:, link] += np.stack([pull.real, pull.imag, moment], axis=1)
                 if len(joint.links) > 2 and not row.drives:
                     self._add(f"{joint.name}.{self.geometry.names[link]}", pull)
             self.effort += abs(share[:, 0]) * self.geometry.size
             if row.drives:
-                self.reactions[f"{joint.name}.drive"] = share * (row.couple_b * metre if joint.type == "R" else 1)
+                self.reactions[f"{joint.name}.drive"] = share * (
+                    row.couple_b * metre if joint.type == HINGE else 1
+                )
             elif len(joint.links) == 2:
                 self._add(joint.name, force)
-                if joint.type == "P":
-                    self.reactions[f"{joint.name}.m"] = share * row.couple_b * metre  # its last row holds the couple
+                if joint.type == SLIDER:
+                    self.reactions[f"{joint.name}.m"] = (
+                        share * row.couple_b * metre
+                    )  # its last row holds the couple
 
     def _add(self, name: str, force: Array) -> None:
         for column, part in ((f"{name}.fx", force.real), (f"{name}.fy", force.imag)):
@@ -110,12 +139,18 @@ def _rolling(geometry: Geometry, coefficients: Sequence[Array]) -> set[str]:
     rolling = set()
     for joint in geometry.linkage.joints:
         if joint.type == "gear":
-            ends = [(link, geometry.point(joint, link)) for link in map(geometry.number.__getitem__, joint.links)]
+            ends = [
+                (link, geometry.point(joint, link))
+                for link in map(geometry.number.__getitem__, joint.links)
+            ]
             parting = 0.0
             for states in coefficients:
                 line = placed(states, *ends[1]) - placed(states, *ends[0])
                 speed = point_rates(states, *ends[1])[0] - point_rates(states, *ends[0])[0]
-                parting = max(parting, np.max(abs(dot(line, speed)) / abs(line)) / (abs(states[..., 3:5]).max() or 1))
+                parting = max(
+                    parting,
+                    np.max(abs(dot(line, speed)) / abs(line)) / (abs(states[..., 3:5]).max() or 1),
+                )
             if parting < 1e-9:
                 rolling.add(joint.name)
     return rolling
@@ -125,30 +160,45 @@ def _column_order(geometry: Geometry) -> list[str]:
     names = []
     for joint in geometry.linkage.joints:
         if len(joint.links) == 2:
-            names += [f"{joint.name}.{part}" for part in ("fx", "fy", "m")[: 2 + (joint.type == "P")]]
+            names += [
+                f"{joint.name}.{part}" for part in ("fx", "fy", "m")[: 2 + (joint.type == SLIDER)]
+            ]
         elif len(joint.links) > 2:
-            names += [f"{joint.name}.{link}.{part}" for link in joint.links for part in ("fx", "fy")]
+            names += [
+                f"{joint.name}.{link}.{part}" for link in joint.links for part in ("fx", "fy")
+            ]
     return names + [f"{drive.joint}.drive" for drive in geometry.linkage.inputs]
 
 
 def _on_frame(name: str, wrenches: Array, states: Array, metre: float) -> dict[str, Array]:
     """The resultant of some wrenches, with its moment about the ground's origin."""
-    moment = wrenches[..., 2] + states[..., 0] * wrenches[..., 1] - states[..., 1] * wrenches[..., 0]
+    moment = (
+        wrenches[..., 2] + states[..., 0] * wrenches[..., 1] - states[..., 1] * wrenches[..., 0]
+    )
     parts = {"fx": wrenches[..., 0], "fy": wrenches[..., 1], "m": moment * metre}
     return {f"{name}.{part}": values.sum(axis=1) for part, values in parts.items()}
 
 
-def forces(mover: Mover, goals: Array, inputs: Array, states: Array, crossings: Sequence[Event]) -> Forces:
+def forces(
+    mover: Mover, goals: Array, inputs: Array, states: Array, crossings: Sequence[Event]
+) -> Forces:
     """`inputs` are the values that loads are scaled by, and `states` have the true rates."""
     geometry, linkage, groups = mover.geometry, mover.geometry.linkage, mover.assembly.groups
     inertial = loads.inertial(geometry, states)
     wrenches = loads.applied(mover, states, inputs) + inertial
-    coefficients = [mover.states(goals, np.array([speeds, 0 * speeds])) for speeds in np.eye(len(linkage.inputs))]
+    coefficients = [
+        mover.states(goals, np.array([speeds, 0 * speeds]))
+        for speeds in np.eye(len(linkage.inputs))
+    ]
     singular = np.zeros((len(groups), len(goals)), dtype=bool)
     for at, group in crossings:
         singular[group] |= abs(goals - at) < AT_CROSSING * mover.unit
     rolling, cases = _rolling(geometry, coefficients), 1 + sum(group.redundant for group in groups)
-    size = max(1, BATCH // (9 * max(len(group.links) for group in groups) ** 2 + 6 * len(geometry.names) * cases))
+    size = max(
+        1,
+        BATCH
+        // (9 * max(len(group.links) for group in groups) ** 2 + 6 * len(geometry.names) * cases),
+    )
     columns = {name: np.empty(len(goals)) for name in _column_order(geometry)}
     effort, indeterminate = np.empty(len(goals)), set()
     for rows in (slice(at, at + size) for at in range(0, len(goals), size)):
@@ -157,13 +207,18 @@ def forces(mover: Mover, goals: Array, inputs: Array, states: Array, crossings: 
         for name, reaction in batch.reactions.items():
             columns[name][rows] = reaction[:, 0]
             is_moment = name.endswith((".m", ".drive"))
-            if np.any(abs(reaction[:, 1:]) > 1e-7 * (max(1, geometry.size * linkage.metre) if is_moment else 1)):
+            if np.any(
+                abs(reaction[:, 1:])
+                > 1e-7 * (max(1, geometry.size * linkage.metre) if is_moment else 1)
+            ):
                 indeterminate.add(name)
     power_error = 0.0
     for drive, turning, unit in zip(linkage.inputs, geometry.turning, coefficients, strict=True):
         name, scale = f"{drive.joint}.drive", linkage.metre if turning else 1
         balancing, sound = -loads.power(wrenches, unit) * scale, np.isfinite(effort)
-        terms = (loads.power(abs(wrenches), abs(unit)) + effort / (1 if turning else geometry.size)) * scale
+        terms = (
+            loads.power(abs(wrenches), abs(unit)) + effort / (1 if turning else geometry.size)
+        ) * scale
         errors = abs(columns[name] - balancing)[sound] / np.maximum(terms[sound], 1e-300)
         power_error = max(power_error, float(errors.max(initial=0)))
         columns[name] = np.where(sound, columns[name], balancing)
@@ -174,7 +229,12 @@ def forces(mover: Mover, goals: Array, inputs: Array, states: Array, crossings: 
         )
     named = tuple(name for name in columns if name in indeterminate)
     columns = {name: values for name, values in columns.items() if name not in indeterminate}
-    _tell(mover, named, cases - 1, goals[singular.any(axis=0)] if np.isnan(list(columns.values())).any() else goals[:0])
+    _tell(
+        mover,
+        named,
+        cases - 1,
+        goals[singular.any(axis=0)] if np.isnan(list(columns.values())).any() else goals[:0],
+    )
     columns |= _on_frame("shaking", inertial, states, linkage.metre) | _on_frame(
         "ground", wrenches, states, linkage.metre
     )
@@ -183,16 +243,12 @@ def forces(mover: Mover, goals: Array, inputs: Array, states: Array, crossings: 
 
 def _tell(mover: Mover, indeterminate: Sequence[str], redundant: int, crossings: Array) -> None:
     if indeterminate:
-        warnings.warn(
+        note(
             f"the linkage has {redundant} redundant constraint{'s' * (redundant > 1)}, so these reactions are "
-            f"indeterminate and left out: {', '.join(indeterminate)}",
-            SynthWarning,
-            stacklevel=5,
+            f"indeterminate and left out: {', '.join(indeterminate)}"
         )
     if len(crossings):
-        warnings.warn(
+        note(
             f"at input {'; '.join(map(mover.text, crossings[:6]))} branches cross and the reactions are "
-            "indeterminate, so their cells are empty",
-            SynthWarning,
-            stacklevel=5,
+            "indeterminate, so their cells are empty"
         )

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from synth._base.errors import InputError
 from synth.model.linkage import Length, Linkage, LinkageJoint
 from synth.planar.shapes import Shape, lengths_of, shape_of
+from synth.structure.pair_types import HINGE, SLIDER
 
 Array: TypeAlias = NDArray[Any]
 MAX_LINKS = 200
@@ -70,29 +71,46 @@ def point_rates(states: Array, link: int, point: complex) -> tuple[Any, Any]:
 class Geometry:
     def __init__(self, linkage: Linkage) -> None:
         if len(linkage.links) > MAX_LINKS:
-            raise InputError(f"{len(linkage.links)} links are more than the limit of {MAX_LINKS} for a linkage")
+            raise InputError(
+                f"{len(linkage.links)} links are more than the limit of {MAX_LINKS} for a linkage"
+            )
         self.linkage, self.names = linkage, linkage.links
         self.number = {link: at for at, link in enumerate(self.names)}
         self.joints_of: list[list[LinkageJoint]] = [[] for _ in self.names]
         for joint in linkage.joints:
             for link in joint.links:
                 self.joints_of[self.number[link]].append(joint)
-        self.shapes = [shape_of(name, *self.parts_in(linkage, link)) for link, name in enumerate(self.names)]
+        self.shapes = [
+            shape_of(name, *self.parts_in(linkage, link)) for link, name in enumerate(self.names)
+        ]
         self.axes: Mapping[str, float] = {}  # of the guides that have been turned
-        self.sketch = np.array([(shape.origin.real, shape.origin.imag, shape.angle) for shape in self.shapes])
+        self.sketch = np.array(
+            [(shape.origin.real, shape.origin.imag, shape.angle) for shape in self.shapes]
+        )
         reaches = [max(map(abs, shape.points.values()), default=0.0) for shape in self.shapes[1:]]
         drawn = np.array([joint.at for joint in linkage.joints if joint.type != "gear"])
         self.size = float(max(np.ptp(drawn.real), np.ptp(drawn.imag), *reaches)) or 1.0
-        self.radii = np.array([self.size, *(max(reach, 1e-4 * self.size) if reach else self.size for reach in reaches)])
+        self.radii = np.array(
+            [
+                self.size,
+                *(max(reach, 1e-4 * self.size) if reach else self.size for reach in reaches),
+            ]
+        )
         self.input_of = {drive.joint: at for at, drive in enumerate(linkage.inputs)}
-        self.turning = np.array([linkage.joint[drive.joint].type == "R" for drive in linkage.inputs], dtype=bool)
-        self.units = np.where(self.turning, math.pi / 180, 1.0)  # from the inputs' own units to the kernel's
+        self.turning = np.array(
+            [linkage.joint[drive.joint].type == HINGE for drive in linkage.inputs], dtype=bool
+        )
+        self.units = np.where(
+            self.turning, math.pi / 180, 1.0
+        )  # from the inputs' own units to the kernel's
         self.centre_distances: dict[str, float] = {}
         self.set_meshes(self.sketch)
 
     def parts_in(self, linkage: Linkage, link: int) -> tuple[list[LinkageJoint], list[Length]]:
         """The joints and lengths that shape a link in this linkage, or in an adjusted copy of it."""
-        joints = [linkage.joint[joint.name] for joint in self.joints_of[link] if joint.type != "gear"]
+        joints = [
+            linkage.joint[joint.name] for joint in self.joints_of[link] if joint.type != "gear"
+        ]
         return joints, lengths_of(self.names[link], linkage.lengths, linkage.joint)
 
     def with_shapes(self, shapes: Mapping[int, Shape], axes: Mapping[str, float]) -> "Geometry":
@@ -100,7 +118,9 @@ class Geometry:
         vars(other).update(vars(self))
         other.shapes = [shapes.get(link, shape) for link, shape in enumerate(self.shapes)]
         other.axes = axes
-        if self.centre_distances:  # wheels keep their teeth, and grow with the link that carries them both
+        if (
+            self.centre_distances
+        ):  # wheels keep their teeth, and grow with the link that carries them both
             other.centre_distances = self.centre_distances | {
                 joint.name: abs(shape.points[joint.centres[1]] - shape.points[joint.centres[0]])
                 for joint in map(self.linkage.joint.__getitem__, self.centre_distances)
@@ -117,17 +137,23 @@ class Geometry:
                 centres = [placed(poses, link, self.point(joint, link)) for link in (a, b)]
                 self.centre_distances[joint.name] = float(abs(centres[1] - centres[0]))
                 if self.centre_distances[joint.name] < 1e-9 * self.size:
-                    raise InputError(f"joints.{joint.name}.centres: the two wheels have their centres in one place")
+                    raise InputError(
+                        f"joints.{joint.name}.centres: the two wheels have their centres in one place"
+                    )
 
     def point(self, joint: LinkageJoint, link: int) -> complex:
-        name = joint.centres[joint.links.index(self.names[link])] if joint.type == "gear" else joint.name
+        name = (
+            joint.centres[joint.links.index(self.names[link])]
+            if joint.type == "gear"
+            else joint.name
+        )
         return self.shapes[link].points[name]
 
     def vectors(self, pair: Pair) -> tuple[complex, complex, complex, complex]:
         """The pair's point in each link, and its guide's direction in each; for a mesh, base radii and flank."""
         joint, a, b, _ = pair
         points = self.point(joint, a), self.point(joint, b)
-        if joint.type == "R":
+        if joint.type == HINGE:
             return *points, 1, 1
         if joint.type == "gear":
             base = self.centre_distances[joint.name] * math.cos(math.radians(joint.pressure_angle))
@@ -136,7 +162,11 @@ class Geometry:
 
     def direction(self, joint: LinkageJoint, link: int) -> complex:
         """A guide's direction in a link's axes. When the guide is turned, its block turns with it."""
-        axis = self.axes.get(joint.name, joint.axis) if self.names[link] == joint.links[0] else joint.axis
+        axis = (
+            self.axes.get(joint.name, joint.axis)
+            if self.names[link] == joint.links[0]
+            else joint.axis
+        )
         return cmath.rect(1, math.radians(axis) - self.shapes[link].angle)
 
     def marks(self) -> dict[str, tuple[int, complex]]:
@@ -144,7 +174,7 @@ class Geometry:
         marks = {}
         for joint in self.linkage.joints:
             if joint.type != "gear":
-                link = min(map(self.number.__getitem__, joint.links[joint.type != "R" :]))
+                link = min(map(self.number.__getitem__, joint.links[joint.type != HINGE :]))
                 marks[joint.name] = link, self.point(joint, link)
         return marks
 
@@ -152,7 +182,7 @@ class Geometry:
         values = []
         for pair in (self.input_pair(at) for at in range(len(self.linkage.inputs))):
             row = self.rows(pair, poses, np.zeros(len(self.units)))[-1]
-            values.append(row.error / (self.size if pair.joint.type == "R" else 1))
+            values.append(row.error / (self.size if pair.joint.type == HINGE else 1))
         return np.array(values, dtype=float)
 
     def pace(self) -> Array:
@@ -162,16 +192,29 @@ class Geometry:
 
     def input_pair(self, at: int) -> Pair:
         drive = self.linkage.inputs[at]
-        return Pair(self.linkage.joint[drive.joint], self.number[drive.links[0]], self.number[drive.links[1]], at)
+        return Pair(
+            self.linkage.joint[drive.joint],
+            self.number[drive.links[0]],
+            self.number[drive.links[1]],
+            at,
+        )
 
     def pairs(self, links: Collection[int], known: Collection[int]) -> list[Pair]:
         """The pairs that join some links to each other and to the known ones. A compound hinge gives a tree of them."""
         pairs = []
-        for joint in {joint.name: joint for link in links for joint in self.joints_of[link]}.values():
-            members = [link for link in map(self.number.__getitem__, joint.links) if link in known or link in links]
+        for joint in {
+            joint.name: joint for link in links for joint in self.joints_of[link]
+        }.values():
+            members = [
+                link
+                for link in map(self.number.__getitem__, joint.links)
+                if link in known or link in links
+            ]
             if len(members) < 2:
                 continue
-            driven = self.input_pair(self.input_of[joint.name]) if joint.name in self.input_of else None
+            driven = (
+                self.input_pair(self.input_of[joint.name]) if joint.name in self.input_of else None
+            )
             if len(joint.links) == 2:
                 pairs.append(driven or Pair(joint, *members))
                 continue
@@ -191,20 +234,48 @@ class Geometry:
         if kind == "gear":
             cosine = np.minimum((along_a.real + along_a.imag) / abs(gap), 1)
             sine = np.sqrt(1 - cosine**2) * (along_b.real if flank is None else flank)
-            return [Row(pair, 0.0, gap / abs(gap) * (sine - 1j * cosine), at_a, at_b, along_a.real, along_a.imag)]
+            return [
+                Row(
+                    pair,
+                    0.0,
+                    gap / abs(gap) * (sine - 1j * cosine),
+                    at_a,
+                    at_b,
+                    along_a.real,
+                    along_a.imag,
+                )
+            ]
         turn = poses[..., pair.b, 2] - poses[..., pair.a, 2]
         value = None if inputs is None or pair.input < 0 else inputs[pair.input]
-        if kind == "R":
+        if kind == HINGE:
             rows = [Row(pair, gap.real, 1 + 0j, at_a, at_b), Row(pair, gap.imag, 1j, at_a, at_b)]
             if value is not None:
-                rows.append(Row(pair, size * wrapped(turn - value), 0j, at_a, at_b, -size, size, drives=True))
+                rows.append(
+                    Row(
+                        pair, size * wrapped(turn - value), 0j, at_a, at_b, -size, size, drives=True
+                    )
+                )
             return rows
         along = np.exp(1j * poses[..., pair.a, 2]) * along_a
         rows = [Row(pair, cross(along, gap), 1j * along, at_a, at_b, -dot(along, gap))]
-        if kind == "P":
-            rows.append(Row(pair, size * wrapped(turn + cmath.phase(along_b / along_a)), 0j, at_a, at_b, -size, size))
+        if kind == SLIDER:
+            rows.append(
+                Row(
+                    pair,
+                    size * wrapped(turn + cmath.phase(along_b / along_a)),
+                    0j,
+                    at_a,
+                    at_b,
+                    -size,
+                    size,
+                )
+            )
         if value is not None:
-            rows.append(Row(pair, dot(along, gap) - value, along, at_a, at_b, cross(along, gap), drives=True))
+            rows.append(
+                Row(
+                    pair, dot(along, gap) - value, along, at_a, at_b, cross(along, gap), drives=True
+                )
+            )
         return rows
 
     def all_rows(self, pairs: Iterable[Pair], poses: Array, inputs: Array | None) -> list[Row]:
@@ -215,11 +286,20 @@ class Geometry:
         matrix = np.zeros((*poses.shape[:-2], len(rows), 3 * len(links)))
         column = {link: 3 * at for at, link in enumerate(links)}
         for at, row in enumerate(rows):
-            ends = (row.pair.a, -row.force, row.at_a, row.couple_a), (row.pair.b, row.force, row.at_b, row.couple_b)
+            ends = (
+                (row.pair.a, -row.force, row.at_a, row.couple_a),
+                (row.pair.b, row.force, row.at_b, row.couple_b),
+            )
             for link, force, point, couple in ends:
                 if link in column:
-                    moment = cross(point - (poses[..., link, 0] + 1j * poses[..., link, 1]), force) + couple
-                    matrix[..., at, column[link]], matrix[..., at, column[link] + 1] = force.real, force.imag
+                    moment = (
+                        cross(point - (poses[..., link, 0] + 1j * poses[..., link, 1]), force)
+                        + couple
+                    )
+                    matrix[..., at, column[link]], matrix[..., at, column[link] + 1] = (
+                        force.real,
+                        force.imag,
+                    )
                     matrix[..., at, column[link] + 2] = moment / self.radii[link]
         return matrix
 
@@ -230,10 +310,16 @@ class Geometry:
             points = np.array(list(self.shapes[link].points.values()))
             joints = [self.linkage.joint[name] for name in self.shapes[link].points]
             there = [joint.at for joint in joints] if other is None else placed(other, link, points)
-            total += float(np.sum(abs(placed(poses, link, points) - there) ** 2 / [len(j.links) for j in joints]))
+            total += float(
+                np.sum(
+                    abs(placed(poses, link, points) - there) ** 2 / [len(j.links) for j in joints]
+                )
+            )
             # A link whose joints lie in one place differs by its angle alone.
             total += (
-                1e-3 * self.size * wrapped(poses[link, 2] - (self.sketch if other is None else other)[link, 2])
+                1e-3
+                * self.size
+                * wrapped(poses[link, 2] - (self.sketch if other is None else other)[link, 2])
             ) ** 2
         return total / self.size**2
 

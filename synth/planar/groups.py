@@ -42,8 +42,14 @@ def decompose(geometry: Geometry, poses: Array) -> tuple[list[Group], list[int]]
         if len(rows) < 3:
             return []
         matrix = geometry.jacobian(rows, poses, links)
-        _, values, vectors = np.linalg.svd(matrix / np.linalg.norm(matrix, axis=1, keepdims=True).clip(1e-30))
-        play = np.linalg.norm(vectors[np.count_nonzero(values > SINGULAR) :], axis=0).reshape(-1, 3).max(axis=1)
+        _, values, vectors = np.linalg.svd(
+            matrix / np.linalg.norm(matrix, axis=1, keepdims=True).clip(1e-30)
+        )
+        play = (
+            np.linalg.norm(vectors[np.count_nonzero(values > SINGULAR) :], axis=0)
+            .reshape(-1, 3)
+            .max(axis=1)
+        )
         still = [link for link, amount in zip(links, play, strict=True) if amount < 100 * SINGULAR]
         # A link may stand still for an instant without being held.
         return still if len(still) in (0, len(links)) else held(still)
@@ -65,7 +71,11 @@ def decompose(geometry: Geometry, poses: Array) -> tuple[list[Group], list[int]]
 
 def decompose_in_general(geometry: Geometry) -> tuple[list[Group], list[int]]:
     """The same for dimensions in general position, which needs no assembled pose."""
-    shake = np.random.default_rng(0).uniform(-0.5, 0.5, geometry.sketch.shape) * [geometry.size, geometry.size, 2]
+    shake = np.random.default_rng(0).uniform(-0.5, 0.5, geometry.sketch.shape) * [
+        geometry.size,
+        geometry.size,
+        2,
+    ]
     poses = geometry.sketch + shake
     poses[0] = 0
     return decompose(geometry, poses)
@@ -79,7 +89,9 @@ def _outwards(geometry: Geometry) -> list[int]:
         for joint in geometry.joints_of[order[-1]]:
             for link in map(geometry.number.__getitem__, joint.links):
                 if link in ties:
-                    ties[link].update([joint.name, f"{joint.name} input"][: 1 + (joint.name in geometry.input_of)])
+                    ties[link].update(
+                        [joint.name, f"{joint.name} input"][: 1 + (joint.name in geometry.input_of)]
+                    )
         neighbours = {link: _tied_neighbours(geometry, link, ties) for link in ties if ties[link]}
         order.append(max(neighbours, key=lambda link: (len(ties[link]), neighbours[link])))
         del ties[order[-1]]

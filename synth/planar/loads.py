@@ -1,14 +1,15 @@
 """What acts on the links from outside: loads, weight and inertia."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
-from synth._base.errors import InputError, SynthWarning
-from synth.model.linkage import GROUND, Linkage, Load, near_miss
+from synth._base.checks import did_you_mean, excerpt
+from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.formats.linkages.load_table import check_unit, read_numbers
-from synth.formats.text import Source, excerpt, source_name
+from synth.formats.text import Source, source_name
+from synth.model.linkage import GROUND, Linkage, Load
 from synth.planar.geometry import Array, Geometry, cross, dot, point_rates
 from synth.planar.mover import Mover, whole_turns
 
@@ -31,25 +32,37 @@ def _factor(load: Load, mover: Mover, inputs: Array) -> Array:
     if repeats:
         period = 360 * load.turns
         start = 0 if places[0] >= 0 and places[-1] <= period else places[0]
-        inputs = np.where((places[0] <= inputs) & (inputs <= places[-1]), inputs, start + (inputs - start) % period)
+        inputs = np.where(
+            (places[0] <= inputs) & (inputs <= places[-1]),
+            inputs,
+            start + (inputs - start) % period,
+        )
     return np.array(np.interp(inputs, places, factors))
 
 
-def _add(wrenches: Array, states: Array, link: int, point: complex, force: Array, torque: Array) -> None:
+def _add(
+    wrenches: Array, states: Array, link: int, point: complex, force: Array, torque: Array
+) -> None:
     arm = np.exp(1j * states[:, link, 2]) * point
     wrenches[:, link] += np.column_stack([force.real, force.imag, torque + cross(arm, force)])
 
 
 def applied(mover: Mover, states: Array, inputs: Array) -> Array:
     """Loads and weight by row and link: a force, and its moment about the link's origin in the file's length unit."""
-    geometry, wrenches, ones = mover.geometry, np.zeros((*states.shape[:2], 3)), np.ones(len(states))
+    geometry, wrenches, ones = (
+        mover.geometry,
+        np.zeros((*states.shape[:2], 3)),
+        np.ones(len(states)),
+    )
     linkage = geometry.linkage
     for load in linkage.loads:
         factor = _factor(load, mover, inputs)
         torque = factor * load.torque / linkage.metre
         _add(wrenches, states, geometry.number[load.link], load.at, factor * load.force, torque)
     for link, mass, _, centre in linkage.masses:
-        _add(wrenches, states, geometry.number[link], centre, mass * linkage.gravity * ones, 0 * ones)
+        _add(
+            wrenches, states, geometry.number[link], centre, mass * linkage.gravity * ones, 0 * ones
+        )
     return wrenches
 
 
@@ -74,7 +87,9 @@ def reduced_inertia(geometry: Geometry, states: Array) -> tuple[Array, Array]:
         link, mass = geometry.number[name], mass * geometry.linkage.metre**2
         velocity, acceleration = point_rates(states, link, centre)
         total += mass * dot(velocity, velocity) + inertia * states[:, link, 5] ** 2
-        slope += 2 * (mass * dot(velocity, acceleration) + inertia * states[:, link, 5] * states[:, link, 8])
+        slope += 2 * (
+            mass * dot(velocity, acceleration) + inertia * states[:, link, 5] * states[:, link, 8]
+        )
     return total, slope
 
 
@@ -86,7 +101,7 @@ def with_table(linkage: Linkage, source: Source) -> Linkage:
     if len(rows[0]) == 2 and "." not in "".join(header[1:]):
         first, second = linkage.inputs[0].links
         header = ["", f"{first if second == GROUND else second}.torque"]
-        warnings.warn(f"the second column of {name} is taken as {header[1]}", SynthWarning, stacklevel=3)
+        note(f"the second column of {name} is taken as {header[1]}")
     geometry = Geometry(linkage)
     places = {link: (at, 0j) for at, link in enumerate(linkage.links)} | {
         joint: mark for joint, mark in geometry.marks().items() if joint not in linkage.links
@@ -101,9 +116,13 @@ def with_table(linkage: Linkage, source: Source) -> Linkage:
         alike = [other for other in places if other.casefold() == place.casefold()]
         place, part = alike[0] if len(alike) == 1 else place, part.lower()
         if f"{place}.{part}" not in known:
-            hint = near_miss(title, known, listing="choose from")
-            raise InputError(f"{name}: the column {excerpt(title)} names no load on a moving link or its point{hint}")
-        check_unit(name, units, column, linkage.length_unit and ("N·m" if part == "torque" else "N"))
+            hint = did_you_mean(title, known, listing="choose from")
+            raise InputError(
+                f"{name}: the column {excerpt(title)} names no load on a moving link or its point{hint}"
+            )
+        check_unit(
+            name, units, column, linkage.length_unit and ("N·m" if part == "torque" else "N")
+        )
         link, at = places[place]
         scale = tuple((row[0], row[column]) for row in rows)
         loads.append(Load(linkage.links[link], at, scale=scale)._replace(**_PARTS[part]))  # type: ignore[arg-type]

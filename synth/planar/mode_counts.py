@@ -7,11 +7,11 @@ import numpy as np
 
 from synth._base.errors import InputError
 from synth.api.planar import results
+from synth.api.planar.source import LinkageSource, named_structure, subject_of
 from synth.planar.dimensions import check_plane, sketched
 from synth.planar.geometry import Geometry
 from synth.planar.groups import decompose
 from synth.planar.modes import complex_count
-from synth.api.planar.source import LinkageSource, named_structure, subject_of
 
 
 def complex_modes(structure: LinkageSource, *, db: str | os.PathLike[str] | None = None) -> int:
@@ -31,9 +31,13 @@ def complex_modes(structure: LinkageSource, *, db: str | os.PathLike[str] | None
         geometry = Geometry(sketched(framed, entry.inputs, points, random.uniform(0, 180, joints)))
         groups, loose = decompose(geometry, geometry.sketch)
         if loose:
-            raise InputError(f"{entry.id} can move; modes are counted for a truss, a group, or a drive with its inputs")
+            raise InputError(
+                f"{entry.id} can move; modes are counted for a truss, a group, or a drive with its inputs"
+            )
         inputs = geometry.input_values(geometry.sketch)
-        counts.append(math.prod(complex_count(geometry, group, geometry.sketch, inputs) for group in groups))
+        counts.append(
+            math.prod(complex_count(geometry, group, geometry.sketch, inputs) for group in groups)
+        )
         if counts.count(max(counts)) == 2:
             break
     if db is not None:

@@ -12,11 +12,12 @@ from itertools import combinations
 
 import numpy as np
 
-from synth._ext.homotopy import Tracker
 from synth._base.errors import InputError, WorkError
+from synth._base.progress import task
+from synth._ext.homotopy import Tracker
 from synth.planar.geometry import Array, Geometry, Pair, placed
 from synth.planar.groups import Group
-from synth._base.progress import task
+from synth.structure.pair_types import HINGE, SLIDER
 
 MAX_LOOPS = 8
 CLOSED = 1e-9
@@ -42,7 +43,9 @@ def relax(
             break
         matrix = geometry.jacobian(rows, poses, links)
         matrix[:, [3 * at + 2 for at, link in enumerate(links) if link in unturned]] = 0
-        step = np.linalg.solve(matrix.T @ matrix + damping * np.eye(matrix.shape[1]), -matrix.T @ errors)
+        step = np.linalg.solve(
+            matrix.T @ matrix + damping * np.eye(matrix.shape[1]), -matrix.T @ errors
+        )
         trial = poses.copy()
         trial[list(links)] += step.reshape(-1, 3) * scale
         new_rows = geometry.all_rows(pairs, trial, inputs)
@@ -59,7 +62,9 @@ def relax(
 
 def relax_group(geometry: Geometry, group: Group, poses: Array, inputs: Array) -> Array | None:
     """Close a group; if possible without turning its wheels, whose angles are the phases of its meshes."""
-    wheels = {link for pair in group.pairs if pair.joint.type == "gear" for link in (pair.a, pair.b)}
+    wheels = {
+        link for pair in group.pairs if pair.joint.type == "gear" for link in (pair.a, pair.b)
+    }
     closed = relax(geometry, poses, group.links, group.pairs, inputs, wheels) if wheels else None
     return relax(geometry, poses, group.links, group.pairs, inputs) if closed is None else closed
 
@@ -69,22 +74,25 @@ class _System:
 
     def __init__(self, geometry: Geometry, group: Group, poses: Array, inputs: Array) -> None:
         self.geometry, self.group, self.poses = geometry, group, poses
-        guides = [pair for pair in group.pairs if pair.joint.type != "R"]
+        guides = [pair for pair in group.pairs if pair.joint.type != HINGE]
         self.basis = np.eye(1 + 2 * len(group.links) + len(guides), dtype=complex)
         self.centre = placed(poses, group.links[0])
         one, travels = self.basis[0], iter(self.basis[1 + 2 * len(group.links) :])
         linear = []
-        forms = [np.outer(self._rotation(link), self._rotation(link)) - np.outer(one, one) for link in group.links]
+        forms = [
+            np.outer(self._rotation(link), self._rotation(link)) - np.outer(one, one)
+            for link in group.links
+        ]
         for pair in group.pairs:
             on_a, on_b, along_a, along_b = geometry.vectors(pair)
             gap = self._point(pair.b, on_b) - self._point(pair.a, on_a)
             along, other = self._rotation(pair.a) * along_a, self._rotation(pair.b) * along_b
             value = inputs[pair.input] if pair.input >= 0 else None
-            if pair.joint.type == "R":
+            if pair.joint.type == HINGE:
                 linear += [gap] if value is None else [gap, other - cmath.rect(1, value) * along]
                 continue
             travel = next(travels)
-            linear += [gap - travel, other - along] if pair.joint.type == "P" else [gap - travel]
+            linear += [gap - travel, other - along] if pair.joint.type == SLIDER else [gap - travel]
             if value is not None:
                 linear.append(travel - value / geometry.size * along)
             forms.append(1j * (np.outer(travel, along.conj()) - np.outer(along, travel)))
@@ -102,7 +110,9 @@ class _System:
         if link in self.group.links:
             origin = self.basis[1 + 2 * self.group.links.index(link)]
             return np.array(origin + self._rotation(link) * point / self.geometry.size)
-        return np.array(self.basis[0] * (placed(self.poses, link, point) - self.centre) / self.geometry.size)
+        return np.array(
+            self.basis[0] * (placed(self.poses, link, point) - self.centre) / self.geometry.size
+        )
 
     def solutions(self) -> tuple[Array, Array]:
         """The finite solutions (x, y), scaled so that the constant is 1: the regular ones, and the doubtful ones."""
@@ -113,25 +123,41 @@ class _System:
         if self.loops == 0:
             return 1 / np.array([[self.free[0, 0], self.free[0, 0].conj()]]), none
         if self.loops > MAX_LOOPS:
-            raise InputError(f"the group {listed} has {self.loops} loops; modes are found for up to {MAX_LOOPS}")
-        _, values, vectors = np.linalg.svd(self.forms.reshape(len(self.forms), -1), full_matrices=False)
+            raise InputError(
+                f"the group {listed} has {self.loops} loops; modes are found for up to {MAX_LOOPS}"
+            )
+        _, values, vectors = np.linalg.svd(
+            self.forms.reshape(len(self.forms), -1), full_matrices=False
+        )
         forms = vectors[values > CLOSED]
         if len(forms) < 2 * self.loops:
-            raise WorkError(f"the group {listed} can move while the inputs stand here, so its modes cannot be listed")
+            raise WorkError(
+                f"the group {listed} can move while the inputs stand here, so its modes cannot be listed"
+            )
         regular, doubtful = none, none
         # Two paths may run together and lose a solution, so start afresh until a run brings nothing new.
         for seed in range(6):
             random = np.random.default_rng(seed)
-            mixed = _gaussian(random, 2 * self.loops, len(forms)) @ forms if len(forms) > 2 * self.loops else forms
+            mixed = (
+                _gaussian(random, 2 * self.loops, len(forms)) @ forms
+                if len(forms) > 2 * self.loops
+                else forms
+            )
             ends, left = _track(np.ascontiguousarray(mixed.reshape(-1, half, half)), random)
-            constants = np.column_stack([ends[:, :half] @ self.free[0], ends[:, half:] @ self.free[0].conj()])
-            finite = (abs(constants) / np.linalg.norm(ends.reshape(-1, 2, half), axis=2)).min(axis=1)
+            constants = np.column_stack(
+                [ends[:, :half] @ self.free[0], ends[:, half:] @ self.free[0].conj()]
+            )
+            finite = (abs(constants) / np.linalg.norm(ends.reshape(-1, 2, half), axis=2)).min(
+                axis=1
+            )
             kept = finite > np.where(left == 0, 1e-9, 1e-5)
             ends, left = ends[kept] / np.repeat(constants[kept], half, axis=1), left[kept]
             before = len(regular)
             regular = _distinct(np.concatenate([regular, ends[left == 0]]))
             doubtful = np.concatenate([doubtful, ends[left > 0]])
-            if len(regular) == math.comb(2 * self.loops, self.loops) or (seed and len(regular) == before):
+            if len(regular) == math.comb(2 * self.loops, self.loops) or (
+                seed and len(regular) == before
+            ):
                 break
         return regular, doubtful
 
@@ -144,7 +170,9 @@ class _System:
 
 
 def _gaussian(random: np.random.Generator, *shape: int) -> Array:
-    return random.normal(scale=(2 * shape[-1]) ** -0.5, size=(*shape, 2)).view(complex)[..., 0].copy()
+    return (
+        random.normal(scale=(2 * shape[-1]) ** -0.5, size=(*shape, 2)).view(complex)[..., 0].copy()
+    )
 
 
 def _track(forms: Array, random: np.random.Generator) -> tuple[Array, Array]:
@@ -152,7 +180,9 @@ def _track(forms: Array, random: np.random.Generator) -> tuple[Array, Array]:
     factors = _gaussian(random, count + 1, 2, half)
     choices = np.array(list(combinations(range(count), count // 2)))
     sides = []
-    for side, chosen in enumerate([choices, choices[::-1]]):  # the reversed list holds the complements
+    for side, chosen in enumerate(
+        [choices, choices[::-1]]
+    ):  # the reversed list holds the complements
         matrices = factors[np.column_stack([chosen, np.full(len(chosen), count)]), side]
         sides.append(np.linalg.inv(matrices)[:, :, -1])
     points, left = np.concatenate(sides, axis=1).copy(), np.empty(len(choices))
@@ -196,6 +226,8 @@ def real_modes(geometry: Geometry, group: Group, poses: Array, inputs: Array) ->
     modes: list[Array] = []
     for guess in guesses:
         mode = relax_group(geometry, group, guess, inputs)
-        if mode is not None and all(geometry.distance(mode, other, group.links) > 1e-11 for other in modes):
+        if mode is not None and all(
+            geometry.distance(mode, other, group.links) > 1e-11 for other in modes
+        ):
             modes.append(mode)
     return modes

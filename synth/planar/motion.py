@@ -7,7 +7,8 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from synth.model.linkage import Linkage, near_miss
+from synth._base.checks import did_you_mean
+from synth.model.linkage import Linkage
 from synth.planar.forces import Forces, forces
 from synth.planar.geometry import Array, point_rates
 from synth.planar.mover import Mover, Samples
@@ -44,9 +45,15 @@ class Motion(Mapping[str, Array]):
         first = inputs[:, 0] if self.linkage.inputs else goals
         self._columns: dict[str, Array | Callable[[], Array]] = {"input": first}
         if len(self.linkage.inputs) > 1:
-            self._columns |= {f"{drive.joint}.input": inputs[:, at] for at, drive in enumerate(self.linkage.inputs)}
+            self._columns |= {
+                f"{drive.joint}.input": inputs[:, at]
+                for at, drive in enumerate(self.linkage.inputs)
+            }
         for at, (name, mark) in enumerate(geometry.marks().items()):
-            self._columns |= {f"{name}.x": samples.values[:, at, 0], f"{name}.y": samples.values[:, at, 1]}
+            self._columns |= {
+                f"{name}.x": samples.values[:, at, 0],
+                f"{name}.y": samples.values[:, at, 1],
+            }
             for part, key in enumerate(("vx", "vy", "ax", "ay")):
                 self._columns[f"{name}.{key}"] = partial(self._point_rate, mark, part)
         for link, name in enumerate(geometry.names[1:], 1):
@@ -74,7 +81,9 @@ class Motion(Mapping[str, Array]):
 
     @property
     def _rates(self) -> Array:
-        rates = np.array([(drive.speed, drive.acceleration) for drive in self.linkage.inputs], float).reshape(-1, 2)
+        rates = np.array(
+            [(drive.speed, drive.acceleration) for drive in self.linkage.inputs], float
+        ).reshape(-1, 2)
         return rates.T.copy()
 
     @cached_property
@@ -85,7 +94,11 @@ class Motion(Mapping[str, Array]):
         """Inputs and poses from the first row to the last, for a picture. Too few rows are filled in."""
         first, last = self._goals[[0, -1]]
         turns = round(abs(last - first) / self._mover.unit / math.tau)
-        count = len(self._goals) if len(self._goals) >= SMOOTH or first == last else 360 * max(1, turns) + 1
+        count = (
+            len(self._goals)
+            if len(self._goals) >= SMOOTH or first == last
+            else 360 * max(1, turns) + 1
+        )
         count = min(count, most)
         poses = self._mover.states(np.linspace(first, last, count), self._rates)[:, :, :3]
         return np.linspace(self["input"][0], self["input"][-1], count), poses
@@ -102,7 +115,7 @@ class Motion(Mapping[str, Array]):
         if name in self.indeterminate:
             raise KeyError(f"{name} is indeterminate: the linkage has redundant constraints")
         if name not in self._columns:
-            raise KeyError(f"there is no column {name!r}{near_miss(name, self._columns)}")
+            raise KeyError(f"there is no column {name!r}{did_you_mean(name, self._columns)}")
         column = self._columns[name]
         if callable(column):
             column = self._columns[name] = column()

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from synth._ext.continuation import Continuation
 from synth._base.errors import InputError, WorkError
+from synth._ext.continuation import Continuation
 from synth.model.linkage import Linkage
 from synth.planar.assembly import Assembly, cannot_assemble, from_sketch, inputs_text
 from synth.planar.geometry import Array, Geometry
@@ -17,7 +17,9 @@ from synth.planar.plan import Plan
 MAX_TURNS = 10_000
 CYCLE_TURNS = 12
 BRIDGE = 0.005  # rows this near a crossing, in radians or sizes, are bridged
-INSETS = np.logspace(-6, -1, 11)  # shares of a range to stay inside its limits by, where rates are unbounded
+INSETS = np.logspace(
+    -6, -1, 11
+)  # shares of a range to stay inside its limits by, where rates are unbounded
 
 
 class Probes(NamedTuple):
@@ -29,7 +31,10 @@ class Probes(NamedTuple):
     @staticmethod
     def of(marks: Iterable[tuple[int, complex]]) -> "Probes":
         marks = list(marks)
-        return Probes(np.array([link for link, _ in marks], np.intc), np.array([at for _, at in marks], complex))
+        return Probes(
+            np.array([link for link, _ in marks], np.intc),
+            np.array([at for _, at in marks], complex),
+        )
 
 
 class Event(NamedTuple):
@@ -70,15 +75,28 @@ class Mover:
     """The inputs are `assembly.inputs + slopes * (t - origin)`. By default t is the first input, in its own units."""
 
     def __init__(self, geometry: Geometry, assembly: Assembly, slopes: Array | None = None) -> None:
-        self.geometry, self.assembly, self.plan = geometry, assembly, Plan(geometry, assembly.groups)
-        self.vectors, self.poses = self.plan.vectors(geometry), self.plan.with_carriages(assembly.poses)
+        self.geometry, self.assembly, self.plan = (
+            geometry,
+            assembly,
+            Plan(geometry, assembly.groups),
+        )
+        self.vectors, self.poses = (
+            self.plan.vectors(geometry),
+            self.plan.with_carriages(assembly.poses),
+        )
         self.origin = 0.0
         if slopes is None and len(geometry.units):
-            slopes, self.origin = geometry.pace() * geometry.units[0], float(assembly.inputs[0] / geometry.units[0])
+            slopes, self.origin = (
+                geometry.pace() * geometry.units[0],
+                float(assembly.inputs[0] / geometry.units[0]),
+            )
         elif slopes is None:
             slopes = np.zeros(0)
         self.slopes: Array = slopes
-        self.unit = 1 / (float(np.max(abs(slopes) / np.where(geometry.turning, 1, geometry.size), initial=0)) or 1)
+        self.unit = 1 / (
+            float(np.max(abs(slopes) / np.where(geometry.turning, 1, geometry.size), initial=0))
+            or 1
+        )
         self.link_probes = Probes.of((link, 0j) for link in range(len(geometry.names)))
 
     @property
@@ -89,10 +107,16 @@ class Mover:
     @property
     def rocks(self) -> bool:
         """Whether that hinge makes less than a turn, so that any name of an angle means the same pose."""
-        return self.is_one_hinge and not self.cycle.full_turn and self.cycle.end - self.cycle.start < 360
+        return (
+            self.is_one_hinge
+            and not self.cycle.full_turn
+            and self.cycle.end - self.cycle.start < 360
+        )
 
     def inputs_at(self, goals: Array | float) -> Array:
-        return np.array(self.assembly.inputs + np.multiply.outer(np.asarray(goals) - self.origin, self.slopes))
+        return np.array(
+            self.assembly.inputs + np.multiply.outer(np.asarray(goals) - self.origin, self.slopes)
+        )
 
     def text(self, goal: float) -> str:
         return inputs_text(self.geometry, self.inputs_at(goal))
@@ -103,7 +127,9 @@ class Mover:
     def begin(self) -> Continuation:
         continuation = self.plan.continuation()
         if not continuation.begin(self.vectors, self.poses, self.assembly.inputs):
-            raise cannot_assemble(self.geometry, self.assembly.groups[continuation.culprit], self.assembly.inputs)
+            raise cannot_assemble(
+                self.geometry, self.assembly.groups[continuation.culprit], self.assembly.inputs
+            )
         return continuation
 
     def unit_rates(self) -> Array:
@@ -111,18 +137,36 @@ class Mover:
         return np.array([self.slopes, 0 * self.slopes])
 
     def sample(
-        self, goals: Array, probes: Probes, rates: Array | None = None, *, watched: int = 0, continuation: Continuation | None = None
+        self,
+        goals: Array,
+        probes: Probes,
+        rates: Array | None = None,
+        *,
+        watched: int = 0,
+        continuation: Continuation | None = None,
     ) -> Samples:
         """Follow the probes over rising or falling goals. `watched` is a link whose pressure angle is wanted."""
-        if max(abs(goals[0] - self.origin), abs(goals[-1] - self.origin)) > MAX_TURNS * math.tau * self.unit:
-            raise InputError(f"an input is too far from its drawn value; the limit is as much as {MAX_TURNS} turns")
+        if (
+            max(abs(goals[0] - self.origin), abs(goals[-1] - self.origin))
+            > MAX_TURNS * math.tau * self.unit
+        ):
+            raise InputError(
+                f"an input is too far from its drawn value; the limit is as much as {MAX_TURNS} turns"
+            )
         continuation = continuation or self.begin()
         samples = self._outwards(continuation, goals, probes, rates, watched)
         for crossing in samples.crossings:
             self._bridge(continuation, crossing.at, goals[samples.rows], samples, probes, rates)
         return samples
 
-    def _outwards(self, continuation: Continuation, goals: Array, probes: Probes, rates: Array | None, watched: int) -> Samples:
+    def _outwards(
+        self,
+        continuation: Continuation,
+        goals: Array,
+        probes: Probes,
+        rates: Array | None,
+        watched: int,
+    ) -> Samples:
         """Continuation from the assembled pose in each sense."""
         count = len(goals)
         values, cosines = (
@@ -155,7 +199,13 @@ class Mover:
         return Samples(rows, values[rows], cosines[rows], sorted(limits), sorted(crossings))
 
     def _bridge(
-        self, continuation: Continuation, at: float, goals: Array, samples: Samples, probes: Probes, rates: Array | None
+        self,
+        continuation: Continuation,
+        at: float,
+        goals: Array,
+        samples: Samples,
+        probes: Probes,
+        rates: Array | None,
     ) -> None:
         """Where branches cross the Jacobian is singular but the motion smooth: interpolate it from both sides."""
         nodes = np.array([-3.0, -2, -1, 1, 2, 3])
@@ -183,20 +233,34 @@ class Mover:
         samples = leg.sample(np.ones(1), leg.link_probes, leg.unit_rates())
         if samples.limits:
             raise leg.out_of_reach(1, samples.limits)
-        return Mover(self.geometry, self.assembly._replace(poses=samples.values[0, :, :3], inputs=inputs), slopes)
+        return Mover(
+            self.geometry,
+            self.assembly._replace(poses=samples.values[0, :, :3], inputs=inputs),
+            slopes,
+        )
 
-    def reshaped(self, geometry: Geometry, rows: Sequence[int], continuation: Continuation) -> "Mover | None":
+    def reshaped(
+        self, geometry: Geometry, rows: Sequence[int], continuation: Continuation
+    ) -> "Mover | None":
         """The same mode with other dimensions in some rows of the plan, if it closes. `continuation` is left on it."""
         other = Mover.__new__(Mover)
-        vars(other).update(vars(self), geometry=geometry, vectors=self.vectors.copy(), poses=self.poses.copy())
+        vars(other).update(
+            vars(self), geometry=geometry, vectors=self.vectors.copy(), poses=self.poses.copy()
+        )
         vars(other).pop("cycle", None)
         for row in rows:
             other.vectors[row] = geometry.vectors(self.plan.pairs[row])
         began = continuation.begin(self.vectors, self.poses, self.assembly.inputs)
-        return other if began and continuation.reshape(self.vectors, other.vectors, other.poses) else None
+        return (
+            other
+            if began and continuation.reshape(self.vectors, other.vectors, other.poses)
+            else None
+        )
 
     def out_of_reach(self, goal: float, limits: Sequence[Event]) -> WorkError:
-        stops = " and ".join(f"{self.text(limit.at)} (group {self.group_text(limit)})" for limit in limits)
+        stops = " and ".join(
+            f"{self.text(limit.at)} (group {self.group_text(limit)})" for limit in limits
+        )
         return WorkError(
             f"input {self.text(goal)} is out of reach: this assembly mode ends at "
             f"{'a limit position' if len(limits) == 1 else 'the limit positions'} {stops}"
@@ -213,27 +277,46 @@ class Mover:
         if full_turn:
             for turns in (1, CYCLE_TURNS):
                 samples = self.sample(self.origin + 360.0 * np.arange(turns + 1), probes)
-                back = abs(samples.values[1:] - samples.values[0]).max(axis=(1, 2)) < 1e-7 * geometry.size
+                back = (
+                    abs(samples.values[1:] - samples.values[0]).max(axis=(1, 2))
+                    < 1e-7 * geometry.size
+                )
                 if back.any():
                     closed, end = (
                         True,
-                        360.0 * math.lcm(1 + int(back.argmax()), *(load.turns for load in linkage.loads)),
+                        360.0
+                        * math.lcm(1 + int(back.argmax()), *(load.turns for load in linkage.loads)),
                     )
                     break
         reach = 360.0 * CYCLE_TURNS if full_turn else 50 * geometry.size
-        limits = [] if closed else self.sample(self.origin + reach * np.array([-1.0, 1.0]), probes).limits
+        limits = (
+            []
+            if closed
+            else self.sample(self.origin + reach * np.array([-1.0, 1.0]), probes).limits
+        )
         if limits or not full_turn:
             free = 360 if full_turn else geometry.size
-            start = min([limit.at for limit in limits if limit.at <= self.origin] or [self.origin - free])
-            end = max([limit.at for limit in limits[-1:] if limit.at >= self.origin] or [self.origin + free])
+            start = min(
+                [limit.at for limit in limits if limit.at <= self.origin] or [self.origin - free]
+            )
+            end = max(
+                [limit.at for limit in limits[-1:] if limit.at >= self.origin]
+                or [self.origin + free]
+            )
             # Constraints that agree to the first order only leave some play within the tolerance.
             shaky = all(self.assembly.groups[limit.group].redundant for limit in limits)
             if end - start < (1e-2 if shaky else 1e-4) * self.unit:
                 raise self.locked(limits[0])
-            start, end, full_turn = self._inside(start, end, probes), self._inside(end, start, probes), False
+            start, end, full_turn = (
+                self._inside(start, end, probes),
+                self._inside(end, start, probes),
+                False,
+            )
         if span := linkage.inputs[0].range:
             if limits and self.is_one_hinge and end - start < 360:  # 190 and -170 are one angle
-                span = tuple(side + float(whole_turns((start + end - sum(span)) / 2)) for side in span)
+                span = tuple(
+                    side + float(whole_turns((start + end - sum(span)) / 2)) for side in span
+                )
             closed = closed and span[1] - span[0] == end
             start, end = span if not limits else (max(start, span[0]), min(end, span[1]))
             if start >= end:
@@ -245,14 +328,24 @@ class Mover:
         """A goal just short of a limit position; further in if a slider runs off to infinity there."""
         goals = limit + (other - limit) * INSETS
         samples = self.sample(goals, probes)
-        near = abs(samples.values - self.assembly.poses[1, :2]).max(axis=(1, 2)) < 100 * self.geometry.size
+        near = (
+            abs(samples.values - self.assembly.poses[1, :2]).max(axis=(1, 2))
+            < 100 * self.geometry.size
+        )
         return float(goals[samples.rows][near.argmax()] if len(near) else goals[0])
 
     def ends(self, cycle: Cycle) -> tuple[float, float]:
         """The ends of a cycle, all but on the limit positions that it stops short of."""
         span = cycle.end - cycle.start
         start, end = (
-            next((at + (side - at) * 1e-5 for at, _ in cycle.limits if abs(side - at) < 2 * INSETS[0] * span), side)
+            next(
+                (
+                    at + (side - at) * 1e-5
+                    for at, _ in cycle.limits
+                    if abs(side - at) < 2 * INSETS[0] * span
+                ),
+                side,
+            )
             for side in (cycle.start, cycle.end)
         )
         return start, end
@@ -264,7 +357,9 @@ class Mover:
             if group.redundant
             else "it is at a dead point"
         )
-        return WorkError(f"the linkage cannot move: the group {self.group_text(limit)} locks it, as {cause}")
+        return WorkError(
+            f"the linkage cannot move: the group {self.group_text(limit)} locks it, as {cause}"
+        )
 
 
 @lru_cache(maxsize=32)

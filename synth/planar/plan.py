@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from synth._ext.continuation import Continuation
 from synth._base.errors import InputError
+from synth._ext.continuation import Continuation
 from synth.planar.geometry import Array, Geometry, Pair
 from synth.planar.groups import Group
+from synth.structure.pair_types import HINGE, SLIDER
 
-KINDS = {"R": 0, "P": 1, "slot": 2, "gear": 3}
+KINDS = {HINGE: 0, SLIDER: 1, "slot": 2, "gear": 3}
 FORMS = {"RRR": 1, "RRP": 2, "RPR": 3, "PRP": 4, "RPP": 5}
 
 
@@ -39,7 +40,11 @@ class Plan:
         self._constants.append((0, 0, 1, 1))
 
     def _dyad(self, group: Group) -> tuple[int, list[Pair]] | None:
-        if len(group.links) != 2 or len(group.pairs) != 3 or any(pair.input >= 0 for pair in group.pairs):
+        if (
+            len(group.links) != 2
+            or len(group.pairs) != 3
+            or any(pair.input >= 0 for pair in group.pairs)
+        ):
             return None
         for links in (group.links, group.links[::-1]):
             # The outer pair of the first link, the inner pair, and the outer pair of the second.
@@ -51,7 +56,12 @@ class Plan:
             ]
             first, inner, second = order
             form = FORMS.get("".join(pair.joint.type for pair in order))
-            if form and {inner.a, inner.b} == set(links) and links[0] in first[1:3] and links[1] in second[1:3]:
+            if (
+                form
+                and {inner.a, inner.b} == set(links)
+                and links[0] in first[1:3]
+                and links[1] in second[1:3]
+            ):
                 self._add(first, first.a + first.b - links[0])
                 self._add(second, second.a + second.b - links[1])
                 return form, [inner._replace(a=links[0], b=links[1])]
@@ -61,37 +71,51 @@ class Plan:
         """Mount each link, by an input if possible and else as near the ground as possible. Return the other pairs."""
         depth, rest = dict.fromkeys(known, 1) | {0: 0}, list(group.pairs)
         for _ in group.links:
-            reaching = [pair for pair in rest if pair.joint.type in "RP" and (pair.a in depth) != (pair.b in depth)]
+            reaching = [
+                pair
+                for pair in rest
+                if pair.joint.type in "RP" and (pair.a in depth) != (pair.b in depth)
+            ]
             if not reaching:
                 link = next(link for link in group.links if link not in depth)
                 self._carriage(link)
                 depth[link] = 1
                 continue
-            pair = min(reaching, key=lambda pair: (pair.input < 0, depth.get(pair.a, 0) + depth.get(pair.b, 0)))
+            pair = min(
+                reaching,
+                key=lambda pair: (pair.input < 0, depth.get(pair.a, 0) + depth.get(pair.b, 0)),
+            )
             parent = pair.a if pair.a in depth else pair.b
             self._add(pair, parent)
             depth[pair.a + pair.b - parent] = depth[parent] + 1
             rest.remove(pair)
         for pair in rest:
             if pair.input >= 0:
-                raise InputError(f"inputs: the other inputs already fix {pair.joint.name}; leave one out")
+                raise InputError(
+                    f"inputs: the other inputs already fix {pair.joint.name}; leave one out"
+                )
         return rest
 
     def _carriage(self, link: int) -> None:
         """A link held by slots and meshes alone rides on two sliders and a hinge that are not really there."""
         first = self.links + 2 * len(self.carriages)
         self.carriages.append(link)
-        self._rows += [(KINDS["P"], 0, first, -1, 1), (KINDS["P"], first, first + 1, -1, 1)]
-        self._rows.append((KINDS["R"], first + 1, link, -1, 1))
+        self._rows += [(KINDS[SLIDER], 0, first, -1, 1), (KINDS[SLIDER], first, first + 1, -1, 1)]
+        self._rows.append((KINDS[HINGE], first + 1, link, -1, 1))
         self._constants += [(0, 0, 1, 1), (0, 0, 1j, 1j), (0, 0, 1, 1)]
 
     def vectors(self, geometry: Geometry) -> Array:
         pairs = self.pairs
-        rows = [geometry.vectors(pairs[at]) if at in pairs else row for at, row in enumerate(self._constants)]
+        rows = [
+            geometry.vectors(pairs[at]) if at in pairs else row
+            for at, row in enumerate(self._constants)
+        ]
         return np.array(rows, dtype=complex)
 
     def with_carriages(self, poses: Array) -> Array:
-        carriages = [poses[link] * mask for link in self.carriages for mask in ([1, 0, 0], [1, 1, 0])]
+        carriages = [
+            poses[link] * mask for link in self.carriages for mask in ([1, 0, 0], [1, 1, 0])
+        ]
         return np.array([*poses, *carriages], dtype=float)
 
     def continuation(self) -> Continuation:

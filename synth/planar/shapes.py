@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from synth._base.errors import InputError
 from synth.model.linkage import GROUND, Length, LinkageJoint
+from synth.structure.pair_types import HINGE
 
 SAME = 1e-9
 
@@ -20,7 +21,9 @@ class Shape(NamedTuple):
     angle: float
 
 
-def lengths_of(link: str, lengths: Sequence[Length], joints: Mapping[str, LinkageJoint]) -> list[Length]:
+def lengths_of(
+    link: str, lengths: Sequence[Length], joints: Mapping[str, LinkageJoint]
+) -> list[Length]:
     """The lengths within a link. One that fits either link of a guide belongs to the pin or block."""
     found = []
     for length in lengths:
@@ -28,7 +31,9 @@ def lengths_of(link: str, lengths: Sequence[Length], joints: Mapping[str, Linkag
         if link in first.links and link in second.links:
             shared = [other for other in first.links if other in second.links]
             pinned = [
-                other for other in shared if all(end.type == "R" or other == end.links[1] for end in (first, second))
+                other
+                for other in shared
+                if all(end.type == HINGE or other == end.links[1] for end in (first, second))
             ]
             if link in (pinned or shared):
                 found.append(length)
@@ -69,12 +74,18 @@ def _unit(vector: complex) -> complex:
     return vector / abs(vector) if vector else 1
 
 
-def _construct(drawn: dict[str, complex], stated: Mapping[tuple[str, str], float], link: str) -> dict[str, complex]:
+def _construct(
+    drawn: dict[str, complex], stated: Mapping[tuple[str, str], float], link: str
+) -> dict[str, complex]:
     """Place the points one by one, by their stated lengths first and their drawn distances next."""
     first = next(iter(stated))[0]
     placed = {first: drawn[first]}
     while len(placed) < len(drawn):
-        ties = {name: [other for other in placed if (name, other) in stated] for name in drawn if name not in placed}
+        ties = {
+            name: [other for other in placed if (name, other) in stated]
+            for name in drawn
+            if name not in placed
+        }
         name = max(ties, key=lambda name: len(ties[name]))
         placed[name] = _place(name, ties[name], placed, drawn, stated)
     if _misfit(placed, stated) <= SAME:
@@ -82,7 +93,9 @@ def _construct(drawn: dict[str, complex], stated: Mapping[tuple[str, str], float
     if len(placed) > 3:
         placed = _fit(placed, stated)
     if _misfit(placed, stated) > SAME:
-        names = ", ".join(f"{a}-{b} = {value:g}" for (a, b), value in list(stated.items())[: len(stated) // 2])
+        names = ", ".join(
+            f"{a}-{b} = {value:g}" for (a, b), value in list(stated.items())[: len(stated) // 2]
+        )
         raise InputError(f"lengths: link {link} cannot have all of {names}")
     return placed
 

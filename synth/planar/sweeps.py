@@ -8,15 +8,15 @@ from itertools import product
 
 import numpy as np
 
+from synth._base.checks import did_you_mean, excerpt, whole
 from synth._base.errors import InputError, SynthError, WorkError
-from synth.model.linkage import GROUND, Length, near_miss
-from synth.formats.text import excerpt
+from synth._base.progress import task
+from synth.api.planar.source import LinkageSource, mover_for, real_number, subject_of
+from synth.model.linkage import GROUND, Length
 from synth.planar.figures import Gauge
 from synth.planar.geometry import Array
 from synth.planar.mover import Mover
 from synth.planar.shapes import Shape, shape_of
-from synth.api.planar.source import LinkageSource, mover_for, real_number, subject_of, whole_number
-from synth._base.progress import task
 
 MAX_CELLS = 100_000
 OK, OPEN, ROCKS = "ok", "does not assemble", "no full turn"
@@ -27,9 +27,17 @@ class _Designs:
     """The linkages that differ from one in a few dimensions, on its assembly mode."""
 
     def __init__(self, mover: Mover, gauge: Gauge, names: Sequence[str]) -> None:
-        self.base, self.gauge, self.names, self.goals = mover, gauge, names, gauge.goals(mover.cycle)
+        self.base, self.gauge, self.names, self.goals = (
+            mover,
+            gauge,
+            names,
+            gauge.goals(mover.cycle),
+        )
         geometry, linkage = mover.geometry, mover.geometry.linkage
-        self.ratio, drawn = gauge.names.index("time_ratio"), gauge.measure(mover, self.goals, mover.cycle)
+        self.ratio, drawn = (
+            gauge.names.index("time_ratio"),
+            gauge.measure(mover, self.goals, mover.cycle),
+        )
         self.returns = drawn is not None and not math.isnan(drawn[self.ratio])
         self.drawn: list[float] = []
         self.guides: dict[str, int] = {}
@@ -46,9 +54,15 @@ class _Designs:
                 links = [GROUND] if GROUND in joint.links else list(joint.links)
                 self.drawn.append(joint.at.real if second == "x" else joint.at.imag)
             else:
-                links = [link for link in joint.links if link in linkage.joint[second].links and link != GROUND]
+                links = [
+                    link
+                    for link in joint.links
+                    if link in linkage.joint[second].links and link != GROUND
+                ]
                 if not links:
-                    raise InputError(f"{name} joins two ground points; vary {second}.x or {second}.y instead")
+                    raise InputError(
+                        f"{name} joins two ground points; vary {second}.x or {second}.y instead"
+                    )
                 points = geometry.shapes[geometry.number[links[0]]].points
                 self.drawn.append(abs(points[first] - points[second]))
             for link in links:
@@ -60,7 +74,9 @@ class _Designs:
         self._rows = [
             row
             for row, pair in mover.plan.pairs.items()
-            if self.shaped_by.keys() & {pair.a, pair.b} or pair.joint.name in self.guides or pair.joint.type == "gear"
+            if self.shaped_by.keys() & {pair.a, pair.b}
+            or pair.joint.name in self.guides
+            or pair.joint.type == "gear"
         ]
         self._shape, self._continuation = cache(self._new_shape), mover.plan.continuation()
 
@@ -69,25 +85,43 @@ class _Designs:
         for at, value in zip(self.shaped_by[link], values, strict=True):
             first, second = self._keys[at]
             if self.names[at] == f"{first}.{second}":
-                joints = [joint.moved(second, value) if joint.name == first else joint for joint in joints]
+                joints = [
+                    joint.moved(second, value) if joint.name == first else joint for joint in joints
+                ]
                 lengths = lengths if link else []
             else:
-                lengths = [Length(a, b, value if (a, b) == (first, second) else old) for a, b, old in lengths]
+                lengths = [
+                    Length(a, b, value if (a, b) == (first, second) else old)
+                    for a, b, old in lengths
+                ]
         return shape_of(self.base.geometry.names[link], joints, lengths)
 
-    def measure(self, values: Sequence[float], near: Mover) -> tuple[str, list[float] | None, Mover | None]:
+    def measure(
+        self, values: Sequence[float], near: Mover
+    ) -> tuple[str, list[float] | None, Mover | None]:
         """The status and figures of a design, and its mover. Its mode is carried over from the design `near`."""
         try:
-            shapes = {link: self._shape(link, *(values[at] for at in ats)) for link, ats in self.shaped_by.items()}
+            shapes = {
+                link: self._shape(link, *(values[at] for at in ats))
+                for link, ats in self.shaped_by.items()
+            }
             axes = {name: values[at] for name, at in self.guides.items()}
-            continuation, whole = self._continuation, self.base.cycle
-            mover = near.reshaped(self.base.geometry.with_shapes(shapes, axes), self._rows, continuation)
+            continuation, span = self._continuation, self.base.cycle
+            mover = near.reshaped(
+                self.base.geometry.with_shapes(shapes, axes), self._rows, continuation
+            )
             if mover is None:
                 return OPEN, None, None
-            figures = self.gauge.measure(mover, self.goals, whole, continuation) if whole.full_turn else None
+            figures = (
+                self.gauge.measure(mover, self.goals, span, continuation)
+                if span.full_turn
+                else None
+            )
             # An output that did not come back, as it does in the drawn design, may have a cycle of several turns.
-            if not whole.full_turn or (figures and self.returns and math.isnan(figures[self.ratio])):
-                figures = self.gauge.measure(mover, self.gauge.goals(mover.cycle), mover.cycle, continuation)
+            if not span.full_turn or (figures and self.returns and math.isnan(figures[self.ratio])):
+                figures = self.gauge.measure(
+                    mover, self.gauge.goals(mover.cycle), mover.cycle, continuation
+                )
         except SynthError:  # lengths that make no triangle, or a linkage that is locked
             return OPEN, None, None
         return OK if figures else ROCKS, figures, mover
@@ -106,8 +140,13 @@ class Sweep(Mapping[str, Array]):
         self._designs, self._axes = designs, axes
         self.dimensions, self.output = tuple(designs.names), designs.gauge.output.name
         shape = tuple(map(len, axes))
-        status, figures = np.empty(shape, dtype=object), np.full((*shape, len(designs.gauge.names)), np.nan)
-        home = [int(abs(axis - drawn).argmin()) for axis, drawn in zip(axes, designs.drawn, strict=True)]
+        status, figures = (
+            np.empty(shape, dtype=object),
+            np.full((*shape, len(designs.gauge.names)), np.nan),
+        )
+        home = [
+            int(abs(axis - drawn).argmin()) for axis, drawn in zip(axes, designs.drawn, strict=True)
+        ]
         cells = sorted(product(*map(range, shape)), key=lambda cell: math.dist(cell, home))
         values = [axis.tolist() for axis in axes]
         self._movers: dict[tuple[int, ...], Mover] = {}
@@ -118,8 +157,12 @@ class Sweep(Mapping[str, Array]):
                 if found and mover:
                     figures[cell], self._movers[cell] = found, mover
                 advance(1)
-        self._columns: dict[str, Array] = dict(zip(designs.names, np.meshgrid(*axes, indexing="ij"), strict=True))
-        self._columns |= {"status": status} | dict(zip(designs.gauge.names, np.moveaxis(figures, -1, 0), strict=True))
+        self._columns: dict[str, Array] = dict(
+            zip(designs.names, np.meshgrid(*axes, indexing="ij"), strict=True)
+        )
+        self._columns |= {"status": status} | dict(
+            zip(designs.gauge.names, np.moveaxis(figures, -1, 0), strict=True)
+        )
 
     def _near(self, cell: tuple[int, ...]) -> Mover:
         for axis, way in product(range(len(cell)), (-1, 1)):
@@ -141,7 +184,9 @@ class Sweep(Mapping[str, Array]):
         if name in ("stroke", "swing"):
             return gauge.span
         if name not in gauge.names:
-            raise InputError(f"there is no figure {excerpt(name)}{near_miss(name, gauge.names, listing='choose from')}")
+            raise InputError(
+                f"there is no figure {excerpt(name)}{did_you_mean(name, gauge.names, listing='choose from')}"
+            )
         return name
 
     def trace(self, figure: str, level: float) -> dict[str, Array]:
@@ -153,12 +198,15 @@ class Sweep(Mapping[str, Array]):
             raise InputError("a level line needs at least two values of each dimension")
         if grid.ndim == 1:
             lines = [
-                np.array([[at + 0.5]]) for at in np.flatnonzero(np.diff(grid > level) & np.isfinite(np.diff(grid)))
+                np.array([[at + 0.5]])
+                for at in np.flatnonzero(np.diff(grid > level) & np.isfinite(np.diff(grid)))
             ]
         else:
             from contourpy import contour_generator
 
-            lines = contour_generator(z=np.ma.masked_invalid(grid.T), corner_mask=False).lines(level)  # type: ignore[assignment]
+            lines = contour_generator(z=np.ma.masked_invalid(grid.T), corner_mask=False).lines(
+                level
+            )  # type: ignore[assignment]
         with task("Tracing", total=sum(map(len, lines))) as advance:
             for line in lines:
                 joined = False  # a line also ends where the figure jumps across the level
@@ -171,22 +219,41 @@ class Sweep(Mapping[str, Array]):
                     advance(1)
         if not rows:
             known = grid[np.isfinite(grid)]
-            span = f"it runs from {known.min():.6g} to {known.max():.6g}" if len(known) else "no design has that figure"
+            span = (
+                f"it runs from {known.min():.6g} to {known.max():.6g}"
+                if len(known)
+                else "no design has that figure"
+            )
             raise WorkError(f"{figure} is nowhere {level:g} on this grid: {span}")
         names = ["line", *self.dimensions, *self._designs.gauge.names]
-        return {name: np.array(column) for name, column in zip(names, zip(*rows, strict=True), strict=True)}
+        return {
+            name: np.array(column)
+            for name, column in zip(names, zip(*rows, strict=True), strict=True)
+        }
 
     def _refined(self, vertex: Array, figure: str, level: float) -> list[float] | None:
         """The design on an edge of the grid that has the level exactly; None if the figure only jumps across it."""
         from scipy.optimize import brentq
 
-        cells = [tuple(rounding(vertex.round(9)).astype(int).tolist()) for rounding in (np.floor, np.ceil)]
-        low, high = (np.array([axis[at] for axis, at in zip(self._axes, cell, strict=True)]) for cell in cells)
+        cells = [
+            tuple(rounding(vertex.round(9)).astype(int).tolist())
+            for rounding in (np.floor, np.ceil)
+        ]
+        low, high = (
+            np.array([axis[at] for axis, at in zip(self._axes, cell, strict=True)])
+            for cell in cells
+        )
         column = self._designs.gauge.names.index(figure)
 
         def design(part: float) -> list[float]:
             values = (low + part * (high - low)).tolist()
-            return [*values, *(self._designs.measure(values, self._near(cells[0]))[1] or [math.nan] * (column + 1))]
+            return [
+                *values,
+                *(
+                    self._designs.measure(values, self._near(cells[0]))[1]
+                    or [math.nan] * (column + 1)
+                ),
+            ]
 
         def miss(part: float) -> float:
             return design(part)[len(low) + column] - level
@@ -195,7 +262,11 @@ class Sweep(Mapping[str, Array]):
             part = 0.0 if abs(miss(0)) < 1e-9 else brentq(miss, 0, 1, xtol=1e-10)
         except ValueError:
             return None
-        return design(part) if abs(miss(part)) <= 1e-4 * max(abs(miss(0)), abs(miss(1)), 1e-4) else None
+        return (
+            design(part)
+            if abs(miss(part)) <= 1e-4 * max(abs(miss(0)), abs(miss(1)), 1e-4)
+            else None
+        )
 
     def plot(
         self,
@@ -217,7 +288,9 @@ def _axes(vary: Ranges) -> dict[str, Array]:
     else:
         parts = [str(text).rpartition("=") for text in ([vary] if isinstance(vary, str) else vary)]
         entries = [(name.strip() or span, span.split(":")) for name, _, span in parts]
-    if not 1 <= len(entries) <= 2 or len({frozenset(str(name).split("-")) for name, _ in entries}) < len(entries):
+    if not 1 <= len(entries) <= 2 or len(
+        {frozenset(str(name).split("-")) for name, _ in entries}
+    ) < len(entries):
         raise InputError("vary one dimension, or two different ones")
     spans = {}
     for name, span in entries:
@@ -229,7 +302,7 @@ def _axes(vary: Ranges) -> dict[str, Array]:
         spans[str(name)] = (
             low,
             high,
-            whole_number(int(count) if count.is_integer() else count, f"the count of {name}", 1),
+            whole(int(count) if count.is_integer() else count, f"the count of {name}", 1),
         )
     if (cells := math.prod(count for _, _, count in spans.values())) > MAX_CELLS:
         raise InputError(f"the grid has {cells:,} designs; the limit is {MAX_CELLS:,}")
@@ -255,6 +328,11 @@ def sweep(
     """
     axes = _axes(vary)
     linkage = subject_of(linkage, seed=seed, input=input).linkage
-    linkage.adjusted({name: float(axis.min()) for name, axis in axes.items()})  # refuses a wrong name or length
+    linkage.adjusted(
+        {name: float(axis.min()) for name, axis in axes.items()}
+    )  # refuses a wrong name or length
     mover = mover_for(linkage, mode)
-    return Sweep(_Designs(mover, Gauge(mover, output, tolerance, window, steps), list(axes)), list(axes.values()))
+    return Sweep(
+        _Designs(mover, Gauge(mover, output, tolerance, window, steps), list(axes)),
+        list(axes.values()),
+    )

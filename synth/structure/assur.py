@@ -4,12 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
+from synth._base.errors import InputError
 from synth._ext import assur as kernel
 from synth._ext.canon import label
 from synth._ext.graph import Graph, Label
-from synth._base.errors import InputError
-from synth.structure.joint import PAIR_CLASS, Pair, kernel_edges
+from synth.structure.joint import Pair, kernel_edges
 from synth.structure.model import Structure
+from synth.structure.pair_types import PAIR_CLASS
 from synth.structure.rank import PLANAR_FAMILY, freedoms, locked_graph, mobility
 from synth.structure.sparsity import overconstrained_part
 
@@ -63,10 +64,18 @@ def _steps(structure: Structure) -> list[_Step] | None:
     for links, found, driver, inner in layers:
         for riders, own_class, base in inner:
             steps.append(
-                _Step(tuple(link for link in riders if link in links), own_class if planar else None, base=base)
+                _Step(
+                    tuple(link for link in riders if link in links),
+                    own_class if planar else None,
+                    base=base,
+                )
             )
             links = tuple(link for link in links if link not in riders)
-        steps.append(_Step(links, INPUT_CLASS, driver) if driver >= 0 else _Step(links, found if planar else None))
+        steps.append(
+            _Step(links, INPUT_CLASS, driver)
+            if driver >= 0
+            else _Step(links, found if planar else None)
+        )
     return steps
 
 
@@ -81,7 +90,9 @@ def solving_order(structure: Structure) -> tuple[AssurGroup, ...]:
             on[link].append(index)
     groups = []
     known, used = {structure.frame}, set[int]()
-    bodies: list[set[int]] = []  # those that groups off the frame have made, and that no group has placed yet
+    bodies: list[
+        set[int]
+    ] = []  # those that groups off the frame have made, and that no group has placed yet
     for step in steps:
         held = set(step.base) or known
         carried = [body for body in bodies if not body.isdisjoint(step.links)]
@@ -91,9 +102,13 @@ def solving_order(structure: Structure) -> tuple[AssurGroup, ...]:
             joined = structure.joints[index].links
             if not held.isdisjoint(joined):
                 outer.append(index)
-            elif len(own := moved.intersection(joined)) > 1 and not (index in used and any(map(own.issubset, carried))):
+            elif len(own := moved.intersection(joined)) > 1 and not (
+                index in used and any(map(own.issubset, carried))
+            ):
                 inner.append(index)
-        groups.append(AssurGroup(step.links, step.assur_class, tuple(inner), tuple(outer), step.base))
+        groups.append(
+            AssurGroup(step.links, step.assur_class, tuple(inner), tuple(outer), step.base)
+        )
         used.update(inner, outer)
         if step.base:
             bodies.append(moved.union(step.base))
@@ -165,7 +180,9 @@ def input_sets(structure: Structure, anywhere: bool = False) -> Iterator[tuple[P
                 waiting.append(((*chosen, left[0]), left[1:]))
 
 
-def _orbit(structure: Structure, chosen: Sequence[Pair], passed: set[Pair], pair: Pair) -> set[frozenset[int]]:
+def _orbit(
+    structure: Structure, chosen: Sequence[Pair], passed: set[Pair], pair: Pair
+) -> set[frozenset[int]]:
     assert structure.frame is not None
     edges = kernel_edges(structure.size, structure.joints, structure.family, chosen)
     edges += [(a, b, _PASSED_OVER) for a, b in passed]

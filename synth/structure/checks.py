@@ -1,31 +1,25 @@
 """What the arguments of a Structure must satisfy. Each check returns its argument in normal form."""
 
-import operator
 from collections.abc import Iterable, Sequence
 from itertools import combinations, islice
 from typing import Any
 
+from synth._base.checks import whole
 from synth._base.errors import InputError
-from synth.structure.joint import PAIR_CLASS, WEDGE_FAMILY, Joint, Pair
+from synth.structure.joint import WEDGE_FAMILY, Joint, Pair
+from synth.structure.pair_types import HINGE, PAIR_CLASS, SLIDER
 
 MAX_LINKS = 1000
 MAX_PAIRS = 20_000
 MAX_PAIRS_WITH_HINGES = 3000  # the contour kernel then makes a node of every pair
 
 
-def whole(value: Any, what: str) -> int:
-    try:
-        if not isinstance(value, bool):
-            return operator.index(value)
-    except TypeError:
-        pass
-    raise InputError(f"{what} must be a whole number, not {value!r}")
-
-
 def check_family(family: object) -> int:
     number = whole(family, "the family")
     if not 0 <= number <= 4:
-        raise InputError(f"there is no family {number}: families run from 0 (spatial) to 4 (wedges)")
+        raise InputError(
+            f"there is no family {number}: families run from 0 (spatial) to 4 (wedges)"
+        )
     return number
 
 
@@ -38,38 +32,55 @@ def check_joints(joints: Iterable[Any], family: int) -> tuple[tuple[Joint, ...],
     if pairs > MAX_PAIRS:
         raise InputError(f"a structure may have {MAX_PAIRS} pairs at most")
     if len(checked) < pairs > MAX_PAIRS_WITH_HINGES:
-        raise InputError(f"a structure with compound hinges may have {MAX_PAIRS_WITH_HINGES} pairs at most")
+        raise InputError(
+            f"a structure with compound hinges may have {MAX_PAIRS_WITH_HINGES} pairs at most"
+        )
     size = 1 + max(max(joint.links) for joint in checked)
     if size > MAX_LINKS:
-        raise InputError(f"a structure may have {MAX_LINKS} links at most, numbered from 0; found link {size - 1}")
+        raise InputError(
+            f"a structure may have {MAX_LINKS} links at most, numbered from 0; found link {size - 1}"
+        )
     _require_connected(checked, size)
     return checked, size
 
 
 def _joint(given: Any, family: int) -> Joint:
     # Readers bring millions of plain hinges; these need none of the work below.
-    if type(given) is Joint and given.type == "R" and family != WEDGE_FAMILY and type(given.links) is tuple:
+    if (
+        type(given) is Joint
+        and given.type == HINGE
+        and family != WEDGE_FAMILY
+        and type(given.links) is tuple
+    ):
         a, b = given.links if len(given.links) == 2 else (0, 0)
         if type(a) is int and type(b) is int and a != b and a >= 0 and b >= 0:
             return given
     try:
         items = list(given)
-        kind = items.pop() if items and isinstance(items[-1], str) else "R"
+        kind = items.pop() if items and isinstance(items[-1], str) else HINGE
         links = tuple(whole(link, "a link") for link in (items[0] if len(items) == 1 else items))
     except TypeError:
-        raise InputError(f"{given!r} is no joint: give (a, b), (a, b, type) or Joint(links, type)") from None
+        raise InputError(
+            f"{given!r} is no joint: give (a, b), (a, b, type) or Joint(links, type)"
+        ) from None
     if len(links) < 2 or min(links) < 0:
         raise InputError(f"joint {given!r} must join two or more links, numbered from 0")
     if len(set(links)) < len(links):
         raise InputError(f"joint {given!r} pairs a link with itself")
     if kind not in PAIR_CLASS:
-        raise InputError(f"joint {links} has the unknown type {kind!r}; the types are {', '.join(PAIR_CLASS)}")
+        raise InputError(
+            f"joint {links} has the unknown type {kind!r}; the types are {', '.join(PAIR_CLASS)}"
+        )
     if PAIR_CLASS[kind] <= family:
-        raise InputError(f"joint {links} is of class {PAIR_CLASS[kind]}, and family {family} has no such pairs")
+        raise InputError(
+            f"joint {links} is of class {PAIR_CLASS[kind]}, and family {family} has no such pairs"
+        )
     if family == WEDGE_FAMILY:
-        kind = "P"
-    if len(links) > 2 and kind != "R":
-        raise InputError(f"joint {links} is of type {kind}, but only a hinge can join more than two links")
+        kind = SLIDER
+    if len(links) > 2 and kind != HINGE:
+        raise InputError(
+            f"joint {links} is of type {kind}, but only a hinge can join more than two links"
+        )
     return Joint(links, kind)
 
 
@@ -100,7 +111,9 @@ def check_frame(frame: object, size: int) -> int | None:
     return link
 
 
-def check_inputs(inputs: Iterable[Sequence[int]], joints: Sequence[Joint], frame: int | None) -> tuple[Pair, ...]:
+def check_inputs(
+    inputs: Iterable[Sequence[int]], joints: Sequence[Joint], frame: int | None
+) -> tuple[Pair, ...]:
     checked: list[Pair] = []
     for given in inputs:
         try:
@@ -109,7 +122,9 @@ def check_inputs(inputs: Iterable[Sequence[int]], joints: Sequence[Joint], frame
             raise InputError(f"an input is a pair of links (a, b), not {given!r}") from None
         if frame is None:
             raise InputError("inputs need a frame")
-        if a == b or not any(a in links and b in links and PAIR_CLASS[kind] == 5 for links, kind in joints):
+        if a == b or not any(
+            a in links and b in links and PAIR_CLASS[kind] == 5 for links, kind in joints
+        ):
             raise InputError(f"input {a}-{b} is not a class-5 pair of the structure")
         if (a, b) in checked or (b, a) in checked:
             raise InputError(f"input {a}-{b} is given twice")
@@ -124,13 +139,17 @@ def check_embedding(
         return None
     if frame is None:
         raise InputError("an embedding needs a frame")
-    rotations = tuple(tuple(whole(joint, "a joint's index") for joint in rotation) for rotation in embedding)
+    rotations = tuple(
+        tuple(whole(joint, "a joint's index") for joint in rotation) for rotation in embedding
+    )
     own: list[list[int]] = [[] for _ in range(size)]
     for index, joint in enumerate(joints):
         for link in joint.links:
             own[link].append(index)
     if [sorted(rotation) for rotation in rotations] != own:
-        raise InputError("an embedding lists, for each link in turn, the indices of all its joints in cyclic order")
+        raise InputError(
+            "an embedding lists, for each link in turn, the indices of all its joints in cyclic order"
+        )
     neighbours = [pair for joint in joints for pair in combinations(sorted(joint.links), 2)]
     if len(set(neighbours)) < len(neighbours):
         raise InputError("two links of a scheme may share one pair at most")

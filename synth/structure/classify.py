@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from synth.structure.joint import PAIR_CLASS, WEDGE_FAMILY
+from synth.structure.joint import WEDGE_FAMILY
+from synth.structure.pair_types import PAIR_CLASS, SLIDER
 
 
 class Classified:
@@ -12,7 +13,9 @@ class Classified:
     kind: str
     family: int
     size: int
-    _degrees: tuple[int, ...]  # the number of joints on each moving link; on every link if there is no frame
+    _degrees: tuple[
+        int, ...
+    ]  # the number of joints on each moving link; on every link if there is no frame
     outputs: int | None
     _types: Mapping[str, int]  # the number of pairs of each type
     contours: tuple[int, ...]
@@ -28,7 +31,9 @@ class Classified:
 
     @property
     def dof(self) -> int:
-        removed = sum((PAIR_CLASS[kind] - self.family) * count for kind, count in self._types.items())
+        removed = sum(
+            (PAIR_CLASS[kind] - self.family) * count for kind, count in self._types.items()
+        )
         return (6 - self.family) * (self.size - 1) - removed
 
     def _pairs(self, pair_class: int) -> int:
@@ -56,11 +61,13 @@ class Classified:
 
     @property
     def subfamily(self) -> tuple[int, ...]:
-        return tuple(sorted({PAIR_CLASS[kind] for kind, count in self._types.items() if count}, reverse=True))
+        return tuple(
+            sorted({PAIR_CLASS[kind] for kind, count in self._types.items() if count}, reverse=True)
+        )
 
     @property
     def sliders(self) -> int:
-        return 0 if self.family == WEDGE_FAMILY else self._types.get("P", 0)
+        return 0 if self.family == WEDGE_FAMILY else self._types.get(SLIDER, 0)
 
     @property
     def tau(self) -> int:
@@ -76,7 +83,11 @@ class Classified:
 
     @property
     def assortment(self) -> tuple[int, ...]:
-        degrees = self._degrees if self.outputs is None or self.kind == "groups" else (*self._degrees, self.outputs)
+        degrees = (
+            self._degrees
+            if self.outputs is None or self.kind == "groups"
+            else (*self._degrees, self.outputs)
+        )
         return tuple(degrees.count(degree) for degree in range(2, max(2, *degrees) + 1))
 
     @property

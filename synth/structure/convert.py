@@ -10,6 +10,7 @@ from typing import Any
 from synth._base.errors import InputError
 from synth.structure.ids import Parts
 from synth.structure.joint import Joint
+from synth.structure.pair_types import HINGE
 
 _MARKS = ("family", "frame", "inputs", "embedding")
 _Edge = tuple[Any, Any, Mapping[str, Any]]
@@ -18,7 +19,11 @@ _Edge = tuple[Any, Any, Mapping[str, Any]]
 def _edges(parts: Parts) -> Iterator[_Edge]:
     for index, (links, kind) in enumerate(parts.joints):
         for link in links[1:]:
-            yield links[0], link, {"type": kind, "joint": index, **({"hinge": links} if len(links) > 2 else {})}
+            yield (
+                links[0],
+                link,
+                {"type": kind, "joint": index, **({"hinge": links} if len(links) > 2 else {})},
+            )
 
 
 def _marks(parts: Parts) -> dict[str, Any]:
@@ -31,7 +36,9 @@ def to_networkx(parts: Parts, names: Sequence[str] | None) -> Any:
     edges = list(_edges(parts))
     simple = len({frozenset(edge[:2]) for edge in edges}) == len(edges)
     graph = (nx.Graph if simple else nx.MultiGraph)(**_marks(parts))
-    graph.add_nodes_from((link, {"name": names[link]} if names else {}) for link in range(parts.size))
+    graph.add_nodes_from(
+        (link, {"name": names[link]} if names else {}) for link in range(parts.size)
+    )
     graph.add_edges_from(edges)
     return graph
 
@@ -62,7 +69,9 @@ def from_networkx(graph: Any, marks: Mapping[str, Any]) -> dict[str, Any]:
 def from_igraph(graph: Any, marks: Mapping[str, Any]) -> dict[str, Any]:
     names = graph.vs["name"] if "name" in graph.vs.attributes() else None
     edges = [(*edge.tuple, edge.attributes()) for edge in graph.es]
-    return _arguments(range(graph.vcount()), names, edges, {key: graph[key] for key in graph.attributes()}, marks)
+    return _arguments(
+        range(graph.vcount()), names, edges, {key: graph[key] for key in graph.attributes()}, marks
+    )
 
 
 def _arguments(
@@ -88,10 +97,14 @@ def _arguments(
         hinge = tuple(data.get("hinge") or ())
         if not hinge or (data.get("joint"), hinge) not in hinges_seen:
             hinges_seen.add((data.get("joint"), hinge))
-            joints.append(Joint(tuple(map(link, hinge or (a, b))), data.get("type") or "R"))
+            joints.append(Joint(tuple(map(link, hinge or (a, b))), data.get("type") or HINGE))
     if loose := set(numbers.values()).difference(*(joint.links for joint in joints)):
         raise InputError(f"the structure is disconnected: node {nodes[min(loose)]!r} is in no pair")
-    arguments = {"names": names, **{name: attributes[name] for name in _MARKS if name in attributes}, **marks}
+    arguments = {
+        "names": names,
+        **{name: attributes[name] for name in _MARKS if name in attributes},
+        **marks,
+    }
     if arguments.get("frame") is not None:
         arguments["frame"] = link(arguments["frame"])
     arguments["inputs"] = [tuple(map(link, pair)) for pair in arguments.get("inputs") or ()]

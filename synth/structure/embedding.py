@@ -27,7 +27,13 @@ def is_plane(structure: Structure) -> bool:
 
 def scheme_contours(structure: Structure) -> tuple[int, ...]:
     """The number of sides of each face that does not touch the frame, ascending."""
-    return tuple(sorted(len(face) for face in faces(structure) if all(link != structure.frame for link, _ in face)))
+    return tuple(
+        sorted(
+            len(face)
+            for face in faces(structure)
+            if all(link != structure.frame for link, _ in face)
+        )
+    )
 
 
 def scheme_order(structure: Structure) -> tuple[int, ...]:

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from synth._base.errors import InputError
+from synth.structure.pair_types import HINGE, MESH
 
 if TYPE_CHECKING:
     from synth.structure.model import Structure
@@ -30,30 +31,41 @@ class Mesh(NamedTuple):
 
 def axes(structure: Structure) -> tuple[tuple[int, ...], ...]:
     """The links on each axis, in joint order. A `Mesh` numbers the axes in this order."""
-    return tuple(joint.links for joint in structure.joints if joint.type == "R")
+    return tuple(joint.links for joint in structure.joints if joint.type == HINGE)
 
 
 def meshes(structure: Structure) -> tuple[Mesh, ...]:
     """Each mesh with its carrier, in joint order. Raises if the axes are no tree or a mesh has no carrier."""
     for joint in structure.joints:
-        if joint.type not in ("R", "G"):
-            raise InputError(f"a gear train has only axes (R) and meshes (G), not a pair of type {joint.type}")
+        if joint.type not in (HINGE, MESH):
+            raise InputError(
+                f"a gear train has only axes (R) and meshes (G), not a pair of type {joint.type}"
+            )
     names = _names(structure)
     all_axes = axes(structure)
     axes_of = _tree(all_axes, names)
     found = []
     for joint in structure.joints:
-        if joint.type == "R":
+        if joint.type == HINGE:
             continue
         if len(joint.links) != 2:
             raise InputError(f"a mesh joins two links, not {_listed(joint.links, names)}")
         a, b = joint.links
         if set(axes_of[a]) & set(axes_of[b]):
-            raise InputError(f"links {names[a]} and {names[b]} turn on one axis, so they cannot mesh")
+            raise InputError(
+                f"links {names[a]} and {names[b]} turn on one axis, so they cannot mesh"
+            )
         beside_b = {link: axis for axis in axes_of[b] for link in all_axes[axis]}
-        paths = [Mesh(a, b, c, axis, beside_b[c]) for axis in axes_of[a] for c in all_axes[axis] if c in beside_b]
+        paths = [
+            Mesh(a, b, c, axis, beside_b[c])
+            for axis in axes_of[a]
+            for c in all_axes[axis]
+            if c in beside_b
+        ]
         if not paths:
-            raise InputError(f"the mesh of {names[a]} and {names[b]} has no carrier: no link holds an axis of each")
+            raise InputError(
+                f"the mesh of {names[a]} and {names[b]} has no carrier: no link holds an axis of each"
+            )
         found.append(paths[0])
     return tuple(found)
 
@@ -149,7 +161,9 @@ def _hall_violator(triples: Sequence[frozenset[int]]) -> set[int] | None:
     return None
 
 
-def _take_link(mesh: int, triples: Sequence[frozenset[int]], owner: dict[int, int]) -> set[int] | None:
+def _take_link(
+    mesh: int, triples: Sequence[frozenset[int]], owner: dict[int, int]
+) -> set[int] | None:
     """Give the mesh one more link along an augmenting path; failing that, return the links reached."""
     before: dict[int, int | None] = dict.fromkeys(triples[mesh])
     queue = deque(before)

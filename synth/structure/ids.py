@@ -18,7 +18,9 @@ KIND_LETTERS = {
     "schemes": "s",
     "gear-trains": "e",
 }
-PATTERN = re.compile(rf"([{''.join(KIND_LETTERS.values())}])([0-4])n[0-9]{{1,4}}((?:-[{ALPHABET}]+){{1,3}})")
+PATTERN = re.compile(
+    rf"([{''.join(KIND_LETTERS.values())}])([0-4])n[0-9]{{1,4}}((?:-[{ALPHABET}]+){{1,3}})"
+)
 
 
 class Parts(NamedTuple):
@@ -110,14 +112,18 @@ def read(text: str) -> Parts:
     """What a lower-case id spells. Raises ValueError for some texts that are no id; spelling it again finds all."""
     match = PATTERN.fullmatch(text)
     if match is None:
-        raise ValueError("an id looks like c3n6-mmt6: a letter, the family, n, the links, a dash, letters and digits")
+        raise ValueError(
+            "an id looks like c3n6-mmt6: a letter, the family, n, the links, a dash, letters and digits"
+        )
     letter, family, sections = match[1], int(match[2]), match[3][1:].split("-")
     rotations = sections.pop(1) if letter == "s" and len(sections) > 1 else None
     nodes, edges = decode(sections[0].encode(), "".join(sections[1:]).encode())
     frame = 0 if letter in "mdgs" else None
     if rotations is None and len(sections) == 1:
         kind = pair_type(Label.LOWER, family)
-        return Parts(nodes, tuple([Joint((a, b), kind) for a, b, _ in edges]), family, frame, (), None)
+        return Parts(
+            nodes, tuple([Joint((a, b), kind) for a, b, _ in edges]), family, frame, (), None
+        )
     try:
         return _read_marked(nodes, edges, family, frame, rotations)
     except (KeyError, IndexError):
@@ -125,7 +131,11 @@ def read(text: str) -> Parts:
 
 
 def _read_marked(
-    nodes: int, edges: Sequence[tuple[int, int, int]], family: int, frame: int | None, rotations: str | None
+    nodes: int,
+    edges: Sequence[tuple[int, int, int]],
+    family: int,
+    frame: int | None,
+    rotations: str | None,
 ) -> Parts:
     is_hinge = {0: False}
     neighbours: list[list[int]] = [[] for _ in range(nodes)]
@@ -136,14 +146,23 @@ def _read_marked(
             neighbours[b].append(a)
     if rotations is not None:
         neighbours = _read_rotations(rotations, neighbours)
-    link = {node: index for index, node in enumerate(node for node in range(nodes) if not is_hinge[node])}
+    link = {
+        node: index
+        for index, node in enumerate(node for node in range(nodes) if not is_hinge[node])
+    }
     pairs = [
-        (Joint((link[a], link[b]), pair_type(label, family)), (a, b)) for a, b, label in edges if label < Label.ARM
+        (Joint((link[a], link[b]), pair_type(label, family)), (a, b))
+        for a, b, label in edges
+        if label < Label.ARM
     ]
     hinges = [
-        (Joint(tuple(link[near] for near in neighbours[node])), (node, node)) for node in range(nodes) if is_hinge[node]
+        (Joint(tuple(link[near] for near in neighbours[node])), (node, node))
+        for node in range(nodes)
+        if is_hinge[node]
     ]
-    joints = sorted(pairs + hinges, key=lambda item: item[0].links)  # parallel pairs stay in the order of their labels
+    joints = sorted(
+        pairs + hinges, key=lambda item: item[0].links
+    )  # parallel pairs stay in the order of their labels
     embedding = None
     if rotations is not None:
         index = {place: at for at, (_, place) in enumerate(joints)}

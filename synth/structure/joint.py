@@ -4,9 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from synth._ext.graph import Graph, Label
+from synth.structure.pair_types import HINGE, LABEL_TYPES, PAIR_TYPES, SLIDER
 
-PAIR_CLASS = {"R": 5, "P": 5, "p4": 4, "p3": 3, "p2": 2, "p1": 1, "G": 4}
-LABEL_TYPES = ("R", "P", "p4", "p3", "p2", "p1", "G")  # by kernel label
 WEDGE_FAMILY = 4
 
 Pair = tuple[int, int]
@@ -20,21 +19,25 @@ class Joint(NamedTuple):
     """
 
     links: tuple[int, ...]
-    type: str = "R"
+    type: str = HINGE
 
 
 def pair_type(label: int, family: int) -> str:
     """The type that a kernel label stands for. The plain class-5 pair of family 4 is a slider."""
-    return "P" if family == WEDGE_FAMILY else LABEL_TYPES[label]
+    return SLIDER if family == WEDGE_FAMILY else LABEL_TYPES[label]
 
 
-def kernel_edges(size: int, joints: Iterable[Joint], family: int, inputs: Iterable[Pair] = ()) -> list[Edge]:
+def kernel_edges(
+    size: int, joints: Iterable[Joint], family: int, inputs: Iterable[Pair] = ()
+) -> list[Edge]:
     """An edge for each pair and input. Compound hinges become the nodes `size`, `size` + 1, … in their order."""
     edges = []
     hinge = size
     for links, kind in joints:
         if len(links) == 2:
-            edges.append((links[0], links[1], 0 if family == WEDGE_FAMILY else LABEL_TYPES.index(kind)))
+            edges.append(
+                (links[0], links[1], 0 if family == WEDGE_FAMILY else PAIR_TYPES[kind].label)
+            )
         else:
             edges += [(link, hinge, Label.ARM) for link in links]
             hinge += 1
@@ -42,7 +45,16 @@ def kernel_edges(size: int, joints: Iterable[Joint], family: int, inputs: Iterab
 
 
 def kernel_graph(
-    size: int, joints: Sequence[Joint], family: int, frame: int | None = None, inputs: Iterable[Pair] = ()
+    size: int,
+    joints: Sequence[Joint],
+    family: int,
+    frame: int | None = None,
+    inputs: Iterable[Pair] = (),
 ) -> Graph:
     hinges = sum(len(joint.links) > 2 for joint in joints)
-    return Graph.of(size + hinges, kernel_edges(size, joints, family, inputs), hinges, -1 if frame is None else frame)
+    return Graph.of(
+        size + hinges,
+        kernel_edges(size, joints, family, inputs),
+        hinges,
+        -1 if frame is None else frame,
+    )

@@ -3,17 +3,18 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from importlib import import_module
 from typing import Any, NoReturn
 
+from synth._base import notebook
+from synth._base.errors import InputError
 from synth._ext.contours import contour_sizes
 from synth._ext.graph import Graph
 from synth._ext.planarity import blocks_and_planarity
-from synth._base.errors import InputError
 from synth.structure import checks, convert, ids
 from synth.structure.classify import Classified
 from synth.structure.fields import fields_of
 from synth.structure.joint import Joint, Pair, kernel_graph
+from synth.structure.pair_types import MESH
 
 _KINDS_BY_LETTER = {letter: kind for kind, letter in ids.KIND_LETTERS.items()}
 
@@ -47,8 +48,14 @@ class Structure(Classified):
         family = checks.check_family(family)
         checked, size = checks.check_joints(joints, family)
         frame = checks.check_frame(frame, size)
-        marks = checks.check_inputs(inputs, checked, frame), checks.check_embedding(embedding, checked, size, frame)
-        vars(self).update(_parts=ids.Parts(size, checked, family, frame, *marks), names=checks.check_names(names, size))
+        marks = (
+            checks.check_inputs(inputs, checked, frame),
+            checks.check_embedding(embedding, checked, size, frame),
+        )
+        vars(self).update(
+            _parts=ids.Parts(size, checked, family, frame, *marks),
+            names=checks.check_names(names, size),
+        )
 
     @classmethod
     def from_id(cls, id: str) -> "Structure":
@@ -58,7 +65,9 @@ class Structure(Classified):
             parts = ids.read(text)
             structure = cls(**_arguments(parts))
             if structure.id != text:
-                raise ValueError("it is not the canonical form of any structure; check it for a slip")
+                raise ValueError(
+                    "it is not the canonical form of any structure; check it for a slip"
+                )
         except ValueError as error:
             shown = text if len(text) <= 60 else text[:57] + "..."
             raise InputError(f"{shown!r} is not an id: {error}") from None
@@ -98,7 +107,12 @@ class Structure(Classified):
         if self.names is None:
             return Structure._listed(self.id)
         return Structure._listed(
-            self.id, {"names": tuple(name for _, name in sorted(zip(self._numbering, self.names, strict=True)))}
+            self.id,
+            {
+                "names": tuple(
+                    name for _, name in sorted(zip(self._numbering, self.names, strict=True))
+                )
+            },
         )
 
     def record(self) -> dict[str, Any]:
@@ -136,7 +150,7 @@ class Structure(Classified):
             return "drives"
         if self.frame is not None:
             return "groups" if self.dof == 0 else "mechanisms"
-        if "G" in self._types:
+        if MESH in self._types:
             return "gear-trains"
         return "trusses" if self.dof == 0 else "chains"
 
@@ -183,7 +197,11 @@ class Structure(Classified):
 
     @cached_property
     def _degrees(self) -> tuple[int, ...]:  # type: ignore[override]
-        return tuple(Counter([link for links, _ in self.joints for link in links if link != self.frame]).values())
+        return tuple(
+            Counter(
+                [link for links, _ in self.joints for link in links if link != self.frame]
+            ).values()
+        )
 
     @cached_property
     def outputs(self) -> int | None:  # type: ignore[override]
@@ -241,7 +259,11 @@ class Structure(Classified):
 
     @cached_property
     def chain(self) -> str | None:
-        return self._unmarked(None) if self.frame is not None and self.kind != "groups" and self.size > 2 else None
+        return (
+            self._unmarked(None)
+            if self.frame is not None and self.kind != "groups" and self.size > 2
+            else None
+        )
 
     @cached_property
     def mechanism(self) -> str | None:
@@ -254,7 +276,9 @@ class Structure(Classified):
 
     def _unmarked(self, frame: int | None) -> str:
         parent = Structure.__new__(Structure)
-        vars(parent).update(_parts=self._parts._replace(frame=frame, inputs=(), embedding=None), _types=self._types)
+        vars(parent).update(
+            _parts=self._parts._replace(frame=frame, inputs=(), embedding=None), _types=self._types
+        )
         return parent.id
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
@@ -270,9 +294,8 @@ class Structure(Classified):
         return f"<Structure {self.id}>"
 
     def _repr_svg_(self) -> str | None:
-        # Only a notebook calls this; the model itself never depends on drawing.
         try:
-            return str(import_module("synth.drawing").svg(self))
+            return notebook.sketch(self)
         except InputError:
             return None  # too large to draw: the notebook shows the repr
 

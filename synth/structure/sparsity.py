@@ -1,12 +1,11 @@
 """The mobility of sets of links: rigid and over-constrained parts."""
 
-import warnings
 from collections.abc import Sequence
 
+from synth._base.notes import note
 from synth._ext import pebbles
 from synth._ext.graph import Graph
 from synth._ext.rigid import smallest_rigid
-from synth._base.errors import SynthWarning
 from synth.structure.joint import Joint, Pair, kernel_graph
 from synth.structure.model import Structure
 from synth.structure.rank import freedoms, locked_graph, locked_parts
@@ -30,19 +29,26 @@ def rigid_part(structure: Structure) -> tuple[int, ...] | None:
     if not structure.sliders:
         return _smallest(structure._graph, structure)
     parts = [
-        _smallest(kernel_graph(structure.size, _inside(structure, set(part)), structure.family), structure) or part
+        _smallest(
+            kernel_graph(structure.size, _inside(structure, set(part)), structure.family), structure
+        )
+        or part
         for part in locked_parts(structure)
     ]
     return min(parts, key=len, default=None)
 
 
-def overconstrained_part(structure: Structure, inputs: Sequence[Pair] = ()) -> tuple[int, ...] | None:
+def overconstrained_part(
+    structure: Structure, inputs: Sequence[Pair] = ()
+) -> tuple[int, ...] | None:
     """A set of links whose mobility by formula is negative once the `inputs` are locked, or None."""
     return pebbles.overconstrained(locked_graph(structure, inputs), freedoms(structure))
 
 
 def _inside(structure: Structure, links: set[int]) -> list[Joint]:
-    cut = (Joint(tuple(link for link in on if link in links), kind) for on, kind in structure.joints)
+    cut = (
+        Joint(tuple(link for link in on if link in links), kind) for on, kind in structure.joints
+    )
     return [joint for joint in cut if len(joint.links) > 1]
 
 
@@ -52,6 +58,6 @@ def _smallest(graph: Graph, structure: Structure) -> tuple[int, ...] | None:
         return None
     part, proved = found
     if not proved:
-        note = f"there are too many redundant constraints to rule out a rigid part of fewer than {len(part)} links"
-        warnings.warn(note, SynthWarning, stacklevel=3)
+        remark = f"there are too many redundant constraints to rule out a rigid part of fewer than {len(part)} links"
+        note(remark)
     return part

@@ -11,12 +11,12 @@ from typing import Any
 
 from markupsafe import Markup
 
+from synth._base.checks import whole
+from synth._base.errors import InputError, WorkError
+from synth.api.drawings import svg
 from synth.catalog import schema
 from synth.catalog.catalog import Catalog
-from synth.api.drawings import svg
-from synth._base.errors import InputError, WorkError
 from synth.structure import ids
-from synth.structure.checks import whole
 from synth.structure.fields import FIELDS, KINDS, fields_of
 from synth.structure.model import Structure
 
@@ -49,7 +49,9 @@ def serve(
         import datasette  # noqa: F401
         import uvicorn
     except ImportError:
-        raise WorkError("serving needs Datasette: pip install datasette, or this package's serve extra") from None
+        raise WorkError(
+            "serving needs Datasette: pip install datasette, or this package's serve extra"
+        ) from None
     with Catalog(db) as catalog:
         catalog.summary()  # refuses a missing or foreign file in the catalogue's own words
     with _listening(port) as listener, application(catalog.path) as app:
@@ -67,7 +69,9 @@ def _listening(port: int) -> socket.socket:
         return socket.create_server((LOOPBACK, port))
     except OSError as error:
         reason = os.strerror(error.errno or 0)
-        raise WorkError(f"cannot listen on port {port}: {reason}; choose another with --port") from None
+        raise WorkError(
+            f"cannot listen on port {port}: {reason}; choose another with --port"
+        ) from None
 
 
 @contextmanager
@@ -110,7 +114,9 @@ def _plugin() -> object:
             text = await asyncio.to_thread(svg, structure, view=request.args.get("view"))
         except InputError as error:
             return Response.text(str(error), status=404)
-        return Response(text, content_type="image/svg+xml", headers={"Cache-Control": "max-age=3600"})
+        return Response(
+            text, content_type="image/svg+xml", headers={"Cache-Control": "max-age=3600"}
+        )
 
     def register_routes() -> list[tuple[str, Any]]:
         return [(r"^/-/drawing/(?P<id>[^/]+)\.svg$", drawing)]
@@ -119,7 +125,11 @@ def _plugin() -> object:
         # In a table Datasette keeps the key's cell for its own link, so there the drawing goes in the next one.
         id = row["id"] if table and column in ("kind", "analysis") and "id" in row.keys() else None  # noqa: SIM118
         id = value if table is None and column == "id" else id
-        return _CELL.format(id=id, text=value) if isinstance(id, str) and ids.PATTERN.fullmatch(id) else None
+        return (
+            _CELL.format(id=id, text=value)
+            if isinstance(id, str) and ids.PATTERN.fullmatch(id)
+            else None
+        )
 
     def asgi_wrapper() -> Any:
         def guard(app: Any) -> Any:
@@ -129,7 +139,9 @@ def _plugin() -> object:
                     LOOPBACK,
                     "localhost",
                 ):
-                    await Response.text(f"Open this catalogue at {LOOPBACK}.", status=403).asgi_send(send)
+                    await Response.text(
+                        f"Open this catalogue at {LOOPBACK}.", status=403
+                    ).asgi_send(send)
                 else:
                     await app(scope, receive, send)
 
@@ -138,5 +150,7 @@ def _plugin() -> object:
         return guard
 
     return type(
-        "Drawings", (), {hook.__name__: hookimpl(hook) for hook in (register_routes, render_cell, asgi_wrapper)}
+        "Drawings",
+        (),
+        {hook.__name__: hookimpl(hook) for hook in (register_routes, render_cell, asgi_wrapper)},
     )

@@ -11,7 +11,9 @@ import synth
 from synth.catalog import building
 from synth.generate.work import Unit, units_of
 
-needs_fork = pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork()")
+needs_fork = pytest.mark.skipif(
+    "fork" not in multiprocessing.get_all_start_methods(), reason="needs fork()"
+)
 
 
 def sql(path, statement, *parameters):
@@ -44,7 +46,9 @@ def small_steps(monkeypatch):
     """Make a small build go through many units and transactions, as a large one does."""
 
     def divided(case, shard):
-        parts = (Unit(case, unit.atoms[start::8]) for unit in units_of(case, shard) for start in range(8))
+        parts = (
+            Unit(case, unit.atoms[start::8]) for unit in units_of(case, shard) for start in range(8)
+        )
         return [unit for unit in parts if unit.atoms]
 
     monkeypatch.setattr(building, "units_of", divided)

@@ -53,7 +53,9 @@ def test_a_build_stores_what_is_listed(catalog, kind, selectors):
 def test_columns_follow_the_fields(catalog):
     catalog.build("chains", links=4)
     for kind in KINDS:
-        assert [row[1] for row in sql(catalog.path, f"PRAGMA table_info({kind.replace('-', '_')})")] == fields_of(kind)
+        assert [
+            row[1] for row in sql(catalog.path, f"PRAGMA table_info({kind.replace('-', '_')})")
+        ] == fields_of(kind)
 
 
 def test_building_twice_adds_nothing_and_enumerates_nothing(catalog, monkeypatch):
@@ -63,25 +65,31 @@ def test_building_twice_adds_nothing_and_enumerates_nothing(catalog, monkeypatch
     for selectors in ({"links": "4-8"}, {"moving": 7, "tau": 3}):
         assert catalog.build("mechanisms", **selectors)[0]["added"] == 0
     assert sql(catalog.path, "SELECT * FROM builds") == before
-    assert sql(catalog.path, "SELECT DISTINCT state, version FROM builds") == [("complete", synth.__version__)]
+    assert sql(catalog.path, "SELECT DISTINCT state, version FROM builds") == [
+        ("complete", synth.__version__)
+    ]
 
 
 def test_a_wider_build_adds_the_rest(catalog):
     catalog.build("chains", links=10, tau=3)
-    assert catalog.build("chains", links=10) == [{"selection": "chains --links 10", "structures": 230, "added": 180}]
+    assert catalog.build("chains", links=10) == [
+        {"selection": "chains --links 10", "structures": 230, "added": 180}
+    ]
 
 
 @pytest.mark.parametrize("selectors", [{}, {"tau": 4}, {"shard": "1/2"}])
-@pytest.mark.parametrize(("kind", "parents"), [("drives", ["chain", "mechanism"]), ("groups", ["truss"])])
+@pytest.mark.parametrize(
+    ("kind", "parents"), [("drives", ["chain", "mechanism"]), ("groups", ["truss"])]
+)
 def test_parents_are_stored(catalog, kind, parents, selectors):
     catalog.build(kind, links=8, **selectors)
     assert sql(catalog.path, "PRAGMA foreign_key_check") == []
     for structure in catalog.query(kind, links=8, limit=20, **selectors):
         for name in parents:
             assert catalog.get(getattr(structure, name)) == synth.show(getattr(structure, name))
-    assert catalog.is_complete(*["trusses" if kind == "groups" else "chains"], links=8 + (kind == "groups")) == (
-        not selectors
-    )
+    assert catalog.is_complete(
+        *["trusses" if kind == "groups" else "chains"], links=8 + (kind == "groups")
+    ) == (not selectors)
 
 
 @pytest.mark.parametrize(
@@ -114,15 +122,23 @@ def test_covering_agrees_with_trying_every_point():
     rng = random.Random(4)
 
     def box():
-        return {name: frozenset(rng.sample(range(3), rng.randint(1, 3))) for name in "abc" if rng.random() < 0.6}
+        return {
+            name: frozenset(rng.sample(range(3), rng.randint(1, 3)))
+            for name in "abc"
+            if rng.random() < 0.6
+        }
 
     def holds(cells, point):
         return all(point[name] in allowed for name, allowed in cells.items())
 
-    points = [dict(zip("abc", values, strict=True)) for values in itertools.product(range(4), repeat=3)]
+    points = [
+        dict(zip("abc", values, strict=True)) for values in itertools.product(range(4), repeat=3)
+    ]
     for _ in range(500):
         wanted, built = box(), [box() for _ in range(rng.randrange(6))]
-        literal = all(any(holds(one, point) for one in built) for point in points if holds(wanted, point))
+        literal = all(
+            any(holds(one, point) for one in built) for point in points if holds(wanted, point)
+        )
         assert coverage._covered(wanted, built) == literal
 
 
@@ -150,13 +166,17 @@ def has_hexagon(structure):
 
 def test_a_class_is_never_taken_for_its_selection(catalog):
     expected = listed("chains", links=10, predicate=has_hexagon)
-    assert catalog.build("chains", links=10, predicate=has_hexagon)[0]["structures"] == len(expected)
+    assert catalog.build("chains", links=10, predicate=has_hexagon)[0]["structures"] == len(
+        expected
+    )
     with notes():
         assert sorted(ids(catalog.query("chains", links=10, named="has_hexagon"))) == expected
     with pytest.warns(SynthWarning, match="synth build chains --links 10"):
         assert catalog.count("chains", links=10) == len(expected) < 230
     catalog.build("chains", links="8-10")
-    with pytest.warns(SynthWarning, match="class has_hexagon is not completely built for chains --links 8"):
+    with pytest.warns(
+        SynthWarning, match="class has_hexagon is not completely built for chains --links 8"
+    ):
         assert catalog.count("chains", links="8-10", named="has_hexagon") == len(expected)
     with pytest.raises(InputError, match="no class named 'other'; it has has_hexagon"):
         catalog.query("chains", named="other")
@@ -180,7 +200,10 @@ def test_a_class_follows_its_latest_predicate(catalog):
 def test_a_fingerprint_follows_what_a_predicate_uses():
     def of(text):
         script = {"__name__": "script"}
-        exec(f"import functools, math\n{text}\ndef test(s): return s.links > least and helper(s)", script)
+        exec(
+            f"import functools, math\n{text}\ndef test(s): return s.links > least and helper(s)",
+            script,
+        )
         return fingerprint(script["test"])
 
     base = "least = 4\n@functools.cache\ndef helper(s): return math.sqrt(s.tau) in {2, 3} or helper(s)\n"
@@ -203,7 +226,9 @@ def test_a_predicate_with_hidden_state_is_asked_again(catalog):
 
 def test_a_failing_predicate_leaves_its_class_unfinished(catalog):
     with pytest.raises(ZeroDivisionError):
-        catalog.build("chains", links=8, predicate=lambda structure: 1 / (structure.tau - 4), named="mine")
+        catalog.build(
+            "chains", links=8, predicate=lambda structure: 1 / (structure.tau - 4), named="mine"
+        )
     assert not catalog.is_complete("chains", links=8, named="mine")
 
 
@@ -242,7 +267,10 @@ def test_a_recipe(cli, tmp_path, encoding):
         ("[[build]\n", "line 1"),
         ("[[build]]\nlinks = 6", "number 1: it needs a kind"),
         ('links = 6\n[[build]]\nkind = "chains"', "no key 'links'"),
-        ('[[build]]\nkind = "chains"\nlinks = 6\n[[build]]\nkind = "chains"\nlink = 6', "number 2: .* 'links'"),
+        (
+            '[[build]]\nkind = "chains"\nlinks = 6\n[[build]]\nkind = "chains"\nlink = 6',
+            "number 2: .* 'links'",
+        ),
         ('[[build]]\nkind = "chains"\nlinks = {a = 1}', "--links takes"),
     ],
 )

@@ -15,7 +15,17 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from catalog_tools import contents, exit_code, forked, ids, listed, needs_fork, notes, small_steps, sql
+from catalog_tools import (
+    contents,
+    exit_code,
+    forked,
+    ids,
+    listed,
+    needs_fork,
+    notes,
+    small_steps,
+    sql,
+)
 
 import synth
 from synth import Catalog, SynthWarning, WorkError
@@ -31,7 +41,9 @@ def foreign_database(path):
 
 def foreign_database_with_a_log(path):
     with closing(sqlite3.connect(path.with_name("live"))) as live:
-        live.executescript("PRAGMA journal_mode = WAL; CREATE TABLE notes (text); INSERT INTO notes VALUES (1)")
+        live.executescript(
+            "PRAGMA journal_mode = WAL; CREATE TABLE notes (text); INSERT INTO notes VALUES (1)"
+        )
         for suffix in ("", "-wal"):
             shutil.copy(f"{path.with_name('live')}{suffix}", f"{path}{suffix}")
 
@@ -111,8 +123,12 @@ def test_a_read_only_catalogue(mode, folder_rights, monkeypatch):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "catalog.db")
         synth.build("chains", links=8, db=path)
-        assert synth.verify(db=path)  # and loads the modules, which another user may not be able to read
-        Path(shutil.copy(recipes.shipped("counts.csv"), folder)).chmod(0o444)  # nor the package's data
+        assert synth.verify(
+            db=path
+        )  # and loads the modules, which another user may not be able to read
+        Path(shutil.copy(recipes.shipped("counts.csv"), folder)).chmod(
+            0o444
+        )  # nor the package's data
         monkeypatch.setattr(recipes, "shipped", Path(folder).joinpath)
         sql(path, f"PRAGMA journal_mode = {mode}")
         path.chmod(0o444)
@@ -131,7 +147,9 @@ def older(tmp_path, monkeypatch):
         sql(path, edit)
     sql(path, "ALTER TABLE builds RENAME state TO status")
     step = "ALTER TABLE builds RENAME status TO state"
-    monkeypatch.setitem(migrations.STEPS, schema.FORMAT_VERSION, lambda connection: connection.execute(step))
+    monkeypatch.setitem(
+        migrations.STEPS, schema.FORMAT_VERSION, lambda connection: connection.execute(step)
+    )
     monkeypatch.setattr(schema, "FORMAT_VERSION", schema.FORMAT_VERSION + 1)
     return path
 
@@ -144,7 +162,9 @@ def test_an_older_format_is_read_as_it_is_and_upgraded_by_a_write(older):
         catalog.build("chains", links=6)
         assert catalog.count("chains", links="6-8", tau=3) == 11 and catalog.verify()
     assert sql(older, "PRAGMA user_version") == [(schema.FORMAT_VERSION,)]
-    assert {name for (name,) in sql(older, "SELECT name FROM sqlite_master")} >= set(schema.statements())
+    assert {name for (name,) in sql(older, "SELECT name FROM sqlite_master")} >= set(
+        schema.statements()
+    )
 
 
 def test_a_migration_that_is_cut_off_changes_nothing(older, monkeypatch):
@@ -182,8 +202,13 @@ def check_recovery(path, kind="mechanisms", links=(8, 10)):
     with Catalog(path) as catalog, notes("ignore"):
         if path.exists() and path.stat().st_size:
             stored = catalog.count(kind, links=links)
-            assert stored >= sql(path, "SELECT total(structures) FROM builds WHERE kind = ?", kind)[0][0]
-            assert not catalog.is_complete(kind, links=links) or stored == synth.count(kind, links=links)
+            assert (
+                stored
+                >= sql(path, "SELECT total(structures) FROM builds WHERE kind = ?", kind)[0][0]
+            )
+            assert not catalog.is_complete(kind, links=links) or stored == synth.count(
+                kind, links=links
+            )
             assert sql(path, "PRAGMA foreign_key_check") == []
         catalog.build(kind, links=links)
         assert sorted(ids(catalog.query(kind, links=links))) == listed(kind, links=links)
@@ -211,7 +236,11 @@ def watched_build(path, monkeypatch, watch):
 def test_a_killed_build_resumes(tmp_path, monkeypatch):
     def killed(path, number):
         seen = itertools.count()
-        watched_build(path, monkeypatch, lambda _: next(seen) == number and os.kill(os.getpid(), signal.SIGKILL))
+        watched_build(
+            path,
+            monkeypatch,
+            lambda _: next(seen) == number and os.kill(os.getpid(), signal.SIGKILL),
+        )
 
     small_steps(monkeypatch)
     monkeypatch.setattr(building, "INTERVAL", 1000)
@@ -225,7 +254,9 @@ def test_a_killed_build_resumes(tmp_path, monkeypatch):
         check_recovery(folder / "catalog.db")
 
 
-def test_an_interrupted_build_keeps_its_finished_units_and_does_not_repeat_them(cli, tmp_path, monkeypatch):
+def test_an_interrupted_build_keeps_its_finished_units_and_does_not_repeat_them(
+    cli, tmp_path, monkeypatch
+):
     execute, asked = building.execute, []
 
     def interrupted(units, *arguments, **options):
@@ -242,7 +273,10 @@ def test_an_interrupted_build_keeps_its_finished_units_and_does_not_repeat_them(
     monkeypatch.setattr(building, "execute", interrupted)
     assert cli("build", "chains", "--links", 10).code == 130
     assert "synth build chains --links 10" in cli("query", "chains", "--links", 10).err
-    assert cli("verify")[::2] == (0, "Note: the build of chains --links 10 is unfinished; run it again to go on\n")
+    assert cli("verify")[::2] == (
+        0,
+        "Note: the build of chains --links 10 is unfinished; run it again to go on\n",
+    )
     assert "resuming" in cli("build", "chains", "--links", 10).err
     assert asked[1] == asked[0] - 2
     check_recovery(tmp_path / "catalog.db", "chains", 10)
@@ -267,7 +301,9 @@ def test_ctrl_c_waits_for_no_parents_and_no_unfinished_unit(cli, tmp_path, monke
     monkeypatch.setattr(building, "BATCH", 10**6)
     monkeypatch.setattr(building, "execute", interrupted)
     assert cli("build", "mechanisms", "--links", 10, "--outputs", 2).code == 130
-    assert sorted(sql(tmp_path / "catalog.db", "SELECT id FROM mechanisms")) == sorted(row[:1] for row in finished)
+    assert sorted(sql(tmp_path / "catalog.db", "SELECT id FROM mechanisms")) == sorted(
+        row[:1] for row in finished
+    )
     assert cli("verify").code == 0
 
 
@@ -290,10 +326,14 @@ def test_a_full_disk(tmp_path, monkeypatch, kilobytes):
 def test_a_full_database_keeps_what_was_finished(tmp_path):
     with Catalog(tmp_path / "catalog.db") as catalog:
         catalog.build("chains", links=4)
-        catalog._store.run(f"PRAGMA max_page_count = {catalog._store.value('PRAGMA page_count') + 40}")
+        catalog._store.run(
+            f"PRAGMA max_page_count = {catalog._store.value('PRAGMA page_count') + 40}"
+        )
         with pytest.raises(WorkError, match="is full"):
             catalog.build("mechanisms", links=[8, 10])
-        assert catalog.is_complete("mechanisms", links=8) and not catalog.is_complete("mechanisms", links=10)
+        assert catalog.is_complete("mechanisms", links=8) and not catalog.is_complete(
+            "mechanisms", links=10
+        )
     check_recovery(tmp_path / "catalog.db")
 
 
@@ -306,9 +346,16 @@ def test_builds_at_once_on_a_new_file(tmp_path, monkeypatch, others):
 
     small_steps(monkeypatch)
     schema.statements()
-    assert list(map(exit_code, [forked(build, selectors) for selectors in [{}, *others]])) == [0, 0, 0]
+    assert list(map(exit_code, [forked(build, selectors) for selectors in [{}, *others]])) == [
+        0,
+        0,
+        0,
+    ]
     with notes():
-        assert synth.query("mechanisms", links=[8, 10], db=tmp_path / "catalog.db", count=True) == 71 + 1834
+        assert (
+            synth.query("mechanisms", links=[8, 10], db=tmp_path / "catalog.db", count=True)
+            == 71 + 1834
+        )
     assert synth.verify(db=tmp_path / "catalog.db", jobs=1).faults == []
 
 
@@ -351,14 +398,19 @@ def test_a_catalogue_that_appears_while_it_is_opened(tmp_path, monkeypatch):
 def test_a_lock_that_is_never_released(tmp_path, monkeypatch):
     monkeypatch.setattr(store, "PATIENCE", 0.1)
     synth.build("chains", links=4, db=tmp_path / "catalog.db")
-    with closing(sqlite3.connect(tmp_path / "catalog.db")) as other, pytest.raises(WorkError, match="locked"):
+    with (
+        closing(sqlite3.connect(tmp_path / "catalog.db")) as other,
+        pytest.raises(WorkError, match="locked"),
+    ):
         other.execute("BEGIN IMMEDIATE")
         synth.build("chains", links=6, db=tmp_path / "catalog.db")
 
 
 def test_ctrl_c_stops_an_endless_where(cli):
     cli("build", "chains", "--links", 4)
-    endless = "(with recursive n(i) as (select 1 union all select i + 1 from n) select max(i) from n)"
+    endless = (
+        "(with recursive n(i) as (select 1 union all select i + 1 from n) select max(i) from n)"
+    )
     timer = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])
     try:
         timer.start()
@@ -371,9 +423,22 @@ def test_ctrl_c_stops_an_endless_where(cli):
 @needs_fork
 def test_two_commands_stopped_at_random_moments(tmp_path):
     path, rng = tmp_path / "catalog.db", random.Random(3)
-    command = [sys.executable, "-m", "synth", "build", "chains", "--links", "12-14", "--db", str(path)]
+    command = [
+        sys.executable,
+        "-m",
+        "synth",
+        "build",
+        "chains",
+        "--links",
+        "12-14",
+        "--db",
+        str(path),
+    ]
     for _ in range(12):
-        builds = [subprocess.Popen(command, stderr=subprocess.PIPE, cwd=Path(synth.__file__).parents[1]) for _ in "ab"]
+        builds = [
+            subprocess.Popen(command, stderr=subprocess.PIPE, cwd=Path(synth.__file__).parents[1])
+            for _ in "ab"
+        ]
         for build in builds:
             time.sleep(rng.uniform(0.4, 1.2))
             build.send_signal(rng.choice([signal.SIGKILL, signal.SIGTERM, signal.SIGINT]))

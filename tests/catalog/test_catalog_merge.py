@@ -15,9 +15,13 @@ def shards(cli, *selections):
     return names
 
 
-@pytest.mark.parametrize(("kind", "links", "count"), [("chains", "4-10", 3), ("drives", "8", 2), ("groups", "2", 4)])
+@pytest.mark.parametrize(
+    ("kind", "links", "count"), [("chains", "4-10", 3), ("drives", "8", 2), ("groups", "2", 4)]
+)
 def test_shards_merge_into_the_whole(cli, tmp_path, kind, links, count):
-    names = shards(cli, *(f"{kind} --links {links} --shard {index}/{count}" for index in range(count)))
+    names = shards(
+        cli, *(f"{kind} --links {links} --shard {index}/{count}" for index in range(count))
+    )
     before, expected = contents(tmp_path), listed(kind, links=links)
     for _ in range(2):
         summary = json.loads(cli("merge", *reversed(names), "--format", "json").out)
@@ -36,7 +40,10 @@ def test_shards_merge_into_the_whole(cli, tmp_path, kind, links, count):
 @pytest.mark.parametrize(
     ("selections", "message"),
     [
-        (["8 --shard 0/4", "8 --shard 2/4"], "gap: 2 of the 4 shards of chains --links 8 are missing: 1,3"),
+        (
+            ["8 --shard 0/4", "8 --shard 2/4"],
+            "gap: 2 of the 4 shards of chains --links 8 are missing: 1,3",
+        ),
         (["8 --shard 0/999999999"], "gap: 999999998 of"),
         (["8 --shard 0/2", "8 --shard 1/2", "8 --shard 1/2"], "overlap: part1.db and part2.db"),
         (["8 --shard 0/2", "8 --shard 1/2", "8"], "overlap"),
@@ -90,14 +97,20 @@ def test_merging_into_a_shard(cli, sources):
 
 
 def test_a_recipe_in_shards(cli, tmp_path):
-    (tmp_path / "r.toml").write_text('[[build]]\nkind="mechanisms"\nlinks=8\n[[build]]\nkind="chains"\nlinks=8\n')
+    (tmp_path / "r.toml").write_text(
+        '[[build]]\nkind="mechanisms"\nlinks=8\n[[build]]\nkind="chains"\nlinks=8\n'
+    )
     assert cli("merge", *shards(cli, "r.toml --shard 0/2", "r.toml --shard 1/2")).code == 0
     assert all(Catalog().is_complete(kind, links=8) for kind in ("chains", "mechanisms"))
 
 
 def test_classes_fields_and_results_come_along(cli):
     def build(index, tau):
-        options = {"predicate": lambda one: one.tau == tau, "named": "mine", "fields": {"twice": lambda one: 2 * tau}}
+        options = {
+            "predicate": lambda one: one.tau == tau,
+            "named": "mine",
+            "fields": {"twice": lambda one: 2 * tau},
+        }
         synth.build("chains", links=10, shard=(index, 2), db=f"part{index}.db", **options)
 
     build(0, 3)

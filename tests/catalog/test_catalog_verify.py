@@ -14,7 +14,9 @@ from synth.generate.work import row_of
 from synth.structure import ids
 from synth.structure.fields import fields_of
 
-RIGID_INSIDE = Structure([(0, 1), (1, 2), (2, 3), (3, 0), (0, 4), (4, 2), (1, 5), (5, 6), (6, 7), (7, 3)])
+RIGID_INSIDE = Structure(
+    [(0, 1), (1, 2), (2, 3), (3, 0), (0, 4), (4, 2), (1, 5), (5, 6), (6, 7), (7, 3)]
+)
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +50,10 @@ def failed(path, **options):
         (["DELETE FROM chains WHERE rowid = 9"], {"stored counts", "references"}),
         (["UPDATE builds SET structures = structures - 1"], {"stored counts"}),
         (["UPDATE builds SET conditions = 'x' || rowid"], {"stored counts"}),
-        (["INSERT INTO results VALUES ('c3n4-x', 'a', '{}', '[', '', '')"], {"references", "fields"}),
+        (
+            ["INSERT INTO results VALUES ('c3n4-x', 'a', '{}', '[', '', '')"],
+            {"references", "fields"},
+        ),
         (
             [
                 "DELETE FROM mechanisms WHERE rowid = 1",
@@ -84,7 +89,10 @@ def test_a_copy_is_found_even_if_the_ids_miss_it(path, monkeypatch):
     plant(path, Structure._listed(copy.id))
     monkeypatch.setattr(Structure, "from_id", Structure._listed)
     monkeypatch.setattr(ids, "encode", encode)
-    assert f"{min(copy.id, chain.id)} and {max(copy.id, chain.id)} are isomorphic" in synth.verify(db=path).faults
+    assert (
+        f"{min(copy.id, chain.id)} and {max(copy.id, chain.id)} are isomorphic"
+        in synth.verify(db=path).faults
+    )
 
 
 def test_processes_find_the_same(path, monkeypatch):
@@ -92,15 +100,24 @@ def test_processes_find_the_same(path, monkeypatch):
     monkeypatch.setattr(verification, "_WORTH_PROCESSES", 0)
     monkeypatch.setattr(verification, "_CHUNK", 7)
     report = synth.verify(db=path, jobs=2)
-    assert report == synth.verify(db=path, jobs=1) and report.failed["fields"] == 38 and len(report.faults) == 20
+    assert (
+        report == synth.verify(db=path, jobs=1)
+        and report.failed["fields"] == 38
+        and len(report.faults) == 20
+    )
 
 
 def renumbered(structure, rng):
     """An isomorphic copy; a scheme may be mirrored too."""
     new, way = rng.sample(range(structure.size), structure.size), rng.choice([1, -1])
-    embedding = structure.embedding and [structure.embedding[new.index(link)][::way] for link in range(len(new))]
+    embedding = structure.embedding and [
+        structure.embedding[new.index(link)][::way] for link in range(len(new))
+    ]
     return Structure(
-        [Joint(tuple(new[link] for link in links[::way]), kind) for links, kind in structure.joints],
+        [
+            Joint(tuple(new[link] for link in links[::way]), kind)
+            for links, kind in structure.joints
+        ],
         family=structure.family,
         frame=None if structure.frame is None else new[structure.frame],
         inputs=[(new[a], new[b]) for a, b in structure.inputs],
@@ -126,7 +143,11 @@ def test_certificates_are_equal_exactly_for_isomorphic_structures(kind, selector
 
 
 def sound(candidates):
-    return {one.id for one in {one.id: one for one in candidates}.values() if soundness.fault(one) is None}
+    return {
+        one.id
+        for one in {one.id: one for one in candidates}.values()
+        if soundness.fault(one) is None
+    }
 
 
 @pytest.mark.parametrize("literal_links", [soundness.LITERAL_LINKS, 0])
@@ -134,21 +155,37 @@ def test_the_definitions_give_the_known_counts(monkeypatch, literal_links):
     def graphs(size, pairs, **marks):
         ring = [(link, link + 1) for link in range(size - 1)]
         others = sorted(set(itertools.combinations(range(size), 2)) - set(ring))
-        return [Structure([*ring, *more], **marks) for more in itertools.combinations(others, pairs - len(ring))]
+        return [
+            Structure([*ring, *more], **marks)
+            for more in itertools.combinations(others, pairs - len(ring))
+        ]
 
     def with_sliders(structures):
         for one in structures:
             for types in itertools.product("RP", repeat=len(one.edges)):
-                yield one.replace(joints=[Joint(edge, kind) for edge, kind in zip(one.edges, types, strict=True)])
+                yield one.replace(
+                    joints=[Joint(edge, kind) for edge, kind in zip(one.edges, types, strict=True)]
+                )
 
     monkeypatch.setattr(soundness, "LITERAL_LINKS", literal_links)
-    assert [len(sound(graphs(*shape))) for shape in [(4, 4), (6, 7), (5, 6), (3, 3)]] == [1, 2, 1, 1]
-    assert len(sound(graphs(6, 9, family=4))) == 12  # the 13th, a book of four triangles, has no path through it
+    assert [len(sound(graphs(*shape))) for shape in [(4, 4), (6, 7), (5, 6), (3, 3)]] == [
+        1,
+        2,
+        1,
+        1,
+    ]
+    assert (
+        len(sound(graphs(6, 9, family=4))) == 12
+    )  # the 13th, a book of four triangles, has no path through it
     assert len(sound(with_sliders(synth.chains(links=6)))) == 52
     assert len(sound(with_sliders(synth.drives(links=4)))) == 11
     assert len(sound(with_sliders(synth.groups(links=2)))) == 5
     mechanisms = synth.mechanisms(links=7, dof=2)
-    drives = [one.replace(inputs=pairs) for one in mechanisms for pairs in itertools.combinations(one.edges, 2)]
+    drives = [
+        one.replace(inputs=pairs)
+        for one in mechanisms
+        for pairs in itertools.combinations(one.edges, 2)
+    ]
     assert len(sound(drives)) == synth.count("drives", links=7, dof=2, inputs="any")
     assert "rigid" in soundness.fault(RIGID_INSIDE)
 
@@ -156,7 +193,9 @@ def test_the_definitions_give_the_known_counts(monkeypatch, literal_links):
 def test_a_crossing_and_a_false_train_are_unsound():
     scheme = next(synth.schemes(links=6))
     link = next(link for link, joints in enumerate(scheme.embedding) if len(joints) == 3)
-    crossed = scheme.replace(embedding=[own[::-1] if at == link else own for at, own in enumerate(scheme.embedding)])
+    crossed = scheme.replace(
+        embedding=[own[::-1] if at == link else own for at, own in enumerate(scheme.embedding)]
+    )
     assert "crossing" in soundness.fault(crossed)
     assert "one axis" in soundness.fault(Structure([(0, 1, 2), (0, 1, "G")]))
 

@@ -34,14 +34,20 @@ class Picture:
             for shape in group:
                 if shape.tag == f"{NAMESPACE}path":
                     numbers = [int(word) / GRID for word in shape.get("d").strip("Mz").split()]
-                    points = [complex(x, -y) for x, y in zip(numbers[::2], numbers[1::2], strict=True)]
-                    self.paths.setdefault(role, []).append((points, shape.get("d").endswith("z"), group.attrib))
+                    points = [
+                        complex(x, -y) for x, y in zip(numbers[::2], numbers[1::2], strict=True)
+                    ]
+                    self.paths.setdefault(role, []).append(
+                        (points, shape.get("d").endswith("z"), group.attrib)
+                    )
                 elif shape.tag == f"{NAMESPACE}circle":
                     x, y, radius = (int(shape.get(name)) / GRID for name in ("cx", "cy", "r"))
                     self.discs.setdefault(role, []).append((complex(x, -y), radius))
                 else:
                     size = int(group.get("font-size")) / GRID
-                    centre = complex(int(shape.get("x")) / GRID, 0.36 * size - int(shape.get("y")) / GRID)
+                    centre = complex(
+                        int(shape.get("x")) / GRID, 0.36 * size - int(shape.get("y")) / GRID
+                    )
                     half = complex(WIDEST_FONT.getlength(shape.text) / 200, 0.36) * size
                     self.labels.setdefault(role, []).append(Label(shape.text, centre, half))
 
@@ -88,7 +94,9 @@ def distance(point, line):
 def gap(line, other):
     if crosses(line, other):
         return 0
-    return min(*(distance(point, other) for point in line), *(distance(point, line) for point in other))
+    return min(
+        *(distance(point, other) for point in line), *(distance(point, line) for point in other)
+    )
 
 
 def inside(point, polygon):
@@ -107,14 +115,20 @@ def touches(label, line):
     offset = line[0] - label.centre
     within = abs(offset.real) < label.half.real and abs(offset.imag) < label.half.imag
     reach = abs(label.half) + 0.03
-    return within or (distance(label.centre, line) < reach and any(gap(side, line) < 0.02 for side in label.sides))
+    return within or (
+        distance(label.centre, line) < reach and any(gap(side, line) < 0.02 for side in label.sides)
+    )
 
 
 def owner(label, links):
     """The link that a reader takes a label to name."""
     return min(
         links,
-        key=lambda link: 0 if inside(label.centre, link) else min(distance(label.centre, side) for side in sides(link)),
+        key=lambda link: (
+            0
+            if inside(label.centre, link)
+            else min(distance(label.centre, side) for side in sides(link))
+        ),
     )
 
 
@@ -123,13 +137,18 @@ def assert_labels_clear(picture):
     lines = picture.lines("link", "frame", "pair", "guide", "outer", "input", "hub", "key")
     for label in labels:
         in_vertex = any(
-            abs(label.centre - centre) + abs(label.half) < radius for centre, radius in picture.discs.get("link", ())
+            abs(label.centre - centre) + abs(label.half) < radius
+            for centre, radius in picture.discs.get("link", ())
         )
         assert in_vertex or not any(touches(label, line) for line in lines if line[0] != line[1]), (
             f"{label.text} touches a line"
         )
         for centre, radius in picture.discs.get("pair", ()):
-            assert all(distance(centre, side) > radius for side in label.sides), f"{label.text} touches a hinge"
+            assert all(distance(centre, side) > radius for side in label.sides), (
+                f"{label.text} touches a hinge"
+            )
     for one, other in itertools.combinations(labels, 2):
         apart, both = one.centre - other.centre, one.half + other.half
-        assert abs(apart.real) > both.real or abs(apart.imag) > both.imag, f"{one.text} touches {other.text}"
+        assert abs(apart.real) > both.real or abs(apart.imag) > both.imag, (
+            f"{one.text} touches {other.text}"
+        )

@@ -29,7 +29,9 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("atlas")
     with synth.Catalog(folder / "catalog.db") as catalog:
         catalog.build("mechanisms", links=8)
-        catalog.attach(next(synth.mechanisms(links=8, contour=7)), "motion", {"note": MARKUP}, {"stroke": 1.25})
+        catalog.attach(
+            next(synth.mechanisms(links=8, contour=7)), "motion", {"note": MARKUP}, {"stroke": 1.25}
+        )
     synth.atlas("mechanisms", folder / "atlas.html", links=8, db=folder / "catalog.db")
     return folder
 
@@ -42,11 +44,16 @@ def visit(browser):
     def open_page(address, **options):
         contexts.append(browser.new_context(**options))
         page = contexts[-1].new_page()
-        page.on("console", lambda message: message.type in ("error", "warning") and faults.append(message.text))
+        page.on(
+            "console",
+            lambda message: message.type in ("error", "warning") and faults.append(message.text),
+        )
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("dialog", lambda dialog: (faults.append("a script ran"), dialog.dismiss()))
         own = ("data:", "blob:", address.split("#")[0])
-        page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
+        page.on(
+            "request", lambda request: request.url.startswith(own) or faults.append(request.url)
+        )
         page.goto(address)
         return page
 
@@ -71,7 +78,9 @@ def ids(**selectors):
 
 def test_entries_are_grouped_with_counts(page):
     counts = synth.count("mechanisms", links=8, by="tau,contour")
-    assert page.locator("section .count").all_text_contents() == [f"({count})" for count in counts.values()]
+    assert page.locator("section .count").all_text_contents() == [
+        f"({count})" for count in counts.values()
+    ]
     assert page.locator("section h2").first.text_content().startswith("τ = 3, no contour")
     assert shown(page) == ids()
 
@@ -106,9 +115,15 @@ def test_the_detail_has_fields_groups_relatives_and_results(page):
     [mechanism] = synth.mechanisms(links=8, contour=7)
     page.click(f".card:has-text('{mechanism.id}')")
     assert page.url.endswith(mechanism.id)
-    assert "Contour class7" in page.text_content("#fields") and "I(0," in page.text_content("#groups")
+    assert "Contour class7" in page.text_content("#fields") and "I(0," in page.text_content(
+        "#groups"
+    )
     assert MARKUP in page.text_content("#results") and "stroke1.25" in page.text_content("#results")
-    relatives = [one.id for one in synth.mechanisms(links=8) if one.chain == mechanism.chain and one != mechanism]
+    relatives = [
+        one.id
+        for one in synth.mechanisms(links=8)
+        if one.chain == mechanism.chain and one != mechanism
+    ]
     assert page.locator("#related button").count() == len(relatives)
     page.locator("#related button").first.click()
     assert page.text_content("#id") in relatives
@@ -139,10 +154,14 @@ def test_the_keyboard_reaches_everything(page):
 
 
 def test_it_fits_a_phone(visit, folder):
-    page = visit((folder / "atlas.html").as_uri(), viewport={"width": 340, "height": 640}, has_touch=True)
+    page = visit(
+        (folder / "atlas.html").as_uri(), viewport={"width": 340, "height": 640}, has_touch=True
+    )
     assert page.evaluate("document.documentElement.scrollWidth") <= 340
     page.locator(".card").first.tap()
-    assert page.evaluate("document.getElementById('detail').scrollWidth") <= 340 and page.is_visible("#close")
+    assert page.evaluate(
+        "document.getElementById('detail').scrollWidth"
+    ) <= 340 and page.is_visible("#close")
 
 
 def test_names_stay_text_and_labels_stay_inside_their_drawing(visit, tmp_path):
@@ -168,9 +187,15 @@ def test_names_stay_text_and_labels_stay_inside_their_drawing(visit, tmp_path):
 def server(folder):
     pytest.importorskip("datasette")
     words = [sys.executable, "-m", "synth", "serve", "--db", folder / "catalog.db", "--port", "0"]
-    with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        words, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+    ) as process:
         try:
-            yield next(word for word in process.stdout.readline().split() if word.startswith("http://127.0.0.1:"))
+            yield next(
+                word
+                for word in process.stdout.readline().split()
+                if word.startswith("http://127.0.0.1:")
+            )
         finally:
             process.send_signal(signal.SIGINT)
         assert process.wait(20) == 0 and "Traceback" not in process.stderr.read()
@@ -185,15 +210,29 @@ def test_the_server_shows_facets_and_drawings(visit, server):
     page.wait_for_function("document.querySelector('td img').naturalWidth > 0")
     page.goto(f"{server}catalog/results")
     assert page.locator("td img").count() == 1 and "onerror" in page.text_content("table")
-    assert len(Picture(page.request.get(f"{server}-/drawing/{ids()[0]}.svg?view=graph").text()).centres("link")) == 8
+    assert (
+        len(
+            Picture(
+                page.request.get(f"{server}-/drawing/{ids()[0]}.svg?view=graph").text()
+            ).centres("link")
+        )
+        == 8
+    )
     assert page.request.get(f"{server}-/drawing/nonsense.svg").status == 404
-    assert "is not an id" in page.request.get(f"{server}-/drawing/catalog.db.svg").text()  # and no file is opened
-    assert page.goto(f"{server}catalog/mechanisms") and page.locator("tbody tr").first.bounding_box()["height"] < 250
+    assert (
+        "is not an id" in page.request.get(f"{server}-/drawing/catalog.db.svg").text()
+    )  # and no file is opened
+    assert (
+        page.goto(f"{server}catalog/mechanisms")
+        and page.locator("tbody tr").first.bounding_box()["height"] < 250
+    )
 
 
 def test_the_server_only_reads_and_answers_only_to_its_own_address(visit, server, folder):
     request = visit(server).request
-    assert request.get(f"{server}catalog.json", params={"sql": "delete from mechanisms"}).status == 400
+    assert (
+        request.get(f"{server}catalog.json", params={"sql": "delete from mechanisms"}).status == 400
+    )
     assert request.get(server, headers={"Host": "other.invalid"}).status == 403
     with sqlite3.connect(folder / "catalog.db") as connection:
         assert connection.execute("select count(*) from mechanisms").fetchone() == (71,)

@@ -24,7 +24,12 @@ def pdf_text(require):
 def test_names_stay_text_in_svg():
     assert sorted(Picture(synth.svg(NAMED)).texts()) == sorted(NAMES)
     unprintable = NAMED.replace(names=["a\x00", "b\nc", "d\ud800", "кривошип"])
-    assert sorted(Picture(synth.svg(unprintable)).texts()) == ["a\ufffd", "b c", "d\ufffd", "кривошип"]
+    assert sorted(Picture(synth.svg(unprintable)).texts()) == [
+        "a\ufffd",
+        "b c",
+        "d\ufffd",
+        "кривошип",
+    ]
 
 
 def test_names_stay_text_in_pdf(tmp_path, pdf_text):
@@ -37,19 +42,33 @@ def test_names_stay_text_in_pdf(tmp_path, pdf_text):
 
 def test_names_are_escaped_in_tikz(tmp_path):
     text = synth.draw(NAMED, tmp_path / "one.tex").read_text()
-    assert r"{a\_b\%}" in text and r"{\textless{}script\textgreater{}}" in text and text.count("\\end{") == 1
+    assert (
+        r"{a\_b\%}" in text
+        and r"{\textless{}script\textgreater{}}" in text
+        and text.count("\\end{") == 1
+    )
 
 
 def test_tikz_compiles(tmp_path, require, pdf_text):
     require(shutil.which("pdflatex"), "texlive-latex-base and texlive-pictures")
-    others = [NAMED.replace(names=["a|b", '"c"', "`d--e", "[f]"]), *synth.groups(links=4), *synth.gear_trains(links=4)]
+    others = [
+        NAMED.replace(names=["a|b", '"c"', "`d--e", "[f]"]),
+        *synth.groups(links=4),
+        *synth.gear_trains(links=4),
+    ]
     for number, structure in enumerate([NAMED, *others]):
         synth.draw(structure, tmp_path / f"{number}.tex")
     body = "".join(rf"\input{{{number}}}\par" for number in range(len(others) + 1))
     (tmp_path / "paper.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{tikz}}\begin{{document}}{body}\end{{document}}"
     )
-    subprocess.run(["pdflatex", "-halt-on-error", "paper"], cwd=tmp_path, check=True, capture_output=True, input=b"")
+    subprocess.run(
+        ["pdflatex", "-halt-on-error", "paper"],
+        cwd=tmp_path,
+        check=True,
+        capture_output=True,
+        input=b"",
+    )
     assert "<script>" in pdf_text(tmp_path / "paper.pdf")
 
 
@@ -69,9 +88,20 @@ def test_letters_that_no_font_has_get_one_note(tmp_path):
 @pytest.mark.parametrize("name", ["atlas.html", pytest.param("atlas.pdf", marks=pytest.mark.slow)])
 def test_an_atlas_is_the_same_in_another_process_on_other_cores(tmp_path, name):
     synth.atlas("mechanisms", tmp_path / name, links=8, jobs=1)
-    words = ["atlas", "mechanisms", "--links", "8", "--jobs", "2", "--out", tmp_path / f"other-{name}"]
+    words = [
+        "atlas",
+        "mechanisms",
+        "--links",
+        "8",
+        "--jobs",
+        "2",
+        "--out",
+        tmp_path / f"other-{name}",
+    ]
     environment = os.environ | {"PYTHONHASHSEED": "7", "SYNTH_DB": str(tmp_path / "none.db")}
-    subprocess.run([sys.executable, "-m", "synth", *words], check=True, env=environment, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-m", "synth", *words], check=True, env=environment, capture_output=True
+    )
     assert (tmp_path / name).read_bytes() == (tmp_path / f"other-{name}").read_bytes()
 
 
@@ -85,12 +115,17 @@ def test_the_pdf_atlas_is_vector_with_a_summary_and_every_id(tmp_path, pdf_text)
 
 def test_the_commands_take_ids_and_files(cli, tmp_path):
     (tmp_path / "links.txt").write_text("base crank\ncrank rod\nrod rocker\nrocker base\n")
-    assert cli("draw", "links.txt", "--frame", "base", "--input", "base-crank", "--out", "a.svg").code == 0
+    assert (
+        cli("draw", "links.txt", "--frame", "base", "--input", "base-crank", "--out", "a.svg").code
+        == 0
+    )
     picture = Picture((tmp_path / "a.svg").read_text())
     assert "rocker" in picture.texts() and picture.shapes("input")
     assert cli("draw", NAMED.id, "--view", "graph", "--no-labels", "--out", "b.svg").code == 0
     assert (tmp_path / "b.svg").read_text().strip() == synth.svg(NAMED, view="graph", labels=False)
-    (tmp_path / "six.ids").write_text(cli("list", "mechanisms", "--links", 6, "--format", "ids").out)
+    (tmp_path / "six.ids").write_text(
+        cli("list", "mechanisms", "--links", 6, "--format", "ids").out
+    )
     assert "Drew 5 structures" in cli("atlas", "six.ids", "--out", "a.html").err
     assert not (tmp_path / "catalog.db").exists()
 
@@ -135,4 +170,7 @@ def test_the_catalogue_is_used_where_it_is_complete(cli, tmp_path, monkeypatch):
 
     monkeypatch.setattr(contents, "structures", refuse)
     assert "Drew 5" in cli("atlas", "mechanisms", "--links", 6, "--out", "a.html").err
-    assert "Drew 2" in cli("atlas", "mechanisms", "--links", 6, "--where", "outputs = 3", "--out", "a.html").err
+    assert (
+        "Drew 2"
+        in cli("atlas", "mechanisms", "--links", 6, "--where", "outputs = 3", "--out", "a.html").err
+    )

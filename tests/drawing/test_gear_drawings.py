@@ -9,7 +9,9 @@ from synth import InputError, Structure, SynthWarning
 from synth.drawing.structures import columns
 from synth.formats.structures.reader import only_entry
 
-PLANETARY = Structure([(0, 1, 2), (2, 3), (0, 3, "G"), (1, 3, "G")], names=["sun", "ring", "carrier", "planet"])
+PLANETARY = Structure(
+    [(0, 1, 2), (2, 3), (0, 3, "G"), (1, 3, "G")], names=["sun", "ring", "carrier", "planet"]
+)
 
 
 def read_section(picture):
@@ -17,7 +19,10 @@ def read_section(picture):
     hubs = [(sum(hub) / 4, abs(hub[0] - hub[1]) / 2) for hub in picture.shapes("hub")]
     lines = picture.lines("link")
     parts = [(centre - half, centre + half) for centre, half in hubs]
-    pins = [next(line for line in lines if all(distance(end, line) < 0.005 for end in part)) for part in parts]
+    pins = [
+        next(line for line in lines if all(distance(end, line) < 0.005 for end in part))
+        for part in parts
+    ]
     touching = nx.Graph()
     touching.add_nodes_from(lines + parts)
     for one, other in itertools.combinations(lines + parts, 2):
@@ -28,7 +33,9 @@ def read_section(picture):
         )
         if gap(one, other) < 0.005 and not hidden:
             touching.add_edge(one, other)
-    link_of = {line: link for link, piece in enumerate(nx.connected_components(touching)) for line in piece}
+    link_of = {
+        line: link for link, piece in enumerate(nx.connected_components(touching)) for line in piece
+    }
     level = [line for line in lines if line[0].imag == line[1].imag]
     meshes = [
         (link_of[one], link_of[other])
@@ -39,7 +46,9 @@ def read_section(picture):
     for pin, part in zip(pins, parts, strict=True):
         axes[pin].add(link_of[part])
     central = set(link_of.values()) - {link_of[part] for part in parts}
-    return Structure([*map(tuple, axes.values()), tuple(central), *((*mesh, "G") for mesh in meshes)])
+    return Structure(
+        [*map(tuple, axes.values()), tuple(central), *((*mesh, "G") for mesh in meshes)]
+    )
 
 
 def assert_section_true(train):
@@ -72,7 +81,9 @@ def test_the_simple_planetary_train_has_one_planet_between_sun_and_ring():
 def test_suns_and_rings_are_drawn_as_they_are_named(names):
     named = PLANETARY.replace(names=[*names, "carrier", "planet"])
     sun, ring = names if names[0] == "Sun 1" else names[::-1]
-    [gears] = [column for column in columns.arrange_train(named, named.names).columns if column.wheels]
+    [gears] = [
+        column for column in columns.arrange_train(named, named.names).columns if column.wheels
+    ]
     assert [named.names[stop.link] for stop in gears.stops] == [sun, "planet", ring]
 
 
@@ -104,7 +115,10 @@ def wheel_columns(text):
 
 def test_a_train_file_is_drawn_with_its_own_suns_rings_and_shared_wheels():
     assert wheel_columns(STEPPED) == [["p", "ring b"], ["sun a", "p", "ring c"]]
-    assert wheel_columns(STEPPED.replace("b = -90", "b = 12")) == [["sun a", "p", "ring c"], ["sun b", "p"]]
+    assert wheel_columns(STEPPED.replace("b = -90", "b = 12")) == [
+        ["sun a", "p", "ring c"],
+        ["sun b", "p"],
+    ]
 
 
 def test_a_train_file_shows_its_roles(tmp_path):
@@ -133,13 +147,19 @@ def test_the_graph_shows_meshes_and_axes():
         picture = Picture(synth.svg(train, view="graph"))
         axes = sorted(len(joint.links) for joint in train.joints if joint.type == "R")
         assert len(picture.shapes("mesh")) == train.size - 2
-        assert sorted(map(len, picture.shapes("pair"))) == axes and len(set(picture.texts("note"))) == len(axes)
+        assert sorted(map(len, picture.shapes("pair"))) == axes and len(
+            set(picture.texts("note"))
+        ) == len(axes)
         assert crossings(picture.lines("pair", "mesh")) == 0 or not train.planar
 
 
 def test_a_train_with_no_half_section_gets_its_graph():
-    idlers = Structure([*((0, link) for link in range(1, 9)), *((link, link + 1, "G") for link in range(1, 8))])
-    large = Structure([*((0, link) for link in range(1, 20)), *((link, link + 1, "G") for link in range(1, 19))])
+    idlers = Structure(
+        [*((0, link) for link in range(1, 9)), *((link, link + 1, "G") for link in range(1, 8))]
+    )
+    large = Structure(
+        [*((0, link) for link in range(1, 20)), *((link, link + 1, "G") for link in range(1, 19))]
+    )
     assert_section_true(idlers)
     assert synth.svg(large) == synth.svg(large, view="graph")
     with pytest.raises(InputError, match="found no half-section"):

@@ -27,23 +27,34 @@ def up_to_mirror(rotation):
     def least(star):
         return min(tuple(star[k:] + star[:k]) for k in range(len(star)))
 
-    return min(tuple(least(list(rotation[node])[::sense]) for node in sorted(rotation)) for sense in (1, -1))
+    return min(
+        tuple(least(list(rotation[node])[::sense]) for node in sorted(rotation))
+        for sense in (1, -1)
+    )
 
 
 def small_graphs():
     for graph in nx.graph_atlas_g()[3:209]:
-        if nx.is_connected(graph) and math.prod(math.factorial(degree - 1) for _, degree in graph.degree) <= 100:
+        if (
+            nx.is_connected(graph)
+            and math.prod(math.factorial(degree - 1) for _, degree in graph.degree) <= 100
+        ):
             yield incidence(list(graph.edges))
 
 
 def test_embeddings_are_all_the_plane_rotations():
     for graph in small_graphs():
-        stars = [[[star[0], *rest] for rest in itertools.permutations(star[1:])] for star in graph.values()]
+        stars = [
+            [[star[0], *rest] for rest in itertools.permutations(star[1:])]
+            for star in graph.values()
+        ]
         rotations = (dict(zip(graph, choice, strict=True)) for choice in itertools.product(*stars))
         expected = {up_to_mirror(rotation) for rotation in rotations if is_plane(rotation)}
         found = {up_to_mirror(rotation) for rotation in embeddings(graph, 1000)}
         # At a cut vertex the search leaves out some ways to put one part inside another.
-        assert found == expected if nx.is_biconnected(nx.Graph(graph)) else found and found <= expected
+        assert (
+            found == expected if nx.is_biconnected(nx.Graph(graph)) else found and found <= expected
+        )
 
 
 def test_the_planar_part_is_maximal():
@@ -51,7 +62,11 @@ def test_the_planar_part_is_maximal():
         edges = list(nx.gnm_random_graph(8, 22, seed).edges)
         part = nx.Graph(planar_part(edges))
         assert nx.is_planar(part) and nx.is_connected(part)
-        assert not any(nx.is_planar(nx.Graph([*part.edges, edge])) for edge in edges if not part.has_edge(*edge))
+        assert not any(
+            nx.is_planar(nx.Graph([*part.edges, edge]))
+            for edge in edges
+            if not part.has_edge(*edge)
+        )
 
 
 def test_a_ladder_is_opened_out_flat():
@@ -75,7 +90,11 @@ def test_the_kernel_measures_clearances():
         within = abs((a - centre).real) < w and abs((a - centre).imag) < h
         expected = 0 if within else min(gap(side, (a, b)) for side in box)
         boxes, strokes = (centre.real, centre.imag, w, h), (a.real, a.imag, b.real, b.imag, 0.1)
-        assert math.isclose(relax.clearances(array("d", boxes), array("d", strokes))[0], expected - 0.1, abs_tol=1e-9)
+        assert math.isclose(
+            relax.clearances(array("d", boxes), array("d", strokes))[0],
+            expected - 0.1,
+            abs_tol=1e-9,
+        )
 
 
 def test_a_spring_cannot_pull_a_point_through_a_wall():

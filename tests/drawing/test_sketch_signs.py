@@ -41,7 +41,9 @@ def test_spatial_pairs_show_their_class():
 @pytest.mark.parametrize("view", ["sketch", "graph"])
 def test_each_input_has_an_arrow(view):
     for drive in synth.drives(links=5, dof=2, inputs="any", sliders="0,1"):
-        assert sum(closed for _, closed, _ in Picture(synth.svg(drive, view=view)).paths["input"]) == 2
+        assert (
+            sum(closed for _, closed, _ in Picture(synth.svg(drive, view=view)).paths["input"]) == 2
+        )
 
 
 @pytest.mark.parametrize("view", ["sketch", "graph"])
@@ -63,13 +65,16 @@ def test_assur_groups_differ_in_colour_and_are_named_for_black_and_white():
         picture = Picture(synth.svg(drive))
         strokes = {tuple(points): paint["stroke"] for points, _, paint in picture.paths["link"]}
         colours = {
-            int(label.text): strokes[tuple(owner(label, picture.shapes("link")))] for label in picture.labels["label"]
+            int(label.text): strokes[tuple(owner(label, picture.shapes("link")))]
+            for label in picture.labels["label"]
         }
         groups = decompose(drive)
         assert all(len({colours[link] for link in group.links}) == 1 for group in groups)
         assert len({colours[group.links[0]] for group in groups}) == len(groups)
         grey = Picture(synth.svg(drive, colour=False))
-        assert [text.replace(" ", "") for text in grey.texts("key")] == drive.formula.split(" → ")[1:]
+        assert [text.replace(" ", "") for text in grey.texts("key")] == drive.formula.split(" → ")[
+            1:
+        ]
         paints = {
             paint.get(part, "#000000")
             for paths in grey.paths.values()
@@ -81,11 +86,17 @@ def test_assur_groups_differ_in_colour_and_are_named_for_black_and_white():
 
 @pytest.mark.parametrize("view", ["sketch", "graph"])
 def test_names_are_written_at_their_links_or_in_a_key(view):
-    short = Picture(synth.svg(Structure(FOUR_BAR, frame=0, names=["frame", "crank", "rod", "rocker"]), view=view))
+    short = Picture(
+        synth.svg(
+            Structure(FOUR_BAR, frame=0, names=["frame", "crank", "rod", "rocker"]), view=view
+        )
+    )
     assert sorted(short.texts()) == ["crank", "frame", "rocker", "rod"]
     assert_labels_clear(short)
     names = [f"the link that has the number {link}" for link in range(10)]
-    long = Picture(synth.svg(next(synth.chains(links=10, planar=False)).replace(names=names), view=view))
+    long = Picture(
+        synth.svg(next(synth.chains(links=10, planar=False)).replace(names=names), view=view)
+    )
     assert long.texts("key") == [f"{link}: {name}" for link, name in enumerate(names)]
     assert_labels_clear(long)
 
@@ -96,11 +107,19 @@ def anything(draw):
     size = draw(st.integers(2, 7))
     kinds = st.sampled_from(["R", "R", "P", "p4", "G"])
     joints = [Joint((link, draw(st.integers(0, link - 1))), draw(kinds)) for link in range(1, size)]
-    for links in draw(st.lists(st.lists(st.integers(0, size - 1), min_size=2, max_size=3, unique=True), max_size=4)):
+    for links in draw(
+        st.lists(
+            st.lists(st.integers(0, size - 1), min_size=2, max_size=3, unique=True), max_size=4
+        )
+    ):
         joints.append(Joint(tuple(links), draw(kinds) if len(links) == 2 else "R"))
     frame = draw(st.none() | st.integers(0, size - 1))
     driven = draw(st.sampled_from(joints))
-    inputs = [driven.links[:2]] if frame is not None and driven.type in "RP" and draw(st.booleans()) else []
+    inputs = (
+        [driven.links[:2]]
+        if frame is not None and driven.type in "RP" and draw(st.booleans())
+        else []
+    )
     return Structure(joints, frame=frame, inputs=inputs)
 
 
@@ -109,7 +128,11 @@ def anything(draw):
 def test_any_structure_is_drawn_with_all_its_links(structure, view):
     picture = Picture(synth.svg(structure, view=view))
     shown = sorted(map(int, picture.texts()))
-    assert shown == [link for link in range(structure.size) if link != structure.frame or not picture.shapes("outer")]
+    assert shown == [
+        link
+        for link in range(structure.size)
+        if link != structure.frame or not picture.shapes("outer")
+    ]
 
 
 def test_a_long_ladder_stays_plane_and_even():
@@ -123,14 +146,18 @@ def test_a_plate_under_another_is_dashed():
 
 
 def test_a_structure_past_the_limit_is_refused():
-    with pytest.raises(InputError, match=r"200 links and 400 pairs at most; this structure has 300"):
+    with pytest.raises(
+        InputError, match=r"200 links and 400 pairs at most; this structure has 300"
+    ):
         synth.svg(Structure(nx.cycle_graph(300).edges))
 
 
 def test_an_embedding_that_is_not_plane_is_refused():
     theta = [(0, 2), (0, 3), (0, 4), (1, 2), (1, 3), (1, 4)]
     with pytest.raises(InputError, match="without crossings"):
-        synth.svg(Structure(theta, frame=0, embedding=[(0, 1, 2), (3, 4, 5), (0, 3), (1, 4), (2, 5)]))
+        synth.svg(
+            Structure(theta, frame=0, embedding=[(0, 1, 2), (3, 4, 5), (0, 3), (1, 4), (2, 5)])
+        )
 
 
 def test_a_notebook_gets_the_sketch():

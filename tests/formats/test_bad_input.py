@@ -29,7 +29,10 @@ ERRORS = [
     (SQUARE + "5 6\n6 7", "line 5: the chain is disconnected: no pair joins links 5, 6, 7"),
     ("x y\n" + "a b\nb c\nc d\nd a", "disconnected|title"),
     ("0 1 0\n1 0 0\n0 0 0", "line 1: the chain is disconnected: no pair joins link 2"),
-    ("0,1,0,1\n1,0,1,0\n0,1,0,1\n0,0,1,0", "line 1: the matrix is not symmetric: row 0 has 1 for link 3.*line 4"),
+    (
+        "0,1,0,1\n1,0,1,0\n0,1,0,1\n0,0,1,0",
+        "line 1: the matrix is not symmetric: row 0 has 1 for link 3.*line 4",
+    ),
     ("0 1 0 1\n0 0 1 0\n0 0 0 1\n0 0 0 0", "not symmetric.*--read-as triangle"),
     ("0 1 0 1\n1 1 1 0\n0 1 0 1\n1 0 1 0", "line 2: link 1 is paired with itself"),
     ("0 1 0 1\n1 0 1\n0 1 0 1\n1 0 1 0", "line 2: this row of the matrix has 3 entries"),
@@ -37,7 +40,10 @@ ERRORS = [
     ("0 1 0 1\n1 0 ? 0\n0 1 0 1\n1 0 1 0", r"line 2: entry 3 is '\?'"),
     ("0 1 0 2\n1 0 1 0\n0 1 0 1\n2 0 1 0", "line 1: .*--pair-codes"),
     (grid(",", names="abcdef")[:-14], "column for link 'f'"),
-    (grid(",", names="abcdef").replace("\nc", "\nk"), "line 4: this row starts with 'k', which heads no column"),
+    (
+        grid(",", names="abcdef").replace("\nc", "\nk"),
+        "line 4: this row starts with 'k', which heads no column",
+    ),
     (lines("⟨{a}, {b}⟩", end=" ") + f"\n{PAIRS}", "line 1: expected a list"),
     ("I??WsLgw? x\nI??WsLgw?\nI??WsLgw?", "line 1: .* is not graph6"),
     ("1 2\n2 3\n3\n3 1", "line 3: a pair needs two links"),
@@ -158,7 +164,9 @@ def test_the_limit_on_links_is_reached():
 
 
 def _seeds():
-    drive = Structure([(0, 1, 2), (2, 3, "P"), (3, 0), (1, 3, "p4")], frame=0, inputs=[(1, 2)], names="abcd")
+    drive = Structure(
+        [(0, 1, 2), (2, 3, "P"), (3, 0), (1, 3, "p4")], frame=0, inputs=[(1, 2)], names="abcd"
+    )
     seeds = [text if isinstance(text, bytes) else text.encode() for text in PLAIN + TYPED]
     for format in ("pairs", "edges", "graphml", "dot", "ids"):
         file = io.StringIO()
@@ -166,11 +174,17 @@ def _seeds():
             synth.write([drive, STEPHENSON], file, format=format)
         seeds += [file.getvalue().encode()] * 4
     record = b'{"edges": [[0, 1], [0, 2], [1, 2]], "hinges": [[0, 1, 2]], "pair_types": ["R", "R", "P"], "frame": 0,'
-    seeds += [record + b' "inputs": [[0, 1]], "names": ["a", "b", "c"], "family": 3, "embedding": [[0], [0, 1]]}'] * 6
+    seeds += [
+        record
+        + b' "inputs": [[0, 1]], "names": ["a", "b", "c"], "family": 3, "embedding": [[0], [0, 1]]}'
+    ] * 6
     seeds += [
         b'axes = [["a", "b", "c"], ["c", "d"]]\nmeshes = [["a", "w"], ["d", "b"]]\n[wheels]\nw = {link = "d"}'
     ] * 3
-    return [*seeds, b'[joints]\nA = { links = ["ground", "a"], at = [0, 0] }\n[[inputs]]\njoint = "A"\n']
+    return [
+        *seeds,
+        b'[joints]\nA = { links = ["ground", "a"], at = [0, 0] }\n[[inputs]]\njoint = "A"\n',
+    ]
 
 
 SEEDS = _seeds()
@@ -178,18 +192,40 @@ PIECES = [
     *(bytes([byte]) for byte in b"[](){}\"',;:=\t\n\r -#%\\<>/&|0129RPG~?.\0\xff"),
     *(
         word.encode()
-        for word in ("null", "[]", "{}", "...", "1e999", "-1", "9" * 5000, "²", "٣", "\\ud800", "id", "nan")
+        for word in (
+            "null",
+            "[]",
+            "{}",
+            "...",
+            "1e999",
+            "-1",
+            "9" * 5000,
+            "²",
+            "٣",
+            "\\ud800",
+            "id",
+            "nan",
+        )
     ),
 ]
 
 
 def mutated(data, draw):
     for _ in range(draw.choice([1, 1, 2, 3, 8])):
-        parts = re.findall(rb"\w+|[\s\S]", data) if draw.random() < 0.7 else data.splitlines(keepends=True)
+        parts = (
+            re.findall(rb"\w+|[\s\S]", data)
+            if draw.random() < 0.7
+            else data.splitlines(keepends=True)
+        )
         at = draw.randrange(len(parts) + 1)
         other = draw.choice(SEEDS)
         new = draw.choice(
-            [[], [draw.choice(PIECES)], parts[draw.randrange(at + 1) :][:2], [other[: draw.randrange(40)]]]
+            [
+                [],
+                [draw.choice(PIECES)],
+                parts[draw.randrange(at + 1) :][:2],
+                [other[: draw.randrange(40)]],
+            ]
         )
         parts[at : at + draw.choice([0, 1, 1, 1, 3, 999])] = new
         data = b"".join(parts)

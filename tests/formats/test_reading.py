@@ -31,7 +31,8 @@ LETTERS = dict(enumerate("abcdef", 1))
 def lines(form, names=None, types=("R", "P"), end="\n"):
     names = names or {at: at for at in range(1, 7)}
     return "".join(
-        form.format(a=names[a], b=names[b], t=types[(a, b) == (6, 3)], n=n) + end for n, (a, b) in enumerate(PAIRS, 1)
+        form.format(a=names[a], b=names[b], t=types[(a, b) == (6, 3)], n=n) + end
+        for n, (a, b) in enumerate(PAIRS, 1)
     )
 
 
@@ -170,7 +171,9 @@ PLAIN = [
     "\n".join(nx.generate_graphml(GRAPH)),
     "graph G {\n" + lines("  {a} -- {b};", NAMES) + "}",
     "strict digraph { /* six\nlinks */ 1 -> 2 -> 3 -> 4 -> 1 -> 5 -> 6 -> 3 }",
-    "M[" + lines("J[R, color[(0, 0, 9)], P[{n}, -1e3], L[{a}, {b},]],", NAMES) + "#[ x\n#] J[R, P[0, 0], L[rod]]]",
+    "M["
+    + lines("J[R, color[(0, 0, 9)], P[{n}, -1e3], L[{a}, {b},]],", NAMES)
+    + "#[ x\n#] J[R, P[0, 0], L[rod]]]",
     STEPHENSON.id.upper(),
     f"id,links\n{STEPHENSON.id},6\n",
 ]
@@ -210,7 +213,12 @@ def test_forms_with_pair_types(text):
 def test_every_form_as_windows_saves_it(encoding):
     for text in PLAIN:
         if isinstance(text, str):
-            data = ("\ufeff\n" + text + "\n\n").replace("\r", "").replace("\n", "\r\n").encode(encoding)
+            data = (
+                ("\ufeff\n" + text + "\n\n")
+                .replace("\r", "")
+                .replace("\n", "\r\n")
+                .encode(encoding)
+            )
             assert [found.id for found in read(data)] == [STEPHENSON.id], text
 
 
@@ -235,7 +243,13 @@ def test_pyslvs_slots_tracers_and_hinges():
         "M[J[R, P[0, 0], L[ground, a]], J[R, P[1, 1], L[a, b, c]], J[R, P[2, 2], L[b]],"
         "J[P, A[30], P[3, 0], L[ground, block, b]], J[RP, A[0], P[4, 4], L[ground, c]]]"
     )
-    assert found.joints == (((0, 1), "R"), ((1, 2, 3), "R"), ((0, 4), "P"), ((4, 2), "R"), ((0, 3), "p4"))
+    assert found.joints == (
+        ((0, 1), "R"),
+        ((1, 2, 3), "R"),
+        ((0, 4), "P"),
+        ((4, 2), "R"),
+        ((0, 3), "p4"),
+    )
 
 
 def workbook(*sheets):
@@ -251,7 +265,10 @@ def workbook(*sheets):
 
 
 def test_workbook_with_a_structure_on_each_sheet():
-    headed = [[None, None, *range(1, 7)], *([None, at, *row] for at, row in enumerate(MATRIX.tolist(), 1))]
+    headed = [
+        [None, None, *range(1, 7)],
+        *([None, at, *row] for at, row in enumerate(MATRIX.tolist(), 1)),
+    ]
     data = workbook(
         [["Stephenson chain"], [], *headed],
         [],
@@ -315,7 +332,12 @@ def test_a_hinge_takes_only_its_own_edges_in_a_record():
 
 def test_marks_by_the_users_names():
     text = "base-plate,crank-1\ncrank-1,rod\nrod,rocker\nrocker,base-plate"
-    for driven in ("base-plate-crank-1", "base-plate,crank-1", "crank-1", ("base-plate", "Crank-1")):
+    for driven in (
+        "base-plate-crank-1",
+        "base-plate,crank-1",
+        "crank-1",
+        ("base-plate", "Crank-1"),
+    ):
         [drive] = read(text, frame="Base-plate", inputs=[driven])
         assert (drive.kind, drive.frame, drive.inputs) == ("drives", 0, ((0, 1),))
     assert read(grid(" "), frame=1, number_from=1)[0].frame == 0
@@ -337,7 +359,9 @@ def test_names_that_look_alike():
 
 
 def test_a_pair_given_twice_counts_and_is_noted():
-    with pytest.warns(synth.SynthWarning, match=r"line 8: links 2 and 1 are paired twice \(also on line 1\)"):
+    with pytest.warns(
+        synth.SynthWarning, match=r"line 8: links 2 and 1 are paired twice \(also on line 1\)"
+    ):
         assert read(lines("{a} {b}") + "2 1")[0].dof == -1
 
 
@@ -346,11 +370,15 @@ def test_the_outer_pairs_of_a_group_are_no_repeat():
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         assert next(synth.read(group.record())).id == group.id
-    with pytest.warns(synth.SynthWarning, match="paired twice"):  # a five-bar with a row typed twice
+    with pytest.warns(
+        synth.SynthWarning, match="paired twice"
+    ):  # a five-bar with a row typed twice
         assert next(synth.read(b"1 2\n2 3\n3 4\n4 5\n5 1\n1 2", frame=1)).kind == "groups"
 
 
-@pytest.mark.parametrize("part", [nx.to_graph6_bytes(GRAPH), f"{PAIRS}\n".encode(), grid(" ").encode()])
+@pytest.mark.parametrize(
+    "part", [nx.to_graph6_bytes(GRAPH), f"{PAIRS}\n".encode(), grid(" ").encode()]
+)
 def test_reading_streams(part):
     class Endless:
         def read(self, size):
@@ -363,5 +391,8 @@ def test_reading_streams(part):
 def test_graph6_and_sparse6_agree_with_networkx(size):
     for seed in range(4):
         graph = nx.compose(nx.path_graph(size), nx.gnm_random_graph(size, size // 2, seed))
-        for data in (nx.to_graph6_bytes(graph, header=False), nx.to_sparse6_bytes(graph, header=False)):
+        for data in (
+            nx.to_graph6_bytes(graph, header=False),
+            nx.to_sparse6_bytes(graph, header=False),
+        ):
             assert set(map(frozenset, read(data)[0].edges)) == set(map(frozenset, graph.edges))

@@ -12,13 +12,17 @@ RUSSIAN = "стойка;кривошип;В\nкривошип;шатун;П\n"
 WESTERN = "bâti;bielle\nGehäuse;Kurbel\n"
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+)
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n"])
 def test_unicode_and_line_ends(encoding, end):
     assert text.read_text(RUSSIAN.replace("\n", end).encode(encoding)) == RUSSIAN
 
 
-@pytest.mark.parametrize(("words", "page"), [(RUSSIAN, "1251"), (WESTERN, "1252"), ("1 2 В\n2 3 П\n", "1251")])
+@pytest.mark.parametrize(
+    ("words", "page"), [(RUSSIAN, "1251"), (WESTERN, "1252"), ("1 2 В\n2 3 П\n", "1251")]
+)
 def test_windows_pages_are_told_apart_and_named(words, page):
     with pytest.warns(SynthWarning, match=f"Windows-{page}"):
         assert text.read_text(words.encode(f"cp{page}")) == words
@@ -35,7 +39,9 @@ def test_other_pages_are_read_on_request(encoding):
 @pytest.mark.parametrize("shift", range(-3, 3))
 def test_nothing_is_lost_between_pieces(shift):
     start = "x" * (text.CHUNK + shift - 2) + "\n"
-    assert text.read_text((start + "и\u0306\n\nz").replace("\n", "\r\n").encode()) == start + "й\n\nz"
+    assert (
+        text.read_text((start + "и\u0306\n\nz").replace("\n", "\r\n").encode()) == start + "й\n\nz"
+    )
 
 
 def test_a_late_letter_decides_the_encoding():
@@ -45,7 +51,11 @@ def test_a_late_letter_decides_the_encoding():
 
 
 def test_open_files_of_both_modes():
-    assert text.read_text(io.StringIO(RUSSIAN)) == text.read_text(io.BytesIO(RUSSIAN.encode())) == RUSSIAN
+    assert (
+        text.read_text(io.StringIO(RUSSIAN))
+        == text.read_text(io.BytesIO(RUSSIAN.encode()))
+        == RUSSIAN
+    )
 
 
 @pytest.mark.parametrize(
@@ -69,7 +79,12 @@ def test_limits_and_missing_files(tmp_path):
 
 @pytest.mark.parametrize(
     ("line", "hint"),
-    [("b = 1,5", "decimals with a point"), ("b = “x”", "straight quotes"), ("a = 2", "twice"), ("b = x", "quotes")],
+    [
+        ("b = 1,5", "decimals with a point"),
+        ("b = “x”", "straight quotes"),
+        ("a = 2", "twice"),
+        ("b = x", "quotes"),
+    ],
 )
 def test_toml_errors_give_line_and_remedy(line, hint):
     with pytest.raises(InputError, match=f"line 2: .*{hint}"):
@@ -78,7 +93,13 @@ def test_toml_errors_give_line_and_remedy(line, hint):
 
 @pytest.mark.parametrize(
     "words",
-    ["1.5,2\n3,4.25\n", "1,5;2\n\n3;4,25;;\n", "1,5\t2\n3\t4,25\n", 'sep=|\n"1,5"|2\n3|4.25', " 1.5  2\n3 4.25 # z"],
+    [
+        "1.5,2\n3,4.25\n",
+        "1,5;2\n\n3;4,25;;\n",
+        "1,5\t2\n3\t4,25\n",
+        'sep=|\n"1,5"|2\n3|4.25',
+        " 1.5  2\n3 4.25 # z",
+    ],
 )
 def test_tables_with_any_separator(words):
     rows = table.read_table(words.encode())

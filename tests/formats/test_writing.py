@@ -61,13 +61,20 @@ def structures(draw, *, simple=False, marked=False):
     types = st.sampled_from(["R", "R", "R", "P", "p4", "G"])
     joints = [(pair, draw(types)) for pair in sorted(pairs)]
     if not simple:
-        joints += [(tuple(hinge), "R") for hinge in draw(st.lists(st.sets(links, min_size=3, max_size=4), max_size=1))]
-    names = draw(st.none() | st.lists(st.sampled_from(AWKWARD), min_size=size, max_size=size, unique=True))
+        joints += [
+            (tuple(hinge), "R")
+            for hinge in draw(st.lists(st.sets(links, min_size=3, max_size=4), max_size=1))
+        ]
+    names = draw(
+        st.none() | st.lists(st.sampled_from(AWKWARD), min_size=size, max_size=size, unique=True)
+    )
     if not marked or draw(st.booleans()):
         return Structure(joints, names=names)
     lower = sorted({tuple(sorted(links[-2:])) for links, kind in joints if kind in "RP"})
     inputs = draw(st.lists(st.sampled_from(lower), max_size=2, unique=True)) if lower else ()
-    return Structure(joints, names=names, frame=draw(links), inputs=inputs, family=draw(st.sampled_from([0, 3])))
+    return Structure(
+        joints, names=names, frame=draw(links), inputs=inputs, family=draw(st.sampled_from([0, 3]))
+    )
 
 
 def named_joints(structure):
@@ -88,7 +95,9 @@ def test_lossless_formats(format, originals):
 @given(data=st.data())
 def test_formats_without_marks(format, simple, data):
     originals = data.draw(st.lists(structures(simple=simple), min_size=1, max_size=2))
-    assert list(map(named_joints, read_back(originals, format))) == list(map(named_joints, originals))
+    assert list(map(named_joints, read_back(originals, format))) == list(
+        map(named_joints, originals)
+    )
 
 
 @pytest.mark.parametrize("format", FORMATS)
@@ -100,24 +109,39 @@ def test_wedges_and_long_chains(format):
 
 
 def test_a_scheme_keeps_its_embedding_in_a_record():
-    scheme = Structure(PAIRS, frame=0, embedding=[(0, 3, 4), (0, 1), (1, 6, 2), (2, 3), (4, 5), (5, 6)])
+    scheme = Structure(
+        PAIRS, frame=0, embedding=[(0, 3, 4), (0, 1), (1, 6, 2), (2, 3), (4, 5), (5, 6)]
+    )
     assert read_back(scheme, "jsonl") == [scheme]
 
 
 def test_other_libraries_read_our_files(tmp_path):
     wanted = set(map(frozenset, PAIRS))
-    assert set(map(frozenset, nx.from_graph6_bytes(written(CHAIN, "graph6").strip().encode()).edges)) == wanted
+    assert (
+        set(map(frozenset, nx.from_graph6_bytes(written(CHAIN, "graph6").strip().encode()).edges))
+        == wanted
+    )
     graph = nx.parse_graphml(written(CHAIN, "graphml"))
     assert [data["label"] for _, data in graph.nodes(data=True)] == NAMES
     synth.write(CHAIN, tmp_path / "chain.graphml")
     with warnings.catch_warnings(action="ignore"):
-        assert set(map(frozenset, igraph.Graph.Read_GraphML(str(tmp_path / "chain.graphml")).get_edgelist())) == wanted
+        assert (
+            set(
+                map(
+                    frozenset,
+                    igraph.Graph.Read_GraphML(str(tmp_path / "chain.graphml")).get_edgelist(),
+                )
+            )
+            == wanted
+        )
 
 
 def test_graphviz_reads_our_dot_and_we_read_its(require):
     drive = CHAIN.replace(frame=0, inputs=[(0, 1)], joints=[*PAIRS[:-1], (5, 2, "P")])
     program = require(shutil.which("dot"), "Graphviz")
-    done = subprocess.run([program, "-Tdot"], input=written(drive, "dot").encode(), capture_output=True, check=True)
+    done = subprocess.run(
+        [program, "-Tdot"], input=written(drive, "dot").encode(), capture_output=True, check=True
+    )
     [found] = synth.read(done.stdout)
     assert (found.id, named_joints(found)) == (drive.id, named_joints(drive))
 

@@ -28,8 +28,15 @@ def possible_meshes(axes):
 
 def smallest_locked(meshes):
     """The fewest links of any j meshes that involve fewer than j + 2; None if there are no such meshes."""
-    subsets = (some for count in range(1, len(meshes) + 1) for some in itertools.combinations(meshes, count))
-    return min((links for some in subsets if (links := len(set().union(*some))) < len(some) + 2), default=None)
+    subsets = (
+        some
+        for count in range(1, len(meshes) + 1)
+        for some in itertools.combinations(meshes, count)
+    )
+    return min(
+        (links for some in subsets if (links := len(set().union(*some))) < len(some) + 2),
+        default=None,
+    )
 
 
 def candidates(links, dof=1):

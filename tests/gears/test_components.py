@@ -29,10 +29,16 @@ def test_rack_geometry():
         [-0.45437, -0.20121, 0, 0.20121, 0.45437], abs=1e-4
     )
     involute = result["others"][1]
-    assert [involute["contact_ratio"], involute["undercut_limit"]] == approx([1.69129, 17.0973], abs=1e-4)
+    assert [involute["contact_ratio"], involute["undercut_limit"]] == approx(
+        [1.69129, 17.0973], abs=1e-4
+    )
     contact = {row["at"]: [row["curvature"], row["v1"], row["v2"]] for row in result["contact"]}
-    assert contact[1] + contact[-1] == approx([0.06792, 10.92367, 8.42367, 0.09579, 6.92367, 9.42367], abs=1e-4)
-    assert Logarithmic(math.radians(20), math.radians(30), 1).cusp_teeth(1) == approx(4.4825, abs=1e-4)
+    assert contact[1] + contact[-1] == approx(
+        [0.06792, 10.92367, 8.42367, 0.09579, 6.92367, 9.42367], abs=1e-4
+    )
+    assert Logarithmic(math.radians(20), math.radians(30), 1).cusp_teeth(1) == approx(
+        4.4825, abs=1e-4
+    )
 
 
 @pytest.mark.parametrize(
@@ -56,7 +62,9 @@ def test_rack_advantage(against, at, expected):
 def test_a_profile_agrees_with_its_own_derivatives(shape):
     rack, g = shape(0.3, 0.55, 1.1), np.linspace(0, 1.1, 2001)
     assert np.gradient(rack.offset(g), g, edge_order=2) == approx(rack.slope(g), rel=1e-5)
-    assert np.gradient(g / rack.slope(g) + rack.offset(g), g, edge_order=2) == approx(rack.travel(g), rel=1e-4)
+    assert np.gradient(g / rack.slope(g) + rack.offset(g), g, edge_order=2) == approx(
+        rack.travel(g), rel=1e-4
+    )
 
 
 def test_equal_angles_make_the_involute_rack():
@@ -85,7 +93,9 @@ def test_roller():
     assert [paper["compliance"], paper["deformation"]] == approx([1.6467e-6, 0.010758], rel=1e-3)
     assert ring["bore_factor"] == approx(1.077, abs=5e-4)
     assert gears.roller(**ROLLER, short=True)["deformation"] == approx(ring["deformation"] / 0.91)
-    assert gears.roller(**ROLLER, length=20, load=300)["load_stress"] == approx(6 * 300 * 7 / (math.pi * 20 * 1.5**2))
+    assert gears.roller(**ROLLER, length=20, load=300)["load_stress"] == approx(
+        6 * 300 * 7 / (math.pi * 20 * 1.5**2)
+    )
 
 
 def test_roller_limits():
@@ -113,13 +123,21 @@ def test_worm_curvatures(pair, expected):
 
 def test_involute_worm_radii():
     rows = gears.worm(pair="ZJ+GJ")
-    assert [row["worm_radius"] for row in rows] == approx([2300.52, 1875.31, 1504.54, 1184.57, 911.759], abs=0.01)
-    assert [row["wheel_radius"] for row in rows] == approx([91.953, 106.776, 122.020, 137.867, 154.589], abs=0.01)
-    assert [row["curvature"] for row in gears.worm(module=5)] == approx([2 * row["curvature"] for row in rows])
+    assert [row["worm_radius"] for row in rows] == approx(
+        [2300.52, 1875.31, 1504.54, 1184.57, 911.759], abs=0.01
+    )
+    assert [row["wheel_radius"] for row in rows] == approx(
+        [91.953, 106.776, 122.020, 137.867, 154.589], abs=0.01
+    )
+    assert [row["curvature"] for row in gears.worm(module=5)] == approx(
+        [2 * row["curvature"] for row in rows]
+    )
 
 
 def test_worm_of_your_own():
-    assert gears.worm(worm_radius=200, wheel_radius=100, concave=True)[0]["curvature"] == approx(0.005)
+    assert gears.worm(worm_radius=200, wheel_radius=100, concave=True)[0]["curvature"] == approx(
+        0.005
+    )
     for options, message in (
         ({"worm_radius": 50, "wheel_radius": 100, "concave": True}, "larger radius"),
         ({"module": 5, "pair": "ZK2+GJ"}, "default gear set"),

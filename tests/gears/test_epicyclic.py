@@ -14,10 +14,14 @@ SIMPLE = [(0, 1, 2), (2, 3), (0, 3, "G"), (3, 1, "G")]
 
 
 @pytest.mark.parametrize(
-    ("links", "dof"), [(3, 1), (4, 1), (5, 1), (5, 2), (6, 2), pytest.param(6, 1, marks=pytest.mark.slow)]
+    ("links", "dof"),
+    [(3, 1), (4, 1), (5, 1), (5, 2), (6, 2), pytest.param(6, 1, marks=pytest.mark.slow)],
 )
 def test_the_check_admits_the_known_number_of_trains(links, dof):
-    assert len(literal_trains.trains(links, dof)) == COUNTS[f"--links {links}" + f" --dof {dof}" * (dof > 1)]
+    assert (
+        len(literal_trains.trains(links, dof))
+        == COUNTS[f"--links {links}" + f" --dof {dof}" * (dof > 1)]
+    )
 
 
 @pytest.mark.parametrize(("links", "dof"), [(4, 1), (4, 0), (5, 1), (5, 2), (5, 0)])

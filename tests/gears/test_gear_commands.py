@@ -15,9 +15,42 @@ WOLFROM = Path(__file__).parents[2] / "examples" / "gears" / "wolfrom.toml"
 CALLS = {
     "analyze": (WOLFROM,),
     "teeth": ("--ratio", "21/5", "--planets", "3-4"),
-    "lightest": ("--ratio", 20, "--links", "3-4", "--no-stepped", "--stages", 2, "--max-teeth", 100),
-    "two-flow": ("--ratio1", 30, "--ratio2", 30, "--tied", "--bound", "u1=3:5", "--bound", "u3=4", "--bound", "u4=:6"),
-    "paired": ("--scheme", "B-r", "--ratio", -4, "--planets", 3, "--housing", 7, "--strength", "contact"),
+    "lightest": (
+        "--ratio",
+        20,
+        "--links",
+        "3-4",
+        "--no-stepped",
+        "--stages",
+        2,
+        "--max-teeth",
+        100,
+    ),
+    "two-flow": (
+        "--ratio1",
+        30,
+        "--ratio2",
+        30,
+        "--tied",
+        "--bound",
+        "u1=3:5",
+        "--bound",
+        "u3=4",
+        "--bound",
+        "u4=:6",
+    ),
+    "paired": (
+        "--scheme",
+        "B-r",
+        "--ratio",
+        -4,
+        "--planets",
+        3,
+        "--housing",
+        7,
+        "--strength",
+        "contact",
+    ),
     "spur": ("--ratio", 100),
     "rack": ("--at", "1,-1"),
     "roller": ("--radius", 7, "--wall", 1.5, "--stress", 200),
@@ -26,14 +59,19 @@ CALLS = {
 
 
 def test_each_function_has_its_command():
-    assert {name.replace("-", "_") for name in COMMANDS} == set(gears.__all__) and set(CALLS) == set(COMMANDS)
+    assert {name.replace("-", "_") for name in COMMANDS} == set(gears.__all__) and set(
+        CALLS
+    ) == set(COMMANDS)
     assert all(inspect.isfunction(getattr(gears, name)) for name in gears.__all__)
 
 
 @pytest.mark.parametrize("name", CALLS)
 def test_every_format(cli, name):
     assert f"synth gears {name} " in cli("gears", name, "--help").out
-    outcomes = {form: cli("gears", name, *CALLS[name], "--format", form) for form in ("table", "json", "csv")}
+    outcomes = {
+        form: cli("gears", name, *CALLS[name], "--format", form)
+        for form in ("table", "json", "csv")
+    }
     assert [outcome.code for outcome in outcomes.values()] == [0, 0, 0]
     assert (
         outcomes["table"].out
@@ -50,7 +88,9 @@ def test_lightest_gives_the_query_that_finds_its_designs(cli):
     cli(*search, "--ratio", -4, "--torque", 20, "--db", "my gears.db")
     words = shlex.split(found.err.partition("again: synth ")[2])
     rows = json.loads(cli(*words, "--format", "json").out)
-    assert [row["lightest.mass"] for row in rows] == approx([one["mass"] for one in json.loads(found.out)])
+    assert [row["lightest.mass"] for row in rows] == approx(
+        [one["mass"] for one in json.loads(found.out)]
+    )
     (a, b), (c, d) = json.loads(found.out)[0]["teeth"]
     assert f"{a}:{b},{c}:{d}" in cli(*words, "--show", "lightest.teeth").out
     assert "nothing was stored" in cli(*search[:-2], "--ratio", 5).err
@@ -70,7 +110,12 @@ def test_the_fixed_keys(cli):
 
 @pytest.mark.parametrize(
     ("name", "suffix", "mark"),
-    [("two-flow", "png", b"PNG"), ("paired", "svg", b"<svg"), ("spur", "pdf", b"%PDF"), ("rack", "svg", b"<svg")],
+    [
+        ("two-flow", "png", b"PNG"),
+        ("paired", "svg", b"<svg"),
+        ("spur", "pdf", b"%PDF"),
+        ("rack", "svg", b"<svg"),
+    ],
 )
 def test_plots(cli, name, suffix, mark):
     assert cli("gears", name, *CALLS[name], "--plot", f"plot.{suffix}").code == 0
@@ -84,9 +129,15 @@ def test_rack_points_are_in_millimetres(cli):
 
 
 def test_a_listed_design_can_be_analysed(cli):
-    header, first = (line.split() for line in cli("gears", "lightest", *CALLS["lightest"]).out.splitlines()[:2])
+    header, first = (
+        line.split() for line in cli("gears", "lightest", *CALLS["lightest"]).out.splitlines()[:2]
+    )
     row = dict(zip(header, first, strict=True))
-    options = [word for key in ("fixed", "input", "output", "planets", "teeth") for word in (f"--{key}", row[key])]
+    options = [
+        word
+        for key in ("fixed", "input", "output", "planets", "teeth")
+        for word in (f"--{key}", row[key])
+    ]
     result = json.loads(cli("gears", "analyze", row["id"], *options, "--format", "json").out)
     assert result["mass"] == approx(float(row["mass"]), rel=1e-5)
 

@@ -15,7 +15,9 @@ ROLES = list(itertools.permutations(("first", "last", "carrier")))
 
 
 def check(designs, ratio, *, torque=1000, tolerance=0.01, min_teeth=18, max_teeth=180, **options):
-    assert [design["mass"] for design in designs] == approx(sorted(design["mass"] for design in designs))
+    assert [design["mass"] for design in designs] == approx(
+        sorted(design["mass"] for design in designs)
+    )
     assert len({design["id"] for design in designs}) == len(designs)
     for design in designs:
         train = literal.Gearing(design["train"])
@@ -29,15 +31,24 @@ def check(designs, ratio, *, torque=1000, tolerance=0.01, min_teeth=18, max_teet
         assert design["efficiency"] >= options.get("min_efficiency", 0)
         assert design["diameter"] <= options.get("max_diameter", math.inf)
         meshes = [(int(train.owner[a]), int(train.owner[b]), "G") for a, b, _ in train.meshes]
-        assert Structure([*(tuple(map(int, axis)) for axis in train.axes), *meshes]).id == design["id"]
+        assert (
+            Structure([*(tuple(map(int, axis)) for axis in train.axes), *meshes]).id == design["id"]
+        )
 
 
 @functools.cache
 def single_planets(low, high, stepped, count=3):
     """The ratio, mass for a unit torque, efficiency and tables of every stage of four links."""
-    counts, sets = range(low, high + 1), [(s, p, -(s + 2 * p)) for s in range(low, high) for p in range(low, high)]
+    counts, sets = (
+        range(low, high + 1),
+        [(s, p, -(s + 2 * p)) for s in range(low, high) for p in range(low, high)],
+    )
     for z1, z2, z3 in itertools.product([*counts, *(-z for z in counts)] * stepped, counts, counts):
-        sets += [(z1, z2, z3, z4) for z4 in (abs(z1 + z2) - z3, -abs(z1 + z2) - z3) if z2 < z3 and z4 * (z4 + z3) > 0]
+        sets += [
+            (z1, z2, z3, z4)
+            for z4 in (abs(z1 + z2) - z3, -abs(z1 + z2) - z3)
+            if z2 < z3 and z4 * (z4 + z3) > 0
+        ]
     stages = []
     for z in sets:
         rims = (z[0], z[1], z[-2], z[-1])
@@ -56,8 +67,16 @@ def brute_force(stages, ratio, tolerance, depth, efficiency=0):
     series, best = [(1, 0, 1)], math.inf
     rows = [(float(stage[0]), *stage[1:3]) for stage in stages]
     for _ in range(depth):
-        series = [(u * v, mass + more / abs(u), eta * own) for u, mass, eta in series for v, more, own in rows]
-        near = (mass for u, mass, eta in series if abs(abs(u) / ratio - 1) <= tolerance + 1e-12 and eta >= efficiency)
+        series = [
+            (u * v, mass + more / abs(u), eta * own)
+            for u, mass, eta in series
+            for v, more, own in rows
+        ]
+        near = (
+            mass
+            for u, mass, eta in series
+            if abs(abs(u) / ratio - 1) <= tolerance + 1e-12 and eta >= efficiency
+        )
         best = min(best, min(near, default=math.inf))
     return 1000 * best
 
@@ -76,7 +95,12 @@ def brute_force(stages, ratio, tolerance, depth, efficiency=0):
     ],
 )
 def test_the_best_equals_that_of_brute_force(ratio, tolerance, stages, efficiency, teeth, stepped):
-    options = {"tolerance": tolerance, "min_efficiency": efficiency, "min_teeth": teeth[0], "max_teeth": teeth[1]}
+    options = {
+        "tolerance": tolerance,
+        "min_efficiency": efficiency,
+        "min_teeth": teeth[0],
+        "max_teeth": teeth[1],
+    }
     designs = gears.lightest(ratio, links=4, stages=stages, stepped=stepped, limit=3, **options)
     check(designs, ratio, **options)
     assert designs[0]["exhaustive"]
@@ -85,7 +109,9 @@ def test_the_best_equals_that_of_brute_force(ratio, tolerance, stages, efficienc
     )
 
 
-@pytest.mark.parametrize(("ratio", "teeth"), [(4, {18, -54}), (5, {18, 27, -72}), (6, {18, 36, -90})])
+@pytest.mark.parametrize(
+    ("ratio", "teeth"), [(4, {18, -54}), (5, {18, 27, -72}), (6, {18, 36, -90})]
+)
 def test_of_equally_light_trains_the_fewest_teeth_win(ratio, teeth):
     best = gears.lightest(ratio, tolerance=0, links=4, stages=1, stepped=False, direction="same")[0]
     assert set(itertools.chain(*best["teeth"])) == teeth
@@ -98,8 +124,13 @@ def test_five_links_equal_brute_force():
         ({"p": "c", "q": "c"}, "abc", [("a", "p"), ("p", "q"), ("q", "b")]),
         ({"p": "c"}, "abd", [("a", "p"), ("b", "p"), ("d", "p")]),
     ]
-    for (planets, terminals, meshes), z in itertools.product(frames, itertools.product(counts, repeat=6)):
-        names = [[(link, z[2 * n + side]) for side, link in enumerate(mesh)] for n, mesh in enumerate(meshes)]
+    for (planets, terminals, meshes), z in itertools.product(
+        frames, itertools.product(counts, repeat=6)
+    ):
+        names = [
+            [(link, z[2 * n + side]) for side, link in enumerate(mesh)]
+            for n, mesh in enumerate(meshes)
+        ]
         if "d" in terminals and len({a[1] + b[1] for a, b in names}) > 1:
             continue
         basic = -z[1] * z[3] * z[5] / (z[0] * z[2] * z[4])
@@ -107,13 +138,18 @@ def test_five_links_equal_brute_force():
             abs(u / 2.9 - 1) <= 0.011 for u in (1 - basic, 1 - 1 / basic, -basic, -1 / basic)
         ):
             continue
-        tables = {"axes": [sorted({*terminals, "c"}), *(["c", planet] for planet in planets)], "meshes": names}
+        tables = {
+            "axes": [sorted({*terminals, "c"}), *(["c", planet] for planet in planets)],
+            "meshes": names,
+        }
         tables |= {
             "planets": dict.fromkeys(planets, 2),
             "wheels": {w: {"link": w[0], "teeth": w[1]} for mesh in names for w in mesh},
         }
         for roles in itertools.permutations(terminals):
-            train = literal.Gearing(tables | dict(zip(("fixed", "input", "output"), roles, strict=True)))
+            train = literal.Gearing(
+                tables | dict(zip(("fixed", "input", "output"), roles, strict=True))
+            )
             if (
                 train.ratio()
                 and abs(abs(train.ratio()) / 2.9 - 1) <= 0.01
@@ -140,12 +176,20 @@ def test_a_limit_on_the_diameter_equals_brute_force():
             sized.append(
                 (
                     1000 * mass,
-                    gears.analyze(tables, fixed=stage.fixed, input=stage.input, output=stage.output)["diameter"],
+                    gears.analyze(
+                        tables, fixed=stage.fixed, input=stage.input, output=stage.output
+                    )["diameter"],
                 )
             )
     tight = min(sized)[1] - 0.1
-    (design,) = gears.lightest(3.6, tolerance=0.03, links=4, stages=1, stepped=False, max_teeth=90, max_diameter=tight)
-    assert design["mass"] == approx(min(mass for mass, diameter in sized if diameter <= tight)) != min(sized)[0]
+    (design,) = gears.lightest(
+        3.6, tolerance=0.03, links=4, stages=1, stepped=False, max_teeth=90, max_diameter=tight
+    )
+    assert (
+        design["mass"]
+        == approx(min(mass for mass, diameter in sized if diameter <= tight))
+        != min(sized)[0]
+    )
 
 
 def test_designs_of_six_links_hold_when_checked_apart():
@@ -156,7 +200,11 @@ def test_designs_of_six_links_hold_when_checked_apart():
     check(designs, 12, **options)
     for design in designs[:4]:
         again = gears.analyze(
-            design["id"], teeth=design["teeth"], planets=design["planets"], torque=200, **design["roles"]
+            design["id"],
+            teeth=design["teeth"],
+            planets=design["planets"],
+            torque=200,
+            **design["roles"],
         )
         assert (again["exact"], again["mass"]) == (design["exact"], approx(design["mass"]))
 
@@ -164,12 +212,20 @@ def test_designs_of_six_links_hold_when_checked_apart():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("ratio", "options"),
-    [(5, {}), (50, {}), (500, {}), (50, {"tolerance": 0}), (200, {"min_efficiency": 0.9, "max_diameter": 120})],
+    [
+        (5, {}),
+        (50, {}),
+        (500, {}),
+        (50, {"tolerance": 0}),
+        (200, {"min_efficiency": 0.9, "max_diameter": 120}),
+    ],
 )
 def test_full_searches_hold_and_beat_plain_stages(ratio, options):
     designs = gears.lightest(ratio, torque=200, **options)
     check(designs, ratio, torque=200, **options)
-    assert designs[0]["mass"] <= gears.lightest(ratio, torque=200, links=4, stages=2, **options)[0]["mass"] * (1 + 1e-9)
+    assert designs[0]["mass"] <= gears.lightest(ratio, torque=200, links=4, stages=2, **options)[0][
+        "mass"
+    ] * (1 + 1e-9)
 
 
 PLAIN = {"links": 4, "stepped": False}
@@ -177,7 +233,9 @@ PLAIN = {"links": 4, "stepped": False}
 
 def test_direction():
     assert gears.lightest(4, direction="same", stages=1, **PLAIN)[0]["ratio"] > 0
-    assert gears.lightest(4, direction="opposite", stages=1, **PLAIN) == gears.lightest(-4, stages=1, **PLAIN)
+    assert gears.lightest(4, direction="opposite", stages=1, **PLAIN) == gears.lightest(
+        -4, stages=1, **PLAIN
+    )
     assert gears.lightest(-4, stages=1, **PLAIN)[0]["ratio"] < 0
 
 
@@ -193,7 +251,9 @@ def test_an_unreachable_ratio_gets_the_nearest():
 
 
 def test_designs_are_attached_and_saved(tmp_path):
-    designs = gears.lightest(20, stages=2, db=tmp_path / "c.db", save=tmp_path / "best.toml", **PLAIN)
+    designs = gears.lightest(
+        20, stages=2, db=tmp_path / "c.db", save=tmp_path / "best.toml", **PLAIN
+    )
     with synth.Catalog(tmp_path / "c.db") as catalog:
         ranked = catalog.query("gear-trains", where="lightest.mass > 0", sort="lightest.mass")
         assert [structure.id for structure in ranked] == [design["id"] for design in designs]

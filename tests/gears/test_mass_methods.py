@@ -16,10 +16,12 @@ NAMES = ("u1", "u2", "u3", "u4", "up")
 
 
 def test_stage_functions():
-    assert [*stage_mass(np.array([3, 4, 5]), 3), spur_mass(3)] == approx([2.95, 4.46667, 6.97222, 4.44444], abs=1e-5)
-    assert Drive(NAMES, (30, 30), [3] * 4, True).objective([6.626, 6.626, 3.166, 2.861, 2.165]) == approx(
-        7.6899, abs=1e-4
+    assert [*stage_mass(np.array([3, 4, 5]), 3), spur_mass(3)] == approx(
+        [2.95, 4.46667, 6.97222, 4.44444], abs=1e-5
     )
+    assert Drive(NAMES, (30, 30), [3] * 4, True).objective(
+        [6.626, 6.626, 3.166, 2.861, 2.165]
+    ) == approx(7.6899, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -40,14 +42,19 @@ def test_two_flow_optima(motors, options, ratios, objective):
 
 
 def test_two_stages_in_series():
-    for options, names in (({}, ("u1", "u4")), ({"stages1": 2, "output_stages": 0}, ("u1.1", "u1.2"))):
+    for options, names in (
+        ({}, ("u1", "u4")),
+        ({"stages1": 2, "output_stages": 0}, ("u1.1", "u1.2")),
+    ):
         result = gears.two_flow(25, **options)
         assert [result[name] for name in names] == approx([6.263, 3.992], abs=0.002)
         assert result["objective"] == approx(1.56402, abs=1e-4)
 
 
 def test_kilograms():
-    result = gears.two_flow(30, 30, tied=True, bounds={"u1": 5, "u3": 4, "u4": 3}, torque=1000, tolerance=0)
+    result = gears.two_flow(
+        30, 30, tied=True, bounds={"u1": 5, "u3": 4, "u4": 3}, torque=1000, tolerance=0
+    )
     assert result["objective"] == approx(2.69907, abs=1e-4)
     assert [result["mass"], result["whole"]["mass"]] == approx([11.094, 11.094], abs=0.001)
 
@@ -73,7 +80,9 @@ def test_whole_teeth_of_a_long_drive_keep_every_rule():
     speed = 200 / (a * b * u3 * u4) + 300 * (u3 - 1) / (c * d * up * u3 * u4)
     assert 1 / speed - 1 == approx(result["whole"]["error"]) and abs(1 / speed - 1) <= 0.002
     last = stages[-1]
-    assert last["mass"] == approx(literal.stage([*last["teeth"][:2], -last["teeth"][2]], 4).mass(1000))
+    assert last["mass"] == approx(
+        literal.stage([*last["teeth"][:2], -last["teeth"][2]], 4).mass(1000)
+    )
     assert result["whole"]["mass"] == approx(result["mass"], rel=0.01)
 
 
@@ -117,7 +126,8 @@ def test_two_flow_refusals(options, error, message):
 )
 def test_paired_objectives(scheme, teeth, ratio, bending, contact):
     results = [
-        gears.paired(scheme=scheme, teeth=teeth, housing=7, strength=strength) for strength in ("bending", "contact")
+        gears.paired(scheme=scheme, teeth=teeth, housing=7, strength=strength)
+        for strength in ("bending", "contact")
     ]
     assert [results[0]["ratio"], *(result["objective"] for result in results)] == approx(
         [ratio, bending, contact], abs=1e-4
@@ -130,11 +140,24 @@ def test_paired_objectives(scheme, teeth, ratio, bending, contact):
 
 
 def test_paired_kilograms():
-    common = {"scheme": "B-r", "teeth": (18, 18, 18, 90), "housing": 7, "torque": 400, "service_factor": 1.2}
+    common = {
+        "scheme": "B-r",
+        "teeth": (18, 18, 18, 90),
+        "housing": 7,
+        "torque": 400,
+        "service_factor": 1.2,
+    }
     input_torque, density, angle = 1e5, 7.85e-6, math.radians(20)
     bending = math.pi * density * input_torque * 1.2 * 4 * 18 / (2 * 300)
     contact = (
-        math.pi * density / 4 * 0.7 * input_torque * 1.2 * 2.1e5 / (math.cos(angle) ** 2 * math.tan(angle) * 900**2)
+        math.pi
+        * density
+        / 4
+        * 0.7
+        * input_torque
+        * 1.2
+        * 2.1e5
+        / (math.cos(angle) ** 2 * math.tan(angle) * 900**2)
     )
     assert gears.paired(**common)["mass"] == approx(bending * 35 / 3)
     assert gears.paired(**common, strength="contact")["mass"] == approx(contact * 70 / 3)
@@ -181,7 +204,9 @@ def test_printed_ranges_of_y(scheme, ratio, ends):
 def test_paired_optima(scheme, ratio, housing, ends, bending, contact):
     for strength, expected in (("bending", bending), ("contact", contact)):
         result = gears.paired(ratio, scheme=scheme, housing=housing, strength=strength, tolerance=0)
-        assert [result[key] for key in ("y_min", "y_max", "y", "objective")] == approx([*ends, *expected], abs=1e-3)
+        assert [result[key] for key in ("y_min", "y_max", "y", "objective")] == approx(
+            [*ends, *expected], abs=1e-3
+        )
 
 
 @pytest.mark.parametrize(
@@ -197,14 +222,21 @@ def test_paired_optima(scheme, ratio, housing, ends, bending, contact):
 def test_bending_optimum_is_the_closed_form_clamped(scheme, ratio, best):
     for housing in (0.5, 1.5, 3):
         result = gears.paired(ratio, scheme=scheme, housing=housing, tolerance=0, max_teeth=130)
-        assert result["y"] == approx(np.clip(best(ratio, 3, housing), result["y_min"], result["y_max"]), abs=1e-6)
+        assert result["y"] == approx(
+            np.clip(best(ratio, 3, housing), result["y_min"], result["y_max"]), abs=1e-6
+        )
 
 
 def test_paired_whole_teeth_are_the_lightest():
-    designs = [(z1, z2, z3, z1 + 2 * z2 + 2 * z3) for z1, z2, z3 in itertools.product(range(18, 40), repeat=3)]
+    designs = [
+        (z1, z2, z3, z1 + 2 * z2 + 2 * z3)
+        for z1, z2, z3 in itertools.product(range(18, 40), repeat=3)
+    ]
     designs = [z for z in designs if z[3] <= 120 and abs((1 - z[3] / z[0]) / -3.5 - 1) <= 0.01]
     designs = [z for z in designs if not literal.paired_faults(*z[:3], -z[3], 3)]
-    masses = [gears.paired(scheme="B-r", teeth=z, housing=2, strength="contact")["mass"] for z in designs]
+    masses = [
+        gears.paired(scheme="B-r", teeth=z, housing=2, strength="contact")["mass"] for z in designs
+    ]
     whole = gears.paired(-3.5, scheme="B-r", housing=2, strength="contact", max_teeth=120)["whole"]
     assert tuple(whole["teeth"]) in designs and whole["mass"] == approx(min(masses))
 
@@ -237,11 +269,15 @@ def test_spur_values():
         best = gears.spur(100)
     assert (best["stages"], best["objective"]) == (7, approx(33.0932, abs=1e-4))
     whole = gears.spur(30, stages=3, module=2, width=10)["whole"]
-    assert whole["wheels"] == [53] * 3 and [whole["ratio"], whole["objective"]] == approx([30.3027, 32.1592], abs=1e-4)
+    assert whole["wheels"] == [53] * 3 and [whole["ratio"], whole["objective"]] == approx(
+        [30.3027, 32.1592], abs=1e-4
+    )
     assert whole["mass"] == approx(7.85e-6 * math.pi / 4 * 10 * 3 * (34**2 + 106**2))
 
 
-@pytest.mark.parametrize(("ratio", "tolerance"), [(30, 0.001), (12.345, 0.0002), (1.1, 0.02), (8, 0), (20, 0.2)])
+@pytest.mark.parametrize(
+    ("ratio", "tolerance"), [(30, 0.001), (12.345, 0.0002), (1.1, 0.02), (8, 0), (20, 0.2)]
+)
 def test_spur_wheels_equal_those_of_brute_force(ratio, tolerance):
     wheels = np.array(list(itertools.combinations_with_replacement(range(17, 80), 3)))
     near = wheels[abs(wheels.prod(axis=1) / 17**3 / ratio - 1) <= tolerance]

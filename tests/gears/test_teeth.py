@@ -15,7 +15,11 @@ RULES = {"simple": None, "stepped": literal.stepped_faults, "paired": literal.pa
 
 def failed(form, teeth, count):
     (planets,) = planet_sets(planetary(form, [z < 0 for z in teeth]))
-    return {name for name, met in planets.conditions(np.array(teeth)[:, None], count).items() if not met[0]}
+    return {
+        name
+        for name, met in planets.conditions(np.array(teeth)[:, None], count).items()
+        if not met[0]
+    }
 
 
 @pytest.mark.parametrize(
@@ -31,21 +35,31 @@ def failed(form, teeth, count):
     ],
 )
 def test_conditions_of_a_simple_stage(teeth, count, faults):
-    assert failed("simple", teeth, count) == faults == literal.simple_faults(*map(abs, teeth), count)
+    assert (
+        failed("simple", teeth, count) == faults == literal.simple_faults(*map(abs, teeth), count)
+    )
 
 
 @pytest.mark.parametrize("form", ["stepped", "paired"])
 def test_general_conditions_equal_the_textbook_ones(form):
     draw, seen = random.Random(1), set()
     for _ in range(400):
-        z1, z2, z3 = draw.randint(18, 120) * draw.choice((1, -1)), draw.randint(18, 50), draw.randint(18, 50)
+        z1, z2, z3 = (
+            draw.randint(18, 120) * draw.choice((1, -1)),
+            draw.randint(18, 50),
+            draw.randint(18, 50),
+        )
         sign, count = draw.choice((1, -1)), draw.randint(1, 6)
-        z4 = sign * max(1, abs(z1 + z2) - sign * z3 + (draw.randint(-30, 30) if form == "paired" else 0))
+        z4 = sign * max(
+            1, abs(z1 + z2) - sign * z3 + (draw.randint(-30, 30) if form == "paired" else 0)
+        )
         expected = RULES[form](z1, z2, z3, z4, count)
         found = failed(form, (z1, z2, z3, z4), count)
         assert "coaxiality" in found if "coaxiality" in expected else found == expected
         if "coaxiality" not in expected:
-            assert literal.stage((z1, z2, z3, z4), count, paired=form == "paired").faults() == expected
+            assert (
+                literal.stage((z1, z2, z3, z4), count, paired=form == "paired").faults() == expected
+            )
         seen |= {frozenset(expected)}
     assert len(seen) >= 5
 
@@ -74,16 +88,22 @@ def test_every_design_holds_when_checked_apart(ratio, options):
     roles = [options.get("fixed", "last"), options.get("input", "first")]
     roles += {"first", "last", "carrier"} - set(roles)
     for row in gears.teeth(ratio, torque=200, **options):
-        stage = literal.stage(signed(row), row["planets"], roles, paired=options.get("form") == "paired")
+        stage = literal.stage(
+            signed(row), row["planets"], roles, paired=options.get("form") == "paired"
+        )
         assert stage.ratio() == Fraction(row["exact"])
-        assert abs(stage.ratio() / Fraction(str(ratio)) - 1) <= options.get("tolerance", 0.01) + 1e-15
+        assert (
+            abs(stage.ratio() / Fraction(str(ratio)) - 1) <= options.get("tolerance", 0.01) + 1e-15
+        )
         assert min(row["teeth"]) >= 18 and max(row["teeth"]) <= options.get("max_teeth", 180)
         assert not stage.faults()
         assert row["mass"] == pytest.approx(stage.mass(200))
         assert row["efficiency"] == pytest.approx(stage.efficiency())
 
 
-@pytest.mark.parametrize(("form", "ratio", "most"), [("simple", 3.5, 60), ("stepped", 4.2, 26), ("paired", 2.4, 15)])
+@pytest.mark.parametrize(
+    ("form", "ratio", "most"), [("simple", 3.5, 60), ("stepped", 4.2, 26), ("paired", 2.4, 15)]
+)
 def test_the_list_equals_that_of_brute_force(form, ratio, most):
     counts, expected = range(6, most + 1), []
     if form == "simple":
@@ -91,7 +111,8 @@ def test_the_list_equals_that_of_brute_force(form, ratio, most):
         expected = [
             z
             for z in expected
-            if not literal.simple_faults(*map(abs, z), 3) and abs((1 - z[2] / z[0]) / ratio - 1) <= 0.03
+            if not literal.simple_faults(*map(abs, z), 3)
+            and abs((1 - z[2] / z[0]) / ratio - 1) <= 0.03
         ]
     else:
         for z1, z4 in itertools.product([*counts, *(-z for z in counts)], repeat=2):
@@ -103,7 +124,9 @@ def test_the_list_equals_that_of_brute_force(form, ratio, most):
                     and not RULES[form](z1, z2, z3, z4, 3)
                 ):
                     expected.append((z1, z2, z3, z4))
-    rows = gears.teeth(ratio, form=form, tolerance=0.03, min_teeth=6, max_teeth=most, sort="mass", limit=10_000)
+    rows = gears.teeth(
+        ratio, form=form, tolerance=0.03, min_teeth=6, max_teeth=most, sort="mass", limit=10_000
+    )
     assert expected and sorted(tuple(signed(row)) for row in rows) == sorted(expected)
     assert rows[0]["mass"] == pytest.approx(
         min(literal.stage(z, 3, paired=form == "paired").mass(1000) for z in expected)
@@ -113,7 +136,13 @@ def test_the_list_equals_that_of_brute_force(form, ratio, most):
 def test_a_small_difference_of_teeth_is_noted():
     with pytest.warns(SynthWarning, match="tip interference"):
         (row,) = gears.teeth(
-            30.25, form="stepped", central="ring-ring", input="carrier", planets=1, max_teeth=26, limit=1
+            30.25,
+            form="stepped",
+            central="ring-ring",
+            input="carrier",
+            planets=1,
+            max_teeth=26,
+            limit=1,
         )
     assert not row["tips_clear"]
 

@@ -32,47 +32,78 @@ def test_the_six_ratios_of_a_simple_stage():
         Fraction(x) for x in ("-4", "-1/4", "1/5", "4/5", "5/4", "5")
     ]
     for row in rows:
-        assert sympy.sympify(row["formula"]).subs({"z_sun": 18, "z_ring": 72}) == sympy.Rational(row["exact"])
+        assert sympy.sympify(row["formula"]).subs({"z_sun": 18, "z_ring": 72}) == sympy.Rational(
+            row["exact"]
+        )
 
 
 def test_efficiency_torques_and_mass_of_a_simple_stage():
-    result = gears.analyze(SIMPLE, **REDUCER, torque=1000, external_efficiency=0.97, internal_efficiency=1)
-    assert result["efficiency"] == approx(0.976) and result["circulating"] == 0 and not result["self_locking"]
-    assert column(result["links"], "ideal_torque") == approx({"sun": 200, "ring": 800, "carrier": -1000, "planet": 0})
+    result = gears.analyze(
+        SIMPLE, **REDUCER, torque=1000, external_efficiency=0.97, internal_efficiency=1
+    )
+    assert (
+        result["efficiency"] == approx(0.976)
+        and result["circulating"] == 0
+        and not result["self_locking"]
+    )
+    assert column(result["links"], "ideal_torque") == approx(
+        {"sun": 200, "ring": 800, "carrier": -1000, "planet": 0}
+    )
     assert sum(row["torque"] for row in result["links"]) == approx(0, abs=1e-9)
-    assert sum(row["power"] for row in result["links"]) == approx(sum(row["loss"] for row in result["meshes"]))
+    assert sum(row["power"] for row in result["links"]) == approx(
+        sum(row["loss"] for row in result["meshes"])
+    )
     assert result["mass"] == approx(3.14159265 * 7.85e-6 * 1e6 / 6 * 6.972222 / 5)
     sun = result["wheels"][0]
     assert sun["width"] * (18 * sun["module"]) ** 2 == approx(2 * 2e5 * 5 / (3 * 3 * 3))
-    assert sun["module"] == 2.5 and sun["width"] <= 18 * 2.5 < result["diameter"] == approx(2.5 * 72 * 1.3**0.5)
+    assert sun["module"] == 2.5 and sun["width"] <= 18 * 2.5 < result["diameter"] == approx(
+        2.5 * 72 * 1.3**0.5
+    )
 
 
 def test_a_stepped_planet_can_lock():
-    close = {"axes": [["a", "b", "c"], ["c", "p"]], "meshes": [["a", "p1"], ["p2", "b"]], "planets": {"p": 1}}
-    close["wheels"] = {"a": 100, "b": 101, "p1": {"link": "p", "teeth": 101}, "p2": {"link": "p", "teeth": 100}}
+    close = {
+        "axes": [["a", "b", "c"], ["c", "p"]],
+        "meshes": [["a", "p1"], ["p2", "b"]],
+        "planets": {"p": 1},
+    }
+    close["wheels"] = {
+        "a": 100,
+        "b": 101,
+        "p1": {"link": "p", "teeth": 101},
+        "p2": {"link": "p", "teeth": 100},
+    }
     forward = gears.analyze(close, fixed="b", input="c", output="a")
     basic = Fraction(101 * 101, 100 * 100)
     assert Fraction(forward["exact"]) == 1 / (1 - basic)
     assert forward["efficiency"] == approx((basic - 1) / (basic / 0.98**2 - 1))
-    assert forward["back_self_locking"] and not forward["self_locking"] and forward["circulating"] > 90
+    assert (
+        forward["back_self_locking"] and not forward["self_locking"] and forward["circulating"] > 90
+    )
     with pytest.warns(SynthWarning, match="locks"):
         backward = gears.analyze(close, fixed="b", input="a", output="c")
     assert backward["self_locking"] and backward["efficiency"] == 0
 
 
 def test_a_differential_adds_its_inputs():
-    result = gears.analyze(SIMPLE, input=["sun", "ring"], output="carrier", speeds={"sun": 1000, "ring": -100})
+    result = gears.analyze(
+        SIMPLE, input=["sun", "ring"], output="carrier", speeds={"sun": 1000, "ring": -100}
+    )
     assert result["freedoms"] == 2 and column(result["links"], "speed")["carrier"] == approx(120)
     assert column(result["links"], "relation")["carrier"] == "1/5*n(sun) + 4/5*n(ring)"
     assert column(result["links"], "power")["ring"] < 0 < result["efficiency"] < 1
-    locked = gears.analyze(SIMPLE, input=["sun", "ring"], output="carrier", speeds={"sun": 10, "ring": 10})
+    locked = gears.analyze(
+        SIMPLE, input=["sun", "ring"], output="carrier", speeds={"sun": 10, "ring": 10}
+    )
     assert locked["efficiency"] == approx(1)
 
 
 def test_a_differential_splits_torque_whatever_its_speeds():
     with pytest.warns(SynthWarning, match="need 2 inputs"):
         result = gears.analyze(SIMPLE, input="carrier", output=["ring", "sun"], torque=80)
-    assert column(result["links"], "ideal_torque") == approx({"sun": -20, "ring": -80, "carrier": 100, "planet": 0})
+    assert column(result["links"], "ideal_torque") == approx(
+        {"sun": -20, "ring": -80, "carrier": 100, "planet": 0}
+    )
 
 
 @pytest.mark.parametrize("alike", [False, True])
@@ -95,7 +126,12 @@ def test_an_ordinary_train_and_its_own_mesh_efficiencies():
     train = {
         "axes": [["box", "in"], ["box", "lay"], ["box", "out"]],
         "meshes": [["in", "big", 0.9], ["small", "out"]],
-        "wheels": {"in": 20, "big": {"link": "lay", "teeth": 60}, "small": {"link": "lay", "teeth": 20}, "out": 50},
+        "wheels": {
+            "in": 20,
+            "big": {"link": "lay", "teeth": 60},
+            "small": {"link": "lay", "teeth": 20},
+            "out": 50,
+        },
     }
     (row,) = gears.analyze(train, input="in", fixed="box", output="out")["ratios"]
     assert row["exact"] == "15/2" and row["efficiency"] == approx(0.9 * 0.98)
@@ -103,7 +139,9 @@ def test_an_ordinary_train_and_its_own_mesh_efficiencies():
 
 
 def test_formulas_without_teeth():
-    train = {key: tables("simple")[key] for key in ("axes", "meshes")} | {"wheels": {"ring": {"internal": True}}}
+    train = {key: tables("simple")[key] for key in ("axes", "meshes")} | {
+        "wheels": {"ring": {"internal": True}}
+    }
     (row,) = gears.analyze(train, **REDUCER)["ratios"]
     assert sympy.simplify(sympy.sympify(row["formula"]) - sympy.sympify("1 + z_ring/z_sun")) == 0
 
@@ -125,19 +163,32 @@ def test_random_trains_agree_with_separate_code():
     for structure, teeth in random_trains(50):
         with warnings.catch_warnings(action="ignore"):
             result = gears.analyze(
-                structure.id, teeth=teeth, planets=1, external_efficiency=0.9, internal_efficiency=0.93
+                structure.id,
+                teeth=teeth,
+                planets=1,
+                external_efficiency=0.9,
+                internal_efficiency=0.93,
             )
-        signed = {row["wheel"]: row["teeth"] * (-1 if row["internal"] else 1) for row in result["wheels"]}
+        signed = {
+            row["wheel"]: row["teeth"] * (-1 if row["internal"] else 1) for row in result["wheels"]
+        }
         counts = {row["symbol"]: row["teeth"] for row in result["wheels"]}
         axes = [list(map(str, axis)) for axis in epicyclic.axes(structure)]
         for row in (row for row in result["ratios"][::3] if row["exact"]):
             assert eval_formula(row["formula"], counts) == Fraction(row["exact"])
-            if structure.dof == 1 and any({*row["fixed"], row["input"], row["output"]} <= set(axis) for axis in axes):
+            if structure.dof == 1 and any(
+                {*row["fixed"], row["input"], row["output"]} <= set(axis) for axis in axes
+            ):
                 train = literal.Gearing(
-                    {"axes": axes, "meshes": [mesh["wheels"] for mesh in result["meshes"]], "planets": {}}
+                    {
+                        "axes": axes,
+                        "meshes": [mesh["wheels"] for mesh in result["meshes"]],
+                        "planets": {},
+                    }
                     | {
                         "wheels": {
-                            w["wheel"]: {"link": w["link"], "teeth": signed[w["wheel"]]} for w in result["wheels"]
+                            w["wheel"]: {"link": w["link"], "teeth": signed[w["wheel"]]}
+                            for w in result["wheels"]
                         }
                     }
                     | {"fixed": row["fixed"], "input": [row["input"]], "output": [row["output"]]}
@@ -149,14 +200,29 @@ def test_random_trains_agree_with_separate_code():
 
 
 def eval_formula(formula, counts):
-    return Fraction(str(sympy.sympify(formula, locals={name: sympy.Integer(z) for name, z in counts.items()})))
+    return Fraction(
+        str(sympy.sympify(formula, locals={name: sympy.Integer(z) for name, z in counts.items()}))
+    )
 
 
 def test_the_diameter_does_not_depend_on_the_order_of_meshes():
-    train = {"axes": [["a", "b", "c"], ["c", "p"], ["c", "q"], ["c", "r"]], "fixed": "b", "input": "a", "output": "c"}
+    train = {
+        "axes": [["a", "b", "c"], ["c", "p"], ["c", "q"], ["c", "r"]],
+        "fixed": "b",
+        "input": "a",
+        "output": "c",
+    }
     train["wheels"] = {"a": 20, "p": 20, "q": 60, "r": 20, "b": -140}
     meshes = [["a", "p"], ["p", "q"], ["q", "r"], ["r", "b"]]
-    assert len({gears.analyze(train | {"meshes": order})["diameter"] for order in (meshes, meshes[::-1])}) == 1
+    assert (
+        len(
+            {
+                gears.analyze(train | {"meshes": order})["diameter"]
+                for order in (meshes, meshes[::-1])
+            }
+        )
+        == 1
+    )
 
 
 def test_a_failed_condition_is_a_result():

@@ -26,21 +26,31 @@ def test_list_gives_the_same_structures_in_each_format(cli):
     ids = [record["id"] for record in records]
     assert len(ids) == 40
     assert [json.loads(line) for line in listed("jsonl").splitlines()] == records
-    assert [row["id"] for row in csv.DictReader(io.StringIO(listed("csv")))] == ids == listed("ids").split()
+    assert (
+        [row["id"] for row in csv.DictReader(io.StringIO(listed("csv")))]
+        == ids
+        == listed("ids").split()
+    )
     assert [line.split()[0] for line in listed("table").splitlines()] == ["id", *ids]
-    assert [json.loads(line) for line in listed("edges").splitlines()] == [record["edges"] for record in records]
+    assert [json.loads(line) for line in listed("edges").splitlines()] == [
+        record["edges"] for record in records
+    ]
     assert len(listed("graph6").split()) == 40
 
 
 @pytest.mark.parametrize(
-    "selection", ["groups --links 1-3 --classes 5,4", "drives --links 6 --compound any", "schemes --links 6"]
+    "selection",
+    ["groups --links 1-3 --classes 5,4", "drives --links 6 --compound any", "schemes --links 6"],
 )
 def test_the_fast_printer_prints_what_the_plain_one_does(cli, capsys, selection):
     def cells(text):
         return [[cell.replace(" ", "") for cell in row] for row in csv.reader(io.StringIO(text))]
 
     kind, *words = selection.split()
-    records = [Structure.from_id(id).record() for id in cli("list", kind, *words, "--format", "ids").out.split()]
+    records = [
+        Structure.from_id(id).record()
+        for id in cli("list", kind, *words, "--format", "ids").out.split()
+    ]
     assert json.loads(cli("list", kind, *words, "--format", "json").out) == records
     for format, read in (("csv", cells), ("table", str.split)):
         fast = cli("list", kind, *words, "--format", format).out
@@ -48,7 +58,9 @@ def test_the_fast_printer_prints_what_the_plain_one_does(cli, capsys, selection)
         assert read(capsys.readouterr().out) == read(fast)
 
 
-@pytest.mark.parametrize(("format", "empty"), [("json", "[]\n"), ("jsonl", ""), ("ids", ""), ("graph6", "")])
+@pytest.mark.parametrize(
+    ("format", "empty"), [("json", "[]\n"), ("jsonl", ""), ("ids", ""), ("graph6", "")]
+)
 def test_an_empty_list(cli, format, empty):
     assert cli("list", "chains", "--links", 8, "--tau", 7, "--format", format) == (0, empty, "")
     assert cli("list", "chains", "--links", 8, "--limit", 0, "--format", format) == (0, empty, "")
@@ -59,9 +71,13 @@ def test_a_format_that_loses_marks_says_so(cli):
 
 
 def test_show_gives_a_drive_its_groups(cli):
-    id = cli("list", "drives", "--links", 6, "--assur-class", 3, "--outputs", 3, "--format", "ids").out.strip()
+    id = cli(
+        "list", "drives", "--links", 6, "--assur-class", 3, "--outputs", 3, "--format", "ids"
+    ).out.strip()
     record = json.loads(cli("show", id.upper(), "--format", "json").out)
-    assert [(len(group["links"]), group["assur_class"], group["outputs"]) for group in record["groups"]] == [(4, 3, 3)]
+    assert [
+        (len(group["links"]), group["assur_class"], group["outputs"]) for group in record["groups"]
+    ] == [(4, 3, 3)]
     assert id in cli("show", id).out
 
 
@@ -82,13 +98,26 @@ def test_a_wrong_call_exits_with_2(cli, words, message):
 
 
 @pytest.mark.parametrize(
-    "words", [["--help"], ["count", "chains", "--links", "8"], ["list", "chains", "--links", "8"]], ids=str
+    "words",
+    [["--help"], ["count", "chains", "--links", "8"], ["list", "chains", "--links", "8"]],
+    ids=str,
 )
 def test_light_commands_import_no_heavy_library(words):
     probe = f"import sys; from synth.cli.main import run; run({words}); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True, check=True).stdout.split()
+    loaded = subprocess.run(
+        [sys.executable, "-c", probe], capture_output=True, text=True, check=True
+    ).stdout.split()
     assert "click" in loaded
-    assert not {"numpy", "scipy", "sympy", "networkx", "igraph", "matplotlib", "rich", "sqlite_utils"} & set(loaded)
+    assert not {
+        "numpy",
+        "scipy",
+        "sympy",
+        "networkx",
+        "igraph",
+        "matplotlib",
+        "rich",
+        "sqlite_utils",
+    } & set(loaded)
 
 
 def test_users_text_stays_text(capsys):

@@ -9,10 +9,10 @@ import networkx as nx
 import pytest
 
 import synth
-from synth._ext.tally import Tally
 from synth._ext.sink import Sink
 from synth._ext.skeleton_tree import Roots, SkeletonTree
 from synth._ext.stage import StopFlag
+from synth._ext.tally import Tally
 from synth.generate import fast_path
 from synth.generate.cases import cases
 from synth.generate.listing import batches
@@ -28,7 +28,10 @@ def ids(kind, **selectors):
 
 
 def graph6_ids(lines, family=3):
-    return sorted(synth.Structure.from_networkx(nx.from_graph6_bytes(line), family=family).id for line in lines.split())
+    return sorted(
+        synth.Structure.from_networkx(nx.from_graph6_bytes(line), family=family).id
+        for line in lines.split()
+    )
 
 
 def graph6(kind, **selectors):
@@ -41,7 +44,9 @@ def graph6(kind, **selectors):
     ids=["2-connected", "all"],
 )
 def test_skeletons_number_as_the_multigraphs_of_minimum_degree_3(blocks, counts):
-    assert [Roots(SkeletonTree(loops, blocks)).count for loops in range(2, 2 + len(counts))] == counts
+    assert [
+        Roots(SkeletonTree(loops, blocks)).count for loops in range(2, 2 + len(counts))
+    ] == counts
 
 
 @pytest.mark.parametrize("family", [0, 1, 2, 3])
@@ -49,11 +54,17 @@ def test_every_graph_of_up_to_seven_links_is_judged_as_the_definition_says(famil
     freedoms = 6 - family
 
     def mobility(graph, links):
-        return freedoms * (len(links) - 1) - (freedoms - 1) * sum(a in links and b in links for a, b in graph.edges)
+        return freedoms * (len(links) - 1) - (freedoms - 1) * sum(
+            a in links and b in links for a, b in graph.edges
+        )
 
     literal = {"chains": set(), "trusses": set()}
     for graph in nx.graph_atlas_g()[3:]:
-        if mobility(graph, graph) >= 0 and nx.is_connected(graph) and min(dict(graph.degree).values()) > 1:
+        if (
+            mobility(graph, graph) >= 0
+            and nx.is_connected(graph)
+            and min(dict(graph.degree).values()) > 1
+        ):
             parts = (links for size in range(2, len(graph)) for links in combinations(graph, size))
             if all(mobility(graph, links) >= 1 for links in parts):
                 structure = synth.Structure.from_networkx(graph, family=family)
@@ -64,7 +75,16 @@ def test_every_graph_of_up_to_seven_links_is_judged_as_the_definition_says(famil
 
 @pytest.mark.parametrize(
     ("links", "dof", "family"),
-    [(12, 1, 3), (11, 0, 3), (11, 2, 3), (12, 3, 3), (12, 5, 3), (12, 2, 2), (13, 0, 2), (12, 1, 0)],
+    [
+        (12, 1, 3),
+        (11, 0, 3),
+        (11, 2, 3),
+        (12, 3, 3),
+        (12, 5, 3),
+        (12, 2, 2),
+        (13, 0, 2),
+        (12, 1, 0),
+    ],
 )
 def test_the_same_graphs_as_geng(require, links, dof, family):
     require(Path("/usr/share/nauty/geng.c").exists(), "nauty's source (Debian: libnauty2-dev)")
@@ -104,7 +124,9 @@ def test_burnside_counts_what_is_listed(monkeypatch, vectors, kind, selectors):
     assert graph6(kind, **selectors).count(b"\n") == listed.total() > 0
 
 
-@pytest.mark.parametrize("selectors", [{"links": 10}, {"links": 11, "dof": 4}, {"links": 24, "dof": 19}], ids=str)
+@pytest.mark.parametrize(
+    "selectors", [{"links": 10}, {"links": 11, "dof": 4}, {"links": 24, "dof": 19}], ids=str
+)
 def test_graph6_spells_the_listed_chains(selectors):
     assert graph6_ids(graph6("chains", **selectors)) == sorted(set(ids("chains", **selectors)))
 
@@ -132,7 +154,9 @@ def test_slices_share_out_the_children_of_each_root(links, dof, roots, expected,
     source.roots, source.slices = Roots(source._tree(roots, track_planarity=True)), slices
     tally = Tally(0, lambda **_: True)
     for shard in range(3):
-        source.runner(Sink(tally, StopFlag()), tally, "tally")(range(shard, source.roots.count * slices, 3))
+        source.runner(Sink(tally, StopFlag()), tally, "tally")(
+            range(shard, source.roots.count * slices, 3)
+        )
     assert sum(count for _, count in tally.settle()) == expected
 
 
@@ -143,7 +167,9 @@ def test_a_count_past_2_to_the_32():
     assert 2**32 < 17 * chains < sum(by_tau.values()) < 18 * chains
 
 
-@pytest.mark.parametrize(("kind", "links"), [("chains", 24), ("mechanisms", 24), ("trusses", 23), ("groups", 24)])
+@pytest.mark.parametrize(
+    ("kind", "links"), [("chains", 24), ("mechanisms", 24), ("trusses", 23), ("groups", 24)]
+)
 def test_structures_at_the_limit_of_size_are_sound(kind, links):
     for shard in ("0/1", "1/2"):
         found = list(synth.structures(kind, links=links, shard=shard, limit=30))

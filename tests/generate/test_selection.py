@@ -29,14 +29,31 @@ SELECTIONS = [
     ("schemes", {"moving": 5, "family": 4}),
     ("gear-trains", {"links": "3-6"}),
 ]
-FILTERS = ("tau", "outputs", "alpha", "contour", "assur_class", "assortment", "planar", "fractionated")
+FILTERS = (
+    "tau",
+    "outputs",
+    "alpha",
+    "contour",
+    "assur_class",
+    "assortment",
+    "planar",
+    "fractionated",
+)
 
 
 @pytest.mark.parametrize(("kind", "selectors"), SELECTIONS, ids=str)
 def test_the_kernel_and_the_model_give_the_same_records(kind, selectors):
     names = tuple(fields_of(kind))
-    rows = [row for batch in batches(Selection.of(kind, **selectors), Order("rows", names)) for row in batch]
-    assert [record_of(names, row) for row in rows] == [synth.Structure.from_id(row[0]).record() for row in rows] != []
+    rows = [
+        row
+        for batch in batches(Selection.of(kind, **selectors), Order("rows", names))
+        for row in batch
+    ]
+    assert (
+        [record_of(names, row) for row in rows]
+        == [synth.Structure.from_id(row[0]).record() for row in rows]
+        != []
+    )
 
 
 @pytest.mark.parametrize(("kind", "selectors"), SELECTIONS, ids=str)
@@ -48,17 +65,27 @@ def test_a_selector_that_prunes_selects_what_a_filter_would(kind, selectors):
             assert synth.count(kind, by=name, **selectors) == expected
             for value, count in expected.items():
                 assert synth.count(kind, **selectors, **{name: value}) == count
-                found = {structure.id for structure in synth.structures(kind, **selectors, **{name: value})}
-                assert found == {structure.id for structure in everything if getattr(structure, name) == value}
+                found = {
+                    structure.id
+                    for structure in synth.structures(kind, **selectors, **{name: value})
+                }
+                assert found == {
+                    structure.id for structure in everything if getattr(structure, name) == value
+                }
 
 
 @pytest.mark.parametrize(("kind", "selectors"), [*SELECTIONS, ("chains", {"links": 12})], ids=str)
 def test_shards_are_disjoint_and_complete_and_cores_do_not_change_the_order(kind, selectors):
     whole = [structure.id for structure in synth.structures(kind, jobs=1, **selectors)]
     assert [structure.id for structure in synth.structures(kind, jobs=5, **selectors)] == whole
-    parts = [[structure.id for structure in synth.structures(kind, shard=(i, 3), **selectors)] for i in range(3)]
+    parts = [
+        [structure.id for structure in synth.structures(kind, shard=(i, 3), **selectors)]
+        for i in range(3)
+    ]
     assert sorted(id for part in parts for id in part) == sorted(whole)
-    assert [synth.count(kind, shard=f"{i}/3", **selectors) for i in range(3)] == list(map(len, parts))
+    assert [synth.count(kind, shard=f"{i}/3", **selectors) for i in range(3)] == list(
+        map(len, parts)
+    )
 
 
 def test_shards_are_balanced():
@@ -68,12 +95,19 @@ def test_shards_are_balanced():
 
 
 def test_values_come_as_text_or_as_python():
-    same = [{"links": "4, 6-8"}, {"links": range(4, 9)}, {"links": [4, "6", 8]}, {"moving": (3, 5, 7)}]
+    same = [
+        {"links": "4, 6-8"},
+        {"links": range(4, 9)},
+        {"links": [4, "6", 8]},
+        {"moving": (3, 5, 7)},
+    ]
     assert [synth.count("chain", **selectors) for selectors in same] == [19] * 4
     assert synth.count("chains", p5=10) == 16
     assert synth.count("chains", links=4, subfamily="4,5") == 5
     assert synth.count("chains", links=8, fractionated=True) == 0
-    selection = Selection.of("groups", links=[2, 3, 4, 8], planar=True, assortment=[4, 4, 0], classes={4, 5})
+    selection = Selection.of(
+        "groups", links=[2, 3, 4, 8], planar=True, assortment=[4, 4, 0], classes={4, 5}
+    )
     assert str(selection) == "groups --links 2-4,8 --assortment 4,4 --planar yes --classes 5,4"
     assert selection.replace() == selection
 

@@ -37,14 +37,20 @@ def pairs_of(graph):
 
 def shrikhande():
     steps = [(1, 0), (0, 1), (1, 1)]
-    return nx.Graph(((x, y), ((x + a) % 4, (y + b) % 4)) for x in range(4) for y in range(4) for a, b in steps)
+    return nx.Graph(
+        ((x, y), ((x + a) % 4, (y + b) % 4)) for x in range(4) for y in range(4) for a, b in steps
+    )
 
 
 def chang(switched):
     """Three of the four strongly regular graphs (28, 12, 6, 4) come from the fourth by Seidel switching."""
     cells = list(map(frozenset, itertools.combinations(range(8), 2)))
     side = set(map(frozenset, switched))
-    return nx.Graph((a, b) for a, b in itertools.combinations(cells, 2) if bool(a & b) != ((a in side) != (b in side)))
+    return nx.Graph(
+        (a, b)
+        for a, b in itertools.combinations(cells, 2)
+        if bool(a & b) != ((a in side) != (b in side))
+    )
 
 
 def cfi(base, twisted):
@@ -54,7 +60,8 @@ def cfi(base, twisted):
         for bits in itertools.product((0, 1), repeat=len(base[node])):
             if sum(bits) % 2 == 0:
                 graph.add_edges_from(
-                    ((node, bits), (node, near, bit)) for near, bit in zip(base[node], bits, strict=True)
+                    ((node, bits), (node, near, bit))
+                    for near, bit in zip(base[node], bits, strict=True)
                 )
     for at, (a, b) in enumerate(base.edges):
         graph.add_edges_from(((a, b, bit), (b, a, bit ^ (twisted and at == 0))) for bit in (0, 1))
@@ -95,15 +102,26 @@ def test_ids_agree_with_igraph_on_hard_graphs(family):
     graphs = [pairs_of(graph) for graph in FAMILIES[family] if nx.is_connected(graph)]
     ids = [id_of(pairs) for pairs in graphs]
     assert [id_of(shuffled(pairs, draw)) for pairs in graphs] == ids
-    for (a, id_a), (b, id_b) in itertools.combinations(zip(map(igraph.Graph, graphs), ids, strict=True), 2):
+    for (a, id_a), (b, id_b) in itertools.combinations(
+        zip(map(igraph.Graph, graphs), ids, strict=True), 2
+    ):
         assert (id_a == id_b) == a.isomorphic(b)
 
 
 @st.composite
 def two_typings(draw):
-    graph = pairs_of(draw(st.sampled_from([nx.cycle_graph(6), nx.cubical_graph(), nx.complete_bipartite_graph(2, 4)])))
+    graph = pairs_of(
+        draw(
+            st.sampled_from(
+                [nx.cycle_graph(6), nx.cubical_graph(), nx.complete_bipartite_graph(2, 4)]
+            )
+        )
+    )
     types = ["P", "p4", *draw(st.sampled_from([["R"], ["P"]])), *["R"] * (len(graph) - 3)]
-    return [[(*pair, kind) for pair, kind in zip(graph, draw(st.permutations(types)), strict=True)] for _ in "ab"]
+    return [
+        [(*pair, kind) for pair, kind in zip(graph, draw(st.permutations(types)), strict=True)]
+        for _ in "ab"
+    ]
 
 
 @given(two_typings(), st.randoms(use_true_random=False))
@@ -116,7 +134,9 @@ def test_compare_agrees_with_igraph_and_its_mapping_holds(typings, draw):
         result = synth.compare(first, second)
         assert result["same"] == expected == (result["reason"] is None)
         if expected:
-            mapped = {(frozenset(result["mapping"][link] for link in pair[:2]), pair[2]) for pair in first}
+            mapped = {
+                (frozenset(result["mapping"][link] for link in pair[:2]), pair[2]) for pair in first
+            }
             assert mapped == {(frozenset(pair[:2]), pair[2]) for pair in second}
 
 
@@ -128,11 +148,18 @@ def test_compare_agrees_with_igraph_and_its_mapping_holds(typings, draw):
         (FOUR_BAR, "a b P\nb c\nc d\nd a", {}, "pairs of type R is 4 in the first and 3"),
         (FOUR_BAR, "a b\nb c\nc a\nd a", {}, "ternary links is 0 in the first and 1"),
         (FOUR_BAR, "a b c R\nc d\nd a", {}, "hinges that join 3 links"),
-        (FOUR_BAR, '{"edges": [[0, 1], [1, 2], [2, 3], [3, 0]], "family": 0}', {}, "family is 3 in the first and 0"),
+        (
+            FOUR_BAR,
+            '{"edges": [[0, 1], [1, 2], [2, 3], [3, 0]], "family": 0}',
+            {},
+            "family is 3 in the first and 0",
+        ),
         ("a b P\nb c P\nc d\nd a", "a b P\nb c\nc d P\nd a", {}, "types are in different places"),
         (FOUR_BAR, FOUR_BAR, {"other_frame": "a"}, "same chain, but only the second has a frame"),
-        ("a b P\nb c\nc d\nd a",) * 2 + ({"frame": "a", "other_frame": "c"}, "one frame to the other"),
-        ("a b P\nb c\nc d\nd a",) * 2 + ({"frame": "a", "inputs": ["b"], "other_inputs": ["d"]}, "different pairs"),
+        ("a b P\nb c\nc d\nd a",) * 2
+        + ({"frame": "a", "other_frame": "c"}, "one frame to the other"),
+        ("a b P\nb c\nc d\nd a",) * 2
+        + ({"frame": "a", "inputs": ["b"], "other_inputs": ["d"]}, "different pairs"),
     ],
 )
 def test_reasons(first, second, options, reason):
@@ -141,19 +168,27 @@ def test_reasons(first, second, options, reason):
 
 
 def test_graphs_that_no_count_tells_apart():
-    assert "ids differ" in synth.compare(*map(pairs_of, FAMILIES["strongly regular"][3:5]))["reason"]
+    assert (
+        "ids differ" in synth.compare(*map(pairs_of, FAMILIES["strongly regular"][3:5]))["reason"]
+    )
 
 
 def test_the_mapping_keeps_the_frame_unless_told_not_to():
     text = b"a b P\nb c\nc d\nd a"
-    assert synth.compare(text, text, frame="a", other_frame="b")["mapping"] == {"a": "b", "b": "a", "c": "d", "d": "c"}
+    assert synth.compare(text, text, frame="a", other_frame="b")["mapping"] == {
+        "a": "b",
+        "b": "a",
+        "c": "d",
+        "d": "c",
+    }
     assert synth.compare(text, text, frame="a", other_frame="c", as_chains=True)["same"]
 
 
 def test_command(cli):
     watt_and_stephenson = cli("compare", DATA / "two-six-bars.txt")
     assert (
-        watt_and_stephenson.code == 0 and "ternary and ternary links is 1 in the first and 0" in watt_and_stephenson.out
+        watt_and_stephenson.code == 0
+        and "ternary and ternary links is 1 in the first and 0" in watt_and_stephenson.out
     )
     files = EXAMPLES / "stephenson.csv", EXAMPLES / "stephenson-matrix.txt"
     assert json.loads(cli("compare", *files, "--format", "json").out) == synth.compare(*files)

@@ -15,9 +15,9 @@ import pytest
 import synth
 from synth import InputError, Structure
 from synth.catalog import soundness
+from synth.formats.gears import train_file
 from synth.formats.linkages import linkage_file
 from synth.formats.text import load_toml
-from synth.formats.gears import train_file
 from synth.identification import findings
 from synth.identification.description import KEYS
 from synth.identification.symmetry import Symmetry
@@ -48,7 +48,12 @@ def test_rigid_parts_of_five_links_are_found():
 
 def test_wedge_on_a_slider():
     record = one(DATA / "wedge-on-slider.txt")
-    assert (record["dof"], record["mobility"], record["redundant"], record["degenerate"]) == (0, 1, 1, False)
+    assert (record["dof"], record["mobility"], record["redundant"], record["degenerate"]) == (
+        0,
+        1,
+        1,
+        False,
+    )
     assert "1 redundant constraint" in record["fault"]
 
 
@@ -74,7 +79,9 @@ def test_frames_drives_and_groups_in_the_users_names():
         {"links": ["rod", "lever"], "assur_class": 2, "outputs": 2},
     ]
     triad = one(STEPHENSON, frame="frame", inputs=["lever"])
-    assert triad["groups"] == [{"links": ["crank", "coupler", "rocker", "rod"], "assur_class": 3, "outputs": 3}]
+    assert triad["groups"] == [
+        {"links": ["crank", "coupler", "rocker", "rod"], "assur_class": 3, "outputs": 3}
+    ]
     assert (triad["frame_name"], triad["input_names"]) == ("frame", [["frame", "lever"]])
 
 
@@ -86,13 +93,23 @@ def test_numbers_stay_the_users_numbers():
 @pytest.mark.parametrize(
     ("text", "options", "expected", "fault"),
     [
-        ("a b\nb c\nc d", {}, {"dof": 3, "mobility": 3, "open_links": ["a", "d"]}, "open chain: links 'a', 'd'"),
+        (
+            "a b\nb c\nc d",
+            {},
+            {"dof": 3, "mobility": 3, "open_links": ["a", "d"]},
+            "open chain: links 'a', 'd'",
+        ),
         ("C~", {}, {"dof": -3, "mobility": 0, "redundant": 3, "degenerate": True}, "rigid part"),
         ("1 2\n2 3\n3 1", {}, {"kind": "trusses", "rigid_part": [1, 2, 3], "drives": []}, None),
         ("1 2\n2 3\n3 1", {"frame": 1}, {"kind": "groups", "assur_class": 2}, None),
         ("1 2\n2 3\n3 1", {"family": 4}, {"kind": "chains", "mobility": 1}, None),
         ("1 2", {"frame": 1, "inputs": [(1, 2)]}, {"groups": []}, None),
-        ("1 2\n2 3\n3 4\n4 5\n5 1", {"frame": 1, "inputs": [(1, 2)]}, {"groups": None}, "mobility is 2.* 1 input"),
+        (
+            "1 2\n2 3\n3 4\n4 5\n5 1",
+            {"frame": 1, "inputs": [(1, 2)]},
+            {"groups": None},
+            "mobility is 2.* 1 input",
+        ),
         ("1 2 R\n2 3 S\n3 4 S\n4 1 R", {"family": 0}, {"dof": 2, "mobility": 2}, None),
         ("1 2 R\n2 3 P\n3 4 P\n4 1 P", {}, {"dof": 1, "rigid_part": [1, 2]}, "rigid part"),
         ("1 2 P\n2 3 P\n3 4 P\n4 1 P", {}, {"dof": 1, "mobility": 2}, "redundant"),
@@ -149,7 +166,9 @@ def test_a_linkage_file():
 
 def random_chain(draw):
     size = draw.randint(4, 8)
-    graph = nx.compose(nx.random_labeled_tree(size, seed=draw), nx.gnm_random_graph(size, draw.randint(1, 5), draw))
+    graph = nx.compose(
+        nx.random_labeled_tree(size, seed=draw), nx.gnm_random_graph(size, draw.randint(1, 5), draw)
+    )
     return size, list(graph.edges)
 
 
@@ -158,13 +177,21 @@ def test_against_literal_definitions():
     for _ in range(150):
         size, edges = random_chain(draw)
         record = one(edges)
-        sets = [set(links) for count in range(2, size + 1) for links in itertools.combinations(range(size), count)]
+        sets = [
+            set(links)
+            for count in range(2, size + 1)
+            for links in itertools.combinations(range(size), count)
+        ]
         rigid = [links for links in sets if formula(edges, links) <= 0]
         assert record["degenerate"] == bool(rigid)
-        assert not rigid or (set(record["rigid_part"]) in rigid and len(record["rigid_part"]) == len(rigid[0]))
+        assert not rigid or (
+            set(record["rigid_part"]) in rigid and len(record["rigid_part"]) == len(rigid[0])
+        )
         graph = nx.Graph(edges)
         images = list(nx.isomorphism.GraphMatcher(graph, graph).isomorphisms_iter())
-        assert set(map(frozenset, record["frames"])) == {frozenset(image[link] for image in images) for link in graph}
+        assert set(map(frozenset, record["frames"])) == {
+            frozenset(image[link] for image in images) for link in graph
+        }
 
         def least(frame, links, images=images):
             return min((image[frame], sorted(image[link] for link in links)) for image in images)
@@ -173,9 +200,14 @@ def test_against_literal_definitions():
             least(frame, links)
             for frame in graph
             for links in itertools.combinations(graph[frame], max(record["dof"], 0))
-            if links and all(formula(edges, part) >= (frame in part) * len(part & set(links)) for part in sets)
+            if links
+            and all(
+                formula(edges, part) >= (frame in part) * len(part & set(links)) for part in sets
+            )
         ]
-        found = sorted(least(drive["frame"], [b for _, b in drive["inputs"]]) for drive in record["drives"])
+        found = sorted(
+            least(drive["frame"], [b for _, b in drive["inputs"]]) for drive in record["drives"]
+        )
         assert found == [drive for drive, _ in itertools.groupby(sorted(drives))]
 
 
@@ -199,7 +231,10 @@ def test_the_short_cut_for_one_freedom_agrees_with_the_search():
         symmetry = Symmetry(chain)
         fast, slow = (
             sorted(chain.replace(frame=frame, inputs=inputs).id for frame, inputs in drives)
-            for drives in (symmetry.single_drives(locked_parts(chain)), symmetry.search_drives(999)[0])
+            for drives in (
+                symmetry.single_drives(locked_parts(chain)),
+                symmetry.search_drives(999)[0],
+            )
         )
         assert fast == slow
 
@@ -226,7 +261,12 @@ def test_the_catalogue_entry(cli, tmp_path):
         catalog.build("chains", links=6, jobs=1)
         id = catalog.attach(one(STEPHENSON)["id"], "survey", {}, {"uses": 3})
     results = [{"analysis": "survey", "parameters": {}, "values": {"uses": 3}}]
-    assert one(STEPHENSON)["catalog"] == {"db": str(catalog.path), "id": id, "fields": {}, "results": results}
+    assert one(STEPHENSON)["catalog"] == {
+        "db": str(catalog.path),
+        "id": id,
+        "fields": {},
+        "results": results,
+    }
     assert one("C~")["catalog"] is None
     assert "catalog.db, results: survey" in cli("identify", STEPHENSON).out
     (tmp_path / "catalog.db").write_text("something else")
@@ -240,8 +280,14 @@ def test_a_fault_is_found_exactly_where_verify_finds_one():
     for _ in range(600):
         size = draw.randint(2, 7)
         edges = [(link, (link + 1) % size) for link in range(size - (size == 2))]
-        edges += [draw.sample(range(size), draw.choice([2, 2, min(size, 3)])) for _ in range(draw.randint(0, 2))]
-        joints = [(tuple(links), draw.choice(["R"] * 4 + ["P", "p4"] * (len(links) == 2))) for links in edges]
+        edges += [
+            draw.sample(range(size), draw.choice([2, 2, min(size, 3)]))
+            for _ in range(draw.randint(0, 2))
+        ]
+        joints = [
+            (tuple(links), draw.choice(["R"] * 4 + ["P", "p4"] * (len(links) == 2)))
+            for links in edges
+        ]
         frame = draw.choice([None, 0])
         inputs = [(0, 1)] if frame == 0 and joints[0][1] != "p4" and draw.random() < 0.5 else []
         structure = Structure(joints, frame=frame, inputs=inputs)
@@ -256,7 +302,11 @@ def test_a_fault_is_found_exactly_where_verify_finds_one():
 
 
 def test_records_read_back_wherever_the_file_is_cut_into_pieces(monkeypatch):
-    records = [one("1 2", frame=1), one(STEPHENSON, frame="frame", inputs=["crank"]), one("a b c R\nc d\nd a G")]
+    records = [
+        one("1 2", frame=1),
+        one(STEPHENSON, frame="frame", inputs=["crank"]),
+        one("a b c R\nc d\nd a G"),
+    ]
     monkeypatch.setattr("synth.formats.text.CHUNK", 50)
     for saved in (
         json.dumps(records),
@@ -265,14 +315,19 @@ def test_records_read_back_wherever_the_file_is_cut_into_pieces(monkeypatch):
         "\n".join(map(json.dumps, records)),
     ):
         found = synth.identify(saved.encode())
-        assert [record | {"line": 0} for record in found] == [record | {"line": 0} for record in records]
+        assert [record | {"line": 0} for record in found] == [
+            record | {"line": 0} for record in records
+        ]
 
 
 def test_command_formats(cli):
     path = DATA / "two-six-bars.txt"
     records = list(synth.identify(path))
     assert json.loads(cli("identify", path, "--format", "json").out) == records
-    assert list(map(json.loads, cli("identify", path, "--format", "jsonl").out.splitlines())) == records
+    assert (
+        list(map(json.loads, cli("identify", path, "--format", "jsonl").out.splitlines()))
+        == records
+    )
     rows = csv.DictReader(io.StringIO(cli("identify", path, "--format", "csv").out))
     assert [row["id"] for row in rows] == cli("identify", path, "--format", "ids").out.split()
     assert len(cli("identify", path).out.splitlines()) == 3
@@ -282,7 +337,11 @@ def test_command_formats(cli):
 
 def test_command_reads_standard_input_and_names_faults(cli, monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"1 2\n2 2\n")))
-    assert cli("identify", "-") == (2, "", "Error: standard input, line 2: link 2 is paired with itself\n")
+    assert cli("identify", "-") == (
+        2,
+        "",
+        "Error: standard input, line 2: link 2 is paired with itself\n",
+    )
 
 
 def test_bad_structures_can_be_passed_over(cli, tmp_path):
@@ -294,7 +353,8 @@ def test_bad_structures_can_be_passed_over(cli, tmp_path):
 
 @pytest.mark.parametrize("format", ["table", "json", "jsonl", "csv", "ids"])
 @pytest.mark.parametrize(
-    ("kind", "links"), [("chains", 6), ("drives", 6), ("groups", 4), ("schemes", 6), ("gear-trains", 4)]
+    ("kind", "links"),
+    [("chains", 6), ("drives", 6), ("groups", 4), ("schemes", 6), ("gear-trains", 4)],
 )
 def test_our_own_outputs_read_back(cli, tmp_path, kind, links, format):
     ids = cli("list", kind, "--links", links, "--format", "ids").out

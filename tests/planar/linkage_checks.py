@@ -15,11 +15,18 @@ def example(name):
 
 
 def joint(links, x, y, type="R", axis=None):
-    return {"links": links.split(), "at": [x, y], "type": type} | ({} if axis is None else {"axis": axis})
+    return {"links": links.split(), "at": [x, y], "type": type} | (
+        {} if axis is None else {"axis": axis}
+    )
 
 
 def mesh(links, centres, *teeth):
-    return {"links": links.split(), "type": "gear", "centres": centres.split(), "teeth": list(teeth)}
+    return {
+        "links": links.split(),
+        "type": "gear",
+        "centres": centres.split(),
+        "teeth": list(teeth),
+    }
 
 
 def driven(joints, input="A", **more):
@@ -71,9 +78,16 @@ def check_rates(linkage, at, **options):
             values = np.radians(motion[name]) if part == "angle" else motion[name]
             first, second = ("omega", "alpha") if part == "angle" else (f"v{part}", f"a{part}")
             speed = values @ [1, -8, 0, 8, -1] / (12 * time)
-            acceleration = values @ [-1, 16, -30, 16, -1] / (12 * time**2) + speed * drive.acceleration / drive.speed
-            assert np.isclose(motion[f"{owner}.{first}"][2], speed, 1e-5, 1e-6 * abs(drive.speed)), name
-            assert np.isclose(motion[f"{owner}.{second}"][2], acceleration, 1e-3, 1e-3 * drive.speed**2), name
+            acceleration = (
+                values @ [-1, 16, -30, 16, -1] / (12 * time**2)
+                + speed * drive.acceleration / drive.speed
+            )
+            assert np.isclose(
+                motion[f"{owner}.{first}"][2], speed, 1e-5, 1e-6 * abs(drive.speed)
+            ), name
+            assert np.isclose(
+                motion[f"{owner}.{second}"][2], acceleration, 1e-3, 1e-3 * drive.speed**2
+            ), name
 
 
 def check_equilibrium(motion):
@@ -81,27 +95,48 @@ def check_equilibrium(motion):
     linkage, metre = motion.linkage, motion.linkage.metre
     masses, total_power, scale = {mass.link: mass for mass in linkage.masses}, 0, 0
     for link in linkage.links[1:]:
-        own = hinges_of(linkage, link) or [next(j.name for j in linkage.joints if j.links[-1] == link)]
-        origin, velocity, acceleration = (point(motion, own[0], rate) * metre for rate in ("", "v", "a"))
+        own = hinges_of(linkage, link) or [
+            next(j.name for j in linkage.joints if j.links[-1] == link)
+        ]
+        origin, velocity, acceleration = (
+            point(motion, own[0], rate) * metre for rate in ("", "v", "a")
+        )
         turn = np.exp(1j * np.radians(motion[f"{link}.angle"]))
         omega, alpha = motion[f"{link}.omega"], motion[f"{link}.alpha"]
-        terms = [(load.at * turn * metre, load.force, load.torque) for load in linkage.loads if load.link == link]
+        terms = [
+            (load.at * turn * metre, load.force, load.torque)
+            for load in linkage.loads
+            if load.link == link
+        ]
         if link in masses:
             _, mass, inertia, centre = masses[link]
             arm = centre * turn * metre
             terms.append(
-                (arm, mass * (linkage.gravity - acceleration - (1j * alpha - omega**2) * arm), -inertia * alpha)
+                (
+                    arm,
+                    mass * (linkage.gravity - acceleration - (1j * alpha - omega**2) * arm),
+                    -inertia * alpha,
+                )
             )
         for arm, force, torque in terms:
             power = (np.conj(force) * (velocity + 1j * omega * arm)).real + torque * omega
             total_power, scale = total_power + power, scale + abs(power)
         for pair in linkage.joints:
             if link in pair.links and len(pair.links) > 1:
-                arm, sign = point(motion, pair.name) * metre - origin, 1 if link == pair.links[1] else -1
+                arm, sign = (
+                    point(motion, pair.name) * metre - origin,
+                    1 if link == pair.links[1] else -1,
+                )
                 if len(pair.links) > 2:
                     terms.append((arm, point(motion, f"{pair.name}.{link}", "f"), 0))
                 else:
-                    terms.append((arm, sign * point(motion, pair.name, "f"), sign * motion.get(f"{pair.name}.m", 0)))
+                    terms.append(
+                        (
+                            arm,
+                            sign * point(motion, pair.name, "f"),
+                            sign * motion.get(f"{pair.name}.m", 0),
+                        )
+                    )
         for drive in linkage.inputs:
             if link in drive.links:
                 effort, pair = (
@@ -112,11 +147,19 @@ def check_equilibrium(motion):
                     terms.append((0, 0, effort))
                 else:
                     arm = point(motion, pair.name) * metre - origin
-                    drawn = np.angle(linkage.joint[own[1]].at - linkage.joint[own[0]].at) if len(own) > 1 else 0
-                    terms.append((arm, effort * turn * np.exp(1j * (np.radians(pair.axis) - drawn)), 0))
+                    drawn = (
+                        np.angle(linkage.joint[own[1]].at - linkage.joint[own[0]].at)
+                        if len(own) > 1
+                        else 0
+                    )
+                    terms.append(
+                        (arm, effort * turn * np.exp(1j * (np.radians(pair.axis) - drawn)), 0)
+                    )
         size = 1 + sum(abs(force) + abs(torque) for _, force, torque in terms)
         assert np.all(abs(sum(force for _, force, _ in terms)) < 1e-8 * size), link
-        assert np.all(abs(sum(cross(arm, force) + torque for arm, force, torque in terms)) < 1e-8 * size), link
+        assert np.all(
+            abs(sum(cross(arm, force) + torque for arm, force, torque in terms)) < 1e-8 * size
+        ), link
     for drive in linkage.inputs:
         unit = 1 if linkage.joint[drive.joint].type == "R" else metre
         total_power = total_power + motion[f"{drive.joint}.drive"] * drive.speed * unit

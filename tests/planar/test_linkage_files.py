@@ -19,10 +19,18 @@ def test_a_file_reads_the_same_however_it_was_saved(encoding):
 
 
 def test_what_is_written_reads_back():
-    odd = driven({"А-1": joint('ground к"\\', 0, 0), "B.2": joint('к"\\', 1, 0)}, "А-1", lengths={"А-1-B.2": 2})
+    odd = driven(
+        {"А-1": joint('ground к"\\', 0, 0), "B.2": joint('к"\\', 1, 0)},
+        "А-1",
+        lengths={"А-1-B.2": 2},
+    )
     files = [path for path in EXAMPLES.glob("*.toml") if "[joints]" in path.read_text()]
     for linkage in [synth.Linkage.from_dict(odd), *map(synth.Linkage.load, files)]:
-        assert synth.Linkage.load(linkage.to_toml().encode()) == linkage == synth.Linkage.from_dict(linkage.to_dict())
+        assert (
+            synth.Linkage.load(linkage.to_toml().encode())
+            == linkage
+            == synth.Linkage.from_dict(linkage.to_dict())
+        )
 
 
 @pytest.mark.parametrize(
@@ -33,7 +41,11 @@ def test_what_is_written_reads_back():
         ("mass = 4", "mas = 4", r"links\.rod: unknown key 'mas'; did you mean 'mass'"),
         ("mass = 4", "mass = nan", r"links\.rod\.mass: expected a number"),
         ("mass = 4", 'mass = "4"', "without quotes"),
-        ('link = "ram"', 'link = "rams"', r"loads\[1\]\.link: there is no moving link 'rams'; did you mean 'ram'"),
+        (
+            'link = "ram"',
+            'link = "rams"',
+            r"loads\[1\]\.link: there is no moving link 'rams'; did you mean 'ram'",
+        ),
         ("rod = {", "rood = {", "links.rood: there is no moving link"),
         ("B-C", "B-c", r"lengths\.B-c: there is no joint 'c'; did you mean 'C'"),
         ("B-C", "A-C", "A and C are not on one link"),
@@ -61,9 +73,16 @@ def test_lengths_that_make_no_triangle():
 
 
 def test_the_four_sides_of_a_plate():
-    joints = {"A": joint("ground a", 0, 0), "B": joint("a", 1, 0), "C": joint("a", 1, 1), "D": joint("a", 0, 1)}
+    joints = {
+        "A": joint("ground a", 0, 0),
+        "B": joint("a", 1, 0),
+        "C": joint("a", 1, 1),
+        "D": joint("a", 0, 1),
+    }
     motion = synth.analyze(driven(joints, lengths={"A-B": 1, "B-C": 1, "C-D": 9, "D-A": 7.2}), at=0)
-    assert np.hypot(motion["C.x"] - motion["D.x"], motion["C.y"] - motion["D.y"]) == pytest.approx(9)
+    assert np.hypot(motion["C.x"] - motion["D.x"], motion["C.y"] - motion["D.y"]) == pytest.approx(
+        9
+    )
 
 
 @pytest.fixture
@@ -73,13 +92,17 @@ def run(cli, tmp_path):
 
 
 def test_analyze_prints_columns_and_stops_at_a_limit(run):
-    result = run("analyze four-bar-loaded.toml --input D --from 100 --to 200 --steps 11 --format json")
+    result = run(
+        "analyze four-bar-loaded.toml --input D --from 100 --to 200 --steps 11 --format json"
+    )
     assert result.code == 0 and "limit position: input 161.805" in result.err
     assert json.loads(result.out)["input"] == list(range(100, 161, 10))
     assert run("analyze press.toml --at -60 --columns C.x,*.drive --format csv").out.startswith(
         "input,C.x,A.drive\n-60.0,435.5"
     )
-    assert "lower the Assur class from 3: E (class 2)" in run("analyze class3-slider.toml --at 0").err
+    assert (
+        "lower the Assur class from 3: E (class 2)" in run("analyze class3-slider.toml --at 0").err
+    )
 
 
 @pytest.mark.parametrize(
@@ -120,19 +143,29 @@ def test_an_id_is_dimensioned_and_its_result_attached(run):
     assert json.loads(run("assemble g3n4-n4xg --db c.db --format json").out)["complex"] == 6
     with synth.Catalog("c.db") as catalog:
         (motion,) = catalog.results(id)
-        assert synth.Linkage.from_dict(motion["parameters"]["linkage"]) == synth.Linkage.load("six.toml")
-        press = {result["analysis"]: result["values"] for result in catalog.results(example("press").structure)}
+        assert synth.Linkage.from_dict(motion["parameters"]["linkage"]) == synth.Linkage.load(
+            "six.toml"
+        )
+        press = {
+            result["analysis"]: result["values"]
+            for result in catalog.results(example("press").structure)
+        }
         assert catalog.results("g3n4-n4xg")[0]["values"] == {"complex": 6}
     assert press["forces"]["peak_drive"] == abs(synth.analyze("press.toml")["A.drive"]).max()
     assert press["flywheel"]["inertia"] == pytest.approx(75.86, abs=0.01)
 
 
 def test_a_spreadsheet_is_dimensioned_under_its_own_names(run):
-    assert run("dimension stephenson.csv --frame frame --input frame-crank --out six.toml").code == 0
+    assert (
+        run("dimension stephenson.csv --frame frame --input frame-crank --out six.toml").code == 0
+    )
     linkage = synth.Linkage.load("six.toml")
     assert set(linkage.links) == {"ground", "crank", "coupler", "rocker", "rod", "lever"}
     assert linkage.inputs[0].links == ("ground", "crank")
-    assert linkage.structure.id == next(synth.read("stephenson.csv", frame="frame", inputs="frame-crank")).id
+    assert (
+        linkage.structure.id
+        == next(synth.read("stephenson.csv", frame="frame", inputs="frame-crank")).id
+    )
     assert synth.cycle(linkage)["full_turn"]
 
 
@@ -146,7 +179,9 @@ def test_names_that_a_linkage_file_reserves_are_kept_apart():
 def test_a_survey_resumes_and_shows_in_queries_and_the_atlas(run, tmp_path):
     first = synth.survey("drives", links=6, assur_class=4, jobs=1)
     second = json.loads(run("survey drives --links 6 --jobs 1 --format json").out)
-    assert second["done_before"] == first["analysed"] == second["selected"] - second["analysed"] == 1
+    assert (
+        second["done_before"] == first["analysed"] == second["selected"] - second["analysed"] == 1
+    )
     assert len(synth.query("drives", links=6, where="assur_class = 4 and motion.full_turn")) == 1
     assert run("atlas drives --links 6 --db catalog.db --out a.html").code == 0
     assert "full_turn" in (tmp_path / "a.html").read_text()
@@ -193,11 +228,17 @@ def test_the_page_plays_and_keeps_names_as_text(tmp_path, require):
     from playwright.sync_api import sync_playwright
 
     name = "</script><b>$x$"
-    motion = synth.analyze(example("jansen").to_dict() | {"name": name}, animate=tmp_path / "a.html", steps=37)
+    motion = synth.analyze(
+        example("jansen").to_dict() | {"name": name}, animate=tmp_path / "a.html", steps=37
+    )
     motion.plot(tmp_path / "a.svg", columns=["F.x"])
     assert not re.search("https?:|src=", (tmp_path / "a.html").read_text())
-    with sync_playwright() as playwright:  # Chromium hangs under the sanitizer that scripts/test can preload
-        page = playwright.chromium.launch(executable_path=browser, env=os.environ | {"LD_PRELOAD": ""}).new_page()
+    with (
+        sync_playwright() as playwright
+    ):  # Chromium hangs under the sanitizer that scripts/test can preload
+        page = playwright.chromium.launch(
+            executable_path=browser, env=os.environ | {"LD_PRELOAD": ""}
+        ).new_page()
         page.goto((tmp_path / "a.html").as_uri())
         page.wait_for_function("document.getElementById('place').value > 0")
         page.locator("#place").fill("9")

@@ -20,11 +20,18 @@ def test_complex_modes():
     def counts(kind, links):
         return sorted(map(synth.complex_modes, synth.structures(kind, links=links)))
 
-    assert (counts("groups", 2), counts("groups", 4), counts("trusses", 7)) == ([2], [6, 6], [14, 16, 18])
+    assert (counts("groups", 2), counts("groups", 4), counts("trusses", 7)) == (
+        [2],
+        [6, 6],
+        [14, 16, 18],
+    )
     assert synth.complex_modes(example("jansen")) == 8
     dyads = [("RRP", 2), ("RPR", 2), ("PRP", 1), ("RPP", 1)]
     for (a, b, c), expected in dyads:
-        assert synth.complex_modes(synth.Structure([(0, 1, a), (1, 2, b), (2, 0, c)], frame=0)) == expected
+        assert (
+            synth.complex_modes(synth.Structure([(0, 1, a), (1, 2, b), (2, 0, c)], frame=0))
+            == expected
+        )
 
 
 @pytest.mark.slow
@@ -53,7 +60,9 @@ def test_random_triads_against_a_scan(seed):
         tables["joints"][name]["at"] = [at.real, at.imag]
     plate = (corners - corners[0]) * np.exp(-1j * np.angle(corners[1] - corners[0]))
     expected = scanned(abs(corners - base), base, plate)
-    assert sorted(synth.assemble(tables)["plate.angle"]) == pytest.approx(sorted(expected), abs=0.01)
+    assert sorted(synth.assemble(tables)["plate.angle"]) == pytest.approx(
+        sorted(expected), abs=0.01
+    )
 
 
 def test_modes_are_numbered_at_the_first_input_of_a_run():

@@ -19,7 +19,9 @@ def parameters(name, function):
     """A line for each, so that a new keyword adds a line and changes none."""
     for place, one in enumerate(inspect.signature(function).parameters.values()):
         if one.name != "self" and not one.name.startswith("_"):
-            where = {one.VAR_POSITIONAL: "*", one.VAR_KEYWORD: "**", one.KEYWORD_ONLY: ""}.get(one.kind, f"{place}: ")
+            where = {one.VAR_POSITIONAL: "*", one.VAR_KEYWORD: "**", one.KEYWORD_ONLY: ""}.get(
+                one.kind, f"{place}: "
+            )
             label = "" if "*" in where else one.name
             yield f"{name}({where}{label}{'' if one.default is one.empty else f'={one.default!r}'})"
 
@@ -28,12 +30,23 @@ def members(name, kind):
     if issubclass(kind, BaseException):
         yield from (f"{name} is a {base.__name__}" for base in kind.__mro__[1:-2])
         return
-    own = {member for base in kind.__mro__ if base.__module__.startswith("synth") for member in vars(base)}
-    own |= {field.name for field in dataclasses.fields(kind)} if dataclasses.is_dataclass(kind) else set()
+    own = {
+        member
+        for base in kind.__mro__
+        if base.__module__.startswith("synth")
+        for member in vars(base)
+    }
+    own |= (
+        {field.name for field in dataclasses.fields(kind)}
+        if dataclasses.is_dataclass(kind)
+        else set()
+    )
     for member in own:
         if member in PROTOCOLS or not member.startswith("_"):
             yield f"{name}.{member}"
-            if inspect.isroutine(found := getattr(kind, member, None)) and hasattr(found, "__code__"):
+            if inspect.isroutine(found := getattr(kind, member, None)) and hasattr(
+                found, "__code__"
+            ):
                 yield from parameters(f"{name}.{member}", found)
 
 
@@ -49,10 +62,16 @@ def command_line(name, command):
     yield name
     arguments = [one for one in command.params if isinstance(one, click.Argument)]
     for one in command.params:
-        spellings = [f"argument {arguments.index(one) + 1}"] if one in arguments else one.opts + one.secondary_opts
+        spellings = (
+            [f"argument {arguments.index(one) + 1}"]
+            if one in arguments
+            else one.opts + one.secondary_opts
+        )
         for spelling in spellings:
             yield f"{name} {spelling}{' (flag)' * getattr(one, 'is_flag', False)}{' (required)' * one.required}"
-            yield from (f"{name} {spelling} {choice}" for choice in getattr(one.type, "choices", ()))
+            yield from (
+                f"{name} {spelling} {choice}" for choice in getattr(one.type, "choices", ())
+            )
     if isinstance(command, click.Group):
         for word in command.list_commands(None):
             yield from command_line(f"{name} {word}", command.get_command(None, word))
@@ -60,7 +79,11 @@ def command_line(name, command):
 
 def surface():
     words = {"kind": KINDS, "field": FIELDS, "selector": SELECTORS}
-    return {*api(), *command_line("synth", top), *(f"{sort} {word}" for sort in words for word in words[sort])}
+    return {
+        *api(),
+        *command_line("synth", top),
+        *(f"{sort} {word}" for sort in words for word in words[sort]),
+    }
 
 
 def test_nothing_public_is_lost():

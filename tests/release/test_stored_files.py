@@ -8,14 +8,20 @@ import pytest
 
 import synth
 
-RELEASES = sorted(path for path in (Path(__file__).parents[1] / "data" / "released").iterdir() if path.is_dir())
+RELEASES = sorted(
+    path for path in (Path(__file__).parents[1] / "data" / "released").iterdir() if path.is_dir()
+)
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
 
 
 @each_release
 def test_ids_and_records(release):
-    records = [json.loads(line) for line in (release / "records.jsonl").read_text("utf-8").splitlines()]
-    assert [structure.id for structure in synth.read(release / "records.jsonl")] == [record["id"] for record in records]
+    records = [
+        json.loads(line) for line in (release / "records.jsonl").read_text("utf-8").splitlines()
+    ]
+    assert [structure.id for structure in synth.read(release / "records.jsonl")] == [
+        record["id"] for record in records
+    ]
     for record in records:
         assert synth.show(record["id"]).items() >= record.items()
 
@@ -25,7 +31,9 @@ def test_linkage_files(release):
     for name, stored in json.loads((release / "motions.json").read_text("utf-8")).items():
         with warnings.catch_warnings(action="ignore", category=synth.SynthWarning):
             motion = synth.analyze(release / name, at=stored["input"])
-        assert {column: motion[column][0] for column in stored} == pytest.approx(stored, rel=1e-6, abs=1e-5), name
+        assert {column: motion[column][0] for column in stored} == pytest.approx(
+            stored, rel=1e-6, abs=1e-5
+        ), name
 
 
 @each_release

@@ -37,7 +37,11 @@ def leaves(cells, edges, traces=()):
     target = min(shared)[1]
     for node in range(len(cells)):
         if cells[node] == target:
-            yield from leaves([cell + (cell == target and v != node) for v, cell in enumerate(cells)], edges, traces)
+            yield from leaves(
+                [cell + (cell == target and v != node) for v, cell in enumerate(cells)],
+                edges,
+                traces,
+            )
 
 
 def relabelled(edges, rank):

@@ -37,18 +37,26 @@ SYMMETRIC = {
 }
 
 
-@pytest.mark.parametrize("vectors", ["portable", "avx2", "avx512"])  # a processor that lacks one takes a narrower
+@pytest.mark.parametrize(
+    "vectors", ["portable", "avx2", "avx512"]
+)  # a processor that lacks one takes a narrower
 def test_the_canonical_order_is_the_one_that_the_docs_define(monkeypatch, vectors):
     monkeypatch.setenv("SYNTH_VECTORS", vectors)
     rng = random.Random(1)
     larger = [nx.connected_watts_strogatz_graph(n, 4, 0.3, seed=n) for n in range(14, 36)]
-    graphs = [*connected_graphs(1, 150, 8), *larger, *map(nx.convert_node_labels_to_integers, SYMMETRIC.values())]
+    graphs = [
+        *connected_graphs(1, 150, 8),
+        *larger,
+        *map(nx.convert_node_labels_to_integers, SYMMETRIC.values()),
+    ]
     for graph in (graph for graph in graphs if nx.density(graph) < 0.9 or len(graph) < 6):
         marked = rng.random() < 0.5
         edges = [(a, b, rng.choice([0, 0, 0, 1, 2]) if marked else 0) for a, b in graph.edges]
         frame = rng.choice([-1, 0])
         rank, _, _ = label(Graph.of(len(graph), edges, frame=frame))
-        assert relabelled(edges, rank) == canonical_edges([node != frame for node in range(len(graph))], edges)
+        assert relabelled(edges, rank) == canonical_edges(
+            [node != frame for node in range(len(graph))], edges
+        )
 
 
 def test_nodes_are_numbered_breadth_first_in_the_canonical_order():
@@ -56,12 +64,16 @@ def test_nodes_are_numbered_breadth_first_in_the_canonical_order():
         kernel = Graph.of(len(graph), [(a, b, 0) for a, b in graph.edges])
         rank = label(kernel)[0]
         met = nx.bfs_edges(
-            graph, rank.index(0), sort_neighbors=lambda nodes, rank=rank: sorted(nodes, key=rank.__getitem__)
+            graph,
+            rank.index(0),
+            sort_neighbors=lambda nodes, rank=rank: sorted(nodes, key=rank.__getitem__),
         )
         order = [rank.index(0), *(node for _, node in met)]
         pairs, labels, number = encode(kernel)
         assert number == [order.index(node) for node in range(len(graph))]
-        assert decode(pairs.encode(), labels.encode())[1] == relabelled([(a, b, 0) for a, b in graph.edges], number)
+        assert decode(pairs.encode(), labels.encode())[1] == relabelled(
+            [(a, b, 0) for a, b in graph.edges], number
+        )
 
 
 def test_orbits_and_generators_agree_with_igraph():
@@ -70,7 +82,9 @@ def test_orbits_and_generators_agree_with_igraph():
         theirs = igraph.Graph(len(graph), list(graph.edges)).automorphism_group()
         joined = nx.Graph([(v, image[v]) for image in [range(len(graph)), *theirs] for v in graph])
         assert orbits == [min(nx.node_connected_component(joined, v)) for v in range(len(graph))]
-        assert all(graph.has_edge(image[a], image[b]) for image in generators for a, b in graph.edges)
+        assert all(
+            graph.has_edge(image[a], image[b]) for image in generators for a, b in graph.edges
+        )
 
 
 def test_planarity_and_cut_vertices_agree_with_networkx():
@@ -94,4 +108,9 @@ def test_contours_are_a_minimum_cycle_basis(frame):
 
 def test_a_compound_hinge_closes_no_contour_of_its_own():
     structure = Structure([(0, 1, 2), (1, 3), (3, 4), (4, 0), (2, 5), (5, 4)])
-    assert (structure.contours, structure.compound, structure.p5, structure.tau) == ((4, 4), 1, 7, 3)
+    assert (structure.contours, structure.compound, structure.p5, structure.tau) == (
+        (4, 4),
+        1,
+        7,
+        3,
+    )

@@ -28,12 +28,18 @@ GOLDEN = {
     "g3n2-mr": Structure([(0, 1), (1, 2), (2, 0)], frame=0),
     "g3n1-p-9": Structure([(0, 1), (0, 1, "p4")], frame=0),
     "c0n4-mk-jnkm": Structure([(0, 1, "p4"), (1, 2, "p3"), (2, 3, "p2"), (3, 0, "p1")], family=0),
-    "d3n6-mjk9k-bnxsg": Structure([(0, 1), (1, 2, 4), (2, 3), (3, 0), (4, 5), (5, 0)], frame=2, inputs=[(1, 4)]),
+    "d3n6-mjk9k-bnxsg": Structure(
+        [(0, 1), (1, 2, 4), (2, 3), (3, 0), (4, 5), (5, 0)], frame=2, inputs=[(1, 4)]
+    ),
     "c4n4-n6w": Structure(WEDGE, family=4),
-    "s4n4-n6c-0": Structure(WEDGE, family=4, frame=0, embedding=[(0, 2, 4), (0, 3, 1), (1, 2), (3, 4)]),
+    "s4n4-n6c-0": Structure(
+        WEDGE, family=4, frame=0, embedding=[(0, 2, 4), (0, 3, 1), (1, 2), (3, 4)]
+    ),
     "e3n4-mmvg-bvbbvg": Structure([(0, 1, 2), (0, 3), (1, 3, "G"), (2, 3, "G")]),
     "c3n10-n5556q3776": Structure.from_networkx(nx.petersen_graph()),
-    "m3n40-n556zaeae9t9t9t9t9t9t9t9t9t9t9t9t9t9qjer": Structure.from_networkx(nx.circular_ladder_graph(20), frame=0),
+    "m3n40-n556zaeae9t9t9t9t9t9t9t9t9t9t9t9t9t9qjer": Structure.from_networkx(
+        nx.circular_ladder_graph(20), frame=0
+    ),
 }
 SAMPLES = [
     {"selectors": selectors, "kind": kind}
@@ -58,11 +64,16 @@ def shuffled(structure, rng):
     mirror = rng.choice([1, -1])
     embedding = None
     if structure.embedding:
-        turned = [[order.index(joint) for joint in rotation[::mirror]] for rotation in structure.embedding]
+        turned = [
+            [order.index(joint) for joint in rotation[::mirror]] for rotation in structure.embedding
+        ]
         embedding = [turned[link.index(new)] for new in range(structure.size)]
     return Structure(
         [
-            Joint(tuple(link[a] for a in structure.joints[at].links[::mirror]), structure.joints[at].type)
+            Joint(
+                tuple(link[a] for a in structure.joints[at].links[::mirror]),
+                structure.joints[at].type,
+            )
             for at in order
         ],
         family=structure.family,
@@ -114,10 +125,17 @@ def test_ids_are_equal_exactly_for_the_isomorphic_graphs_of_the_atlas():
 def test_large_and_symmetric_structures(graph):
     structure = Structure.from_networkx(graph)
     assert shuffled(structure, random.Random(2)).id == structure.id
-    assert sorted(Structure.from_id(structure.id)._degrees) == sorted(degree for _, degree in graph.degree)
+    assert sorted(Structure.from_id(structure.id)._degrees) == sorted(
+        degree for _, degree in graph.degree
+    )
 
 
-@given(st.sampled_from(sorted(GOLDEN)), st.integers(0, 30), st.text(ALPHABET + "-i é", max_size=3), st.integers(0, 2))
+@given(
+    st.sampled_from(sorted(GOLDEN)),
+    st.integers(0, 30),
+    st.text(ALPHABET + "-i é", max_size=3),
+    st.integers(0, 2),
+)
 def test_a_mistyped_id_is_refused_or_is_another_id(id, at, text, cut):
     typed = id[:at] + text + id[at + cut :]
     with contextlib.suppress(InputError):
@@ -125,7 +143,18 @@ def test_a_mistyped_id_is_refused_or_is_another_id(id, at, text, cut):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "c3n4", "c3n5-mk", "t3n4-mk", "c3n4-mk0", "c3n4-mk-0", "c9n4-mk", "c3n4-" + "n" * 10**5, None]
+    "text",
+    [
+        "",
+        "c3n4",
+        "c3n5-mk",
+        "t3n4-mk",
+        "c3n4-mk0",
+        "c3n4-mk-0",
+        "c9n4-mk",
+        "c3n4-" + "n" * 10**5,
+        None,
+    ],
 )
 def test_what_is_no_id(text):
     with pytest.raises(InputError, match="is not an id"):
@@ -134,7 +163,10 @@ def test_what_is_no_id(text):
 
 def test_fields_of_a_six_bar():
     record = Structure(STEPHENSON, frame=0).record()
-    assert {key: record[key] for key in ("kind", "dof", "tau", "outputs", "contours", "assortment", "code")} == {
+    assert {
+        key: record[key]
+        for key in ("kind", "dof", "tau", "outputs", "contours", "assortment", "code")
+    } == {
         "kind": "mechanisms",
         "dof": 1,
         "tau": 3,
@@ -182,7 +214,10 @@ def test_a_structure_is_an_immutable_value():
     assert len({structure, structure.replace(), structure.replace(frame=1)}) == 2
     canonical = structure.canonical()
     assert canonical.names[0] == "e"
-    named = [{frozenset(one.names[link] for link in edge) for edge in one.edges} for one in (structure, canonical)]
+    named = [
+        {frozenset(one.names[link] for link in edge) for edge in one.edges}
+        for one in (structure, canonical)
+    ]
     assert named[0] == named[1]
 
 

@@ -2,30 +2,29 @@
 
 import math
 import os
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 
-from synth._base.errors import InputError, SynthError, SynthWarning
-from synth.model.linkage import GROUND, Input, Linkage
-from synth.formats.text import Source
+from synth._base.checks import whole
+from synth._base.errors import InputError, SynthError
+from synth._base.notes import note, withheld
 from synth.api.planar import results
-from synth.planar.geometry import Array, placed, wrapped
-from synth.planar.motion import Motion
-from synth.planar.mover import Mover, Probes, Samples, whole_turns
 from synth.api.planar.source import (
     LinkageSource,
     Values,
     input_values,
     modes_at,
     mover_for,
-    note,
     subject_of,
-    whole_number,
 )
+from synth.formats.text import Source
+from synth.model.linkage import GROUND, Input, Linkage
+from synth.planar.geometry import Array, placed, wrapped
+from synth.planar.motion import Motion
+from synth.planar.mover import Mover, Probes, Samples, whole_turns
 
 Path: TypeAlias = str | os.PathLike[str]
 MAX_CELLS = 20_000_000  # rows times links
@@ -59,12 +58,16 @@ def analyze(
     if at is not None and not (from_ is None and to is None and steps is None):
         raise InputError("give either at, or from, to and steps")
     subject = subject_of(linkage, seed=seed, input=input, loads=loads)
-    start = input_values(from_ if at is None else at, "from" if at is None else "at", subject.linkage)
+    start = input_values(
+        from_ if at is None else at, "from" if at is None else "at", subject.linkage
+    )
     end = start if at is not None else input_values(to, "to", subject.linkage)
     if steps is not None:
-        steps, most = whole_number(steps, "steps", 1), MAX_CELLS // len(subject.linkage.links)
+        steps, most = whole(steps, "steps", 1), MAX_CELLS // len(subject.linkage.links)
         if steps > most:
-            raise InputError(f"steps is {steps:,}, but the limit for {len(subject.linkage.links)} links is {most:,}")
+            raise InputError(
+                f"steps is {steps:,}, but the limit for {len(subject.linkage.links)} links is {most:,}"
+            )
     mover = mover_for(subject.linkage, mode, start)
     motion = _run(mover, start, end, 1 if at is not None else steps)
     if plot is not None:
@@ -75,7 +78,7 @@ def analyze(
         parameters: dict[str, object] = {"seed": seed} if subject.entry else {}
         if mode is not None:
             parameters |= {"mode": mode, "mode_at": start}
-        with warnings.catch_warnings(action="ignore", category=SynthWarning):  # the run above has given them
+        with withheld():  # the run above has given them
             dense = _run(mover, start, end, None) if steps is not None and steps < 361 else motion
             found = results.of_motion(dense, parameters)  # a few rows would miss the peaks
         results.attach(db, subject.structure, found)
@@ -86,7 +89,7 @@ def _run(mover: Mover, start: Array | None, end: Array | None, steps: int | None
     geometry, probes = mover.geometry, Probes.of(mover.geometry.marks().values())
     if not geometry.linkage.inputs:
         return Motion(mover, np.zeros(1), np.zeros((1, 0)), mover.sample(np.zeros(1), probes))
-    whole, offset = start is None and end is None, 0.0
+    entire, offset = start is None and end is None, 0.0
     if max(len(values) for values in (start, end, [0]) if values is not None) > 1:
         if start is None or end is None or len(start) != len(end):
             raise InputError("give from and to a value for each input, or for the first alone")
@@ -97,8 +100,12 @@ def _run(mover: Mover, start: Array | None, end: Array | None, steps: int | None
             mover = mover.moved(start * geometry.units, (end - start) * geometry.units)
         samples = mover.sample(goals, probes)
     else:
-        first, last = _ends(mover, *(None if values is None else float(values[0]) for values in (start, end)))
-        asked = np.linspace(first, last, steps or 1 + 360 * max(1, round(abs(last - first) / mover.unit / math.tau)))
+        first, last = _ends(
+            mover, *(None if values is None else float(values[0]) for values in (start, end))
+        )
+        asked = np.linspace(
+            first, last, steps or 1 + 360 * max(1, round(abs(last - first) / mover.unit / math.tau))
+        )
         samples = mover.sample(asked, probes)
         if samples.limits:
             offset = _offset(mover, asked)
@@ -110,9 +117,9 @@ def _run(mover: Mover, start: Array | None, end: Array | None, steps: int | None
     if not len(samples.values):
         limits = samples.limits if len(geometry.units) > 1 else mover.cycle.limits or samples.limits
         raise mover.out_of_reach(goals[0], limits)
-    if whole:
+    if entire:
         samples = samples._replace(limits=mover.cycle.limits)
-    _tell(mover, samples, len(goals), whole)
+    _tell(mover, samples, len(goals), entire)
     return Motion(mover, goals[samples.rows], inputs[samples.rows], samples)
 
 
@@ -125,7 +132,10 @@ def _ends(mover: Mover, first: float | None, last: float | None) -> tuple[float,
         return first, first + cycle.end - cycle.start
     named = [value for value in (first, last) if value is not None] or working
     shift = float(whole_turns(np.mean(named) - cycle.middle)) if named and mover.rocks else 0.0
-    return cycle.start + shift if first is None else first, cycle.end + shift if last is None else last
+    return (
+        cycle.start + shift if first is None else first,
+        cycle.end + shift if last is None else last,
+    )
 
 
 def _offset(mover: Mover, goals: Array) -> float:
@@ -142,21 +152,33 @@ def _offset(mover: Mover, goals: Array) -> float:
     return max((360.0 * turns for turns in (0, nearest - 1, nearest, nearest + 1)), key=merit)
 
 
-def _tell(mover: Mover, samples: Samples, asked: int, whole: bool) -> None:
+def _tell(mover: Mover, samples: Samples, asked: int, entire: bool) -> None:
     if samples.limits:
-        stops = " and ".join(f"{mover.text(limit.at)} (group {mover.group_text(limit)})" for limit in samples.limits)
-        kept = "" if whole else f"; {len(samples.values)} of the {asked} rows are within reach"
+        stops = " and ".join(
+            f"{mover.text(limit.at)} (group {mover.group_text(limit)})" for limit in samples.limits
+        )
+        kept = "" if entire else f"; {len(samples.values)} of the {asked} rows are within reach"
         positions = "a limit position" if len(samples.limits) == 1 else "limit positions"
         note(f"the linkage stops at {positions}: input {stops}{kept}")
-    elif whole and not mover.cycle.full_turn and not mover.geometry.linkage.inputs[0].range:
-        note("the input has no limit position, so the rows span the linkage's size each way; choose with from and to")
+    elif entire and not mover.cycle.full_turn and not mover.geometry.linkage.inputs[0].range:
+        note(
+            "the input has no limit position, so the rows span the linkage's size each way; choose with from and to"
+        )
     if samples.crossings:
-        places = "; ".join(dict.fromkeys(mover.text(round(event.at, 4)) for event in samples.crossings[:8]))
-        note(f"branches cross at input {places}{'; …' * (len(samples.crossings) > 8)}: the motion goes on smoothly")
+        places = "; ".join(
+            dict.fromkeys(mover.text(round(event.at, 4)) for event in samples.crossings[:8])
+        )
+        note(
+            f"branches cross at input {places}{'; …' * (len(samples.crossings) > 8)}: the motion goes on smoothly"
+        )
 
 
 def assemble(
-    linkage: LinkageSource, *, at: Values | None = None, input: str | Sequence[str] | None = None, seed: int = 0
+    linkage: LinkageSource,
+    *,
+    at: Values | None = None,
+    input: str | Sequence[str] | None = None,
+    seed: int = 0,
 ) -> dict[str, Array]:
     """Every real assembly mode `at` a value of the input, by default the drawn one.
 
@@ -169,7 +191,9 @@ def assemble(
     modes = np.array(found)
     columns = {"mode": np.arange(1, len(modes) + 1)}
     if len(inputs):
-        columns["input"] = np.full(len(modes), inputs[0] / geometry.units[0] if values is None else values[0])
+        columns["input"] = np.full(
+            len(modes), inputs[0] / geometry.units[0] if values is None else values[0]
+        )
     for name, mark in geometry.marks().items():
         points = placed(modes, *mark)
         columns |= {f"{name}.x": points.real, f"{name}.y": points.imag}
@@ -192,6 +216,8 @@ def simpler_inputs(linkage: Linkage) -> dict[str, int]:
     present = assur_class(linkage.inputs[0]) or 0
     if present <= 2:
         return {}
-    grounded = [j for j in linkage.joints if j.type in "RP" and len(j.links) == 2 and GROUND in j.links]
+    grounded = [
+        j for j in linkage.joints if j.type in "RP" and len(j.links) == 2 and GROUND in j.links
+    ]
     classes = {joint.name: assur_class(Input(joint.name, joint.links)) for joint in grounded}
     return {name: found for name, found in classes.items() if found is not None and found < present}

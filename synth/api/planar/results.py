@@ -36,7 +36,12 @@ def of_motion(motion: Motion, parameters: dict[str, Any]) -> list[Result]:
     results = [of_cycle(motion._mover, parameters)] if motion.linkage.inputs else []
     if motion.power_error is not None:
         inputs = motion["input"]
-        rows = {"from": inputs[0], "to": inputs[-1], "steps": len(inputs), "linkage": motion.linkage.to_dict()}
+        rows = {
+            "from": inputs[0],
+            "to": inputs[-1],
+            "steps": len(inputs),
+            "linkage": motion.linkage.to_dict(),
+        }
         results.append(("forces", parameters | rows, peaks(motion)))
     return results
 
@@ -55,7 +60,9 @@ def peaks(motion: Motion) -> dict[str, Any]:
     shaking, _ = forces.pop("shaking"), forces.pop("ground")
     worst = max(forces, key=forces.__getitem__, default=None)
     return {
-        "peak_drive": peak(motion[f"{motion.linkage.inputs[0].joint}.drive"]) if motion.linkage.inputs else None,
+        "peak_drive": peak(motion[f"{motion.linkage.inputs[0].joint}.drive"])
+        if motion.linkage.inputs
+        else None,
         "peak_reaction": None if worst is None else forces[worst],
         "peak_reaction_in": worst,
         "peak_shaking_force": shaking,

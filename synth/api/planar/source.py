@@ -1,19 +1,19 @@
 """From whatever a caller names to a linkage that is ready to move."""
 
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from numbers import Integral
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from synth._base.errors import InputError, SynthError, SynthWarning, WorkError
-from synth.model.linkage import GROUND, Input, Linkage, is_number, near_miss
+from synth._base.checks import did_you_mean, excerpt, whole
+from synth._base.errors import InputError, SynthError, WorkError
+from synth._base.notes import note
 from synth.formats.table import number
-from synth.formats.text import Source, excerpt
+from synth.formats.text import Source
+from synth.model.linkage import GROUND, Input, Linkage, is_number
 from synth.planar import assembly
 from synth.planar.geometry import Array, Geometry
 from synth.planar.groups import decompose_in_general
@@ -21,6 +21,7 @@ from synth.planar.loads import with_table
 from synth.planar.mover import Mover, mover_of
 from synth.structure import ids
 from synth.structure.model import Structure, as_structure
+from synth.structure.pair_types import HINGE
 
 LinkageSource: TypeAlias = Linkage | Structure | Mapping[str, Any] | Source
 Values: TypeAlias = float | str | Sequence[float]
@@ -36,18 +37,26 @@ class Subject(NamedTuple):
         return self.entry or self.linkage.structure
 
 
-def note(text: str) -> None:
-    warnings.warn(text, SynthWarning, stacklevel=4)
-
-
 def named_structure(source: LinkageSource) -> Structure | None:
     """The structure, if the source is one or an id. A file of the same name comes first."""
-    is_id = isinstance(source, str) and ids.PATTERN.fullmatch(source.strip().lower()) and not os.path.exists(source)
-    return as_structure(source) if isinstance(source, Structure) or (isinstance(source, str) and is_id) else None
+    is_id = (
+        isinstance(source, str)
+        and ids.PATTERN.fullmatch(source.strip().lower())
+        and not os.path.exists(source)
+    )
+    return (
+        as_structure(source)
+        if isinstance(source, Structure) or (isinstance(source, str) and is_id)
+        else None
+    )
 
 
 def subject_of(
-    source: LinkageSource, *, seed: int = 0, input: str | Sequence[str] | None = None, loads: Source | None = None
+    source: LinkageSource,
+    *,
+    seed: int = 0,
+    input: str | Sequence[str] | None = None,
+    loads: Source | None = None,
 ) -> Subject:
     entry = named_structure(source)
     if isinstance(source, Linkage):
@@ -69,13 +78,21 @@ def subject_of(
 
 def _driven_at(linkage: Linkage, names: Iterable[str]) -> Linkage:
     known = {drive.joint: drive for drive in linkage.inputs}
-    choices = [joint.name for joint in linkage.joints if joint.type in "RP" and len(joint.links) > 1]
+    choices = [
+        joint.name for joint in linkage.joints if joint.type in "RP" and len(joint.links) > 1
+    ]
     inputs = []
-    words = (word for name in map(str, names) for word in ([name] if name in choices else name.split(",")))
+    words = (
+        word
+        for name in map(str, names)
+        for word in ([name] if name in choices else name.split(","))
+    )
     for name in dict.fromkeys(word.strip() for word in words):
         if name not in choices:
-            hint = near_miss(name, choices, listing="choose from")
-            raise InputError(f"input: there is no hinge or slider {excerpt(name)} between two links{hint}")
+            hint = did_you_mean(name, choices, listing="choose from")
+            raise InputError(
+                f"input: there is no hinge or slider {excerpt(name)} between two links{hint}"
+            )
         inputs.append(known.get(name) or Input(name, linkage.joint[name].links[:2]))
     return replace(linkage, inputs=tuple(inputs))
 
@@ -84,8 +101,10 @@ def _with_default_inputs(linkage: Linkage) -> Linkage:
     """A linkage that names no input, as no Pyslvs expression does, is driven at its first joints on the ground."""
     loose = decompose_in_general(Geometry(linkage))[1]
     driven = linkage
-    for joint in sorted(linkage.joints, key=lambda joint: joint.type != "R"):
-        others = [link for link in joint.links if link != GROUND and linkage.links.index(link) in loose]
+    for joint in sorted(linkage.joints, key=lambda joint: joint.type != HINGE):
+        others = [
+            link for link in joint.links if link != GROUND and linkage.links.index(link) in loose
+        ]
         if joint.type in "RP" and GROUND in joint.links and others:
             links = joint.links if len(joint.links) == 2 else (GROUND, others[0])
             driven = replace(driven, inputs=(*driven.inputs, Input(joint.name, links)))
@@ -93,14 +112,10 @@ def _with_default_inputs(linkage: Linkage) -> Linkage:
     if loose or not driven.inputs:
         return linkage
     names = " and ".join(drive.joint for drive in driven.inputs)
-    note(f"no input is named, so {names} drives the linkage at unit speed; choose another with --input")
+    note(
+        f"no input is named, so {names} drives the linkage at unit speed; choose another with --input"
+    )
     return driven
-
-
-def whole_number(value: object, name: str, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {excerpt(value)}")
-    return int(value)
 
 
 def real_number(value: Any, name: str) -> float:
@@ -115,12 +130,20 @@ def input_values(values: Values | None, name: str, linkage: Linkage) -> Array | 
     if values is None:
         return None
     count = len(linkage.inputs)
-    items = values.split(",") if isinstance(values, str) else values if isinstance(values, Iterable) else [values]
+    items = (
+        values.split(",")
+        if isinstance(values, str)
+        else values
+        if isinstance(values, Iterable)
+        else [values]
+    )
     found = np.array([real_number(item, name) for item in items])
     if not count and found.any():
         raise InputError(f"{name} is a value of the input, but the linkage has none")
     if len(found) not in (1, count):
-        raise InputError(f"{name} has {len(found)} values, but the linkage has {count} input{'s' * (count != 1)}")
+        raise InputError(
+            f"{name} has {len(found)} values, but the linkage has {count} input{'s' * (count != 1)}"
+        )
     return found if count else None
 
 
@@ -146,8 +169,12 @@ def modes_at(linkage: Linkage, values: Array | None) -> tuple[Geometry, Array, l
         with suppress(WorkError):
             near = (mover if values is None else mover.moved(inputs)).assembly.poses
     for group in groups:
-        if group.meshed and sum(pair.joint.type != "gear" for pair in group.pairs) > len(group.links):
-            note(f"the group {geometry.listed(group.links)} has gear meshes, so only the mode of its sketch is found")
+        if group.meshed and sum(pair.joint.type != "gear" for pair in group.pairs) > len(
+            group.links
+        ):
+            note(
+                f"the group {geometry.listed(group.links)} has gear meshes, so only the mode of its sketch is found"
+            )
     return geometry, inputs, assembly.all_modes(geometry, groups, near, inputs)
 
 
@@ -156,7 +183,7 @@ def mover_for(linkage: Linkage, mode: int | None, values: Array | None = None) -
     if mode is None:
         mover = mover_of(linkage)
     else:
-        mode = whole_number(mode, "mode", 1)
+        mode = whole(mode, "mode", 1)
         geometry, inputs, modes = modes_at(linkage, values)
         if mode > len(modes):
             where = f" at input {assembly.inputs_text(geometry, inputs)}" if len(inputs) else ""

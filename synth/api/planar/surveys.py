@@ -1,20 +1,19 @@
 """Analysing a whole selection of the catalogue."""
 
 import os
-import warnings
 from functools import partial
 from typing import Any
 
-from synth.catalog.catalog import Catalog
-from synth._base.errors import InputError, SynthWarning, WorkError
-from synth.generate.executor import check_jobs
-from synth.generate.selection import Selection
+from synth._base.checks import check_jobs, whole
+from synth._base.errors import InputError, WorkError
+from synth._base.notes import note
+from synth._base.pool import each
 from synth.api.planar import results
+from synth.catalog.catalog import Catalog
+from synth.generate.selection import Selection
 from synth.planar.dimensions import check_plane, dimension
 from synth.planar.mode_counts import complex_modes
 from synth.planar.mover import mover_of
-from synth.api.planar.source import whole_number
-from synth._base.pool import each
 from synth.structure.model import Structure
 
 ANALYSES = {"mechanisms": "motion", "drives": "motion", "trusses": "modes", "groups": "modes"}
@@ -45,7 +44,11 @@ def survey(
     Mechanisms and drives are dimensioned with `seed` and get `motion`; trusses and groups get `modes`. Returns how many
     were `selected`, had been `done_before`, were `analysed` now, and `failed`.
     """
-    kind, seed, cores = Selection.of(kind, **selectors).kind, whole_number(seed, "seed", 0), check_jobs(jobs)
+    kind, seed, cores = (
+        Selection.of(kind, **selectors).kind,
+        whole(seed, "seed", 0),
+        check_jobs(jobs),
+    )
     if kind not in ANALYSES:
         raise InputError(f"a survey is of {', '.join(ANALYSES)}, not of {kind}")
     with Catalog(db) as catalog:
@@ -61,13 +64,15 @@ def survey(
         for structure in waiting:
             check_plane(structure, "a survey")
         ids, failures = [structure.id for structure in waiting], []
-        for id, result in zip(ids, each(partial(_analysed, seed=seed), ids, cores, "Analysing", 1), strict=True):
+        for id, result in zip(
+            ids, each(partial(_analysed, seed=seed), ids, cores, "Analysing", 1), strict=True
+        ):
             if isinstance(result, str):
                 failures.append(result)
             else:
                 catalog.attach(id, *result)
     if failures:
-        warnings.warn(f"{len(failures)} got no result; the first: {failures[0]}", SynthWarning, stacklevel=2)
+        note(f"{len(failures)} got no result; the first: {failures[0]}")
     return {
         "selected": len(selected),
         "done_before": len(selected) - len(ids),

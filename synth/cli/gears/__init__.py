@@ -17,7 +17,7 @@ COMMANDS = {
 }
 
 
-@click.group(cls=LazyGroup, package="synth.cli.gears", summaries=COMMANDS)
+@click.group(cls=LazyGroup, package="synth.cli.gears", sections={"Commands": COMMANDS})
 def command() -> None:
     """Analyse and design gear trains.
 

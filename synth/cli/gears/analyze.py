@@ -21,11 +21,15 @@ def _speed(text: str) -> tuple[str, float]:
     analyze,
     train=None,
     teeth=Word("For an id: the two counts of each mesh, negative if internal.", str, "ZA:ZB,…"),
-    planets=Word("Planets in every set, or in each.  [default: the file's; 3 for an id]", wholes, "K,K…"),
+    planets=Word(
+        "Planets in every set, or in each.  [default: the file's; 3 for an id]", wholes, "K,K…"
+    ),
     fixed=Word("A link that is held.", str, "LINK", "fixed"),
     input=Word("A link that drives.", str, "LINK", "input"),
     output=Word("A link that is driven; the first takes the torque.", str, "LINK", "output"),
-    speeds=Word("A known speed, rev/min.  [default: 1000 for a single input]", _speed, "LINK=N", "speed"),
+    speeds=Word(
+        "A known speed, rev/min.  [default: 1000 for a single input]", _speed, "LINK=N", "speed"
+    ),
     torque=Word("Output torque, N·m.  [default: the file's, else 1000]", float),
 )
 def command(train: str, format: str, **options: Any) -> None:
@@ -41,7 +45,9 @@ def command(train: str, format: str, **options: Any) -> None:
         --speed sun=1000 --speed ring=200
     """
     options["speeds"] = dict(options["speeds"])
-    result = analyze(train, **{name: value for name, value in options.items() if value not in ((), {})})
+    result = analyze(
+        train, **{name: value for name, value in options.items() if value not in ((), {})}
+    )
     if format == "csv":
         print_rows(result["ratios"], format)
     else:

@@ -7,14 +7,26 @@ from typing import Any
 
 import click
 
+from synth._base.errors import WorkError
 from synth.cli.gears.options import Word, choice, options_of, wholes
 from synth.cli.gears.report import flattened
 from synth.cli.output import print_rows, shown
-from synth._base.errors import WorkError
 from synth.gears.arguments import Record
 from synth.gears.lightest_train import DIRECTIONS, lightest
 
-_COLUMNS = ("ratio", "mass", "efficiency", "diameter", "stages", "id", "fixed", "input", "output", "planets", "teeth")
+_COLUMNS = (
+    "ratio",
+    "mass",
+    "efficiency",
+    "diameter",
+    "stages",
+    "id",
+    "fixed",
+    "input",
+    "output",
+    "planets",
+    "teeth",
+)
 
 
 @click.command()
@@ -28,7 +40,11 @@ _COLUMNS = ("ratio", "mass", "efficiency", "diameter", "stages", "id", "fixed", 
     min_efficiency="Least efficiency, from 0 to 1.",
     max_diameter=Word("Greatest diameter, mm.", float),
     effort="Work to spend where the search cannot be exhaustive.",
-    db=Word("Attach the designs to this catalogue.  [default: $SYNTH_DB, else catalog.db if it exists]", str, "FILE"),
+    db=Word(
+        "Attach the designs to this catalogue.  [default: $SYNTH_DB, else catalog.db if it exists]",
+        str,
+        "FILE",
+    ),
     save=Word("Write the first design as a train file.", str, "FILE"),
 )
 def command(format: str, db: str | None, **options: Any) -> None:
@@ -42,25 +58,39 @@ def command(format: str, db: str | None, **options: Any) -> None:
       synth gears lightest --ratio 50 --tolerance 0.01 --torque 200 --links 3-6 --min-efficiency 0.9
       synth gears lightest --ratio 25 --links 4 --stages 2 --no-stepped --save reducer.toml
     """
-    db = db or os.environ.get("SYNTH_DB") or ("catalog.db" if os.path.exists("catalog.db") else None)
+    db = (
+        db or os.environ.get("SYNTH_DB") or ("catalog.db" if os.path.exists("catalog.db") else None)
+    )
     designs = lightest(db=db, **options)
     if format == "table":
-        rows = [one | one["roles"] | {"planets": ",".join(map(str, one["planets"]))} for one in designs]
+        rows = [
+            one | one["roles"] | {"planets": ",".join(map(str, one["planets"]))} for one in designs
+        ]
         print_rows(rows, format, _COLUMNS)
         if designs[0]["exhaustive"]:
             click.echo("Note: the search was exhaustive", err=True)
     elif format == "csv":
         print_rows(
-            [dict(flattened(one | {"teeth": shown("teeth", one["teeth"]), "train": None})) for one in designs], format
+            [
+                dict(flattened(one | {"teeth": shown("teeth", one["teeth"]), "train": None}))
+                for one in designs
+            ],
+            format,
         )
     else:
         print_rows(designs, format)
     if not designs[0]["within_tolerance"]:
         raise WorkError(f"the ratio {options['ratio']} was not reached")
     if db:
-        click.echo(f"Note: attached to {db}; to list them again: {_query(designs, db, options['torque'])}", err=True)
+        click.echo(
+            f"Note: attached to {db}; to list them again: {_query(designs, db, options['torque'])}",
+            err=True,
+        )
     elif format == "table":
-        click.echo("Note: nothing was stored; --db FILE keeps the designs for query, --save FILE the first", err=True)
+        click.echo(
+            "Note: nothing was stored; --db FILE keeps the designs for query, --save FILE the first",
+            err=True,
+        )
 
 
 def _query(designs: list[Record], db: str, torque: float) -> str:

@@ -77,7 +77,9 @@ def options_of(function: Callable[..., object], **words: Word | str | None) -> C
         for name, parameter in reversed([*inspect.signature(function).parameters.items()]):
             word = words[name] if name in words else SHARED[name]
             if word is not None:
-                command = _option(name, parameter.default, Word(word) if isinstance(word, str) else word)(command)
+                command = _option(
+                    name, parameter.default, Word(word) if isinstance(word, str) else word
+                )(command)
         return command
 
     return decorate

@@ -16,7 +16,11 @@ from synth.gears.basic_rack import rack
     tip_angle="Profile angle at the tip, degrees.",
     height="Addendum, modules.",
     teeth=Word("Teeth of the pinion and the wheel.", wholes, "Z1,Z2"),
-    at=Word("Heights of contact to compare, modules.  [default: ±1 and ±0.5 of the addendum]", numbers, "F,F…"),
+    at=Word(
+        "Heights of contact to compare, modules.  [default: ±1 and ±0.5 of the addendum]",
+        numbers,
+        "F,F…",
+    ),
     friction="The constant A of the friction law.",
     steps="Points on the flank.",
     points=Word("Write the flank as CSV.", str, "FILE"),

@@ -13,7 +13,9 @@ def print_report(record: Row, format: str) -> None:
         return
     flat = dict(flattened(record))
     tables = {
-        name: rows for name, rows in flat.items() if isinstance(rows, list) and rows and isinstance(rows[0], Mapping)
+        name: rows
+        for name, rows in flat.items()
+        if isinstance(rows, list) and rows and isinstance(rows[0], Mapping)
     }
     print_record({name: value for name, value in flat.items() if name not in tables}, format)
     for name, rows in tables.items():

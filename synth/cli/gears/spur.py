@@ -14,7 +14,9 @@ from synth.gears.spur_train import spur
     spur,
     stages=Word("Number of stages.  [default: the best]", int),
     pinion="Teeth of every pinion.",
-    tolerance=Word("Choose the lightest wheels within this relative error.  [default: round them]", float),
+    tolerance=Word(
+        "Choose the lightest wheels within this relative error.  [default: round them]", float
+    ),
     width="Face width, mm.",
 )
 def command(format: str, **options: Any) -> None:

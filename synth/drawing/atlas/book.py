@@ -11,8 +11,8 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from synth import __version__
 from synth._base import progress
-from synth.drawing.canvas import Page
 from synth.drawing.atlas.contents import Contents, Heading, heading, heading_text
+from synth.drawing.canvas import Page
 from synth.drawing.figure import UNIT, Figure, Ink, Path, printable
 from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import figure_of, picture
@@ -43,7 +43,9 @@ def write(contents: Contents, figures: Sequence[Figure], path: FilePath) -> None
     title = printable(contents.title)
     # One scale for all but the largest, so that links are of a size from page to page.
     fits = [_fit(figure) for figure in figures]
-    scale = min(UNIT, statistics.quantiles(fits, n=4, method="inclusive")[0] if len(fits) > 1 else UNIT)
+    scale = min(
+        UNIT, statistics.quantiles(fits, n=4, method="inclusive")[0] if len(fits) > 1 else UNIT
+    )
     metadata = {"Title": title, "Creator": f"mechsynth {__version__}", "CreationDate": None}
     with house_style(), PdfPages(path, metadata=metadata) as pdf:
         page = Page(WIDTH, HEIGHT)
@@ -52,8 +54,12 @@ def write(contents: Contents, figures: Sequence[Figure], path: FilePath) -> None
             for number, rows in enumerate(pages, 1):
                 for row in rows:
                     _write_row(page, row, contents, figures, scale)
-                page.write(complex(MARGIN, 28), textwrap.shorten(title, 90), 8, align=0, colour=SOFT)
-                page.write(complex(WIDTH - MARGIN, 28), f"{number} / {len(pages)}", 8, align=1, colour=SOFT)
+                page.write(
+                    complex(MARGIN, 28), textwrap.shorten(title, 90), 8, align=0, colour=SOFT
+                )
+                page.write(
+                    complex(WIDTH - MARGIN, 28), f"{number} / {len(pages)}", 8, align=1, colour=SOFT
+                )
                 pdf.savefig(page.sheet)
                 page = Page(WIDTH, HEIGHT)
                 advance(1)
@@ -98,7 +104,9 @@ def _summary(page: Page, contents: Contents) -> float:
 
 
 def _rows(contents: Contents) -> Iterator[tuple[Heading, bool, list[int]]]:
-    for key, run in itertools.groupby(enumerate(contents.structures), lambda entry: heading(entry[1])):
+    for key, run in itertools.groupby(
+        enumerate(contents.structures), lambda entry: heading(entry[1])
+    ):
         places = [place for place, _ in run]
         for start in range(0, len(places), COLUMNS):
             yield key, start == 0, places[start : start + COLUMNS]
@@ -111,7 +119,11 @@ def _id_lines(structure: Structure) -> list[str]:
 def _paginate(contents: Contents, top: float) -> list[list[Row]]:
     pages: list[list[Row]] = [[]]
     for key, first, places in _rows(contents):
-        height = PICTURE + CAPTION + 7 * (max(len(_id_lines(contents.structures[place])) for place in places) - 1)
+        height = (
+            PICTURE
+            + CAPTION
+            + 7 * (max(len(_id_lines(contents.structures[place])) for place in places) - 1)
+        )
         if top - height - HEADING * first < MARGIN - 8:
             pages.append([])
             top = HEIGHT - MARGIN + 12
@@ -122,16 +134,32 @@ def _paginate(contents: Contents, top: float) -> list[list[Row]]:
     return pages
 
 
-def _write_row(page: Page, row: Row, contents: Contents, figures: Sequence[Figure], common: float) -> None:
+def _write_row(
+    page: Page, row: Row, contents: Contents, figures: Sequence[Figure], common: float
+) -> None:
     if row.heading:
         page.write(complex(MARGIN, row.top + 11), heading_text(row.heading), 11, align=0, bold=True)
-        page.write(complex(WIDTH - MARGIN, row.top + 11), f"{contents.counts[row.heading]:,} in all", 9, align=1)
+        page.write(
+            complex(WIDTH - MARGIN, row.top + 11),
+            f"{contents.counts[row.heading]:,} in all",
+            9,
+            align=1,
+        )
         _rule(page, MARGIN, WIDTH - MARGIN, row.top + 6)
     for column, place in enumerate(row.entries):
         figure, structure = figures[place], contents.structures[place]
         low, high = figure.bounds()
-        scale, foot = min(common, _fit(figure)), complex(MARGIN + CELL * (column + 0.5), row.top - PICTURE)
+        scale, foot = (
+            min(common, _fit(figure)),
+            complex(MARGIN + CELL * (column + 0.5), row.top - PICTURE),
+        )
         page.place(figure, foot - scale * complex((low + high).real / 2, low.imag), scale)
         page.write(foot - 12j, f"{place + 1}.  {structure.code}", 8.5)
         for line, text in enumerate(_id_lines(structure)):
-            page.write(foot - (22 + 7 * line) * 1j, text, 7 if len(structure.id) < 37 else 6, mono=True, colour=SOFT)
+            page.write(
+                foot - (22 + 7 * line) * 1j,
+                text,
+                7 if len(structure.id) < 37 else 6,
+                mono=True,
+                colour=SOFT,
+            )

@@ -12,8 +12,8 @@ from functools import cached_property
 from typing import Any
 
 from synth._base import progress
-from synth.catalog.catalog import Catalog
 from synth._base.errors import InputError
+from synth.catalog.catalog import Catalog
 from synth.generate.counting import count
 from synth.generate.listing import structures
 from synth.generate.selection import Selection
@@ -33,7 +33,9 @@ class Contents:
     results: dict[str, list[dict[str, Any]]] = field(default_factory=dict)  # by id
 
     def __post_init__(self) -> None:
-        self.structures.sort(key=lambda one: (heading(one), one.links, one.contours, one.code, one.id))
+        self.structures.sort(
+            key=lambda one: (heading(one), one.links, one.contours, one.code, one.id)
+        )
 
     @cached_property
     def counts(self) -> Counter[Heading]:
@@ -62,7 +64,11 @@ def listed(given: Iterable[Structure | str], most: int) -> Contents:
 
 
 def selected(
-    selection: Selection, db: str | os.PathLike[str] | None, where: str | None, most: int, jobs: int | None
+    selection: Selection,
+    db: str | os.PathLike[str] | None,
+    where: str | None,
+    most: int,
+    jobs: int | None,
 ) -> Contents:
     """From the catalogue if it holds the whole selection, or if only it can tell which structures are meant."""
     kind = selection.kind
@@ -72,10 +78,14 @@ def selected(
         raise InputError("--where needs a catalogue; run `synth build`, or name one with --db")
     with nullcontext() if db is None else Catalog(db) as catalog:
         unbounded = selection.allowed("links") is None
-        if catalog is not None and (where is not None or unbounded or catalog.is_complete(kind, **selectors)):
+        if catalog is not None and (
+            where is not None or unbounded or catalog.is_complete(kind, **selectors)
+        ):
             found = catalog.query(kind, where=where, limit=most + 1, **selectors)
             if len(found) > most:
-                raise _too_many(origin, catalog.count(kind, by=None, where=where, **selectors), most)
+                raise _too_many(
+                    origin, catalog.count(kind, by=None, where=where, **selectors), most
+                )
         else:
             found = list(structures(kind, limit=most + 1, jobs=jobs, **selectors))
             if len(found) > most:
@@ -95,7 +105,11 @@ def attached(found: Contents, db: str | os.PathLike[str]) -> dict[str, list[dict
 
 
 def _title(kind: str, found: list[Structure]) -> str:
-    name = {"groups": "Assur groups", "trusses": "Baranov trusses", "chains": "Kinematic chains"}.get(kind, kind)
+    name = {
+        "groups": "Assur groups",
+        "trusses": "Baranov trusses",
+        "chains": "Kinematic chains",
+    }.get(kind, kind)
     low, high = min(one.links for one in found), max(one.links for one in found)
     links = f"{low} to {high} links" if low < high else f"{low} link{'s' * (low > 1)}"
     return f"{name[0].upper()}{name[1:].replace('-', ' ')} of {links}"

@@ -13,18 +13,35 @@ import jinja2
 from synth import __version__
 from synth.drawing.atlas.contents import Contents, heading, heading_text
 from synth.drawing.structures.look import Look
-from synth.drawing.vector import to_svg
 from synth.drawing.structures.views import figure_of, views_of
+from synth.drawing.vector import to_svg
 from synth.structure import assur
 from synth.structure.fields import CYCLE, FIELDS, JSON, NUMBERS
 from synth.structure.model import Structure
 
 PARENTS = ("mechanism", "chain", "truss")
 FILTERS = (
-    *("kind", "links", "dof", "family", "tau", "contour", "alpha", "outputs", "assur_class", "assortment"),
+    *(
+        "kind",
+        "links",
+        "dof",
+        "family",
+        "tau",
+        "contour",
+        "alpha",
+        "outputs",
+        "assur_class",
+        "assortment",
+    ),
     *("subfamily", "sliders", "compound", "planar", "fractionated"),
 )
-CAPTIONS = {"tau": "τ", "contour": "Contour class", "alpha": "Contours α", "outputs": "Outputs δ", "dof": "DOF"}
+CAPTIONS = {
+    "tau": "τ",
+    "contour": "Contour class",
+    "alpha": "Contours α",
+    "outputs": "Outputs δ",
+    "dof": "DOF",
+}
 MOST_DRIVES = 12
 
 
@@ -33,12 +50,16 @@ def entry(structure: Structure, view: str | None, look: Look) -> dict[str, Any]:
     figures = {name: figure_of(structure, name, look) for name in _views(structure.kind, view)}
     record = structure.record()
     names = structure.names or [str(link) for link in range(structure.size)]
-    fields = {name: _text(name, value) for name, value in record.items() if FIELDS[name].form is not JSON}
+    fields = {
+        name: _text(name, value) for name, value in record.items() if FIELDS[name].form is not JSON
+    }
     if structure.frame is not None:
         fields["frame"] = names[structure.frame]
     return {
         "fields": fields,
-        "pairs": ", ".join(f"{'–'.join(names[link] for link in links)} {kind}" for links, kind in structure.joints),
+        "pairs": ", ".join(
+            f"{'–'.join(names[link] for link in links)} {kind}" for links, kind in structure.joints
+        ),
         "names": " ".join(structure.names or ()),
         "formulas": _formulas(structure, names),
         "views": {name: to_svg(figure) for name, figure in figures.items() if figure},
@@ -52,7 +73,11 @@ def _views(kind: str, view: str | None) -> list[str]:
 def _formulas(structure: Structure, names: Sequence[str]) -> list[tuple[str, str]]:
     """The inputs and the structural formula of a drive; for a mechanism, those of each way to drive it."""
     drives: Any = [structure] if structure.inputs else []
-    if structure.kind in ("mechanisms", "schemes") and 0 < structure.dof <= structure.outputs and structure.size < 40:  # type: ignore[operator]
+    if (
+        structure.kind in ("mechanisms", "schemes")
+        and 0 < structure.dof <= structure.outputs
+        and structure.size < 40
+    ):  # type: ignore[operator]
         choices = itertools.islice(assur.input_sets(structure), MOST_DRIVES)
         drives = [structure.replace(inputs=inputs, embedding=None) for inputs in choices]
     return [
@@ -84,16 +109,24 @@ def _result(result: Mapping[str, Any]) -> dict[str, Any]:
     def rows(part: str) -> list[tuple[str, str]]:
         return [(str(name), _text("", value)) for name, value in result[part].items()]
 
-    return {"analysis": result["analysis"], "parameters": rows("parameters"), "values": rows("values")}
+    return {
+        "analysis": result["analysis"],
+        "parameters": rows("parameters"),
+        "values": rows("values"),
+    }
 
 
-def write(contents: Contents, entries: Sequence[dict[str, Any]], view: str | None, path: Path) -> None:
+def write(
+    contents: Contents, entries: Sequence[dict[str, Any]], view: str | None, path: Path
+) -> None:
     counts = contents.counts
     places = {key: place for place, key in enumerate(counts)}
     for structure, one in zip(contents.structures, entries, strict=True):
         one["section"] = places[heading(structure)]
         one["results"] = [_result(result) for result in contents.results.get(structure.id, ())]
-    choices = {name: {one["fields"][name] for one in entries if name in one["fields"]} for name in FILTERS}
+    choices = {
+        name: {one["fields"][name] for one in entries if name in one["fields"]} for name in FILTERS
+    }
     filters = [
         (name, _caption(name), sorted(values, key=lambda value: (len(value), value)))
         for name, values in choices.items()
@@ -102,7 +135,9 @@ def write(contents: Contents, entries: Sequence[dict[str, Any]], view: str | Non
     kinds = dict.fromkeys(structure.kind for structure in contents.structures)
     views = dict.fromkeys(name for kind in kinds for name in _views(kind, view))
     folder = resources.files("synth.drawing.atlas") / "page"
-    style, script, template = ((folder / f"atlas.{end}").read_text("utf-8") for end in ("css", "js", "html"))
+    style, script, template = (
+        (folder / f"atlas.{end}").read_text("utf-8") for end in ("css", "js", "html")
+    )
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     page = environment.from_string(template).render(

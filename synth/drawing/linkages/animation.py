@@ -9,10 +9,10 @@ import numpy as np
 
 from synth._base.errors import InputError
 from synth._base.files import replacing
+from synth._base.progress import task
 from synth.drawing.linkages import outline
 from synth.planar.geometry import Array, placed
 from synth.planar.motion import Motion
-from synth._base.progress import task
 
 PAGE_FRAMES, GIF_FRAMES = 1441, 73
 VIEW = 1000  # the page's drawing is this wide or high, whatever the linkage's size
@@ -22,10 +22,15 @@ def animate(motion: Motion, path: str | os.PathLike[str]) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in (".html", ".htm", ".gif"):
         raise InputError(f"cannot animate to {path}: the name must end in .html or .gif")
-    (inputs, poses), geometry = motion._film(GIF_FRAMES if suffix == ".gif" else PAGE_FRAMES), motion._mover.geometry
+    (inputs, poses), geometry = (
+        motion._film(GIF_FRAMES if suffix == ".gif" else PAGE_FRAMES),
+        motion._mover.geometry,
+    )
     # A motion that does not come back to its start is played there and back.
     places = np.array([placed(poses[[0, -1]], *mark) for mark in geometry.marks().values()])
-    loops = not motion.limits and motion.full_turn and abs(np.diff(places)).max() < 1e-6 * geometry.size
+    loops = (
+        not motion.limits and motion.full_turn and abs(np.diff(places)).max() < 1e-6 * geometry.size
+    )
     with replacing(path) as temporary:
         if suffix == ".gif":
             _gif(motion, poses, bool(loops), temporary)
@@ -46,18 +51,32 @@ def _page(motion: Motion, poses: Array, inputs: Array, loops: bool) -> str:
 
     origins = on_page(poses[..., 0] + 1j * poses[..., 1] - complex(low.real, high.imag))
     frames = np.concatenate([origins, -np.degrees(poses[..., 2:])], axis=-1).round(2)
-    template = files("synth.linkage").joinpath("animation.html").read_text(encoding="utf-8")
+    template = (
+        files("synth.drawing.linkages").joinpath("animation.html").read_text(encoding="utf-8")
+    )
     return (
         Environment(autoescape=True, trim_blocks=True)
         .from_string(template)
         .render(
             title=motion.linkage.name or "Linkage",
             size=((high - low).real * scale, (high - low).imag * scale),
-            pieces=[(piece, " ".join(f"{x:.1f},{y:.1f}" for x, y in on_page(piece.points))) for piece in pieces],
-            labels=[(name, link, *on_page(np.array(at)).round(1)) for name, (link, at) in geometry.marks().items()],
-            links=[(name, outline.colour_of(link)) for link, name in enumerate(geometry.names) if link],
+            pieces=[
+                (piece, " ".join(f"{x:.1f},{y:.1f}" for x, y in on_page(piece.points)))
+                for piece in pieces
+            ],
+            labels=[
+                (name, link, *on_page(np.array(at)).round(1))
+                for name, (link, at) in geometry.marks().items()
+            ],
+            links=[
+                (name, outline.colour_of(link)) for link, name in enumerate(geometry.names) if link
+            ],
             unit="°" if geometry.turning[:1].any() else f" {motion.linkage.length_unit or ''}",
-            motion={"frames": frames.tolist(), "inputs": [f"{value:.5g}" for value in inputs], "loops": loops},
+            motion={
+                "frames": frames.tolist(),
+                "inputs": [f"{value:.5g}" for value in inputs],
+                "loops": loops,
+            },
             seconds=4 * max(1, math.sqrt(np.ptp(inputs) / 360)) if loops else 3,
         )
     )

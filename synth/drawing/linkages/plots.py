@@ -10,14 +10,16 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Polygon
 
+from synth._base.checks import did_you_mean
 from synth._base.errors import InputError
-from synth.model.linkage import Linkage, near_miss
+from synth.api.planar.results import reactions
 from synth.drawing.linkages import outline
+from synth.drawing.style import plot_file
+from synth.model.linkage import Linkage
 from synth.planar.figures import find_output
 from synth.planar.geometry import Array, Geometry, placed
 from synth.planar.motion import Motion
-from synth.api.planar.results import reactions
-from synth.drawing.style import plot_file
+from synth.structure.pair_types import HINGE
 
 if TYPE_CHECKING:
     from synth.planar.flywheels import Flywheel
@@ -39,13 +41,17 @@ def _label(linkage: Linkage, name: str) -> str:
     joint, _, part = name.rpartition(".")
     if name == "input" or part in ("input", "drive"):
         driven = joint or (linkage.inputs[0].joint if linkage.inputs else "")
-        turning = not driven or linkage.joint[driven].type == "R"
+        turning = not driven or linkage.joint[driven].type == HINGE
         part = ("m" if turning else "fx") if part == "drive" else "angle" if turning else "x"
-    unit = ANGULAR.get(part) or (UNITS.get(part, "").format(linkage.length_unit) if linkage.length_unit else "")
+    unit = ANGULAR.get(part) or (
+        UNITS.get(part, "").format(linkage.length_unit) if linkage.length_unit else ""
+    )
     return f"{name} ({unit})" if unit else name
 
 
-def draw_linkage(axes: Axes, geometry: Geometry, poses: Array, row: int) -> list[tuple[Polygon, outline.Piece]]:
+def draw_linkage(
+    axes: Axes, geometry: Geometry, poses: Array, row: int
+) -> list[tuple[Polygon, outline.Piece]]:
     """Draw the paths over all the poses, and the linkage in that of one row."""
     pieces = outline.paths_of(geometry, poses) + outline.pieces_of(geometry, poses)
     patches = []
@@ -72,9 +78,13 @@ def corners(piece: outline.Piece, poses: Array) -> Array:
     return np.column_stack([points.real, points.imag])
 
 
-def _diagram(axes: Axes, inputs: Array, curves: Mapping[str, Array], label: str, unbounded: bool = False) -> None:
+def _diagram(
+    axes: Axes, inputs: Array, curves: Mapping[str, Array], label: str, unbounded: bool = False
+) -> None:
     for name, values in curves.items():
-        axes.plot(inputs, values, label=f" {name}", linewidth=1.4, marker="o" if len(inputs) < 3 else "")
+        axes.plot(
+            inputs, values, label=f" {name}", linewidth=1.4, marker="o" if len(inputs) < 3 else ""
+        )
     values = np.concatenate(list(curves.values()))
     values = values[np.isfinite(values)]
     if unbounded and len(values):  # a few rows at a limit position would flatten all the others
@@ -82,9 +92,17 @@ def _diagram(axes: Axes, inputs: Array, curves: Mapping[str, Array], label: str,
         if 0 < 2 * (high - low) < np.ptp(values):
             axes.set_ylim(max(values.min(), 2 * low - high), min(values.max(), 2 * high - low))
     if len(values) and 0 < np.ptp(values) < 1e-9 * max(abs(values).max(), 1):
-        axes.set_ylim(values[0] - max(abs(values[0]) / 10, 1e-3), values[0] + max(abs(values[0]) / 10, 1e-3))
+        axes.set_ylim(
+            values[0] - max(abs(values[0]) / 10, 1e-3), values[0] + max(abs(values[0]) / 10, 1e-3)
+        )
     if len(curves) > 1:
-        axes.legend(fontsize=7, ncols=min(4, len(curves)), frameon=False, loc="lower left", bbox_to_anchor=(0, 1))
+        axes.legend(
+            fontsize=7,
+            ncols=min(4, len(curves)),
+            frameon=False,
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+        )
     if np.ptp(inputs) == 360:
         axes.set_xticks(np.linspace(inputs[0], inputs[-1], 7))
     axes.set_ylabel(label)
@@ -95,7 +113,9 @@ def _panels(motion: Motion, columns: Sequence[str] | None) -> dict[str, dict[str
     linkage = motion.linkage
     for name in columns or ():
         if name not in motion:
-            raise InputError(f"there is no column {name!r} to plot{near_miss(name, list(motion))}")
+            raise InputError(
+                f"there is no column {name!r} to plot{did_you_mean(name, list(motion))}"
+            )
     if columns or not linkage.inputs:
         return {_label(linkage, name): {name: motion[name]} for name in (columns or ())[:12]}
     tracers = [name for name, (link, _) in motion._mover.geometry.marks().items() if link]
@@ -114,11 +134,17 @@ def _panels(motion: Motion, columns: Sequence[str] | None) -> dict[str, dict[str
     elif part == "travel":
         values = mover.sample(motion._goals, output.probes(mover.geometry), motion._rates).values
         panels = {
-            _label(linkage, f"{owner}.{rate}x").replace(f".{rate}x", f" {word if rate else part}", 1): {word: curve}
-            for (rate, word), curve in zip(RATES.items(), output.curve(mover.geometry, values).T, strict=True)
+            _label(linkage, f"{owner}.{rate}x").replace(
+                f".{rate}x", f" {word if rate else part}", 1
+            ): {word: curve}
+            for (rate, word), curve in zip(
+                RATES.items(), output.curve(mover.geometry, values).T, strict=True
+            )
         }
     else:
-        panels = {_label(linkage, f"{owner}.{key}"): {key: motion[f"{owner}.{key}"]} for key in ANGULAR}
+        panels = {
+            _label(linkage, f"{owner}.{key}"): {key: motion[f"{owner}.{key}"]} for key in ANGULAR
+        }
     if motion.power_error is not None:
         forces, newtons = reactions(motion), " (N)" * bool(linkage.length_unit)
         frame = {name: forces.pop(name) for name in ("shaking", "ground")}
@@ -126,17 +152,26 @@ def _panels(motion: Motion, columns: Sequence[str] | None) -> dict[str, dict[str
         panels[_label(linkage, next(iter(drives))) if len(drives) == 1 else "drives"] = drives
         largest = sorted(forces, key=lambda name: -np.nan_to_num(forces[name]).max())[:8]
         if largest:
-            panels[f"reactions{newtons}"] = {name: values for name, values in forces.items() if name in largest}
-        panels[f"force on the frame{newtons}"] = {"shaking": frame["shaking"], "in all": frame["ground"]}
+            panels[f"reactions{newtons}"] = {
+                name: values for name, values in forces.items() if name in largest
+            }
+        panels[f"force on the frame{newtons}"] = {
+            "shaking": frame["shaking"],
+            "in all": frame["ground"],
+        }
     return panels
 
 
-def plot_motion(motion: Motion, path: str | os.PathLike[str], columns: Sequence[str] | None) -> None:
+def plot_motion(
+    motion: Motion, path: str | os.PathLike[str], columns: Sequence[str] | None
+) -> None:
     panels, geometry = _panels(motion, columns), motion._mover.geometry
     some = slice(None, None, math.ceil(len(motion["input"]) / MOST_POINTS))
     poses, across = motion._film(MOST_POINTS)[1], math.ceil(len(panels) / 3)
     with plot_file(path, 6.5 + 4.2 * across, 6.5, motion.linkage.name) as figure:
-        grid = figure.add_gridspec(min(3, len(panels)) or 1, 1 + across, width_ratios=[1.55] + [1] * across)
+        grid = figure.add_gridspec(
+            min(3, len(panels)) or 1, 1 + across, width_ratios=[1.55] + [1] * across
+        )
         axes = figure.add_subplot(grid[:, 0])
         # At a limit position the links lie on one another, so such a motion is shown halfway.
         row = len(poses) // 2 if motion.limits else 0
@@ -148,11 +183,16 @@ def plot_motion(motion: Motion, path: str | os.PathLike[str], columns: Sequence[
         for (x, y), together in names.items():
             at = x * geometry.size, y * geometry.size
             axes.annotate(", ".join(together), at, xytext=(7, 8), textcoords="offset points")
-        axes.set(xlabel=_label(motion.linkage, ".x").lstrip("."), ylabel=_label(motion.linkage, ".y").lstrip("."))
+        axes.set(
+            xlabel=_label(motion.linkage, ".x").lstrip("."),
+            ylabel=_label(motion.linkage, ".y").lstrip("."),
+        )
         for number, (label, curves) in enumerate(panels.items()):
             axes = figure.add_subplot(grid[number % 3, 1 + number // 3])
             curves = {name: values[some] for name, values in curves.items()}
-            _diagram(axes, motion["input"][some], curves, label, bool(motion.limits or motion.crossings))
+            _diagram(
+                axes, motion["input"][some], curves, label, bool(motion.limits or motion.crossings)
+            )
             if number % 3 == 2 or number == len(panels) - 1:
                 axes.set_xlabel(_label(motion.linkage, "input"))
 
@@ -164,11 +204,15 @@ def plot_flywheel(result: "Flywheel", path: str | os.PathLike[str]) -> None:
     curves, flat = result.curves, np.ones(len(result.curves["input"]))
     with plot_file(path, 7, 7, title) as figure:
         top, middle, bottom = figure.subplots(3, sharex=True)
-        _diagram(top, curves["input"], {"": curves["inertia"]}, f"reduced inertia{inertia},\nno flywheel")
+        _diagram(
+            top, curves["input"], {"": curves["inertia"]}, f"reduced inertia{inertia},\nno flywheel"
+        )
         torques = {"resisting": -curves["torque"], "mean driving": result["drive_torque"] * flat}
         _diagram(middle, curves["input"], torques, f"reduced torque{torque}")
         _diagram(bottom, curves["input"], {"": curves["speed"]}, "true speed (rad/s)")
-        bottom.axhspan(*(result["mean_speed"] * (1 + way * result["delta"] / 2) for way in (-1, 1)), alpha=0.1)
+        bottom.axhspan(
+            *(result["mean_speed"] * (1 + way * result["delta"] / 2) for way in (-1, 1)), alpha=0.1
+        )
         bottom.set_xlabel("input (°)")
 
 
@@ -180,7 +224,9 @@ def _map(axes: Axes, sweep: "Sweep", name: str) -> None:
         axes.contourf(x, y, np.ma.masked_array(0 * x, ~feasible), [-1, 1], colors="white")
     values = np.ma.masked_invalid(sweep[name])
     if values.count() and np.ptp(values.compressed()) > 1e-9:
-        bands = axes.contourf(x, y, values, 12, cmap="YlGnBu", vmax=values.max() + 0.6 * np.ptp(values.compressed()))
+        bands = axes.contourf(
+            x, y, values, 12, cmap="YlGnBu", vmax=values.max() + 0.6 * np.ptp(values.compressed())
+        )
         axes.clabel(axes.contour(bands, colors=outline.INK, linewidths=0.6), fontsize=7)
     elif values.count():
         name = f"{name} = {values.max():.4g}"
@@ -189,7 +235,10 @@ def _map(axes: Axes, sweep: "Sweep", name: str) -> None:
 
 
 def plot_sweep(
-    sweep: "Sweep", path: str | os.PathLike[str], names: Sequence[str], trace: Mapping[str, Array] | None
+    sweep: "Sweep",
+    path: str | os.PathLike[str],
+    names: Sequence[str],
+    trace: Mapping[str, Array] | None,
 ) -> None:
     varied = [name for name in sweep.dimensions if np.ptp(sweep[name])] or [sweep.dimensions[0]]
     along = trace is not None and len(varied) == 2
@@ -202,7 +251,11 @@ def plot_sweep(
             if len(varied) == 1:
                 x, infeasible = sweep[varied[0]].ravel(), sweep["status"].ravel() != "ok"
                 _diagram(axes, x, {name: sweep[name].ravel()}, name)
-                band = {"transform": axes.get_xaxis_transform(), "facecolor": "#eeeeee", "edgecolor": "#bbbbbb"}
+                band = {
+                    "transform": axes.get_xaxis_transform(),
+                    "facecolor": "#eeeeee",
+                    "edgecolor": "#bbbbbb",
+                }
                 axes.fill_between(x, 0, 1, where=infeasible.tolist(), hatch="///", **band)  # type: ignore[arg-type]
                 axes.set_xlabel(varied[0])
                 if trace is not None:
@@ -211,9 +264,17 @@ def plot_sweep(
             _map(axes, sweep, name)
             if trace is not None:
                 below = figure.add_subplot(down, across, across + number)
-                lead = max(varied, key=lambda dimension: np.ptp(trace[dimension]) / np.ptp(sweep[dimension]))
+                lead = max(
+                    varied,
+                    key=lambda dimension: np.ptp(trace[dimension]) / np.ptp(sweep[dimension]),
+                )
                 for on in (trace["line"] == line for line in np.unique(trace["line"])):
-                    axes.plot(trace[varied[0]][on], trace[varied[1]][on], color=outline.COLOURS[1], linewidth=2)
+                    axes.plot(
+                        trace[varied[0]][on],
+                        trace[varied[1]][on],
+                        color=outline.COLOURS[1],
+                        linewidth=2,
+                    )
                     below.plot(trace[lead][on], trace[name][on].round(6), color=outline.COLOURS[1])
                 below.set(xlabel=lead, ylabel=f"{name} along the level line")
                 below.grid(alpha=0.3)

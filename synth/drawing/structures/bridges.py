@@ -24,7 +24,9 @@ def bridges(paths: Sequence[Path]) -> list[Shape]:
     shapes: list[Shape] = []
     below: list[tuple[complex, complex, Ink]] = []
     for path in paths:
-        sides = list(itertools.pairwise([*path.points, path.points[0]] if path.closed else path.points))
+        sides = list(
+            itertools.pairwise([*path.points, path.points[0]] if path.closed else path.points)
+        )
         if path.closed:
             shapes.append(path)
             shapes += (
@@ -45,7 +47,9 @@ def bridges(paths: Sequence[Path]) -> list[Shape]:
     return shapes
 
 
-def _covered(a: complex, b: complex, sides: Sequence[tuple[complex, complex]]) -> tuple[complex, complex] | None:
+def _covered(
+    a: complex, b: complex, sides: Sequence[tuple[complex, complex]]
+) -> tuple[complex, complex] | None:
     """The part of a line inside a convex, anticlockwise polygon."""
     start, end = 0.0, 1.0
     for c, d in sides:

@@ -71,13 +71,19 @@ class _Tree(NamedTuple):
         return tree
 
 
-def arrange_train(structure: Structure, names: Sequence[str] = (), gearing: Gearing = BARE) -> Train | None:
+def arrange_train(
+    structure: Structure, names: Sequence[str] = (), gearing: Gearing = BARE
+) -> Train | None:
     """The simplest arrangement that a bounded search finds, if any. It prices height, columns and buried links."""
     if structure.size > MOST_LINKS or epicyclic.fault(structure):
         return None
     axes, meshes = epicyclic.axes(structure), epicyclic.meshes(structure)
     fitness = {
-        main: (gearing.planets.isdisjoint(links), gearing.terminals <= set(links), set(gearing.fixed) <= set(links))
+        main: (
+            gearing.planets.isdisjoint(links),
+            gearing.terminals <= set(links),
+            set(gearing.fixed) <= set(links),
+        )
         for main, links in enumerate(axes)
         if structure.frame in (None, *links)
     }
@@ -129,31 +135,44 @@ def _burial(columns: Sequence[Column], gearing: Gearing) -> float:
     free = {
         stop.link
         for stop, own in places.items()
-        if not any(other.level == stop.level and span[0] < own[0] < span[-1] for other, span in places.items())
+        if not any(
+            other.level == stop.level and span[0] < own[0] < span[-1]
+            for other, span in places.items()
+        )
     }
     buried = {stop.link for stop in places} - free
     return BURIED * len(buried) + BURIED_TERMINAL * len(buried & gearing.terminals)
 
 
 def _designs(
-    tree: _Tree, meshes: Sequence[epicyclic.Mesh], levels: dict[int, int], misnamed: set[Stop], gearing: Gearing
+    tree: _Tree,
+    meshes: Sequence[epicyclic.Mesh],
+    levels: dict[int, int],
+    misnamed: set[Stop],
+    gearing: Gearing,
 ) -> Iterator[tuple[float, list[Column]]]:
     """Sets of columns, each with a price: every choice of suns and rings, and of ways to hold a drum."""
     choices = []
     for mesh in meshes:
         wheels = [
-            _places(link, None if axis == tree.main else axis, levels, gearing.rims.get((link, mate)))
+            _places(
+                link, None if axis == tree.main else axis, levels, gearing.rims.get((link, mate))
+            )
             for link, mate, axis in ((mesh.a, mesh.b, mesh.axis_a), (mesh.b, mesh.a, mesh.axis_b))
         ]
         choices.append([tuple(sorted(pair)) for pair in itertools.product(*wheels)])
     for pairs in itertools.product(*choices):
         rings = [pair[1].link for pair in pairs if pair[1].level == DRUM]
-        surcharge = 0.1 * len(rings) + MISNAMED * sum(stop in misnamed for pair in pairs for stop in pair)
+        surcharge = 0.1 * len(rings) + MISNAMED * sum(
+            stop in misnamed for pair in pairs for stop in pair
+        )
         shared = _share_wheels(pairs, gearing)
         casings = set(gearing.fixed) - {pair[0].link for pair in pairs}
         for gears in (shared, pairs) if len(shared) < len(pairs) else (pairs,):
             for frames in _frames(tree, levels, sorted(set(rings)), casings):
-                columns = [Column(stops, True) for stops in gears] + [Column(stops, False) for stops in frames]
+                columns = [Column(stops, True) for stops in gears] + [
+                    Column(stops, False) for stops in frames
+                ]
                 yield len(gears) + 0.4 * len(frames) + surcharge, columns
 
 
@@ -161,7 +180,9 @@ def _places(link: int, axis: int | None, levels: dict[int, int], rim: Rim | None
     """Where a wheel may stand. A ring round a planets' axis has no place."""
     if axis is not None:
         return [] if rim and rim.internal else [Stop(levels[axis], link, axis)]
-    return [Stop(side, link) for side in (SHAFT, DRUM) if rim is None or rim.internal == (side == DRUM)]
+    return [
+        Stop(side, link) for side in (SHAFT, DRUM) if rim is None or rim.internal == (side == DRUM)
+    ]
 
 
 def _levels(tree: _Tree, meshes: Sequence[epicyclic.Mesh]) -> Iterator[dict[int, int]]:
@@ -174,7 +195,11 @@ def _levels(tree: _Tree, meshes: Sequence[epicyclic.Mesh]) -> Iterator[dict[int,
             if set(levels.values()) == set(range(1, max(levels.values()) + 1)):
                 yield levels
             continue
-        mates = [mesh.axis_a + mesh.axis_b - axis for mesh in meshes if axis in (mesh.axis_a, mesh.axis_b)]
+        mates = [
+            mesh.axis_a + mesh.axis_b - axis
+            for mesh in meshes
+            if axis in (mesh.axis_a, mesh.axis_b)
+        ]
         for level in range(LEVELS, 0, -1):
             touching = all(abs(levels[mate] - level) == 1 for mate in mates if mate in levels)
             if touching and level != levels.get(tree.homes[tree.holders[axis]]):
@@ -188,7 +213,12 @@ def _share_wheels(pairs: Sequence[tuple[Stop, ...]], gearing: Gearing) -> list[t
         wheel, mate = pair
         rim = gearing.rims.get((wheel.link, mate.link))
         below = next(
-            (low for low in columns if low[-1] == wheel and gearing.rims.get((wheel.link, low[-2].link)) == rim), None
+            (
+                low
+                for low in columns
+                if low[-1] == wheel and gearing.rims.get((wheel.link, low[-2].link)) == rim
+            ),
+            None,
         )
         if below:
             columns.remove(below)
@@ -212,24 +242,41 @@ def _frames(
         elif link in casings and link in drums:
             choices.append([(pin, drum)])
         else:
-            choices.append([(shaft, pin), (shaft, pin, drum), (pin, drum)] if link in drums else [(shaft, pin)])
+            choices.append(
+                [(shaft, pin), (shaft, pin, drum), (pin, drum)] if link in drums else [(shaft, pin)]
+            )
     for arms in itertools.product(*choices):
         held = [arm[0].link for arm in arms if len(arm) == 3]
         if len(held) == len(set(held)):
-            yield [*arms, *((Stop(SHAFT, link), Stop(DRUM, link)) for link in drums if link not in (*held, *casings))]
+            yield [
+                *arms,
+                *(
+                    (Stop(SHAFT, link), Stop(DRUM, link))
+                    for link in drums
+                    if link not in (*held, *casings)
+                ),
+            ]
 
 
 class _Search:
     """The order of the columns that keeps shafts, drums and pins shortest, by memoised search from left to right."""
 
-    def __init__(self, columns: Sequence[Column], holders: dict[int, int], budget: list[int]) -> None:
+    def __init__(
+        self, columns: Sequence[Column], holders: dict[int, int], budget: list[int]
+    ) -> None:
         self.columns, self.budget = columns, budget
         budget[0] -= len(columns)
-        self.uses: dict[Stop, int] = {}  # as a bit mask, the columns that meet each shaft, drum, pin or hub
+        self.uses: dict[
+            Stop, int
+        ] = {}  # as a bit mask, the columns that meet each shaft, drum, pin or hub
         touched = []
         for place, column in enumerate(columns):
             parts = {*column.stops}
-            parts |= {Stop(stop.level, holders[stop.axis], stop.axis) for stop in column.stops if stop.axis is not None}
+            parts |= {
+                Stop(stop.level, holders[stop.axis], stop.axis)
+                for stop in column.stops
+                if stop.axis is not None
+            }
             touched.append(parts)
             for part in parts:
                 self.uses[part] = self.uses.get(part, 0) | 1 << place
@@ -238,11 +285,15 @@ class _Search:
             [
                 mask
                 for part, mask in self.uses.items()
-                if part.axis is not None and part not in parts and stops[0].level <= part.level <= stops[-1].level
+                if part.axis is not None
+                and part not in parts
+                and stops[0].level <= part.level <= stops[-1].level
             ]
             for (stops, _), parts in zip(columns, touched, strict=True)
         ]
-        self.known: dict[tuple[int, tuple[Stop, ...], tuple[Stop, ...]], tuple[float, tuple[Column, ...]]] = {}
+        self.known: dict[
+            tuple[int, tuple[Stop, ...], tuple[Stop, ...]], tuple[float, tuple[Column, ...]]
+        ] = {}
 
     def best(self) -> tuple[Column, ...]:
         return self._finish(0, (), ())[1]
@@ -255,7 +306,9 @@ class _Search:
         stack = stack[:-1] if stop in stack else stack
         return (*stack, stop) if self.uses[stop] & ~done else stack
 
-    def _finish(self, done: int, shafts: tuple[Stop, ...], drums: tuple[Stop, ...]) -> tuple[float, tuple[Column, ...]]:
+    def _finish(
+        self, done: int, shafts: tuple[Stop, ...], drums: tuple[Stop, ...]
+    ) -> tuple[float, tuple[Column, ...]]:
         if done + 1 == 1 << len(self.columns):
             return 0, ()
         if (done, shafts, drums) not in self.known:
@@ -263,7 +316,9 @@ class _Search:
             best: tuple[float, tuple[Column, ...]] = math.inf, ()
             length = sum(bool(mask & done and mask & ~done) for mask in self.uses.values())
             for place, column in enumerate(self.columns if self.budget[0] > 0 else ()):
-                if done >> place & 1 or any(mask & done and mask & ~done for mask in self.obstacles[place]):
+                if done >> place & 1 or any(
+                    mask & done and mask & ~done for mask in self.obstacles[place]
+                ):
                     continue
                 after, low, high = done | 1 << place, column.stops[0], column.stops[-1]
                 under, over = self._nest(shafts, low, after), self._nest(drums, high, after)

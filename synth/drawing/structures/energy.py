@@ -95,21 +95,40 @@ class Energy:
                     target = regular + math.pi / 2 if standing else math.pi * (0.5 + 1 / size)
                     self.angles.extend((before, point, after, target, weight, 2 * math.pi, 0))
                 else:
-                    bars = len(bodies[body]) == len(bodies[last]) == len(self.plane.around[point]) == 2
-                    self.angles.extend((before, point, after, regular, weight, 2 * math.pi, bars * self.style.straight))
+                    bars = (
+                        len(bodies[body]) == len(bodies[last]) == len(self.plane.around[point]) == 2
+                    )
+                    self.angles.extend(
+                        (
+                            before,
+                            point,
+                            after,
+                            regular,
+                            weight,
+                            2 * math.pi,
+                            bars * self.style.straight,
+                        )
+                    )
 
     def open_gaps(self) -> None:
         """Where links cross there are no faces: share the room round each point evenly instead."""
         bodies = self.plane.bodies
         for point, star in enumerate(self.plane.around):
             if len(star) > 1 and Role.GROUND not in (self.plane.roles[body] for body in star):
-                gap = (2 * math.pi - sum(math.pi - 2 * math.pi / len(bodies[body]) for body in star)) / len(star)
+                gap = (
+                    2 * math.pi - sum(math.pi - 2 * math.pi / len(bodies[body]) for body in star)
+                ) / len(star)
                 for k, body in enumerate(star):
                     first, second = bodies[star[k - 1]], bodies[body]
-                    before, after = first[first.index(point) - 1], second[second.index(point) + 1 - len(second)]
+                    before, after = (
+                        first[first.index(point) - 1],
+                        second[second.index(point) + 1 - len(second)],
+                    )
                     bend = self.style.straight * (len(first) == len(second) == len(star) == 2)
                     bend *= point not in self.plane.feet
-                    self.angles.extend((before, point, after, max(gap, 0.9), 0.15, 2 * math.pi, bend))
+                    self.angles.extend(
+                        (before, point, after, max(gap, 0.9), 0.15, 2 * math.pi, bend)
+                    )
 
     def pass_through(self) -> None:
         """Let all parts overlap, and only push points apart."""
@@ -117,7 +136,9 @@ class Energy:
         for a, b in itertools.combinations(range(len(self.xy)), 2):
             self.springs.extend((a, b, 2 * math.sqrt(len(self.xy)), 0.5 / len(self.xy)))
 
-    def keep(self, symmetries: Sequence[tuple[int, bool, list[int]]], size: int, phase: float) -> None:
+    def keep(
+        self, symmetries: Sequence[tuple[int, bool, list[int]]], size: int, phase: float
+    ) -> None:
         """Hold the drawing to the symmetries of `Plane.symmetries`, as `Plane.barycentric` shows them."""
         for place, mirrored, images in symmetries:
             angle = 2 * math.pi * place / size + 2 * phase * mirrored

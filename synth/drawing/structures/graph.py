@@ -4,28 +4,48 @@ import itertools
 import string
 from collections.abc import Iterable, Sequence
 
+from synth.drawing.figure import (
+    MEDIUM,
+    THIN,
+    WHITE,
+    Disc,
+    Figure,
+    Ink,
+    Path,
+    Shape,
+    Text,
+    mean,
+    placed,
+    unit,
+)
 from synth.drawing.structures import symbols
 from synth.drawing.structures.bridges import bridges
 from synth.drawing.structures.energy import GRAPH
-from synth.drawing.figure import MEDIUM, THIN, WHITE, Disc, Figure, Ink, Path, Shape, Text, mean, placed, unit
 from synth.drawing.structures.labels import Room, around, beside
 from synth.drawing.structures.look import PLAIN, Look, Palette, hangs_free
 from synth.drawing.structures.pieces import arrange
 from synth.structure.assur import roman
-from synth.structure.joint import PAIR_CLASS, WEDGE_FAMILY, Joint
+from synth.structure.joint import WEDGE_FAMILY, Joint
 from synth.structure.model import Structure
+from synth.structure.pair_types import HINGE, MESH, PAIR_CLASS, SLIDER
 
 VERTEX, DOT, RING = 0.175, 0.08, 0.05
 NOTE = 0.19
 EDGE = Ink("pair")
-MESH = Ink("mesh", width=0.04, dashes=(0.07, 0.1))
-HINGE = Ink("pair", fill="#cfcfcf")
+MESH_LINE = Ink("mesh", width=0.04, dashes=(0.07, 0.1))
+HINGE_DOT = Ink("pair", fill="#cfcfcf")
 
 
 def axis_names(structure: Structure) -> dict[int, str]:
     """Letters for the axes of a gear train, by joint."""
-    letters = ("".join(word) for size in (1, 2) for word in itertools.product(string.ascii_lowercase, repeat=size))
-    return {index: next(letters) for index, joint in enumerate(structure.joints) if joint.type == "R"}
+    letters = (
+        "".join(word)
+        for size in (1, 2)
+        for word in itertools.product(string.ascii_lowercase, repeat=size)
+    )
+    return {
+        index: next(letters) for index, joint in enumerate(structure.joints) if joint.type == HINGE
+    }
 
 
 class Graph:
@@ -47,18 +67,20 @@ class Graph:
             ordered = sorted((sorted(corners), index) for index, corners in bodies.items())
             self.pieces = arrange({index: corners for corners, index in ordered}, GRAPH)
         else:
-            self.pieces = arrange(bodies, GRAPH, around=structure.embedding, outside=structure.frame)
+            self.pieces = arrange(
+                bodies, GRAPH, around=structure.embedding, outside=structure.frame
+            )
         self.axes = axis_names(structure) if structure.kind == "gear-trains" else {}
 
     def _note(self, index: int, joint: Joint) -> str:
         if joint.type in "RG" or self.structure.family == WEDGE_FAMILY:
             return self.axes.get(index, "")
-        return "P" if joint.type == "P" else roman(PAIR_CLASS[joint.type])
+        return SLIDER if joint.type == SLIDER else roman(PAIR_CLASS[joint.type])
 
     def _ink(self, joint: Joint) -> Ink:
         if self.absent in joint.links:
             return symbols.OUTER
-        return MESH if joint.type == "G" else EDGE
+        return MESH_LINE if joint.type == MESH else EDGE
 
     def paint(self, labels: Sequence[str], spread: float) -> tuple[Figure, int]:
         structure = self.structure
@@ -70,9 +92,18 @@ class Graph:
             joint = structure.joints[index]
             for piece in pieces:
                 corners = [points[point] for point in piece]
-                edges.append(Path(corners, HINGE, True) if len(piece) > 2 else Path(corners, self._ink(joint)))
+                edges.append(
+                    Path(corners, HINGE_DOT, True)
+                    if len(piece) > 2
+                    else Path(corners, self._ink(joint))
+                )
             if note := self._note(index, joint):
-                notes.append((Text(0, note, NOTE, role="note"), beside([points[point] for point in pieces[0]], middle)))
+                notes.append(
+                    (
+                        Text(0, note, NOTE, role="note"),
+                        beside([points[point] for point in pieces[0]], middle),
+                    )
+                )
         shapes = bridges(sorted(edges, key=lambda edge: not edge.closed))
         for pair in structure.inputs:
             if self.absent not in pair:
@@ -86,7 +117,11 @@ class Graph:
         room = Room(shapes)
         for link, at in zip(self.links, points, strict=False) if self.look.labels else ():
             label = Text(at, labels[link], 0.2)
-            shapes.append(label if inside else room.write(label, around(at, radius + RING * (link == structure.frame))))
+            shapes.append(
+                label
+                if inside
+                else room.write(label, around(at, radius + RING * (link == structure.frame)))
+            )
         shapes += [room.write(note, spots) for note, spots in notes]
         return Figure(shapes), room.crowded
 

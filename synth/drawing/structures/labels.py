@@ -33,7 +33,9 @@ class Room:
     def take(self, shapes: Iterable[Shape]) -> None:
         for shape in shapes:
             if isinstance(shape, Path):
-                ends = itertools.pairwise([*shape.points, shape.points[0]] if shape.closed else shape.points)
+                ends = itertools.pairwise(
+                    [*shape.points, shape.points[0]] if shape.closed else shape.points
+                )
                 for a, b in ends:
                     self.strokes.extend((a.real, a.imag, b.real, b.imag, shape.ink.width / 2))
             else:
@@ -53,16 +55,25 @@ class Room:
     def write(self, label: Text, spots: Sequence[Spot]) -> Text:
         half = label.half
         centres = [
-            spot.at + spot.away * (GAP + abs(spot.away.real) * half.real + abs(spot.away.imag) * half.imag)
+            spot.at
+            + spot.away * (GAP + abs(spot.away.real) * half.real + abs(spot.away.imag) * half.imag)
             for spot in spots
         ]
         # Room beyond the label and to either side keeps it from being read as that of another link.
         clear, beyond, *sides = (
-            self.clearances((centre + shift * spot.away for centre, spot in zip(centres, spots, strict=True)), half)
+            self.clearances(
+                (centre + shift * spot.away for centre, spot in zip(centres, spots, strict=True)),
+                half,
+            )
             for shift in (0, 0.2, 0.1j, -0.1j)
         )
         scores = [
-            (min(here, CLEAR), round(spot.merit + 4 * min(here, GAP / 2) + 6 * min(*flanks, 0.04) + min(far, 0.22), 3))
+            (
+                min(here, CLEAR),
+                round(
+                    spot.merit + 4 * min(here, GAP / 2) + 6 * min(*flanks, 0.04) + min(far, 0.22), 3
+                ),
+            )
             for spot, here, far, *flanks in zip(spots, clear, beyond, *sides, strict=True)
         ]
         best = scores.index(max(scores))
@@ -78,12 +89,30 @@ def beside(corners: Sequence[complex], middle: complex) -> list[Spot]:
     for a, b in itertools.pairwise([*corners, corners[0]]):
         away = unit(b - a) * -1j
         outward = 0.02 * (away.conjugate() * unit((a + b) / 2 - middle)).real + 0.004 * away.imag
-        spots += [Spot(a + (b - a) * t, away, outward - 0.7 * abs(t - 0.5)) for t in (0.5, 0.63, 0.37, 0.76, 0.24)]
+        spots += [
+            Spot(a + (b - a) * t, away, outward - 0.7 * abs(t - 0.5))
+            for t in (0.5, 0.63, 0.37, 0.76, 0.24)
+        ]
     return spots
 
 
 def around(centre: complex, radius: float) -> list[Spot]:
-    ways = (1j, -1j, 1, -1, 1 + 1j, -1 + 1j, 1 - 1j, -1 - 1j, 2 + 1j, -2 + 1j, 1 + 2j, -1 + 2j, 1 - 2j, -1 - 2j)
+    ways = (
+        1j,
+        -1j,
+        1,
+        -1,
+        1 + 1j,
+        -1 + 1j,
+        1 - 1j,
+        -1 - 1j,
+        2 + 1j,
+        -2 + 1j,
+        1 + 2j,
+        -1 + 2j,
+        1 - 2j,
+        -1 - 2j,
+    )
     return [Spot(centre + radius * unit(way), unit(way)) for way in ways]
 
 

@@ -12,7 +12,14 @@ import numpy as np
 from synth.drawing.structures import tangles
 from synth.drawing.structures.energy import LEG, Energy, Style
 from synth.drawing.structures.plane import Dart, Plane
-from synth.drawing.structures.rotations import Rotation, embeddings, incidence, opened_out, planar_part, reachable
+from synth.drawing.structures.rotations import (
+    Rotation,
+    embeddings,
+    incidence,
+    opened_out,
+    planar_part,
+    reachable,
+)
 
 # What a candidate pays, in units of energy.
 OFF_BASE = 1.3
@@ -34,7 +41,9 @@ class Plan:
     bodies: tuple[tuple[int, ...], ...]
     style: Style
     frame: int | None = None  # this body is not drawn: each of its points gets a leg
-    around: tuple[tuple[int, ...], ...] | None = None  # with it, this and `bodies` are in cyclic order
+    around: tuple[tuple[int, ...], ...] | None = (
+        None  # with it, this and `bodies` are in cyclic order
+    )
     outside: int | None = None  # a point that must lie on the outer face
 
 
@@ -60,7 +69,11 @@ class Candidate(NamedTuple):
     def cost(self) -> float:
         xy = self.energy.xy
         width, height = xy.max(axis=0) - xy.min(axis=0)
-        extent = max(width / 1.3, height) if len(self.energy.plane.base) > 1 else max(width, height) / 1.3
+        extent = (
+            max(width / 1.3, height)
+            if len(self.energy.plane.base) > 1
+            else max(width, height) / 1.3
+        )
         sprawl = max(0.0, float(extent) - 0.85 * math.sqrt(len(xy)))
         base = self.energy.plane.base
         sunk = max(0.0, float(xy[base[0], 1] - xy[:, 1].min()) - LEG) if len(base) > 1 else 0
@@ -74,7 +87,12 @@ def lay_out(plan: Plan) -> Layout:
         return Layout((0j, 1 + 0j), plan.bodies, {})
     steps = 60 + min(size * size // 8, 400)
     best = _tidiest(plan, _options(plan, size), size, steps)
-    if plan.frame is not None and plan.around is None and size <= LARGE and best.cost() > STRAINED * size:
+    if (
+        plan.frame is not None
+        and plan.around is None
+        and size <= LARGE
+        and best.cost() > STRAINED * size
+    ):
         # Links that had to be squeezed inside a contour can come out, if a support goes in instead.
         other = _tidiest(plan, _with_inner_support(plan, size), size, steps, best)
         best = other if other.cost() + INNER_SUPPORT < best.cost() else best
@@ -90,18 +108,26 @@ def lay_out(plan: Plan) -> Layout:
     _square_up(plan, energy, 4 * steps)
     points = [complex(x, y) for x, y in energy.xy.tolist()]
     legs = {
-        point: (points[foot] - points[point]) / abs(points[foot] - points[point]) for point, foot in plane.feet.items()
+        point: (points[foot] - points[point]) / abs(points[foot] - points[point])
+        for point, foot in plane.feet.items()
     }
     return Layout(tuple(points[:size]), tuple(map(tuple, plane.bodies[: len(plan.bodies)])), legs)
 
 
-def _tidiest(plan: Plan, options: Iterable[Option], size: int, steps: int, *rivals: Candidate) -> Candidate:
+def _tidiest(
+    plan: Plan, options: Iterable[Option], size: int, steps: int, *rivals: Candidate
+) -> Candidate:
     """Relax the most promising options a little, and the best three of those fully."""
     options = sorted(options, key=lambda option: -option.promise)
     tries = 2 if size > LARGE else 40 if any(option.lifted for option in options) else 20
-    candidates = [*rivals, *(candidate for option in options[:tries] for candidate in _start(plan, option, steps))]
+    candidates = [
+        *rivals,
+        *(candidate for option in options[:tries] for candidate in _start(plan, option, steps)),
+    ]
     candidates.sort(key=Candidate.cost)
-    candidates = [candidate for candidate in candidates[:3] if candidate.cost() <= candidates[0].cost() + 1.5]
+    candidates = [
+        candidate for candidate in candidates[:3] if candidate.cost() <= candidates[0].cost() + 1.5
+    ]
     for candidate in candidates:
         candidate.energy.relax(4 * steps, 1e-4)
     # Rounding keeps a tie from being settled by the last digits.
@@ -122,7 +148,9 @@ def _with_inner_support(plan: Plan, size: int) -> Iterator[Option]:
 def _options(plan: Plan, size: int) -> Iterator[Option]:
     graph = incidence(plan.bodies)
     if plan.around is not None:
-        rotation = graph | {point: [~body for body in star] for point, star in enumerate(plan.around)}
+        rotation = graph | {
+            point: [~body for body in star] for point, star in enumerate(plan.around)
+        }
         yield from _outer_faces(plan, size, rotation, ())
         return
     rotations = _rotations(plan, graph, 1 if size > LARGE else 16)
@@ -155,10 +183,16 @@ def _planar_parts(plan: Plan, tries: int) -> list[tuple[Rotation, tuple[tuple[in
         part = planar_part(sorted(edges, key=lambda edge: rng.random() * 1.2 - price(~edge[0])))
         parts[tuple((~body, point) for body, point in edges if point not in part[body])] = part
     prices = {dropped: sum(price(body) for body, _ in dropped) for dropped in parts}
-    return [(part, dropped) for dropped, part in parts.items() if prices[dropped] < min(prices.values()) + 0.5]
+    return [
+        (part, dropped)
+        for dropped, part in parts.items()
+        if prices[dropped] < min(prices.values()) + 0.5
+    ]
 
 
-def _outer_faces(plan: Plan, size: int, rotation: Rotation, dropped: tuple[tuple[int, int], ...]) -> Iterator[Option]:
+def _outer_faces(
+    plan: Plan, size: int, rotation: Rotation, dropped: tuple[tuple[int, int], ...]
+) -> Iterator[Option]:
     """The ways to turn an embedding inside out. A long outer face leaves least to be squeezed inside it."""
     lifted = tuple(drop for drop in dropped if drop[0] != plan.frame)
 
@@ -186,7 +220,9 @@ def _outer_faces(plan: Plan, size: int, rotation: Rotation, dropped: tuple[tuple
     for count in range(2, len(pairs) + 1) if whole and len(pairs) < 8 else [len(pairs)]:
         for first in range(len(pairs)):
             outer = sum(beside) - sum(beside[(first + k) % len(pairs)] for k in range(1, count))
-            yield Option(outer - 2.5 * (len(pairs) - count), partial(build, None, first, count), lifted)
+            yield Option(
+                outer - 2.5 * (len(pairs) - count), partial(build, None, first, count), lifted
+            )
 
 
 def _start(plan: Plan, option: Option, steps: int) -> Iterator[Candidate]:
@@ -194,7 +230,11 @@ def _start(plan: Plan, option: Option, steps: int) -> Iterator[Candidate]:
     outer = next(face for face in plane.faces if dart in face)
     phase = 0.0
     if len(plane.base) > 1:
-        left = next(k for k, (body, _) in enumerate(outer) if body == plane.around[plane.feet[plane.base[-1]]][0])
+        left = next(
+            k
+            for k, (body, _) in enumerate(outer)
+            if body == plane.around[plane.feet[plane.base[-1]]][0]
+        )
         phase = -math.pi / 2 - 2 * math.pi * (left + (len(plane.base) - 1) / 2) / len(outer)
     energy = Energy(plane, plan.style, plane.barycentric(outer, phase))
     energy.open_faces(outer)
@@ -205,7 +245,9 @@ def _start(plan: Plan, option: Option, steps: int) -> Iterator[Candidate]:
     symmetries = plane.symmetries(outer, ())
     energy.keep(symmetries, len(outer), phase)
     energy.relax(steps, 1e-3)
-    mirrors = [phase + math.pi * place / len(outer) for place, mirrored, _ in symmetries if mirrored]
+    mirrors = [
+        phase + math.pi * place / len(outer) for place, mirrored, _ in symmetries if mirrored
+    ]
     straight = energy.straight_dyads() if symmetries and math.isfinite(energy.value) else []
     plainness = ASYMMETRY * (1 if not symmetries else 0 if mirrors else 0.5)
     yield Candidate(energy, handicap + plainness + DEAD_POINT * len(straight), mirrors)
@@ -219,7 +261,9 @@ def _start(plan: Plan, option: Option, steps: int) -> Iterator[Candidate]:
 
 
 def _tangle(energy: Energy, handicap: float) -> Candidate:
-    return Candidate(energy, handicap + CROSSING * energy.crossings() + BURIED_POINT * tangles.buried(energy), [])
+    return Candidate(
+        energy, handicap + CROSSING * energy.crossings() + BURIED_POINT * tangles.buried(energy), []
+    )
 
 
 def _best_turn(plan: Plan, candidate: Candidate) -> float:
@@ -229,19 +273,26 @@ def _best_turn(plan: Plan, candidate: Candidate) -> float:
     points -= points.mean()
     sides = np.array([points[b] - points[a] for a, b in plane.sides()])
     if candidate.mirrors:
-        turns = np.add.outer(-np.array(candidate.mirrors), [np.pi / 2, -np.pi / 2, 0, np.pi]).ravel()
+        turns = np.add.outer(
+            -np.array(candidate.mirrors), [np.pi / 2, -np.pi / 2, 0, np.pi]
+        ).ravel()
         merit = np.tile([0.7, 0.7, 0, 0], len(candidate.mirrors))
     else:
         turns = np.add.outer(-np.angle(sides[:40]), [0, np.pi / 2, np.pi, -np.pi / 2]).ravel()
         merit = np.zeros(len(turns))
     turned = np.outer(np.exp(1j * turns), points)
     slopes = np.add.outer(turns, np.angle(sides))
-    merit += 2 * (np.exp(-((np.sin(slopes) / 0.15) ** 2)) + 0.8 * np.exp(-((np.cos(slopes) / 0.15) ** 2))).mean(axis=1)
+    merit += 2 * (
+        np.exp(-((np.sin(slopes) / 0.15) ** 2)) + 0.8 * np.exp(-((np.cos(slopes) / 0.15) ** 2))
+    ).mean(axis=1)
     width, height = np.ptp(turned.real, axis=1) + 0.3, np.ptp(turned.imag, axis=1) + 0.3
     merit += 1.5 * np.minimum(np.log(width / height), 0.4)
     merit += 0.5 * (turned.imag.max(axis=1) + turned.imag.min(axis=1)) / height
     if plane.feet:
-        legs = np.array([points[foot] - points[point] for point, foot in plane.feet.items()]).mean() / LEG
+        legs = (
+            np.array([points[foot] - points[point] for point, foot in plane.feet.items()]).mean()
+            / LEG
+        )
         merit -= 4 * (legs * np.exp(1j * turns)).imag
     if plan.outside is not None:
         merit -= 3 * turned[:, plan.outside].imag / height
@@ -263,7 +314,12 @@ def _square_up(plan: Plan, energy: Energy, steps: int) -> None:
     for point, foot in plane.feet.items():
         if point not in plane.base:
             dx, dy = xy[foot][0] - xy[point][0], xy[foot][1] - xy[point][1]
-            energy.align(point, foot, int(abs(dx) > (2.5 * -dy if dy < 0 and not energy.symmetries else abs(dy))), 100)
+            energy.align(
+                point,
+                foot,
+                int(abs(dx) > (2.5 * -dy if dy < 0 and not energy.symmetries else abs(dy))),
+                100,
+            )
     for a, b in plane.sides():
         dx, dy = abs(xy[a][0] - xy[b][0]), abs(xy[a][1] - xy[b][1])
         if min(dx, dy) < 0.14 * max(dx, dy):

@@ -26,7 +26,12 @@ COLOURS = (
     Tint("#806600", "#e6d26b"),
     Tint("#54469b", "#dfdaf5"),
 )
-GREYS = (Tint(BLACK, "#ffffff"), Tint(BLACK, "#b0b0b0"), Tint(BLACK, "#efefef"), Tint(BLACK, "#c6c6c6"))
+GREYS = (
+    Tint(BLACK, "#ffffff"),
+    Tint(BLACK, "#b0b0b0"),
+    Tint(BLACK, "#efefef"),
+    Tint(BLACK, "#c6c6c6"),
+)
 
 
 @dataclass(frozen=True)
@@ -38,7 +43,9 @@ class Look:
 def hangs_free(structure: Structure) -> bool:
     """Whether it is an Assur group, drawn with loose outer pairs. Anything else of mobility 0 stands on its frame."""
     return (
-        structure.kind == "groups" and len(rigid_part(structure) or ()) == structure.size and not structure.fractionated
+        structure.kind == "groups"
+        and len(rigid_part(structure) or ()) == structure.size
+        and not structure.fractionated
     )
 
 
@@ -47,7 +54,9 @@ class Palette:
 
     def __init__(self, structure: Structure, look: Look) -> None:
         self.tints = [PLAIN] * structure.size
-        self.groups = assur.decompose(structure) if structure.inputs and assur.is_drive(structure) else ()
+        self.groups = (
+            assur.decompose(structure) if structure.inputs and assur.is_drive(structure) else ()
+        )
         for group, tint in zip(self.groups, itertools.cycle(COLOURS if look.colour else GREYS)):
             for link in group.links:
                 self.tints[link] = tint
@@ -56,8 +65,15 @@ class Palette:
         entries: list[tuple[str, Ink | None]] = []
         for group in self.groups:
             tint = self.tints[group.links[0]]
-            links = ", ".join(sorted((labels[link] for link in group.links), key=lambda label: (len(label), label)))
+            links = ", ".join(
+                sorted(
+                    (labels[link] for link in group.links), key=lambda label: (len(label), label)
+                )
+            )
             entries.append(
-                (f"{assur.roman(group.assur_class or 0) or 'G'}({links})", Ink("key", tint.line, fill=tint.fill))
+                (
+                    f"{assur.roman(group.assur_class or 0) or 'G'}({links})",
+                    Ink("key", tint.line, fill=tint.fill),
+                )
             )
         return entries

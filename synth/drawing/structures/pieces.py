@@ -10,7 +10,9 @@ from synth.drawing.structures.layout import Plan, lay_out
 
 class Pieces(NamedTuple):
     points: tuple[complex, ...]  # those asked for, then the free ends and elbows
-    of: dict[int, list[tuple[int, ...]]]  # each body as a bar or an anticlockwise polygon, then its arms
+    of: dict[
+        int, list[tuple[int, ...]]
+    ]  # each body as a bar or an anticlockwise polygon, then its arms
     legs: dict[int, complex]
 
 

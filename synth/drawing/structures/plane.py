@@ -36,7 +36,9 @@ class Plane:
     around: list[list[int]]
     roles: list[Role]
     feet: dict[int, int] = field(default_factory=dict)
-    base: list[int] = field(default_factory=list)  # the pairs that stand on the base line, right to left
+    base: list[int] = field(
+        default_factory=list
+    )  # the pairs that stand on the base line, right to left
 
     @classmethod
     def from_rotation(cls, rotation: Rotation, bodies: int, points: int) -> "Plane":
@@ -103,7 +105,9 @@ class Plane:
             if role == Role.LINK:
                 yield from itertools.pairwise(body + body[:1] if len(body) > 2 else body)
 
-    def symmetries(self, outer: list[Dart], colours: Sequence[int]) -> list[tuple[int, bool, list[int]]]:
+    def symmetries(
+        self, outer: list[Dart], colours: Sequence[int]
+    ) -> list[tuple[int, bool, list[int]]]:
         """The turns and reflections that keep the outer face: (where its first point goes, mirrored, point images)."""
         size = len(outer)
         kinds = [(self.roles[body], len(self.bodies[body])) for body, _ in outer]
@@ -119,16 +123,24 @@ class Plane:
                         found.append((place, mirrored, images))
         return found
 
-    def _extend(self, source: Dart, target: Dart, sense: int, colours: Sequence[int]) -> list[int] | None:
+    def _extend(
+        self, source: Dart, target: Dart, sense: int, colours: Sequence[int]
+    ) -> list[int] | None:
         images, pending = {source: target}, [source]
         while pending:
             body, point = pending.pop()
             body2, point2 = images[body, point]
             corners, corners2 = self.bodies[body], self.bodies[body2]
             star, star2 = self.around[point], self.around[point2]
-            if len(corners) != len(corners2) or len(star) != len(star2) or self.roles[body] != self.roles[body2]:
+            if (
+                len(corners) != len(corners2)
+                or len(star) != len(star2)
+                or self.roles[body] != self.roles[body2]
+            ):
                 return None
-            if point < len(colours) and (point2 >= len(colours) or colours[point] != colours[point2]):
+            if point < len(colours) and (
+                point2 >= len(colours) or colours[point] != colours[point2]
+            ):
                 return None
             for dart, image in (
                 ((body, _next(corners, point, 1)), (body2, _next(corners2, point2, sense))),
@@ -148,7 +160,12 @@ class Plane:
         Unseen vertices triangulate the faces, which makes the graph 3-connected as the theorem needs.
         """
         size = len(self.around)
-        edges = [(corners[k - 1], p) for corners in self.bodies for k, p in enumerate(corners) if len(corners) > 1]
+        edges = [
+            (corners[k - 1], p)
+            for corners in self.bodies
+            for k, p in enumerate(corners)
+            if len(corners) > 1
+        ]
         for face in [*(face for face in self.faces if face is not outer), outer]:
             rim = [point for _, point in face]
             if face is outer or len(set(rim)) < len(rim):
@@ -169,14 +186,23 @@ class Plane:
             laplacian = np.zeros((size, size))
             laplacian[ends[:, 0], ends[:, 1]] = laplacian[ends[:, 1], ends[:, 0]] = -weights
             laplacian.flat[:: size + 1] = -laplacian.sum(axis=1)
-            xy = np.vstack([np.linalg.solve(laplacian[:free, :free], -laplacian[:free, free:] @ circle), circle])
+            xy = np.vstack(
+                [
+                    np.linalg.solve(laplacian[:free, :free], -laplacian[:free, free:] @ circle),
+                    circle,
+                ]
+            )
             lengths = np.hypot(*(xy[ends[:, 0]] - xy[ends[:, 1]]).T)
             if lengths.min() > 0.02 / size:
                 break
             # Nested parts shrink exponentially. Any positive weights keep the theorem, so slacken the short edges.
-            weights = np.maximum(weights * np.clip(lengths * math.sqrt(size), 0.1, 1.0) ** 0.5, 1e-9)
+            weights = np.maximum(
+                weights * np.clip(lengths * math.sqrt(size), 0.1, 1.0) ** 0.5, 1e-9
+            )
         xy = xy[: len(self.around)]
-        return np.ascontiguousarray(xy * (0.55 * math.sqrt(len(xy)) / np.hypot(*xy.T).max()), dtype=np.float64)
+        return np.ascontiguousarray(
+            xy * (0.55 * math.sqrt(len(xy)) / np.hypot(*xy.T).max()), dtype=np.float64
+        )
 
 
 def _next(cycle: list[int], item: int, step: int) -> int:

@@ -31,7 +31,9 @@ def embeddings(graph: Rotation, limit: int) -> list[Rotation]:
     edges = _edges_of(graph)
     if not _is_planar(edges):
         return []
-    if len(graph) <= 120 and (found := list(itertools.islice(_add_ears({}, _ears(graph), [SEARCH_BUDGET]), limit))):
+    if len(graph) <= 120 and (
+        found := list(itertools.islice(_add_ears({}, _ears(graph), [SEARCH_BUDGET]), limit))
+    ):
         return found
     # The search over ears gives many embeddings of a small graph, but it can lose its way in a large one.
     import networkx as nx
@@ -48,7 +50,9 @@ def _ears(graph: Rotation) -> list[list[int]]:
         ear = [start, unused[start][0]]
         before, queue = {ear[1]: start}, [ear[1]]
         for node in queue if ear[1] not in placed else ():
-            end = next((other for other in unused[node] if other in placed and other != before[node]), None)
+            end = next(
+                (other for other in unused[node] if other in placed and other != before[node]), None
+            )
             if end is not None:
                 ear = [end, node]
                 while ear[-1] != start:
@@ -89,7 +93,10 @@ def _add_ears(rotation: Rotation, ears: list[list[int]], budget: list[int]) -> I
             choices = [{start: opened, end: [ear[-2]]}]
         else:
             choices = [
-                {start: opened, end: [*rotation[end][: other + 1], ear[-2], *rotation[end][other + 1 :]]}
+                {
+                    start: opened,
+                    end: [*rotation[end][: other + 1], ear[-2], *rotation[end][other + 1 :]],
+                }
                 for other in _corners_in_face(rotation, start, place, end)
             ]
         for choice in choices:
@@ -111,7 +118,10 @@ def _corners_in_face(rotation: Rotation, start: int, place: int, wanted: int) ->
 
 def _is_planar(edges: Sequence[tuple[int, int]]) -> bool:
     numbers: dict[int, int] = {}
-    numbered = [(numbers.setdefault(a, len(numbers)), numbers.setdefault(b, len(numbers)), 0) for a, b in edges]
+    numbered = [
+        (numbers.setdefault(a, len(numbers)), numbers.setdefault(b, len(numbers)), 0)
+        for a, b in edges
+    ]
     return blocks_and_planarity(Graph.of(len(numbers), numbered))[1]
 
 
@@ -145,7 +155,9 @@ def planar_part(order: Sequence[tuple[int, int]]) -> Rotation:
             closing.append((a, b))
         else:
             tree.append((a, b))
-            piece = {node: piece[a] if label == piece[b] else label for node, label in piece.items()}
+            piece = {
+                node: piece[a] if label == piece[b] else label for node, label in piece.items()
+            }
     _keep_planar(tree, closing)
     return _graph_of(tree)
 
@@ -154,7 +166,10 @@ def opened_out(graph: Rotation, first: int | None) -> Rotation:
     """An embedding of a planar graph with as many nodes on one face as a greedy choice finds, `first` among them."""
     outside, edges = max(graph) + 1, _edges_of(graph)
     # Strings of simple links come first: they take most room if they are left inside.
-    nodes = sorted(graph, key=lambda node: (node != first, sum(len(graph[other]) for other in (node, *graph[node]))))
+    nodes = sorted(
+        graph,
+        key=lambda node: (node != first, sum(len(graph[other]) for other in (node, *graph[node]))),
+    )
     _keep_planar(edges, [(node, outside) for node in nodes])
     [rotation] = embeddings(_graph_of(edges), 1)
     return {node: [other for other in rotation[node] if other != outside] for node in graph}

@@ -3,9 +3,9 @@
 import itertools
 from collections.abc import Iterator, Sequence
 
+from synth.drawing.figure import MEDIUM, THIN, Figure, Ink, Path, Shape, Text
 from synth.drawing.structures import symbols
 from synth.drawing.structures.columns import DRUM, SHAFT, Column, Stop, Train
-from synth.drawing.figure import MEDIUM, THIN, Figure, Ink, Path, Shape, Text
 from synth.drawing.structures.labels import Room, Spot
 from synth.drawing.structures.look import COLOURS, PLAIN, Look
 from synth.model.gearing import Gearing
@@ -26,30 +26,50 @@ Span = tuple[float, float]
 def _depths(spans: dict[Stop, Span]) -> dict[Stop, int]:
     """How many nested spans lie round each one."""
     return {
-        stop: sum(other != stop and start <= low and high <= end for other, (start, end) in spans.items())
+        stop: sum(
+            other != stop and start <= low and high <= end for other, (start, end) in spans.items()
+        )
         for stop, (low, high) in spans.items()
     }
 
 
 def _middle(columns: Sequence[Column], links: Sequence[int]) -> int:
     """Twice the place halfway along the columns that meet the links."""
-    places = [place for place, column in enumerate(columns) if any(stop.link in links for stop in column.stops)]
+    places = [
+        place
+        for place, column in enumerate(columns)
+        if any(stop.link in links for stop in column.stops)
+    ]
     return min(places, default=0) + max(places, default=0)
 
 
 class Section:
     def __init__(self, structure: Structure, look: Look, train: Train, gearing: Gearing) -> None:
-        self.structure, self.look, self.holders, self.rims = structure, look, train.holders, gearing.rims
+        self.structure, self.look, self.holders, self.rims = (
+            structure,
+            look,
+            train.holders,
+            gearing.rims,
+        )
         self.fixed = set(gearing.fixed if structure.frame is None else [structure.frame])
         # The input on the left, or else the suns, as is usual.
-        lean = sum((2 * place + 1 - len(train.columns)) * column.wheels for place, column in enumerate(train.columns))
+        lean = sum(
+            (2 * place + 1 - len(train.columns)) * column.wheels
+            for place, column in enumerate(train.columns)
+        )
         self.led_out = set(range(structure.size))
         if "input" in gearing.roles and "output" in gearing.roles:
             self.led_out = gearing.terminals | self.fixed
-            lean = _middle(train.columns, gearing.roles["input"]) - _middle(train.columns, gearing.roles["output"])
+            lean = _middle(train.columns, gearing.roles["input"]) - _middle(
+                train.columns, gearing.roles["output"]
+            )
         self.columns = train.columns[::-1] if lean > 0 else train.columns
-        central = dict.fromkeys(column.stops[0].link for column in self.columns if column.stops[0].level == SHAFT)
-        central |= dict.fromkeys(column.stops[-1].link for column in self.columns if column.stops[-1].level == DRUM)
+        central = dict.fromkeys(
+            column.stops[0].link for column in self.columns if column.stops[0].level == SHAFT
+        )
+        central |= dict.fromkeys(
+            column.stops[-1].link for column in self.columns if column.stops[-1].level == DRUM
+        )
         self.tints = [PLAIN] * structure.size
         for link, tint in zip(central if look.colour else (), itertools.cycle(COLOURS)):
             self.tints[link] = tint
@@ -69,10 +89,14 @@ class _Painting:
                     self.spans[part] = self.spans.get(part, (place * pitch,))[0], place * pitch
         self.spots: dict[int, list[Spot]] = {link: [] for link in range(section.structure.size)}
         self.ends = self._lead_out()
-        shafts, drums = ({s: span for s, span in self.spans.items() if s.level == side} for side in (SHAFT, DRUM))
+        shafts, drums = (
+            {s: span for s, span in self.spans.items() if s.level == side} for side in (SHAFT, DRUM)
+        )
         self.heights = {stop: 0.13 + STEP * depth for stop, depth in _depths(shafts).items()}
         floor = max(self.heights.values(), default=0) + 0.34 - RADII[0]
-        self.heights |= {stop: floor + 2 * RADII[0] * stop.level for stop in self.spans if stop.axis is not None}
+        self.heights |= {
+            stop: floor + 2 * RADII[0] * stop.level for stop in self.spans if stop.axis is not None
+        }
         for drum in sorted(drums, key=lambda stop: drums[stop][1] - drums[stop][0]):
             low, high = drums[drum]
             self.heights[drum] = max(
@@ -85,7 +109,9 @@ class _Painting:
     def _lead_out(self) -> dict[Stop, int]:
         """Lengthen each shaft that nothing encloses to the nearer end of the train, under those in its way."""
         shafts = {stop: span for stop, span in self.spans.items() if stop.level == SHAFT}
-        free = sorted((stop for stop, depth in _depths(shafts).items() if not depth), key=shafts.__getitem__)
+        free = sorted(
+            (stop for stop, depth in _depths(shafts).items() if not depth), key=shafts.__getitem__
+        )
         free = [stop for stop in free if stop.link in self.section.led_out]
         width = self.pitch * (len(self.section.columns) - 1)
         left = sum(sum(shafts[stop]) < width for stop in free[:-1])
@@ -114,8 +140,12 @@ class _Painting:
         own = rims.get((planet.link, next(stop.link for stop in column.stops if stop != planet)))
         if own is None or not own.teeth:
             return RADII[self.stepped.get(planet, 0) % len(RADII)]
-        counts = sorted({rim.teeth for (link, _), rim in rims.items() if link == planet.link}, reverse=True)
-        return RADII[0] - (RADII[0] - min(RADII)) * counts.index(own.teeth) / max(1, len(counts) - 1)
+        counts = sorted(
+            {rim.teeth for (link, _), rim in rims.items() if link == planet.link}, reverse=True
+        )
+        return RADII[0] - (RADII[0] - min(RADII)) * counts.index(own.teeth) / max(
+            1, len(counts) - 1
+        )
 
     def _wheels(self, x: float, column: Column) -> Iterator[Shape]:
         planets = [stop for stop in column.stops if stop.axis is not None]
@@ -145,12 +175,18 @@ class _Painting:
     def _lengthwise(self, stop: Stop) -> Iterator[Shape]:
         (low, high), y = self.spans[stop], self.heights[stop] * 1j
         if stop.axis is None or stop.link == self.section.holders[stop.axis]:
-            hubs = [span for part, span in self.spans.items() if part != stop and part.axis == stop.axis is not None]
+            hubs = [
+                span
+                for part, span in self.spans.items()
+                if part != stop and part.axis == stop.axis is not None
+            ]
             low = min([low, *(span[0] - HUB.real - 0.07 for span in hubs)])
             high = max([high, *(span[1] + HUB.real + 0.07 for span in hubs)])
             if low < high:
                 yield self._line(stop.link, low + y, high + y)
-            self.spots[stop.link].append(Spot((low + high) / 2 + y, 1j, 0.05 if stop.level == DRUM else -0.1))
+            self.spots[stop.link].append(
+                Spot((low + high) / 2 + y, 1j, 0.05 if stop.level == DRUM else -0.1)
+            )
             if stop in self.ends:
                 side = self.ends[stop]
                 end = (high if side > 0 else low) + y
@@ -163,7 +199,12 @@ class _Painting:
                 self.spots[stop.link].append(Spot(middle + 0.08j * side, side * 1j, 1))
         else:
             tint = self.section.tints[stop.link]
-            corners = (low - HUB + y, high + HUB.conjugate() + y, high + HUB + y, low - HUB.conjugate() + y)
+            corners = (
+                low - HUB + y,
+                high + HUB.conjugate() + y,
+                high + HUB + y,
+                low - HUB.conjugate() + y,
+            )
             yield Path(corners, Ink("hub", tint.line, MEDIUM, tint.fill), closed=True)
 
     def finish(self, labels: Sequence[str]) -> tuple[Figure, int]:

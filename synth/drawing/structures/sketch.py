@@ -5,16 +5,30 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from synth.drawing.figure import (
+    MEDIUM,
+    THICK,
+    WHITE,
+    Figure,
+    Ink,
+    Path,
+    Shape,
+    Text,
+    arc,
+    mean,
+    placed,
+    unit,
+)
 from synth.drawing.structures import symbols
 from synth.drawing.structures.bridges import bridges
 from synth.drawing.structures.energy import SKETCH
-from synth.drawing.figure import MEDIUM, THICK, WHITE, Figure, Ink, Path, Shape, Text, arc, mean, placed, unit
 from synth.drawing.structures.labels import Room, Spot, around, beside
 from synth.drawing.structures.look import Look, Palette, hangs_free
 from synth.drawing.structures.pieces import Pieces, arrange
 from synth.drawing.structures.symbols import BLOCK, LOBE, LOBE_DEPTH, ROD
-from synth.structure.joint import PAIR_CLASS, Joint
+from synth.structure.joint import Joint
 from synth.structure.model import Structure
+from synth.structure.pair_types import HINGE, PAIR_CLASS, SLIDER
 
 SLANT = 0.6  # the sine of the least angle between a guide and a link that leaves its block
 
@@ -32,14 +46,20 @@ def _sites(structure: Structure, blocks: Iterable[int]) -> list[Site]:
     """Those of `blocks` that have just a slider and a hinge shrink to a point, as long as no other link must."""
     sites = [Site(joint.links, joint) for joint in structure.joints]
     for link in blocks:
-        own = sorted((site.joint.type, place) for place, site in enumerate(sites) if link in site.links)
-        if link == structure.frame or [kind for kind, _ in own] != ["P", "R"]:
+        own = sorted(
+            (site.joint.type, place) for place, site in enumerate(sites) if link in site.links
+        )
+        if link == structure.frame or [kind for kind, _ in own] != [SLIDER, HINGE]:
             continue
         slider, pin = sites[own[0][1]], sites[own[1][1]]
         guide = sum(slider.links) - link
         pinned = [other for other in pin.links if other != link]
         beside_guide = {other for site in sites if guide in site.links for other in site.links}
-        if slider.pin is None and (guide == structure.frame or beside_guide.isdisjoint(pinned)) and guide not in pinned:
+        if (
+            slider.pin is None
+            and (guide == structure.frame or beside_guide.isdisjoint(pinned))
+            and guide not in pinned
+        ):
             sites[own[0][1]] = Site((guide, *pinned), slider.joint, link, pin.joint)
             del sites[own[1][1]]
     return sites
@@ -57,7 +77,9 @@ class Sketch:
             jammed = {
                 site.block
                 for point, site in enumerate(self.sites)
-                if site.block is not None and site.links[0] != self.frame and not self.passes(site.links[0], point)
+                if site.block is not None
+                and site.links[0] != self.frame
+                and not self.passes(site.links[0], point)
             }
             if not jammed:
                 break
@@ -66,7 +88,9 @@ class Sketch:
     def _arrange(self) -> Pieces:
         if self.structure.embedding:
             stars = [site.links for site in self.sites]
-            return arrange(dict(enumerate(self.structure.embedding)), SKETCH, frame=self.frame, around=stars)
+            return arrange(
+                dict(enumerate(self.structure.embedding)), SKETCH, frame=self.frame, around=stars
+            )
         bodies: dict[int, list[int]] = {}
         for point, site in enumerate(self.sites):
             for link in site.links:
@@ -77,9 +101,15 @@ class Sketch:
         """The directions in which a link leaves a point; one for a bar or a support, two for a plate."""
         if link == self.frame:
             return [self.pieces.legs[point]]
-        points, piece = self.pieces.points, next(piece for piece in self.pieces.of[link] if point in piece)
+        points, piece = (
+            self.pieces.points,
+            next(piece for piece in self.pieces.of[link] if point in piece),
+        )
         place = piece.index(point)
-        return [unit(points[other] - points[point]) for other in {piece[place - 1], piece[place + 1 - len(piece)]}]
+        return [
+            unit(points[other] - points[point])
+            for other in {piece[place - 1], piece[place + 1 - len(piece)]}
+        ]
 
     def passes(self, link: int, point: int) -> bool:
         """Whether a link is a bar that can run on through a block at this point, clear of the other links there."""
@@ -92,7 +122,7 @@ class Sketch:
         return len(along) == 1 and all(min(rays) > SLANT or max(rays) < -SLANT for rays in slants)
 
     def paint(self, labels: Sequence[str], spread: float) -> tuple[Figure, int]:
-        hinges_only = all(site.joint.type == "R" for site in self.sites)
+        hinges_only = all(site.joint.type == HINGE for site in self.sites)
         return _Painting(self, spread * (1 if hinges_only else 1.3)).finish(labels)
 
 
@@ -101,15 +131,19 @@ class _Painting:
         self.sketch, self.structure, self.tints = sketch, sketch.structure, sketch.palette.tints
         self.points = [point * spread for point in sketch.pieces.points]
         self.pieces, self.legs = sketch.pieces.of, sketch.pieces.legs
-        self.ends: dict[tuple[int, int], complex] = {}  # where a link stops short of a point, to meet its sign
-        self.guides: dict[int, tuple[complex, complex]] = {}  # the centre and the axis of each slider block
+        self.ends: dict[
+            tuple[int, int], complex
+        ] = {}  # where a link stops short of a point, to meet its sign
+        self.guides: dict[
+            int, tuple[complex, complex]
+        ] = {}  # the centre and the axis of each slider block
         self.under: list[Shape] = []
         self.over: list[Shape] = []
         self.spots: dict[int, list[Spot]] = {}
         for point, site in enumerate(sketch.sites):
-            if site.joint.type == "P":
+            if site.joint.type == SLIDER:
                 self._slider(point, site)
-            elif site.joint.type == "R":
+            elif site.joint.type == HINGE:
                 self._support(point)
                 self.over += symbols.hinge(self.points[point], len(site.links))
             elif self.structure.family == 3:
@@ -127,15 +161,22 @@ class _Painting:
     def _support(self, point: int) -> None:
         if point in self.legs:
             at, down = self.points[point], self.legs[point]
-            self.under += [symbols.outer_stub(at, down)] if self.sketch.group else symbols.pedestal(at, down)
+            self.under += (
+                [symbols.outer_stub(at, down)] if self.sketch.group else symbols.pedestal(at, down)
+            )
             self._name_frame(at + 0.25 * down, down, 0.2)
 
     def _name_frame(self, at: complex, down: complex, half: float) -> None:
         if self.sketch.frame is not None and not self.sketch.group:
-            merit = -0.05 * down.imag - 0.002 * at.real - half / 2  # the narrowest sign is a hinge's
+            merit = (
+                -0.05 * down.imag - 0.002 * at.real - half / 2
+            )  # the narrowest sign is a hinge's
             self.spots.setdefault(self.sketch.frame, []).extend(
                 (
-                    *(Spot(at + down * (0.02 + side * half), down * side, merit + 0.03) for side in (-1j, 1j)),
+                    *(
+                        Spot(at + down * (0.02 + side * half), down * side, merit + 0.03)
+                        for side in (-1j, 1j)
+                    ),
                     Spot(at + 0.08 * down, down, merit),
                 )
             )
@@ -147,7 +188,11 @@ class _Painting:
         else:
             guide, rider = sorted(
                 site.links,
-                key=lambda link: (link != sketch.frame, not sketch.passes(link, point), -len(sketch.rays(link, point))),
+                key=lambda link: (
+                    link != sketch.frame,
+                    not sketch.passes(link, point),
+                    -len(sketch.rays(link, point)),
+                ),
             )
         rod = Ink("guide", self.tints[guide].line, THICK)
         if guide == sketch.frame:
@@ -155,7 +200,11 @@ class _Painting:
         elif sketch.passes(guide, point):
             self._support(point)
             axis = -self._towards(guide, point)
-            side = axis * 1j * math.copysign(1, (self._towards(sum(site.links[:2]) - guide, point) / axis).imag)
+            side = (
+                axis
+                * 1j
+                * math.copysign(1, (self._towards(sum(site.links[:2]) - guide, point) / axis).imag)
+            )
             self.under.append(Path((at, at + 1.2 * ROD * axis), rod))
         else:
             # The guide is a flat face across the end of its link, and the block sits on it.
@@ -172,12 +221,24 @@ class _Painting:
             # A pinned bar lies over the block, which tells it from the guide under it.
             for link in site.links[1:]:
                 if link != sketch.frame and len(rays := sketch.rays(link, point)) == 1:
-                    self.over.append(Path((at, at + ROD * rays[0]), Ink("guide", self.tints[link].line, THICK)))
-            self.over += (disc._replace(radius=0.7 * disc.radius) for disc in symbols.hinge(at, len(site.pin.links)))
+                    self.over.append(
+                        Path((at, at + ROD * rays[0]), Ink("guide", self.tints[link].line, THICK))
+                    )
+            self.over += (
+                disc._replace(radius=0.7 * disc.radius)
+                for disc in symbols.hinge(at, len(site.pin.links))
+            )
             sides = [side] if guide == sketch.frame else [side, -side]
             self.spots[rider] = [
-                Spot(at + axis * along + BLOCK.imag * way, unit(way + slope * along * axis), -abs(along) * slope / 8)
-                for along, slope in ((0, 0), *((end * BLOCK.real, slope) for end in (1, -1) for slope in (4, 8, 14)))
+                Spot(
+                    at + axis * along + BLOCK.imag * way,
+                    unit(way + slope * along * axis),
+                    -abs(along) * slope / 8,
+                )
+                for along, slope in (
+                    (0, 0),
+                    *((end * BLOCK.real, slope) for end in (1, -1) for slope in (4, 8, 14)),
+                )
                 for way in sides
             ] + [spot._replace(merit=-0.6) for spot in around(at, ROD)]
 
@@ -205,7 +266,9 @@ class _Painting:
                 self.over.append(symbols.lobe(at, back, self._plate(link, "pair")))
             elif self.sketch.group:
                 self.under.append(
-                    symbols.lobe(at, back, symbols.OUTER._replace(dashes=(0.03, 0.045)))._replace(closed=False)
+                    symbols.lobe(at, back, symbols.OUTER._replace(dashes=(0.03, 0.045)))._replace(
+                        closed=False
+                    )
                 )
                 self.under.append(symbols.outer_stub(at, back))
             else:
@@ -234,24 +297,38 @@ class _Painting:
             for joint in (site.joint, site.pin)
             if joint is not None and set(pair) <= set(joint.links)
         )
-        if joint.type == "P":
+        if joint.type == SLIDER:
             at, axis = self.guides[point]
             choices = [
                 placed(at, axis, [along + sense * (0.11 * k - 0.22) + across for k in range(5)])
-                for across in ((0.16j, 0.26j) if point in self.legs else (0.24j, -0.24j, 0.34j, -0.34j))
+                for across in (
+                    (0.16j, 0.26j) if point in self.legs else (0.24j, -0.24j, 0.34j, -0.34j)
+                )
                 for along, sense in ((0, 1), (0.42, 1), (-0.42, -1))
             ]
         else:
-            turning = [link for link in pair[::-1] if link in site.links and link != self.sketch.frame]
+            turning = [
+                link for link in pair[::-1] if link in site.links and link != self.sketch.frame
+            ]
             rays = self.sketch.rays(turning[0], point) if turning else [-self.legs[point]]
             middle, half = cmath.phase(sum(rays)), abs(cmath.phase(rays[0] / rays[-1])) / 2
             choices = [
-                arc(self.points[point], radius, middle - sense * (half + 0.4), middle + sense * (half + 0.85))
+                arc(
+                    self.points[point],
+                    radius,
+                    middle - sense * (half + 0.4),
+                    middle + sense * (half + 0.85),
+                )
                 for radius in (0.37, 0.29)
                 for sense in (1, -1)
             ]
         return symbols.arrow(
-            max(choices, key=lambda line: round(sum(min(gap, 0.1) for gap in room.clearances(line)) / len(line), 2))
+            max(
+                choices,
+                key=lambda line: round(
+                    sum(min(gap, 0.1) for gap in room.clearances(line)) / len(line), 2
+                ),
+            )
         )
 
     def finish(self, labels: Sequence[str]) -> tuple[Figure, int]:

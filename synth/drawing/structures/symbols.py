@@ -4,7 +4,20 @@ import cmath
 import math
 from collections.abc import Iterator
 
-from synth.drawing.figure import BLACK, MEDIUM, THIN, WHITE, Disc, Ink, Path, Shape, Text, arc, placed, unit
+from synth.drawing.figure import (
+    BLACK,
+    MEDIUM,
+    THIN,
+    WHITE,
+    Disc,
+    Ink,
+    Path,
+    Shape,
+    Text,
+    arc,
+    placed,
+    unit,
+)
 from synth.structure.assur import roman
 
 HINGE = 0.07
@@ -52,7 +65,9 @@ def outer_stub(at: complex, down: complex) -> Shape:
 
 
 def block(at: complex, axis: complex, ink: Ink) -> Shape:
-    return Path(placed(at, axis, (BLOCK, -BLOCK.conjugate(), -BLOCK, BLOCK.conjugate())), ink, closed=True)
+    return Path(
+        placed(at, axis, (BLOCK, -BLOCK.conjugate(), -BLOCK, BLOCK.conjugate())), ink, closed=True
+    )
 
 
 def lobe(at: complex, back: complex, ink: Ink) -> Path:

@@ -15,7 +15,9 @@ def lower(energy: Energy, lifted: tuple[tuple[int, int], ...], steps: int) -> En
     plane = energy.plane
     for body, point in lifted:
         for other in plane.bodies[body]:
-            energy.springs.extend((point, other, 1.3, energy.style.stretch / len(plane.bodies[body])))
+            energy.springs.extend(
+                (point, other, 1.3, energy.style.stretch / len(plane.bodies[body]))
+            )
         plane.bodies[body].append(point)
         plane.around[point].append(body)
     energy.relax(2 * steps, 1e-3)
@@ -32,7 +34,11 @@ def unfold(plane: Plane, style: Style, steps: int) -> Energy:
     import networkx as nx
 
     graph = nx.Graph([*plane.sides(), *plane.feet.items()])
-    order = [point for part in nx.connected_components(graph) for point in nx.dfs_preorder_nodes(graph, min(part))]
+    order = [
+        point
+        for part in nx.connected_components(graph)
+        for point in nx.dfs_preorder_nodes(graph, min(part))
+    ]
     points = [0j] * len(order)
     for place, point in enumerate(order):
         points[point] = cmath.rect(math.sqrt(len(order)), 2 * math.pi * place / len(order))
@@ -67,14 +73,19 @@ def _make_convex(body: list[int], points: list[complex]) -> None:
 
 def _turns(body: list[int], points: list[complex]) -> Iterator[float]:
     for k, point in enumerate(body):
-        yield ((points[body[k - 1]] - points[body[k - 2]]).conjugate() * (points[point] - points[body[k - 1]])).imag
+        yield (
+            (points[body[k - 1]] - points[body[k - 2]]).conjugate()
+            * (points[point] - points[body[k - 1]])
+        ).imag
 
 
 def buried(energy: Energy) -> int:
     """How many points lie inside a polygon, and how many sides start into one from its corner."""
     points = [complex(x, y) for x, y in energy.xy.tolist()]
     probes = points + [
-        points[a] + 0.01 * (points[b] - points[a]) for side in energy.plane.sides() for a, b in (side, side[::-1])
+        points[a] + 0.01 * (points[b] - points[a])
+        for side in energy.plane.sides()
+        for a, b in (side, side[::-1])
     ]
     at = np.array(probes)
     found = 0
@@ -82,5 +93,7 @@ def buried(energy: Energy) -> int:
         if len(body) > 2:
             corners = at[body]
             sides = np.roll(corners, -1) - corners
-            found += int(((sides.conjugate() * (at[:, None] - corners)).imag > 1e-9).all(axis=1).sum())
+            found += int(
+                ((sides.conjugate() * (at[:, None] - corners)).imag > 1e-9).all(axis=1).sum()
+            )
     return found

@@ -1,18 +1,18 @@
 """From a structure to the figure of one of its views."""
 
-import warnings
-
-from synth.drawing.structures.columns import arrange_train
+from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.drawing.figure import Figure, printable
+from synth.drawing.structures.columns import arrange_train
 from synth.drawing.structures.graph import Graph
 from synth.drawing.structures.labels import Painter, add_key, fit
 from synth.drawing.structures.look import Look, Palette
 from synth.drawing.structures.section import Section
 from synth.drawing.structures.sketch import Sketch
-from synth._base.errors import InputError, SynthWarning
 from synth.model.gearing import BARE, Gearing
 from synth.structure.embedding import is_plane
 from synth.structure.model import Structure
+from synth.structure.pair_types import MESH
 
 VIEWS = ("sketch", "graph", "section")
 MAX_LINKS = 200
@@ -37,14 +37,20 @@ def picture(structure: Structure, view: str | None, look: Look, gearing: Gearing
         if figure := figure_of(structure, choice, look, gearing):
             return figure
         if gearing.rims and not view:
-            message = "found no half-section with these suns and rings, so the train is drawn as a graph"
-            warnings.warn(message, SynthWarning, stacklevel=4)
-    if "G" not in structure.pair_types:
+            message = (
+                "found no half-section with these suns and rings, so the train is drawn as a graph"
+            )
+            note(message)
+    if MESH not in structure.pair_types:
         raise InputError("only a gear train has a half-section; use the view sketch or graph")
-    raise InputError("found no half-section of this train that is free of crossings; use the view graph")
+    raise InputError(
+        "found no half-section of this train that is free of crossings; use the view graph"
+    )
 
 
-def figure_of(structure: Structure, view: str, look: Look, gearing: Gearing = BARE) -> Figure | None:
+def figure_of(
+    structure: Structure, view: str, look: Look, gearing: Gearing = BARE
+) -> Figure | None:
     """None for a half-section that cannot be laid out."""
     if structure.size > MAX_LINKS or len(structure.edges) > MAX_PAIRS:
         raise InputError(
@@ -56,7 +62,11 @@ def figure_of(structure: Structure, view: str, look: Look, gearing: Gearing = BA
     # Drawing the canonical form gives isomorphic structures one picture; only the labels are the user's.
     numbered = structure.replace(names=range(structure.size)).canonical()
     numbers = list(numbered.names or ())
-    names = [_shortened(structure.names[int(number)]) for number in numbers] if structure.names else numbers
+    names = (
+        [_shortened(structure.names[int(number)]) for number in numbers]
+        if structure.names
+        else numbers
+    )
     gearing = gearing.renumbered({int(number): link for link, number in enumerate(numbers)})
     if structure.frame is not None:  # a frame that the user names goes over the file's roles
         gearing = gearing._replace(roles={})
@@ -72,13 +82,18 @@ def figure_of(structure: Structure, view: str, look: Look, gearing: Gearing = BA
     if look.labels and view != "section":
         add_key(figure, Palette(numbered, look).key(names))
     if look.labels:
-        roles = [f"{role}: {', '.join(names[link] for link in links)}" for role, links in gearing.roles.items()]
+        roles = [
+            f"{role}: {', '.join(names[link] for link in links)}"
+            for role, links in gearing.roles.items()
+        ]
         add_key(figure, [(entry, None) for entry in roles])
     figure.title = f"{view.capitalize()} of {structure.id}"
     return figure
 
 
-def _painter(structure: Structure, view: str, look: Look, names: list[str], gearing: Gearing) -> Painter | None:
+def _painter(
+    structure: Structure, view: str, look: Look, names: list[str], gearing: Gearing
+) -> Painter | None:
     if view == "section":
         train = arrange_train(structure, names, gearing)
         return Section(structure, look, train, gearing).paint if train else None

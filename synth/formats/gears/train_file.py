@@ -2,11 +2,10 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
 from typing import Any
 
+from synth._base.checks import did_you_mean, excerpt, whole
 from synth._base.errors import InputError
-from synth.formats.text import excerpt
 from synth.gears import arguments
 from synth.gears.arguments import MOST_PLANETS, Record
 from synth.gears.design import (
@@ -55,19 +54,28 @@ def describe(design: Design) -> Record:
 def to_toml(tables: Record) -> str:
     """The tables of `describe`, a wheel to a line as one would type them. JSON's lists and strings are TOML's too."""
     text = json.dumps
-    lines = [f"{key} = {text(value)}" for key, value in tables.items() if not isinstance(value, Mapping)]
+    lines = [
+        f"{key} = {text(value)}" for key, value in tables.items() if not isinstance(value, Mapping)
+    ]
     lines += ["", "[wheels]"]
     lines += [
         f"{text(name)} = {{ link = {text(wheel['link'])}, teeth = {wheel['teeth']} }}"
         for name, wheel in tables["wheels"].items()
     ]
-    lines += ["", "[planets]", *(f"{text(link)} = {count}" for link, count in tables["planets"].items())]
+    lines += [
+        "",
+        "[planets]",
+        *(f"{text(link)} = {count}" for link, count in tables["planets"].items()),
+    ]
     return "\n".join(lines) + "\n"
 
 
 def _design(table: Mapping[str, Any]) -> Design:
     _known_keys(table, _KEYS, "")
-    axes = [[_name(link, "axes") for link in axis] for axis in _rows(table, "axes", "the links on each axis")]
+    axes = [
+        [_name(link, "axes") for link in axis]
+        for axis in _rows(table, "axes", "the links on each axis")
+    ]
     links = tuple(dict.fromkeys(link for axis in axes for link in axis))
     if len(links) > MOST_LINKS:
         raise InputError(f"a train may have {MOST_LINKS} links at most, not {len(links)}")
@@ -78,17 +86,25 @@ def _design(table: Mapping[str, Any]) -> Design:
     meshes, efficiencies = [], {}
     for number, row in enumerate(_rows(table, "meshes", "the two wheels of each mesh")):
         if len(row) > 3:
-            raise InputError(f"meshes: mesh {number + 1} must be two wheels and, if you wish, an efficiency")
+            raise InputError(
+                f"meshes: mesh {number + 1} must be two wheels and, if you wish, an efficiency"
+            )
         names = [_name(name, "meshes") for name in row[:2]]
         for name in names:
             if name not in wheels and name not in links:
-                raise InputError(f"meshes: there is no wheel or link {excerpt(name)}{_near(name, [*wheels, *links])}")
+                raise InputError(
+                    f"meshes: there is no wheel or link {excerpt(name)}{did_you_mean(name, [*wheels, *links])}"
+                )
             wheels.setdefault(name, Wheel(name, links.index(name) if name in links else 0))
         if wheels[names[0]].link == wheels[names[1]].link:
-            raise InputError(f"meshes: {names[0]} and {names[1]} are on one link, so they cannot mesh")
+            raise InputError(
+                f"meshes: {names[0]} and {names[1]} are on one link, so they cannot mesh"
+            )
         meshes.append((list(wheels).index(names[0]), list(wheels).index(names[1])))
         if len(row) == 3:
-            efficiencies[number] = arguments.number(f"the efficiency of mesh {number + 1}", row[2], 0.01, 1)
+            efficiencies[number] = arguments.number(
+                f"the efficiency of mesh {number + 1}", row[2], 0.01, 1
+            )
     if idle := set(range(len(wheels))).difference(*meshes):
         raise InputError(f"wheels: {list(wheels)[min(idle)]} is in no mesh")
     if len({wheel.teeth is None for wheel in wheels.values()}) > 1:
@@ -97,19 +113,33 @@ def _design(table: Mapping[str, Any]) -> Design:
 
     duty = Duty().amended(links, **{key: table.get(key) for key in _DUTY})
     counts = {
-        links_named("planets", name, links)[0]: arguments.whole(f"planets.{name}", count, 1, MOST_PLANETS)
+        links_named("planets", name, links)[0]: whole(count, f"planets.{name}", 1, MOST_PLANETS)
         for name, count in _table(table, "planets").items()
     }
     numbered = tuple(tuple(map(links.index, axis)) for axis in axes)
-    train = Train(links, numbered, tuple(wheels.values()), tuple(meshes), main_axis(numbered, duty.terminals, counts))
+    train = Train(
+        links,
+        numbered,
+        tuple(wheels.values()),
+        tuple(meshes),
+        main_axis(numbered, duty.terminals, counts),
+    )
     check_structure(train.structure)
     check_meshes(train)
-    return Design(train, _set_counts(train, counts), duty, efficiencies, str(table.get("name", "")).strip() or None)
+    return Design(
+        train,
+        _set_counts(train, counts),
+        duty,
+        efficiencies,
+        str(table.get("name", "")).strip() or None,
+    )
 
 
 def _set_counts(train: Train, counts: Mapping[int, int]) -> tuple[int, ...]:
     if central := [link for link in train.axes[train.main] if link in counts]:
-        raise InputError(f"planets: {train.links[central[0]]} turns on the main axis, so it is no planet")
+        raise InputError(
+            f"planets: {train.links[central[0]]} turns on the main axis, so it is no planet"
+        )
     train.wheel_axes  # noqa: B018 (refuses a wheel on two axes while the file's name is at hand)
     found = []
     for planets in planet_sets(train):
@@ -125,31 +155,39 @@ def _wheel(name: str, entry: object, links: Sequence[str]) -> Wheel:
     fields = entry if isinstance(entry, Mapping) else {"teeth": entry}
     _known_keys(fields, ("link", "teeth", "internal"), f"wheels.{name}.")
     if "link" not in fields and name not in links:
-        raise InputError(f'wheels.{name} is not named after a link, so it needs link = "…"{_near(name, links)}')
-    (link,) = links_named(f"wheels.{name}", _name(fields.get("link", name), f"wheels.{name}.link"), links)
+        raise InputError(
+            f'wheels.{name} is not named after a link, so it needs link = "…"{did_you_mean(name, links)}'
+        )
+    (link,) = links_named(
+        f"wheels.{name}", _name(fields.get("link", name), f"wheels.{name}.link"), links
+    )
     teeth = signed_teeth(f"the teeth of {name}", fields["teeth"]) if "teeth" in fields else None
     negative = teeth is not None and teeth < 0
     internal = fields.get("internal", negative)
     if not isinstance(internal, bool) or (negative and not internal):
-        raise InputError(f"wheels.{name}.internal must be true or false, and negative teeth are internal")
+        raise InputError(
+            f"wheels.{name}.internal must be true or false, and negative teeth are internal"
+        )
     return Wheel(name, link, internal, teeth and abs(teeth))
 
 
 def _known_keys(table: Mapping[str, Any], keys: Sequence[str], prefix: str) -> None:
     for key in table:
         if key not in keys:
-            hint = _near(str(key), keys) or f"; the keys are {', '.join(keys)}"
+            hint = did_you_mean(str(key), keys) or f"; the keys are {', '.join(keys)}"
             raise InputError(f"unknown key {excerpt(f'{prefix}{key}')}{hint}")
-
-
-def _near(word: str, known: Sequence[str]) -> str:
-    return "".join(f"; did you mean {match!r}?" for match in get_close_matches(word[:100].lower(), known, 1))
 
 
 def _rows(table: Mapping[str, Any], key: str, meaning: str) -> Sequence[Sequence[object]]:
     rows = table.get(key)
-    if not (isinstance(rows, list | tuple) and rows and all(isinstance(r, list | tuple) and len(r) > 1 for r in rows)):
-        raise InputError(f'{key} must list {meaning}, above the first [table], as in {key} = [["a", "b"], ["b", "c"]]')
+    if not (
+        isinstance(rows, list | tuple)
+        and rows
+        and all(isinstance(r, list | tuple) and len(r) > 1 for r in rows)
+    ):
+        raise InputError(
+            f'{key} must list {meaning}, above the first [table], as in {key} = [["a", "b"], ["b", "c"]]'
+        )
     if len(rows) > MOST_LINKS:
         raise InputError(f"a train may have {MOST_LINKS} {key} at most, not {len(rows)}")
     return rows
@@ -159,7 +197,9 @@ def _table(table: Mapping[str, Any], key: str) -> dict[str, Any]:
     entries = table.get(key, {})
     if not isinstance(entries, Mapping):
         raise InputError(f"{key} must be a table: a line [{key}], then name = value for each")
-    if misplaced := [name for name, value in entries.items() if name in _KEYS and isinstance(value, str | list)]:
+    if misplaced := [
+        name for name, value in entries.items() if name in _KEYS and isinstance(value, str | list)
+    ]:
         raise InputError(f"{misplaced[0]} has fallen into [{key}]; move it above the first [table]")
     return {_name(name, key): value for name, value in entries.items()}
 

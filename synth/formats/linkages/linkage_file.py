@@ -9,8 +9,11 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NoReturn
 
+from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError
 from synth.formats.linkages import pyslvs
+from synth.formats.linkages.load_table import read_curve
+from synth.formats.text import Source, parse_toml, read_text, source_name
 from synth.model.linkage import (
     GROUND,
     METRES,
@@ -22,22 +25,28 @@ from synth.model.linkage import (
     Mass,
     is_number,
     length_ends,
-    near_miss,
 )
-from synth.formats.linkages.load_table import read_curve
-from synth.formats.text import Source, excerpt, parse_toml, read_text, source_name
+from synth.structure.pair_types import HINGE, SLIDER
 
 MAX_JOINTS = 2000
 RESERVED = (GROUND, "shaking")
 """Columns of forces start with these."""
 
 _JOINT_KEYS = {
-    "R": ("at",),
-    "P": ("at", "axis"),
+    HINGE: ("at",),
+    SLIDER: ("at", "axis"),
     "slot": ("at", "axis"),
     "gear": ("centres", "teeth", "pressure_angle", "flank"),
 }
-_TYPE_WORDS = {"hinge": "R", "revolute": "R", "pin": "R", "slider": "P", "prismatic": "P", "rp": "slot", "mesh": "gear"}
+_TYPE_WORDS = {
+    "hinge": HINGE,
+    "revolute": HINGE,
+    "pin": HINGE,
+    "slider": SLIDER,
+    "prismatic": SLIDER,
+    "rp": "slot",
+    "mesh": "gear",
+}
 
 
 class _Table:
@@ -45,14 +54,16 @@ class _Table:
 
     def __init__(self, values: object, place: str, keys: Sequence[str] | None = None) -> None:
         if not isinstance(values, Mapping):
-            raise InputError(f"{place}: expected a table of keys and values, found {excerpt(values)}")
+            raise InputError(
+                f"{place}: expected a table of keys and values, found {excerpt(values)}"
+            )
         self.values: Mapping[str, Any] = values
         self.place = place
         for key in values:
             if not isinstance(key, str) or not key.strip():
                 raise InputError(f"{place}: {key!r} is no name")
             if keys is not None and key not in keys:
-                hint = near_miss(key, list(keys), listing="the keys are")
+                hint = did_you_mean(key, list(keys), listing="the keys are")
                 if key in ("name", "gravity", "length_unit"):
                     hint = "; it belongs at the top of the file, above the first [table]"
                 raise InputError(f"{place}: unknown key {excerpt(key)}{hint}")
@@ -89,7 +100,9 @@ class _Table:
     def point(self, key: str, default: Any = None) -> complex:
         return complex(*self.two(key, "[x, y]", default))
 
-    def curve(self, key: str, folder: Path | None, unit: str | None) -> tuple[tuple[float, float], ...]:
+    def curve(
+        self, key: str, folder: Path | None, unit: str | None
+    ) -> tuple[tuple[float, float], ...]:
         value = self.get(key, ())
         if isinstance(value, str):
             try:
@@ -97,7 +110,10 @@ class _Table:
             except InputError as error:
                 self.fail(key, str(error))
         if not isinstance(value, list | tuple) or (key in self.values and not value):
-            self.fail(key, f"expected a list of [input, factor] or the name of a table, found {excerpt(value)}")
+            self.fail(
+                key,
+                f"expected a list of [input, factor] or the name of a table, found {excerpt(value)}",
+            )
         points = tuple(self._two(key, point, "[input, factor]") for point in value)
         for (before, _), (after, _) in pairwise(points):
             if after < before:
@@ -112,7 +128,11 @@ class _Table:
 
     def names(self, key: str, default: Sequence[str] | None = None) -> tuple[str, ...]:
         value = self.get(key, default)
-        if not isinstance(value, list | tuple) or not value or not all(isinstance(x, str) and x.strip() for x in value):
+        if (
+            not isinstance(value, list | tuple)
+            or not value
+            or not all(isinstance(x, str) and x.strip() for x in value)
+        ):
             self.fail(key, f"expected a list of names in quotes, found {excerpt(value)}")
         names = tuple(name.strip() for name in value)
         if len(set(names)) < len(names):
@@ -121,7 +141,10 @@ class _Table:
 
     def known(self, key: str, name: str, what: str, names: Sequence[str]) -> str:
         if name not in names:
-            self.fail(key, f"there is no {what} {excerpt(name)}{near_miss(name, list(names), listing='choose from')}")
+            self.fail(
+                key,
+                f"there is no {what} {excerpt(name)}{did_you_mean(name, list(names), listing='choose from')}",
+            )
         return name
 
     def table(self, key: str, keys: Sequence[str] | None = None, default: Any = None) -> "_Table":
@@ -129,13 +152,18 @@ class _Table:
 
     def tables(self, key: str, keys: Sequence[str]) -> Iterator["_Table"]:
         entries = self.get(key, ())
-        for number, entry in enumerate(entries if isinstance(entries, list | tuple) else [entries], 1):
+        for number, entry in enumerate(
+            entries if isinstance(entries, list | tuple) else [entries], 1
+        ):
             yield _Table(entry, f"{self.at(key)}[{number}]", keys)
 
 
 def looks_like(text: str) -> bool:
     """Whether clean text is a linkage's TOML file."""
-    return re.search(r"^\s*(\[\s*joints\s*[\].]|joints\s*[=.])", text, re.MULTILINE | re.IGNORECASE) is not None
+    return (
+        re.search(r"^\s*(\[\s*joints\s*[\].]|joints\s*[=.])", text, re.MULTILINE | re.IGNORECASE)
+        is not None
+    )
 
 
 def load(source: Source) -> Linkage:
@@ -149,7 +177,9 @@ def parse(text: str, name: str, folder: Path | None = None) -> Linkage:
         return from_tables(_from_pyslvs(pyslvs.parse(text, name)), name, folder)
     if not text.strip():
         raise InputError(f"{name} is empty")
-    if not looks_like(text) and not re.search(r"^\s*(\[+\s*[A-Za-z]|[\w-]+\s*=)", text, re.MULTILINE):
+    if not looks_like(text) and not re.search(
+        r"^\s*(\[+\s*[A-Za-z]|[\w-]+\s*=)", text, re.MULTILINE
+    ):
         raise InputError(
             f"{name} is no linkage file, since it has no [joints]. If it holds a structure, make one from it with: "
             f"synth dimension {shlex.quote(name)} --frame LINK"
@@ -161,10 +191,10 @@ def _from_pyslvs(found: Sequence[pyslvs.PyslvsJoint]) -> dict[str, Any]:
     joints: dict[str, Any] = {}
     for number, joint in enumerate(found):
         name, links = f"P{number}", list(joint.links)
-        if joint.type == "R" or len(links) == 1:
+        if joint.type == HINGE or len(links) == 1:
             joints[name] = {"links": links, "at": joint.at}
             continue
-        kind = "P" if joint.type == "P" else "slot"
+        kind = SLIDER if joint.type == SLIDER else "slot"
         joints[name] = {"links": links[:2], "at": joint.at, "type": kind, "axis": joint.angle}
         if len(links) > 2:
             joints[f"{name}_pin"] = {"links": links[1:], "at": joint.at}
@@ -176,17 +206,23 @@ def from_tables(tables: object, name: str, folder: Path | None) -> Linkage:
     keys = ("name", "gravity", "length_unit", "joints", "lengths", "links", "loads", "inputs")
     top = _Table(tables, name.replace(": ", ":"), keys)
     joints = _joints(top.table("joints"))
-    moving = list(dict.fromkeys(link for joint in joints.values() for link in joint.links if link != GROUND))
+    moving = list(
+        dict.fromkeys(link for joint in joints.values() for link in joint.links if link != GROUND)
+    )
     unit = (
-        top.known("length_unit", top.text("length_unit"), "unit", list(METRES)) if "length_unit" in top.values else None
+        top.known("length_unit", top.text("length_unit"), "unit", list(METRES))
+        if "length_unit" in top.values
+        else None
     )
     inputs = _inputs(top, joints)
-    along = unit if inputs and joints[inputs[0].joint].type == "P" else "deg" if inputs else None
+    along = unit if inputs and joints[inputs[0].joint].type == SLIDER else "deg" if inputs else None
     return Linkage(
         joints=tuple(joints.values()),
         lengths=_lengths(top.table("lengths", default={}), joints),
         masses=tuple(_masses(top.table("links", default={}), moving)),
-        loads=tuple(_load(table, moving, folder, along) for table in top.tables("loads", Load._fields)),
+        loads=tuple(
+            _load(table, moving, folder, along) for table in top.tables("loads", Load._fields)
+        ),
         inputs=inputs,
         name=top.text("name", ""),
         gravity=top.point("gravity", (0, 0)),
@@ -196,13 +232,17 @@ def from_tables(tables: object, name: str, folder: Path | None) -> Linkage:
 
 def _joints(table: _Table) -> dict[str, LinkageJoint]:
     if len(table.values) > MAX_JOINTS:
-        raise InputError(f"{table.place}: {len(table.values)} joints are more than the limit of {MAX_JOINTS}")
+        raise InputError(
+            f"{table.place}: {len(table.values)} joints are more than the limit of {MAX_JOINTS}"
+        )
     joints = {name: _joint(table, name) for name in table.values}
     links = list(dict.fromkeys(link for joint in joints.values() for link in joint.links))
     if GROUND not in links:
-        slips = [link for link in links if near_miss(link, [GROUND, "frame", "base"])]
+        slips = [link for link in links if did_you_mean(link, [GROUND, "frame", "base"])]
         hint = f"; should {excerpt(slips[0])} be called so?" if slips else ""
-        raise InputError(f"{table.place}: no joint is on the link {GROUND!r}, which is the frame{hint}")
+        raise InputError(
+            f"{table.place}: no joint is on the link {GROUND!r}, which is the frame{hint}"
+        )
     reached, before = {GROUND}, 0
     while len(reached) > before:
         before = len(reached)
@@ -211,8 +251,11 @@ def _joints(table: _Table) -> dict[str, LinkageJoint]:
                 reached.update(joint.links)
     for joint in joints.values():
         if joint.links[0] not in reached:
-            hint = near_miss(joint.links[0], [link for link in links if link in reached])
-            table.fail(f"{joint.name}.links", f"nothing joins link {excerpt(joint.links[0])} to the ground{hint}")
+            hint = did_you_mean(joint.links[0], [link for link in links if link in reached])
+            table.fail(
+                f"{joint.name}.links",
+                f"nothing joins link {excerpt(joint.links[0])} to the ground{hint}",
+            )
         for centre, link in zip(joint.centres, joint.links, strict=False):
             points = [other.name for other in joints.values() if other.is_point_of(link)]
             table.known(f"{joint.name}.centres", centre, f"hinge or point of {link} called", points)
@@ -225,32 +268,43 @@ def _joint(joints: _Table, name: str) -> LinkageJoint:
     if name in RESERVED:
         joints.fail(name, "columns of forces have this name; call the joint something else")
     table = joints.table(name, list(LinkageJoint._fields[1:]))
-    word = table.text("type", "R")
+    word = table.text("type", HINGE)
     kind = next((kind for kind in _JOINT_KEYS if kind.lower() == word.lower()), None)
     if kind is None:
         meant = _TYPE_WORDS.get(word.lower())
-        hint = f"; did you mean {meant!r}?" if meant else near_miss(word, _JOINT_KEYS, listing="the types are")
+        hint = (
+            f"; did you mean {meant!r}?"
+            if meant
+            else did_you_mean(word, _JOINT_KEYS, listing="the types are")
+        )
         table.fail("type", f"there is no type {excerpt(word)}{hint}")
     for key in table.values:
         if key not in ("links", "type", *_JOINT_KEYS[kind]):
             types = " or ".join(repr(other) for other, keys in _JOINT_KEYS.items() if key in keys)
             table.fail(key, f"goes with type = {types}, but this joint is of type {kind!r}")
     links = table.names("links")
-    if kind != "R" and len(links) != 2:
+    if kind != HINGE and len(links) != 2:
         table.fail("links", f"a joint of type {kind!r} joins two links, not {len(links)}")
     if kind != "gear":
-        return LinkageJoint(name, links, kind, table.point("at"), 0.0 if kind == "R" else table.number("axis"))
+        return LinkageJoint(
+            name, links, kind, table.point("at"), 0.0 if kind == HINGE else table.number("axis")
+        )
     centres, teeth = table.names("centres"), table.two("teeth", "one for each link")
     if len(centres) != 2:
         table.fail("centres", "name two points, one of each link")
     if 0 in teeth or max(teeth) < 0 or (min(teeth) < 0 and sum(teeth) >= 0):
-        table.fail("teeth", "a wheel needs teeth; one of the two may be internal (negative), and then has more")
+        table.fail(
+            "teeth",
+            "a wheel needs teeth; one of the two may be internal (negative), and then has more",
+        )
     angle, flank = table.number("pressure_angle", 20), table.number("flank", 1)
     if not 0 <= angle <= 45:
         table.fail("pressure_angle", f"must lie between 0 and 45 degrees, not at {angle:g}")
     if abs(flank) != 1:
         table.fail("flank", "must be 1 or -1")
-    return LinkageJoint(name, links, kind, centres=centres, teeth=teeth, pressure_angle=angle, flank=int(flank))
+    return LinkageJoint(
+        name, links, kind, centres=centres, teeth=teeth, pressure_angle=angle, flank=int(flank)
+    )
 
 
 def _lengths(table: _Table, joints: Mapping[str, LinkageJoint]) -> tuple[Length, ...]:
@@ -273,30 +327,49 @@ def _masses(links: _Table, moving: Sequence[str]) -> Iterator[Mass]:
         yield Mass(link, mass, inertia, table.point("centre", (0, 0)))
 
 
-def _load(table: _Table, moving: Sequence[str], folder: Path | None, input_unit: str | None) -> Load:
+def _load(
+    table: _Table, moving: Sequence[str], folder: Path | None, input_unit: str | None
+) -> Load:
     link = table.known("link", table.text("link"), "moving link", moving)
     if "force" not in table.values and "torque" not in table.values:
         raise InputError(f"{table.place}: a load needs a force or a torque")
     at, force = table.point("at", (0, 0)), table.point("force", (0, 0))
-    return Load(link, at, force, table.number("torque", 0), table.curve("scale", folder, input_unit))
+    return Load(
+        link, at, force, table.number("torque", 0), table.curve("scale", folder, input_unit)
+    )
 
 
 def _inputs(top: _Table, joints: Mapping[str, LinkageJoint]) -> tuple[Input, ...]:
     inputs: dict[str, Input] = {}
     for table in top.tables("inputs", (*Input._fields, "rpm")):
         joint = joints[table.known("joint", table.text("joint"), "joint", list(joints))]
-        if joint.type not in ("R", "P") or len(joint.links) < 2:
-            table.fail("joint", f"{joint.name} is no hinge or slider between two links, so it cannot be an input")
+        if joint.type not in (HINGE, SLIDER) or len(joint.links) < 2:
+            table.fail(
+                "joint",
+                f"{joint.name} is no hinge or slider between two links, so it cannot be an input",
+            )
         if joint.name in inputs:
             table.fail("joint", f"{joint.name} is an input already")
         links = table.names("links", joint.links)
-        if len(links) != 2 or not set(links) <= set(joint.links) or (len(joint.links) == 2 and links != joint.links):
+        if (
+            len(links) != 2
+            or not set(links) <= set(joint.links)
+            or (len(joint.links) == 2 and links != joint.links)
+        ):
             choice = f'links = ["{joint.links[0]}", "{joint.links[1]}"]'
-            table.fail("links", f"{joint.name} joins {', '.join(joint.links)}; name the two it drives, as in {choice}")
+            table.fail(
+                "links",
+                f"{joint.name} joins {', '.join(joint.links)}; name the two it drives, as in {choice}",
+            )
         speed = table.number("speed", 1)
         if "rpm" in table.values:
-            if "speed" in table.values or joint.type == "P":
-                table.fail("rpm", "a slider takes speed" if joint.type == "P" else "give speed or rpm, not both")
+            if "speed" in table.values or joint.type == SLIDER:
+                table.fail(
+                    "rpm",
+                    "a slider takes speed"
+                    if joint.type == SLIDER
+                    else "give speed or rpm, not both",
+                )
             speed = table.number("rpm") * math.pi / 30
         span = table.two("range", "[from, to]") if "range" in table.values else ()
         if span and span[0] >= span[1]:

@@ -5,6 +5,7 @@ import re
 from typing import Any
 
 from synth.model.linkage import Linkage, LinkageJoint
+from synth.structure.pair_types import HINGE
 
 
 def _plain(value: Any) -> Any:
@@ -20,8 +21,14 @@ def _given(**values: Any) -> dict[str, Any]:
 
 
 def _joint(joint: LinkageJoint) -> dict[str, Any]:
-    keys = {"R": ["at"], "gear": ["type", "centres", "teeth", "pressure_angle"] + ["flank"] * (joint.flank < 0)}
-    return {key: _plain(getattr(joint, key)) for key in ("links", *keys.get(joint.type, ["type", "at", "axis"]))}
+    keys = {
+        HINGE: ["at"],
+        "gear": ["type", "centres", "teeth", "pressure_angle"] + ["flank"] * (joint.flank < 0),
+    }
+    return {
+        key: _plain(getattr(joint, key))
+        for key in ("links", *keys.get(joint.type, ["type", "at", "axis"]))
+    }
 
 
 def to_tables(linkage: Linkage) -> dict[str, Any]:
@@ -31,12 +38,19 @@ def to_tables(linkage: Linkage) -> dict[str, Any]:
         gravity=linkage.gravity,
         joints={joint.name: _joint(joint) for joint in linkage.joints},
         lengths={f"{first}-{second}": _plain(value) for first, second, value in linkage.lengths},
-        links={link: _given(mass=mass, inertia=inertia, centre=at) for link, mass, inertia, at in linkage.masses},
+        links={
+            link: _given(mass=mass, inertia=inertia, centre=at)
+            for link, mass, inertia, at in linkage.masses
+        },
         loads=[
-            _given(**load._asdict()) | ({} if load.force or load.torque else {"torque": 0}) for load in linkage.loads
+            _given(**load._asdict()) | ({} if load.force or load.torque else {"torque": 0})
+            for load in linkage.loads
         ],
         inputs=[
-            _given(joint=drive.joint, links=drive.links != linkage.joint[drive.joint].links and drive.links)
+            _given(
+                joint=drive.joint,
+                links=drive.links != linkage.joint[drive.joint].links and drive.links,
+            )
             | {"speed": _plain(drive.speed)}
             | _given(acceleration=drive.acceleration, range=drive.range)
             for drive in linkage.inputs
@@ -62,7 +76,11 @@ def _entries(table: dict[str, Any]) -> list[str]:
 
 def to_toml(linkage: Linkage) -> str:
     tables = to_tables(linkage)
-    parts = [_entries({key: tables.pop(key) for key in ("name", "length_unit", "gravity") if key in tables})]
+    parts = [
+        _entries(
+            {key: tables.pop(key) for key in ("name", "length_unit", "gravity") if key in tables}
+        )
+    ]
     for key, table in tables.items():
         if isinstance(table, dict):
             parts.append([f"[{key}]", *_entries(table)])

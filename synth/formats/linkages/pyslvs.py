@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NoReturn
 
+from synth._base.checks import excerpt
 from synth._base.errors import InputError
-from synth.formats.text import excerpt
 
 GROUND = "ground"
 
@@ -41,7 +41,9 @@ class _Tokens:
             if match[1]:
                 yield match[1], line
             elif match[0].startswith("#[") and not match[0].endswith("#]"):
-                raise InputError(f"{self.name}, line {line}: the comment opened by #[ is not closed by #]")
+                raise InputError(
+                    f"{self.name}, line {line}: the comment opened by #[ is not closed by #]"
+                )
             else:
                 line += match[0].count("\n")
 
@@ -52,7 +54,9 @@ class _Tokens:
 
     def fail(self, expected: str) -> NoReturn:
         found = excerpt(self.next) if self.next else "the end of the text"
-        raise InputError(f"{self.name}, line {self.line}: expected {expected} in the Pyslvs expression, found {found}")
+        raise InputError(
+            f"{self.name}, line {self.line}: expected {expected} in the Pyslvs expression, found {found}"
+        )
 
     def expect(self, *tokens: str) -> None:
         for token in tokens:
@@ -89,7 +93,9 @@ def looks_like(text: str) -> bool:
     return [next(tokens, "").upper(), next(tokens, "")] == ["M", "["]
 
 
-def expressions(text: str, name: str = "the expression", line: int = 1) -> Iterator[list[PyslvsJoint]]:
+def expressions(
+    text: str, name: str = "the expression", line: int = 1
+) -> Iterator[list[PyslvsJoint]]:
     """The joints of each expression in clean text that starts at the given line."""
     tokens = _Tokens(text, name, line)
     while True:
@@ -143,7 +149,9 @@ def _joint(tokens: _Tokens) -> PyslvsJoint:
     if kind != "R" and len(numbers.get("A", ())) != 1:
         raise InputError(f"{place}: a {kind} joint needs A[angle], the direction of its guide")
     x, y = numbers["P"]
-    return PyslvsJoint(kind, tuple(links), (x, y), numbers["A"][0] if "A" in numbers else None, line)
+    return PyslvsJoint(
+        kind, tuple(links), (x, y), numbers["A"][0] if "A" in numbers else None, line
+    )
 
 
 def _skip_colour(tokens: _Tokens) -> None:

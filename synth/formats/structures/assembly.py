@@ -1,18 +1,19 @@
 """From a draft to a structure: settle the names of the links, check the pairs, and mark the frame and inputs."""
 
-import difflib
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
 
+from synth._base.checks import excerpt, nearest
 from synth._base.errors import InputError
 from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Name, Pair, Reading
-from synth.formats.text import excerpt, shown_name
-from synth.structure.joint import PAIR_CLASS, WEDGE_FAMILY, Joint
+from synth.formats.text import shown_name
+from synth.structure.joint import WEDGE_FAMILY, Joint
 from synth.structure.model import Structure
+from synth.structure.pair_types import HINGE, PAIR_CLASS, SLIDER
 
 Numbered = tuple[int, tuple[int, ...], str]
 """A pair with its links by position."""
@@ -47,12 +48,16 @@ def assemble(draft: Draft, reading: Reading, marks: Marks) -> Structure:
             pairs = _without_mirrors(pairs)
     joints = [Joint(links, kind) for _, links, kind in pairs]
     family = next(value for value in (marks.family, draft.family, 3) if value is not None)
-    if family == WEDGE_FAMILY and {"R", "P"} <= {joint.type for joint in joints}:
-        reading.note(draft.line, "wedge", "family 4 has sliders only, so the hinges were read as sliders")
+    if family == WEDGE_FAMILY and {HINGE, SLIDER} <= {joint.type for joint in joints}:
+        reading.note(
+            draft.line, "wedge", "family 4 has sliders only, so the hinges were read as sliders"
+        )
     frame, inputs = _places(names, joints, draft, reading, marks)
     embedding = draft.embedding if marks.frame is None and not marks.inputs else None
     try:
-        structure = Structure(joints, family=family, frame=frame, inputs=inputs, embedding=embedding, names=names)
+        structure = Structure(
+            joints, family=family, frame=frame, inputs=inputs, embedding=embedding, names=names
+        )
     except InputError as error:
         # The model knows neither lines nor names, so look for the fault again.
         _check_pairs(pairs, names, family, reading)
@@ -96,7 +101,9 @@ def _numbered(draft: Draft, reading: Reading) -> tuple[list[str], list[Numbered]
     given = dict.fromkeys(link for _, links, _ in draft.pairs for link in links)
     listed = draft.links
     reading.check_size(draft.line, links=len(given) // 2)
-    spelled = {link: link if type(link) is int else _spelling(link) for link in (*(listed or ()), *given)}
+    spelled = {
+        link: link if type(link) is int else _spelling(link) for link in (*(listed or ()), *given)
+    }
     if listed is not None:
         order = list(dict.fromkeys(spelled[link] for link in listed))
         if len(order) < len(listed):
@@ -111,7 +118,10 @@ def _numbered(draft: Draft, reading: Reading) -> tuple[list[str], list[Numbered]
     names = [str(name) for name in order]
     if "" in names or max(map(len, names)) > MAX_NAME:
         odd = "" if "" in names else max(names, key=len)
-        line = next((line for line, links, _ in draft.pairs if any(spelled[link] == odd for link in links)), draft.line)
+        line = next(
+            (line for line, links, _ in draft.pairs if any(spelled[link] == odd for link in links)),
+            draft.line,
+        )
         reading.fail(line, f"a link needs a name of 1 to {MAX_NAME} characters, not {excerpt(odd)}")
     position = {name: at for at, name in enumerate(order)}
     index = {link: position[name] for link, name in spelled.items()}.__getitem__
@@ -137,21 +147,33 @@ def _merge_lookalikes(spelled: dict[Name, Name], pairs: Sequence[Pair], reading:
             continue
         line = next(line for line, links, _ in pairs if link in links)
         both = f"{excerpt(earlier)} and {excerpt(name)}"
-        paired = any({earlier, name} <= {spelled[other] for other in links} for _, links, _ in pairs)
-        if not paired and (sum(map(str.isalpha, name)) > 2 or words.plain(name) != words.plain(earlier)):
+        paired = any(
+            {earlier, name} <= {spelled[other] for other in links} for _, links, _ in pairs
+        )
+        if not paired and (
+            sum(map(str.isalpha, name)) > 2 or words.plain(name) != words.plain(earlier)
+        ):
             spelled[link] = earlier
-            reading.note(line, "merged", f"{both} were read as one link; if they are two, use --exact-names")
+            reading.note(
+                line, "merged", f"{both} were read as one link; if they are two, use --exact-names"
+            )
         else:
-            reading.note(line, "alike", f"{both} were read as two links; if they are one, spell them alike")
+            reading.note(
+                line, "alike", f"{both} were read as two links; if they are one, spell them alike"
+            )
 
 
-def _check_pairs(pairs: Sequence[Numbered], names: Sequence[str], family: int, reading: Reading) -> None:
+def _check_pairs(
+    pairs: Sequence[Numbered], names: Sequence[str], family: int, reading: Reading
+) -> None:
     for line, links, kind in pairs:
         if len(set(links)) < len(links):
             twice = Counter(links).most_common(1)[0][0]
             reading.fail(line, f"link {shown_name(names[twice])} is paired with itself")
-        if len(links) > 2 and kind != "R":
-            reading.fail(line, f"only a hinge can join {len(links)} links; a pair of type {kind} joins two")
+        if len(links) > 2 and kind != HINGE:
+            reading.fail(
+                line, f"only a hinge can join {len(links)} links; a pair of type {kind} joins two"
+            )
         if PAIR_CLASS[kind] <= family:
             reading.fail(
                 line,
@@ -178,14 +200,18 @@ def _note_repeats(structure: Structure, pairs: Sequence[Numbered], reading: Read
     for at, (line, links, kind) in enumerate(pairs):
         earlier = seen.setdefault(frozenset(links), at)
         taken[earlier] += PAIR_CLASS[kind] - family
-        outer = structure.kind == "groups" and structure.frame in links and taken[earlier] <= 6 - family
+        outer = (
+            structure.kind == "groups" and structure.frame in links and taken[earlier] <= 6 - family
+        )
         if earlier != at and not outer:
             also = f" (also on line {pairs[earlier][0]})" * (pairs[earlier][0] != line)
             both = " and ".join(shown_name(names[link]) for link in links[:2])
             reading.note(line, "twice", f"links {both} are paired twice{also}; both pairs count")
 
 
-def _check_connected(pairs: Sequence[Numbered], names: Sequence[str], line: int, reading: Reading) -> None:
+def _check_connected(
+    pairs: Sequence[Numbered], names: Sequence[str], line: int, reading: Reading
+) -> None:
     neighbours: list[list[int]] = [[] for _ in names]
     for _, links, _ in pairs:
         for link in links:
@@ -213,7 +239,9 @@ def _check_connected(pairs: Sequence[Numbered], names: Sequence[str], line: int,
 
 def listing(names: Sequence[str], most: int = 12) -> str:
     """Names for a message."""
-    return ", ".join(map(shown_name, names[:most])) + (f" and {len(names) - most} more" if len(names) > most else "")
+    return ", ".join(map(shown_name, names[:most])) + (
+        f" and {len(names) - most} more" if len(names) > most else ""
+    )
 
 
 def _places(
@@ -224,7 +252,9 @@ def _places(
     wanted_inputs = marks.inputs or draft.inputs
     if wanted_frame is None:
         if wanted_inputs:
-            reading.fail(draft.line, f"inputs need a frame; name it with --frame, one of {listing(names)}")
+            reading.fail(
+                draft.line, f"inputs need a frame; name it with --frame, one of {listing(names)}"
+            )
         return None, []
     if (
         isinstance(draft.links, range)
@@ -232,7 +262,9 @@ def _places(
         and marks.frame is not None
         and str(marks.frame) != "0"
     ):
-        reading.note(draft.line, "from", "the links have no names, so they count from 0; see --number-from")
+        reading.note(
+            draft.line, "from", "the links have no names, so they count from 0; see --number-from"
+        )
     frame = _find(wanted_frame, names)
     if frame is None:
         reading.fail(draft.line, _no_link(wanted_frame, names, "the frame"))
@@ -242,8 +274,11 @@ def _places(
         kinds = {joint.type for joint in joints if a != b and a in joint.links and b in joint.links}
         if not kinds:
             reading.fail(draft.line, f"input {shown} is no pair of the structure")
-        if not kinds & {"R", "P"}:
-            reading.fail(draft.line, f"input {shown} is of type {min(kinds)}; an input is a hinge or a slider")
+        if not kinds & {HINGE, SLIDER}:
+            reading.fail(
+                draft.line,
+                f"input {shown} is of type {min(kinds)}; an input is a hinge or a slider",
+            )
         if (a, b) in inputs[:at] or (b, a) in inputs[:at]:
             reading.fail(draft.line, f"input {shown} is given twice")
     return frame, inputs
@@ -258,9 +293,11 @@ def _find(wanted: Name, names: Sequence[str]) -> int | None:
 
 
 def _no_link(wanted: Name, names: Sequence[str], role: str) -> str:
-    close = difflib.get_close_matches(str(wanted)[:MAX_NAME], names, 1)
+    close = nearest(wanted, names)
     hint = (
-        f"did you mean {excerpt(close[0])}?" if close and not close[0].isdigit() else f"the links are {listing(names)}"
+        f"did you mean {excerpt(close)}?"
+        if close and not close.isdigit()
+        else f"the links are {listing(names)}"
     )
     return f"there is no link {excerpt(wanted)} for {role}; {hint}"
 
@@ -271,15 +308,23 @@ def _input(
     """Two links, given as a pair or as ``A-B``, where the names may hold dashes too; one link pairs with the frame."""
     if isinstance(wanted, str | int):
         text = str(wanted)
-        cuts = [(text[: dash.start()], text[dash.end() :]) for dash in _DASH.finditer(text[: 2 * MAX_NAME])]
+        cuts = [
+            (text[: dash.start()], text[dash.end() :])
+            for dash in _DASH.finditer(text[: 2 * MAX_NAME])
+        ]
         alone = _find(text, names)
     else:
         text, cuts, alone = "-".join(map(str, wanted)), [(str(wanted[0]), str(wanted[1]))], None
     found = [
-        (a, b) for a, b in ((_find(a, names), _find(b, names)) for a, b in cuts) if a is not None and b is not None
+        (a, b)
+        for a, b in ((_find(a, names), _find(b, names)) for a, b in cuts)
+        if a is not None and b is not None
     ]
     if len(found) > 1:
-        reading.fail(line, f"input {excerpt(text)} can be split into two links in several ways; write it as A,B")
+        reading.fail(
+            line,
+            f"input {excerpt(text)} can be split into two links in several ways; write it as A,B",
+        )
     if found:
         return found[0]
     if alone is not None:

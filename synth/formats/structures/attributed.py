@@ -7,10 +7,11 @@ place among the inputs. A node may have a ``label`` and be the ``frame``. The gr
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from synth._base.checks import excerpt
 from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Pair, Reading
-from synth.formats.text import excerpt
 from synth.structure.model import Structure
+from synth.structure.pair_types import CLASS_TYPES, HINGE
 
 Attributes = dict[str, str]
 
@@ -26,9 +27,13 @@ class Graph:
 
 def to_draft(graph: Graph, reading: Reading) -> Draft:
     """The structure that a graph stands for."""
-    hinges: dict[str, list[str]] = {node: [] for node, data in graph.nodes.items() if data.get("kind") == "hinge"}
+    hinges: dict[str, list[str]] = {
+        node: [] for node, data in graph.nodes.items() if data.get("kind") == "hinge"
+    }
     labels = {
-        node: data.get("label") or data.get("name") or node for node, data in graph.nodes.items() if node not in hinges
+        node: data.get("label") or data.get("name") or node
+        for node, data in graph.nodes.items()
+        if node not in hinges
     }
     name = labels if len(set(labels.values())) == len(labels) else {node: node for node in labels}
     codes = {code for _, _, data in graph.edges if (code := _code(data))}
@@ -37,29 +42,37 @@ def to_draft(graph: Graph, reading: Reading) -> Draft:
     for line, ends, data in graph.edges:
         for end in ends:
             if end not in graph.nodes:
-                reading.fail(line, f"an edge ends at {excerpt(end)}, which is not a node of the graph")
+                reading.fail(
+                    line, f"an edge ends at {excerpt(end)}, which is not a node of the graph"
+                )
         links = tuple(name[end] for end in ends if end in name)
         if len(links) == 1 and len(ends) == 2:
             hinges[next(end for end in ends if end in hinges)].append(links[0])
             continue
         if len(links) < max(2, len(ends)):
             reading.fail(line, "an edge must join two links, or a link and a hinge")
-        kind = words.CLASS_TYPES.get(words.whole(data.get("class", "")) or 0) if not _code(data) else None
+        kind = CLASS_TYPES.get(words.whole(data.get("class", "")) or 0) if not _code(data) else None
         pairs.append((line, links, kind or reading.pair_type(line, _code(data), codes)))
         if words.is_set(data.get("input")):
             inputs.append((words.whole(data["input"]) or 0, links))
     for node, links_on_it in hinges.items():
         if len(links_on_it) < 2:
             reading.fail(graph.line, f"hinge {excerpt(node)} joins fewer than two links")
-        pairs.append((graph.line, tuple(links_on_it), "R"))
+        pairs.append((graph.line, tuple(links_on_it), HINGE))
         for pair in graph.nodes[node].get("drives", "").split():
             ends = tuple(pair.split("/"))
             if len(ends) != 2 or not all(end in name for end in ends):
-                reading.fail(graph.line, f"hinge {excerpt(node)} drives {excerpt(pair)}, which is no pair of nodes")
+                reading.fail(
+                    graph.line,
+                    f"hinge {excerpt(node)} drives {excerpt(pair)}, which is no pair of nodes",
+                )
             inputs.append((len(graph.edges), tuple(name[end] for end in ends)))
     frames = [name[node] for node in name if words.is_set(graph.nodes[node].get("frame"))]
     if len(frames) > 1:
-        reading.fail(graph.line, f"both {excerpt(frames[0])} and {excerpt(frames[1])} are marked as the frame")
+        reading.fail(
+            graph.line,
+            f"both {excerpt(frames[0])} and {excerpt(frames[1])} are marked as the frame",
+        )
     return Draft(
         graph.line,
         pairs,
@@ -75,7 +88,9 @@ def _code(data: Attributes) -> str:
     code = next((data[key] for key in ("pair_type", "joint", "pair", "type") if data.get(key)), "")
     if code.lower() in ("directed", "undirected"):
         code = ""
-    return code or (data["label"] if data.get("label") in ("P", "П", "p4", "p3", "p2", "p1") else "")
+    return code or (
+        data["label"] if data.get("label") in ("P", "П", "p4", "p3", "p2", "p1") else ""
+    )
 
 
 def from_structure(structure: Structure) -> Graph:
@@ -87,7 +102,11 @@ def from_structure(structure: Structure) -> Graph:
         graph.nodes[f"n{structure.frame}"]["frame"] = "true"
     inputs = dict(enumerate(structure.inputs, 1))
     for at, joint in enumerate(structure.joints):
-        driven = [place for place, pair in inputs.items() if set(pair) <= set(joint.links) and joint.type in "RP"]
+        driven = [
+            place
+            for place, pair in inputs.items()
+            if set(pair) <= set(joint.links) and joint.type in "RP"
+        ]
         if len(joint.links) == 2:
             data = {"type": joint.type} | ({"input": str(driven[0])} if driven else {})
             links = inputs.pop(driven[0]) if driven else joint.links
@@ -99,5 +118,7 @@ def from_structure(structure: Structure) -> Graph:
     return graph
 
 
-def _spokes(hinge: str, links: tuple[int, ...]) -> Iterator[tuple[int, tuple[str, ...], Attributes]]:
+def _spokes(
+    hinge: str, links: tuple[int, ...]
+) -> Iterator[tuple[int, tuple[str, ...], Attributes]]:
     return ((0, (f"n{link}", hinge), {}) for link in links)

@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from synth._base.checks import excerpt
 from synth.formats.structures.draft import Reading
-from synth.formats.text import MAX_LINE, excerpt
+from synth.formats.text import MAX_LINE
 from synth.structure.checks import MAX_LINKS, MAX_PAIRS
 
 _CLOSE = {"[": "]", "(": ")", "{": "}"}
@@ -61,7 +62,9 @@ class Parser:
         while True:
             match = _TOKEN.match(self._text, self._at)
             assert match is not None
-            unfinished = match.end() == len(self._text) or (match[4] and self._text.find("\n", self._at) < 0)
+            unfinished = match.end() == len(self._text) or (
+                match[4] and self._text.find("\n", self._at) < 0
+            )
             if not unfinished or len(self._text) - self._at > MAX_LINE // 16:
                 break
             if not self._fill():
@@ -100,8 +103,12 @@ class Parser:
                 title, words = " ".join(words) or title, []
             elif sign in ("\n", ""):
                 numbers = sum(any(map(str.isdigit, word)) for word in words)
-                if words and (started or numbers == len(words) or numbers > 5):  # else it is a title
-                    self._reading.fail(line, f"expected a list in brackets, found {excerpt(' '.join(words))}")
+                if words and (
+                    started or numbers == len(words) or numbers > 5
+                ):  # else it is a title
+                    self._reading.fail(
+                        line, f"expected a list in brackets, found {excerpt(' '.join(words))}"
+                    )
                 if not sign:
                     return
                 words = []
@@ -164,7 +171,9 @@ class Parser:
     def _items(self, opening: str, items: Items, depth: int) -> Iterator[tuple[int, Any]]:
         """The elements up to the closing bracket, with a _Break where a row ends and a _Key before a value."""
         items.line = self._line
-        word: list[Any] = []  # held back, since the next sign may make it a key or a function's name
+        word: list[
+            Any
+        ] = []  # held back, since the next sign may make it a key or a function's name
         after_scalar = nested = False
         while True:
             line = self._line
@@ -201,13 +210,18 @@ class Parser:
                 self._reading.fail(items.line, f"the {opening!r} opened here is not closed")
             elif sign not in "\n;":
                 self._reading.fail(
-                    line, f"expected {_CLOSE[opening]!r} to close the {opening!r} of line {items.line}, found {sign!r}"
+                    line,
+                    f"expected {_CLOSE[opening]!r} to close the {opening!r} of line {items.line}, found {sign!r}",
                 )
 
     def _finished(self, items: Items, opening: str) -> Any:
         if not any(isinstance(item, _Key | _Break) for item in items):
             # np.int64(3) wraps one value.
-            return items[0] if opening == "(" and len(items) == 1 and isinstance(items[0], str) else items
+            return (
+                items[0]
+                if opening == "(" and len(items) == 1 and isinstance(items[0], str)
+                else items
+            )
         result, row = Items(), Items()
         mapping = {}
         result.line = items.line

@@ -7,10 +7,20 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from synth._base.errors import InputError
-from synth.formats.structures import dot, graph6, graphml, dimensioned as linkages, lists, matrix, pair_rows, pair_table, records
-from synth.formats.linkages import linkage_file, pyslvs
 from synth.formats import table, text
 from synth.formats.gears import trains
+from synth.formats.linkages import linkage_file, pyslvs
+from synth.formats.structures import dimensioned as linkages
+from synth.formats.structures import (
+    dot,
+    graph6,
+    graphml,
+    lists,
+    matrix,
+    pair_rows,
+    pair_table,
+    records,
+)
 from synth.formats.structures.draft import Draft, Reading
 from synth.formats.table import Row
 
@@ -28,15 +38,21 @@ _FOREIGN = {
     b"{\\rtf": "rich text; save it as plain text",
 }
 _GZIP = b"\x1f\x8b"
-_PYSLVS = re.compile(r"^[ \t]*(?:\w+ *[:=] *[\"']*)?(?=M\s*\[\s*(#|J\s*\[))", re.MULTILINE | re.IGNORECASE)
+_PYSLVS = re.compile(
+    r"^[ \t]*(?:\w+ *[:=] *[\"']*)?(?=M\s*\[\s*(#|J\s*\[))", re.MULTILINE | re.IGNORECASE
+)
 # A bracket that opens a line, or follows a title, "A =" or "np.array", and holds something other than plain words.
-_BRACKETS = re.compile(r"""^[ \t]*([^\[\](){}"\n]*[=:][ \t]*)?([\w.]*\()?[\[({](?![^\W\d][\w ]*[\])}])""", re.MULTILINE)
+_BRACKETS = re.compile(
+    r"""^[ \t]*([^\[\](){}"\n]*[=:][ \t]*)?([\w.]*\()?[\[({](?![^\W\d][\w ]*[\])}])""", re.MULTILINE
+)
 _LIST_IN_A_CELL = re.compile(r'"([\[(] ?[\[(].*[\])] ?[\])])"[,;\s]*')
 _CODED = re.compile(r"[\[({] ?[\[({]|^M ?\[|^\d+([ ,;-]+\d+){3}|^[01]{3,}$")
 _HEAD_LINES = 40
 
 
-def drafts(source: text.Source, reading: Reading, encoding: str | None) -> Iterator[tuple[Draft, Reading]]:
+def drafts(
+    source: text.Source, reading: Reading, encoding: str | None
+) -> Iterator[tuple[Draft, Reading]]:
     """Each structure of a file, and the reading that it came from: a workbook has one for each sheet."""
     first, chunks = _peek(text.byte_chunks(source))
     if first.startswith(_GZIP):
@@ -87,7 +103,9 @@ def _workbook(data: bytes, reading: Reading) -> Iterator[tuple[Draft, Reading]]:
             if head:
                 sheet.note(head[0].line, title, "this sheet holds no structure and was passed over")
             continue
-        found = _table(rest, sheet) if wide else _text(_as_text(rest), sheet)  # text pasted into one column
+        found = (
+            _table(rest, sheet) if wide else _text(_as_text(rest), sheet)
+        )  # text pasted into one column
         for draft in found:
             draft.title = draft.title or title
             yield draft, sheet
@@ -98,7 +116,14 @@ def _may_hold_structures(cells: list[str], wide: bool) -> bool:
     if any(_CODED.search(cell) or records.is_id(cell) for cell in cells) or graph6.is_file(cells):
         return True
     names = (
-        cells if wide else [word for cell in cells if len(parts := re.split(r"[\s,;-]+", cell)) < 5 for word in parts]
+        cells
+        if wide
+        else [
+            word
+            for cell in cells
+            if len(parts := re.split(r"[\s,;-]+", cell)) < 5
+            for word in parts
+        ]
     )
     return len(set(names)) < len(names)
 
@@ -116,7 +141,9 @@ def _text(pieces: Iterator[str], reading: Reading) -> Iterator[Draft]:
         head += piece
     pieces = itertools.chain([head], pieces)
     lines = text.split_lines(pieces, reading.name)
-    filled = (line.strip() for line in head.split("\n") if line.strip() and not table.is_comment(line))
+    filled = (
+        line.strip() for line in head.split("\n") if line.strip() and not table.is_comment(line)
+    )
     top = list(itertools.islice(filled, _HEAD_LINES))
     if reading.read_as == "graph6" or (reading.read_as is None and graph6.is_file(top)):
         return graph6.drafts(lines, reading)
@@ -130,7 +157,9 @@ def _text(pieces: Iterator[str], reading: Reading) -> Iterator[Draft]:
     if trains.looks_like(head):
         return trains.drafts(_whole(pieces, reading), reading)
     if _PYSLVS.search(start):
-        return linkages.from_pyslvs(_from(_PYSLVS, _whole(pieces, reading)).rstrip("\"' \n"), reading)
+        return linkages.from_pyslvs(
+            _from(_PYSLVS, _whole(pieces, reading)).rstrip("\"' \n"), reading
+        )
     if dot.START.search(start):
         return dot.drafts(lines, reading)
     if not start.startswith(("{", "[")) and records.has_ids(top):
@@ -174,7 +203,9 @@ def _table(rows: Iterator[Row], reading: Reading) -> Iterator[Draft]:
         rows = (Row(row.line, list(row.cells[0])) if _is_bits(row) else row for row in rows)
         return matrix.drafts(rows, reading)
     if reading.read_as in ("matrix", "triangle") or (
-        reading.read_as is None and not any(map(pair_table.heads_types, filled[:5])) and matrix.looks_like(filled)
+        reading.read_as is None
+        and not any(map(pair_table.heads_types, filled[:5]))
+        and matrix.looks_like(filled)
     ):
         return matrix.drafts(rows, reading)
     return pair_table.drafts(rows, reading)

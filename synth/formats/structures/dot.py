@@ -5,13 +5,17 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import IO, NoReturn
 
+from synth._base.checks import excerpt
 from synth.formats.structures import attributed
 from synth.formats.structures.attributed import Attributes, Graph
 from synth.formats.structures.draft import Draft, Reading
-from synth.formats.text import excerpt
 from synth.structure.model import Structure
+from synth.structure.pair_types import HINGE, SLIDER
 
-START = re.compile(r"""^\s*(strict\s+)?(di)?graph(\s+("[^"\n]*"|\w+))?\s*\{(?!\s*\{)""", re.IGNORECASE | re.MULTILINE)
+START = re.compile(
+    r"""^\s*(strict\s+)?(di)?graph(\s+("[^"\n]*"|\w+))?\s*\{(?!\s*\{)""",
+    re.IGNORECASE | re.MULTILINE,
+)
 _TOKEN = re.compile(r"""//.*|#.*|/\*|"(?:[^"\\]|\\.)*"|--|->|-?[\w.]+|\S""")
 _LAYOUT = {"layout": "neato", "overlap": "scale", "sep": "+12"}
 _SIGNS = frozenset(("--", "->", "", *"{}[];,=:"))
@@ -91,12 +95,14 @@ class _Parser:
             elif self._accept("}"):
                 defaults.pop()
             elif self.next.lower() in ("graph", "node", "edge"):
-                {"graph": graph.attributes, "edge": defaults[-1]}.get(self._take().lower(), {}).update(
-                    self._attributes()
-                )
+                {"graph": graph.attributes, "edge": defaults[-1]}.get(
+                    self._take().lower(), {}
+                ).update(self._attributes())
             elif not self._accept(";", ","):
                 self._statement(graph, defaults[-1])
-            self._reading.check_size(self.line, pairs=max(len(graph.edges), len(graph.nodes), len(defaults)) // 2)
+            self._reading.check_size(
+                self.line, pairs=max(len(graph.edges), len(graph.nodes), len(defaults)) // 2
+            )
         if strict:
             graph.edges = list({frozenset(edge[1]): edge for edge in graph.edges}.values())
         return graph
@@ -126,21 +132,40 @@ def _quoted(text: str) -> str:
 
 
 def _list(data: Attributes) -> str:
-    return " [" + ", ".join(f"{key}={_quoted(value)}" for key, value in data.items()) + "]" if data else ""
+    return (
+        " [" + ", ".join(f"{key}={_quoted(value)}" for key, value in data.items()) + "]"
+        if data
+        else ""
+    )
 
 
 def write(structures: Iterable[Structure], file: IO[str]) -> None:
     """A graph for each structure, styled so that Graphviz shows the frame, pair types and inputs."""
     for structure in structures:
         graph = attributed.from_structure(structure)
-        lines = [f"graph {_quoted(structure.id)} {{", f"  graph{_list(graph.attributes | _LAYOUT)};"]
+        lines = [
+            f"graph {_quoted(structure.id)} {{",
+            f"  graph{_list(graph.attributes | _LAYOUT)};",
+        ]
         for node, data in graph.nodes.items():
             look = (
-                {"shape": "point"} if "kind" in data else {"shape": "box", "style": "filled"} if "frame" in data else {}
+                {"shape": "point"}
+                if "kind" in data
+                else {"shape": "box", "style": "filled"}
+                if "frame" in data
+                else {}
             )
             lines.append(f"  {node}{_list(data | look)};")
         for _, (a, b), data in graph.edges:
-            kind = data.get("type", "R")
-            look = {} if kind == "R" else {"label": kind} if kind == "P" else {"label": kind, "style": "dashed"}
-            lines.append(f"  {a} -- {b}{_list(data | look | ({'penwidth': '3'} if 'input' in data else {}))};")
+            kind = data.get("type", HINGE)
+            look = (
+                {}
+                if kind == HINGE
+                else {"label": kind}
+                if kind == SLIDER
+                else {"label": kind, "style": "dashed"}
+            )
+            lines.append(
+                f"  {a} -- {b}{_list(data | look | ({'penwidth': '3'} if 'input' in data else {}))};"
+            )
         file.write("\n".join(lines) + "\n}\n")

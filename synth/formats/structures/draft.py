@@ -1,16 +1,17 @@
 """What every reader shares: the options and messages of one reading, and a structure before it is checked."""
 
-import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NoReturn, TypeAlias
 
-from synth._base.errors import InputError, SynthWarning
+from synth._base.checks import excerpt
+from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.formats.structures import words
 from synth.model.gearing import BARE, Gearing
-from synth.formats.text import excerpt
 from synth.structure.checks import MAX_LINKS, MAX_PAIRS
 from synth.structure.model import Structure
+from synth.structure.pair_types import CLASS_TYPES, HINGE
 
 Name: TypeAlias = str | int
 Pair: TypeAlias = tuple[int, tuple[Name, ...], str]
@@ -54,7 +55,7 @@ class Reading:
         """Warn once a topic, so that a million structures do not bring a million notes."""
         if topic not in self.noted:
             self.noted.add(topic)
-            warnings.warn(f"{self.name}, line {line}: {text}", SynthWarning, stacklevel=2)
+            note(f"{self.name}, line {line}: {text}")
 
     def check_size(self, line: int, *, links: int = 0, pairs: int = 0) -> None:
         if links > MAX_LINKS:
@@ -67,15 +68,17 @@ class Reading:
         value = words.whole(code)
         given = self.pair_codes.get(words.plain(code) if value is None else str(value))
         if given or value is None:
-            return given or words.pair_type("В" if code == "B" else code)  # typed on the wrong keyboard layout
+            return given or words.pair_type(
+                "В" if code == "B" else code
+            )  # typed on the wrong keyboard layout
         numbers = {words.whole(other) for other in codes} - {None}
         if value == 1 and (numbers == {1} or self.pair_codes):
-            return "R"
-        return words.CLASS_TYPES[value] if numbers in ({5}, {4, 5}) else None
+            return HINGE
+        return CLASS_TYPES[value] if numbers in ({5}, {4, 5}) else None
 
     def pair_type(self, line: int, code: str, codes: Collection[str]) -> str:
         """As ``code_type``, but no code is a hinge and an unclear one is an error."""
-        kind = self.code_type(code, codes) if code else "R"
+        kind = self.code_type(code, codes) if code else HINGE
         if kind is None and words.whole(code) is not None:
             self.fail(
                 line,

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
+from synth._base.checks import excerpt
 from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.formats.table import is_comment
-from synth.formats.text import excerpt
+from synth.structure.pair_types import HINGE
 
 _LINE = re.compile(r"(?:>>(?:graph6|sparse6|digraph6)<<)?([:;&]?)([?-~]*)")
 _BITS = {63 + value: format(value, "06b") for value in range(64)}
@@ -34,7 +35,9 @@ def is_file(lines: Sequence[str]) -> bool:
     """Whether the first lines of a file are graphs, or so like them that a fault in one is worth naming."""
     if any(map(looks_like, lines[:3])):
         return 2 * sum(" " in line or "," in line or ";" in line for line in lines) <= len(lines)
-    return bool(lines) and all(_LINE.fullmatch(line) and not line.isalpha() and line[0] not in "[{" for line in lines)
+    return bool(lines) and all(
+        _LINE.fullmatch(line) and not line.isalpha() and line[0] not in "[{" for line in lines
+    )
 
 
 @lru_cache(maxsize=8)
@@ -77,9 +80,16 @@ def drafts(lines: Iterable[tuple[int, str]], reading: Reading) -> Iterator[Draft
         match = _LINE.fullmatch(line)
         if match is None:
             # nauty's programs report on lines that start with >A and >Z.
-            if is_comment(line) or line.startswith((">A ", ">Z ")) or (not started and _is_title(line)):
+            if (
+                is_comment(line)
+                or line.startswith((">A ", ">Z "))
+                or (not started and _is_title(line))
+            ):
                 continue
-            reading.fail(at, f"{excerpt(line)} is not graph6 or sparse6, which use only the characters from ? to ~")
+            reading.fail(
+                at,
+                f"{excerpt(line)} is not graph6 or sparse6, which use only the characters from ? to ~",
+            )
         if match[1] in (";", "&"):
             reading.fail(at, "digraph6 and incremental sparse6 are not read; use graph6 or sparse6")
         if not match[2]:
@@ -89,11 +99,12 @@ def drafts(lines: Iterable[tuple[int, str]], reading: Reading) -> Iterator[Draft
         reading.check_size(at, links=size)
         if not match[1] and len(body) != _length(size):
             reading.fail(
-                at, f"graph6 for {size} links needs {_length(size)} characters after the size, not {len(body)}"
+                at,
+                f"graph6 for {size} links needs {_length(size)} characters after the size, not {len(body)}",
             )
         pairs: list[Pair] = []
         for links in (_sparse if match[1] else _dense)(size, body.translate(_BITS)):
-            pairs.append((at, links, "R"))
+            pairs.append((at, links, HINGE))
             if len(pairs) % 1024 == 0:
                 reading.check_size(at, pairs=len(pairs))
         yield Draft(at, pairs, links=range(size))

@@ -50,7 +50,9 @@ class _Handler:
         self._started, self._text = True, ""
         if tag == "key":
             self._key = attributes
-            self._keys[attributes.get("id", "")] = attributes.get("attr.name", attributes.get("id", "")).lower()
+            self._keys[attributes.get("id", "")] = attributes.get(
+                "attr.name", attributes.get("id", "")
+            ).lower()
         elif tag == "data":
             self._key = attributes
         elif tag == "graph":
@@ -66,7 +68,9 @@ class _Handler:
                     self._fail("two nodes have the same id")
             else:
                 keys = ("source", "target") if tag == "edge" else ()
-                graph.edges.append((line, tuple(self._need(tag, attributes, key) for key in keys), data))
+                graph.edges.append(
+                    (line, tuple(self._need(tag, attributes, key) for key in keys), data)
+                )
             self.reading.check_size(line, pairs=max(len(graph.edges), len(graph.nodes)) // 2)
         elif graph is not None and tag == "endpoint" and graph.edges:
             line, ends, data = graph.edges[-1]
@@ -128,7 +132,9 @@ _KEYS = (
 
 def write(structures: Iterable[Structure], file: IO[str]) -> None:
     """One document, with a ``<graph>`` for each structure."""
-    file.write('<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
+    file.write(
+        '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+    )
     for owner, name, kind in _KEYS:
         file.write(f'  <key id="{name}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>\n')
     for at, structure in enumerate(structures):
@@ -143,7 +149,8 @@ def write(structures: Iterable[Structure], file: IO[str]) -> None:
                 data["drives"] = data["drives"].replace("n", own + "n")
             lines.append(f'    <node id="{own}{node}">{_data(data)}</node>')
         lines += (
-            f'    <edge source="{own}{a}" target="{own}{b}">{_data(data)}</edge>' for _, (a, b), data in graph.edges
+            f'    <edge source="{own}{a}" target="{own}{b}">{_data(data)}</edge>'
+            for _, (a, b), data in graph.edges
         )
         file.write("\n".join(lines) + "\n  </graph>\n")
     file.write("</graphml>\n")

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from synth._base.checks import excerpt
 from synth.formats.structures import matrix, pair_rows, records, words
 from synth.formats.structures.brackets import Found, Parser
 from synth.formats.structures.draft import Draft, Reading
 from synth.formats.structures.records import list_row
 from synth.formats.table import Row
-from synth.formats.text import excerpt
+from synth.structure.pair_types import HINGE
 
 
 def drafts(pieces: Iterable[str], reading: Reading) -> Iterator[Draft]:
@@ -39,7 +40,9 @@ def drafts(pieces: Iterable[str], reading: Reading) -> Iterator[Draft]:
             draft.title = draft.title or title
             yield draft
     if len(loose) == 1 and len(loose[0].cells) != 2:
-        reading.fail(loose[0].line, f"expected a list of pairs, found {excerpt(', '.join(loose[0].cells))}")
+        reading.fail(
+            loose[0].line, f"expected a list of pairs, found {excerpt(', '.join(loose[0].cells))}"
+        )
     if loose:
         yield _from_rows(loose, reading)
 
@@ -51,15 +54,23 @@ def _is_pair(value: Any) -> bool:
 
 
 def _is_codes(value: Any) -> bool:
-    return isinstance(value, list) and bool(value) and all(isinstance(v, str) and records.is_id(v) for v in value)
+    return (
+        isinstance(value, list)
+        and bool(value)
+        and all(isinstance(v, str) and records.is_id(v) for v in value)
+    )
 
 
 def _interpret(found: Found, reading: Reading) -> Iterator[Draft]:
     line, value, _ = found
     if _is_codes(value):
         yield from (records.from_id(line, text, reading) for text in value)
-    elif isinstance(value, list) and all(type(pair) is list and len(pair) == 2 for pair in value) and _plain(value):
-        yield Draft(line, [(line, tuple(pair), "R") for pair in value])
+    elif (
+        isinstance(value, list)
+        and all(type(pair) is list and len(pair) == 2 for pair in value)
+        and _plain(value)
+    ):
+        yield Draft(line, [(line, tuple(pair), HINGE) for pair in value])
     elif isinstance(value, list):
         yield _from_rows([list_row(line, item, reading) for item in value], reading)
     elif (
@@ -75,7 +86,9 @@ def _interpret(found: Found, reading: Reading) -> Iterator[Draft]:
     elif value and all(isinstance(item, list) and _is_pair(item) for item in value.values()):
         rows = [list_row(line, [link, *others], reading) for link, others in value.items()]
         yield pair_rows.from_lists(rows, reading)
-    elif value and all(isinstance(item, list | dict) and item and not _is_pair(item) for item in value.values()):
+    elif value and all(
+        isinstance(item, list | dict) and item and not _is_pair(item) for item in value.values()
+    ):
         for title, item in value.items():
             many = isinstance(item, list) and isinstance(item[0], dict)
             for part in item if many else [item]:
@@ -95,7 +108,9 @@ def _plain(pairs: list[Any]) -> bool:
 def _from_rows(rows: list[Row], reading: Reading) -> Draft:
     if any("..." in row.cells for row in rows):
         reading.fail(rows[0].line, "the list was printed with '...' for part of it; save all of it")
-    if reading.read_as is None and (found := pair_rows.transposed(rows) or pair_rows.from_neighbours(rows)):
+    if reading.read_as is None and (
+        found := pair_rows.transposed(rows) or pair_rows.from_neighbours(rows)
+    ):
         return found
     forced = reading.read_as in ("matrix", "triangle")
     if forced or (reading.read_as is None and matrix.looks_like(rows[:50])):
@@ -108,6 +123,11 @@ def _node_link(line: int, value: dict[str, Any], reading: Reading) -> Draft:
     nodes, edges = value["nodes"], value.get("edges", value.get("links"))
     if not isinstance(nodes, list) or not isinstance(edges, list) or not edges:
         reading.fail(line, "a graph needs a list of 'nodes' and a list of 'edges'")
-    draft = pair_rows.from_rows([list_row(line, edge, reading) for edge in edges], reading, hinges=True)
-    draft.links = [records.cell(line, node.get("id") if isinstance(node, dict) else node, reading) for node in nodes]
+    draft = pair_rows.from_rows(
+        [list_row(line, edge, reading) for edge in edges], reading, hinges=True
+    )
+    draft.links = [
+        records.cell(line, node.get("id") if isinstance(node, dict) else node, reading)
+        for node in nodes
+    ]
     return draft

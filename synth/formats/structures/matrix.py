@@ -5,10 +5,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
+from synth._base.checks import excerpt
 from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.formats.table import Row
-from synth.formats.text import excerpt, shown_name
+from synth.formats.text import shown_name
 from synth.structure.checks import MAX_LINKS
 
 _NO_PAIR = frozenset(("", "0", "-", "–", "—", ".", "·", "false", "ложь"))
@@ -62,7 +63,11 @@ def _labelled(rows: Sequence[Row]) -> list[str]:
             break
         unused.remove(name)
         names.append(name)
-    return names if len(names) > 2 or (len(names) == 2 and len(rows[1].cells) == 3 >= len(heading)) else []
+    return (
+        names
+        if len(names) > 2 or (len(names) == 2 and len(rows[1].cells) == 3 >= len(heading))
+        else []
+    )
 
 
 def looks_like(rows: Sequence[Row]) -> bool:
@@ -73,12 +78,19 @@ def looks_like(rows: Sequence[Row]) -> bool:
             return True
         below = rows[at + 1 : at + 1 + len(_labelled(rows[at:]))]
         entries = [_value(cell) for row in below for cell in row.cells[_indent(row) + 1 :]]
-        if sum(entry in ("0", "1", "R", "P") for entry in entries) > 0.8 * len(entries) and "0" in entries:
+        if (
+            sum(entry in ("0", "1", "R", "P") for entry in entries) > 0.8 * len(entries)
+            and "0" in entries
+        ):
             return True
     marked = [row for row in rows if _only_marks(row)]
     if 2 * len(marked) > len(rows) > 2 and any("" in row.cells for row in marked):
         return True
-    body = [[_value(cell) for cell in _filled(row)] for row in rows if _is_body(row) and len(row.cells) > 1]
+    body = [
+        [_value(cell) for cell in _filled(row)]
+        for row in rows
+        if _is_body(row) and len(row.cells) > 1
+    ]
     if (
         body == [["0", "1"], ["1", "0"]]
         or [row[at : at + 1] * (len(row) == 3) for at, row in enumerate(body)] == [["0"]] * 3
@@ -86,7 +98,10 @@ def looks_like(rows: Sequence[Row]) -> bool:
         return True
     # A pair names two different links, but a row of a matrix repeats its values.
     known = [[value for value in row if value is not None] for row in body]
-    repeats = sum(len(set(row)) < len(row) and (len(row) > 3 or (len(row) == 3 and "0" in row)) for row in known)
+    repeats = sum(
+        len(set(row)) < len(row) and (len(row) > 3 or (len(row) == 3 and "0" in row))
+        for row in known
+    )
     return repeats > 1 and 2 * repeats > len(body) and 4 * repeats > len(rows)
 
 
@@ -136,10 +151,16 @@ def _take_relabelled(ahead: _Ahead, reading: Reading) -> Draft | None:
     if len(odd) < len(body) and [row.cells[0] for row in body] != list(map(str, range(len(body)))):
         if len(odd) == 1 and words.is_total(heading[-1]):
             return None
-        reading.fail(odd[0].line, f"this row starts with {excerpt(odd[0].cells[0])}, which heads no column")
+        reading.fail(
+            odd[0].line, f"this row starts with {excerpt(odd[0].cells[0])}, which heads no column"
+        )
     ahead.take(len(body) + 1)
     # Row numbers from 0 are those that pandas adds; the heading then has the names.
-    return draft([Row(row.line, row.cells[1:]) for row in body], reading, heading if names[0] == "0" else names)
+    return draft(
+        [Row(row.line, row.cells[1:]) for row in body],
+        reading,
+        heading if names[0] == "0" else names,
+    )
 
 
 def _take_labelled(ahead: _Ahead, reading: Reading) -> Draft | None:
@@ -149,25 +170,40 @@ def _take_labelled(ahead: _Ahead, reading: Reading) -> Draft | None:
         return None
     body = ahead.take(len(names) + 1)[1:]
     heading = [_name(cell) for cell in _filled(top)]
-    if heading[0] not in names and _indent(top) == _indent(body[0]) and len(body[0].cells) <= len(top.cells):
+    if (
+        heading[0] not in names
+        and _indent(top) == _indent(body[0])
+        and len(body[0].cells) <= len(top.cells)
+    ):
         del heading[0]  # the corner
     width, column = len(heading), {name: at for at, name in enumerate(heading)}
     for name in heading:
         if name not in names and words.column_role(name) != "other" and not words.is_total(name):
             line = (ahead.peek(1) or body)[-1].line
-            reading.fail(line, f"the matrix has a column for link {excerpt(name)}, but no row that starts with it")
+            reading.fail(
+                line,
+                f"the matrix has a column for link {excerpt(name)}, but no row that starts with it",
+            )
     rows = []
     for row in body:
         cells = row.cells[_indent(row) + 1 :]
         if len(cells) > width:
-            reading.fail(row.line, f"this row has {len(cells)} entries, but the heading names {width} links")
+            reading.fail(
+                row.line, f"this row has {len(cells)} entries, but the heading names {width} links"
+            )
         cells += [""] * (width - len(cells))
         rows.append(Row(row.line, [cells[column[name]] for name in names]))
     for row in ahead.peek(1):
         if words.is_total(_filled(row)[0]):
             ahead.take(1)
-        elif _is_body(row) and len(row.cells) == len(body[-1].cells) and len(set(row.cells)) < len(row.cells):
-            reading.fail(row.line, f"the matrix has a row for link {excerpt(_filled(row)[0])}, but no column")
+        elif (
+            _is_body(row)
+            and len(row.cells) == len(body[-1].cells)
+            and len(set(row.cells)) < len(row.cells)
+        ):
+            reading.fail(
+                row.line, f"the matrix has a row for link {excerpt(_filled(row)[0])}, but no column"
+            )
     return draft(rows, reading, names)
 
 
@@ -178,11 +214,17 @@ def _take_marks(ahead: _Ahead, reading: Reading) -> Draft | None:
     body = list(itertools.takewhile(_only_marks, ahead.peek(MAX_LINKS + 1)))
     width = max(len(row.cells) for row in body)
     indent = min(max(0, width - len(body)), *map(_indent, body))
-    if all(all(row.cells[_indent(row) :]) for row in body) and len({len(row.cells) for row in body}) == 1:
+    if (
+        all(all(row.cells[_indent(row) :]) for row in body)
+        and len({len(row.cells) for row in body}) == 1
+    ):
         return None  # no blank stands among the marks
     ahead.take(len(body))
     rows = [
-        Row(row.line, [cell or "0" for cell in row.cells + [""] * (width - len(row.cells))][indent:]) for row in body
+        Row(
+            row.line, [cell or "0" for cell in row.cells + [""] * (width - len(row.cells))][indent:]
+        )
+        for row in body
     ]
     return draft(rows, reading)
 
@@ -199,18 +241,24 @@ def _take_plain(ahead: _Ahead, reading: Reading) -> Draft | None:
     if alike and len(set(cells)) == len(cells) and (numbers or not _is_body(first)):
         names = [_name(cell) for cell in _filled(ahead.take(1)[0])]
         first = more[0]
-    if names is None and not (_is_body(first) and (alike or all(_value(cell) is not None for cell in cells[1:]))):
+    if names is None and not (
+        _is_body(first) and (alike or all(_value(cell) is not None for cell in cells[1:]))
+    ):
         return None
     indent = min(_indent(row) for row in ahead.peek(2))
     size = len(first.cells) - indent
     starts = [_name(_filled(row)[0]) for row in ahead.peek(size - 1)]
-    beside = names is None and len(set(starts)) == len(starts) and (size > 3 or _value(cells[0]) is None)
+    beside = (
+        names is None and len(set(starts)) == len(starts) and (size > 3 or _value(cells[0]) is None)
+    )
     if beside:
         names, indent, size = starts, indent + 1, size - 1
     rows = [Row(row.line, row.cells[indent:]) for row in ahead.take(size)]
     # What follows at once and is too short for a matrix of its own belongs to this one.
     after = list(
-        itertools.takewhile(lambda row: len(row.cells) == len(first.cells) and _is_body(row), ahead.peek(size))
+        itertools.takewhile(
+            lambda row: len(row.cells) == len(first.cells) and _is_body(row), ahead.peek(size)
+        )
     )
     if after and len(after) < size and after[0].line == rows[-1].line + 1:
         rows += [Row(row.line, row.cells[indent:]) for row in after]
@@ -228,7 +276,9 @@ def _rejoined(rows: Iterator[Row], reading: Reading) -> Iterator[Row]:
     whole: list[Row] = []
     at, starting = 0, False
     for row in rows:
-        match = _COLUMNS.fullmatch(" ".join(row.cells)) if row.cells[0].startswith("Column") else None
+        match = (
+            _COLUMNS.fullmatch(" ".join(row.cells)) if row.cells[0].startswith("Column") else None
+        )
         if match:
             at, starting = 0, match[1] == "1"
             if starting:
@@ -254,25 +304,43 @@ def draft(rows: Sequence[Row], reading: Reading, names: Sequence[str] | None = N
     width = len(rows[0].cells)
     for row in rows:
         if "..." in row.cells:
-            reading.fail(row.line, "the matrix was printed with '...' for most of it; save it with numpy.savetxt")
+            reading.fail(
+                row.line,
+                "the matrix was printed with '...' for most of it; save it with numpy.savetxt",
+            )
         if len(row.cells) != width:
-            reading.fail(row.line, f"this row of the matrix has {len(row.cells)} entries, but the first has {width}")
+            reading.fail(
+                row.line,
+                f"this row of the matrix has {len(row.cells)} entries, but the first has {width}",
+            )
     if width != size:
-        reading.fail(line, f"an adjacency matrix is square, but this one has {size} rows of {width} entries")
+        reading.fail(
+            line, f"an adjacency matrix is square, but this one has {size} rows of {width} entries"
+        )
     if names is not None and len(names) != size:
         reading.fail(line, f"the matrix has {size} rows, but {len(names)} names of links")
     links: Sequence[str | int] = names or range(size)
-    shown = [shown_name(name) for name in names] if names else range(reading.number_from or 0, size + 1)
+    shown = (
+        [shown_name(name) for name in names] if names else range(reading.number_from or 0, size + 1)
+    )
     found: dict[tuple[int, int], str] = {}
     for a, row in enumerate(rows):
         for b in [b for b, cell in enumerate(row.cells) if cell != "0"]:
             cell = row.cells[b]
-            value = "1" if words.plain(cell) in reading.pair_codes and _value(cell) is None else _value(cell)
+            value = (
+                "1"
+                if words.plain(cell) in reading.pair_codes and _value(cell) is None
+                else _value(cell)
+            )
             if value is None:
-                reading.fail(row.line, f"entry {b + 1} is {excerpt(cell)}; expected 0, 1 or a pair type")
+                reading.fail(
+                    row.line, f"entry {b + 1} is {excerpt(cell)}; expected 0, 1 or a pair type"
+                )
             if value != "0" and not (a == b and cell.casefold() in "xх×*"):
                 if a == b:
-                    reading.fail(row.line, f"link {shown[a]} is paired with itself: the diagonal must be 0")
+                    reading.fail(
+                        row.line, f"link {shown[a]} is paired with itself: the diagonal must be 0"
+                    )
                 found[a, b] = cell
         reading.check_size(row.line, pairs=len(found) // 2)
     kinds = _kinds(found, rows, reading)
@@ -297,12 +365,16 @@ def draft(rows: Sequence[Row], reading: Reading, names: Sequence[str] | None = N
     return Draft(line, pairs, links=links)
 
 
-def _kinds(found: dict[tuple[int, int], str], rows: Sequence[Row], reading: Reading) -> dict[str, str]:
+def _kinds(
+    found: dict[tuple[int, int], str], rows: Sequence[Row], reading: Reading
+) -> dict[str, str]:
     first = {cell: place for place, cell in reversed(found.items())}
     values = {cell: _value(cell) or cell for cell in first}
     kinds = {}
     for cell, (a, b) in reversed(first.items()):
-        kind = reading.pair_codes.get(words.plain(cell)) or reading.code_type(values[cell], set(values.values()))
+        kind = reading.pair_codes.get(words.plain(cell)) or reading.code_type(
+            values[cell], set(values.values())
+        )
         if kind is None:
             reading.fail(
                 rows[a].line,

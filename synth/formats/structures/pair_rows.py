@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from synth._base.checks import excerpt
 from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.formats.table import Row
-from synth.formats.text import excerpt
+from synth.structure.pair_types import HINGE, MESH, SLIDER
 
 DASH = re.compile(r"\s*(?:<->|->|--|[-–—→↔])\s*")
 _DASHED = re.compile(rf"(\w+){DASH.pattern}(\w+)")
@@ -20,9 +21,11 @@ def dashed(row: Row) -> Draft | None:
     if len(pairs) < max(2, len(found)):
         return None
     starts, ends = map(set, zip(*pairs, strict=True))
-    if not all(name.isdigit() for name in starts | ends) and (len(pairs) < 3 or starts.isdisjoint(ends)):
+    if not all(name.isdigit() for name in starts | ends) and (
+        len(pairs) < 3 or starts.isdisjoint(ends)
+    ):
         return None
-    return Draft(row.line, [(row.line, links, "R") for links in pairs])
+    return Draft(row.line, [(row.line, links, HINGE) for links in pairs])
 
 
 def transposed(rows: Sequence[Row]) -> Draft | None:
@@ -33,7 +36,9 @@ def transposed(rows: Sequence[Row]) -> Draft | None:
     if None in above | below or len(above & below) < 2 or above | below == {0, 1}:
         return None
     line = rows[0].line
-    return Draft(line, [(line, links, "R") for links in zip(rows[0].cells, rows[1].cells, strict=True)])
+    return Draft(
+        line, [(line, links, HINGE) for links in zip(rows[0].cells, rows[1].cells, strict=True)]
+    )
 
 
 def from_neighbours(rows: Sequence[Row]) -> Draft | None:
@@ -41,10 +46,14 @@ def from_neighbours(rows: Sequence[Row]) -> Draft | None:
     if all(len(row.cells) == 2 for row in rows):
         return None
     start = int(all("0" not in row.cells for row in rows))
-    arcs = {(str(link), near): row.line for link, row in enumerate(rows, start) for near in row.cells}
-    if len(arcs) < sum(len(row.cells) for row in rows) or any(a == b or (b, a) not in arcs for a, b in arcs):
+    arcs = {
+        (str(link), near): row.line for link, row in enumerate(rows, start) for near in row.cells
+    }
+    if len(arcs) < sum(len(row.cells) for row in rows) or any(
+        a == b or (b, a) not in arcs for a, b in arcs
+    ):
         return None
-    return Draft(rows[0].line, [(line, (a, b), "R") for (a, b), line in arcs.items() if a < b])
+    return Draft(rows[0].line, [(line, (a, b), HINGE) for (a, b), line in arcs.items() if a < b])
 
 
 def from_table(rows: Sequence[Row], reading: Reading) -> Draft:
@@ -52,11 +61,13 @@ def from_table(rows: Sequence[Row], reading: Reading) -> Draft:
     rows = [Row(row.line, [cell for cell in row.cells if cell]) for row in rows]
     if all(row.cells[0].endswith(":") for row in rows):
         return from_lists(
-            [Row(row.line, [row.cells[0][:-1], *" ".join(row.cells[1:]).split()]) for row in rows], reading
+            [Row(row.line, [row.cells[0][:-1], *" ".join(row.cells[1:]).split()]) for row in rows],
+            reading,
         )
-    if all(len(row.cells) > 2 and words.pair_type(row.cells[0]) in ("R", "P", "G") for row in rows) and not all(
-        words.pair_type(row.cells[-1]) for row in rows
-    ):
+    if all(
+        len(row.cells) > 2 and words.pair_type(row.cells[0]) in (HINGE, SLIDER, MESH)
+        for row in rows
+    ) and not all(words.pair_type(row.cells[-1]) for row in rows):
         rows = [Row(row.line, [*row.cells[1:], row.cells[0]]) for row in rows]
     _refuse_counts(rows, reading)
     return from_rows(rows, reading)
@@ -66,7 +77,12 @@ def _refuse_counts(rows: Sequence[Row], reading: Reading) -> None:
     first = rows[0]
     links = {cell for row in rows[1:] for cell in row.cells[:2]}
     counts = [str(len(links)), str(len(rows) - 1)]
-    if first.cells == counts and len(links) > 3 and counts[1] not in links and reading.read_as is None:
+    if (
+        first.cells == counts
+        and len(links) > 3
+        and counts[1] not in links
+        and reading.read_as is None
+    ):
         reading.fail(
             first.line,
             f"{' '.join(counts)} may be a pair, or the numbers of links and pairs; "
@@ -76,12 +92,14 @@ def _refuse_counts(rows: Sequence[Row], reading: Reading) -> None:
 
 def from_lists(rows: Sequence[Row], reading: Reading) -> Draft:
     """Rows headed either by a link, followed by its neighbours, or by a joint, followed by its links."""
-    if {row.cells[0] for row in rows}.isdisjoint(cell for row in rows for cell in row.cells[1:]) and len(rows) > 1:
+    if {row.cells[0] for row in rows}.isdisjoint(
+        cell for row in rows for cell in row.cells[1:]
+    ) and len(rows) > 1:
         return from_rows([Row(row.line, row.cells[1:]) for row in rows], reading, hinges=True)
     pairs: dict[frozenset[str], Pair] = {}
     for line, (link, *neighbours) in rows:
         for other in neighbours:
-            pairs.setdefault(frozenset((link, other)), (line, (link, other), "R"))
+            pairs.setdefault(frozenset((link, other)), (line, (link, other), HINGE))
     return Draft(rows[0].line, list(pairs.values()), links=[row.cells[0] for row in rows])
 
 
@@ -89,7 +107,10 @@ def from_rows(rows: Sequence[Row], reading: Reading, *, hinges: bool = False) ->
     """Rows of two or more links and perhaps a type. With ``hinges``, three links need no type to be a hinge."""
     for row in rows:
         if len(row.cells) < 2:
-            reading.fail(row.line, f"a pair needs two links, but this has only {excerpt(' '.join(row.cells))}")
+            reading.fail(
+                row.line,
+                f"a pair needs two links, but this has only {excerpt(' '.join(row.cells))}",
+            )
     uses = Counter(_link(cell) for row in rows for cell in row.cells[:2] + row.cells[2:-1])
     codes = {row.cells[-1] for row in rows if len(row.cells) > 2}
     column = all(len(row.cells) > 2 for row in rows)
@@ -97,8 +118,10 @@ def from_rows(rows: Sequence[Row], reading: Reading, *, hinges: bool = False) ->
     for line, cells in rows:
         if len(cells) > 3 and reading.read_as != "joints":
             _refuse_extras(line, cells, uses, reading)
-        if len(cells) == 2 or not _ends_with_type(line, cells, codes, uses, column, hinges, reading):
-            pairs.append((line, tuple(cells), "R"))
+        if len(cells) == 2 or not _ends_with_type(
+            line, cells, codes, uses, column, hinges, reading
+        ):
+            pairs.append((line, tuple(cells), HINGE))
         else:
             pairs.append((line, tuple(cells[:-1]), reading.pair_type(line, cells[-1], codes)))
     return Draft(rows[0].line, pairs)
@@ -110,14 +133,25 @@ def _link(cell: str) -> str:
 
 
 def _refuse_extras(line: int, cells: Sequence[str], uses: Counter[str], reading: Reading) -> None:
-    if words.pair_type(cells[2]) and not words.pair_type(cells[-1]) and _link(cells[-1]) not in uses:
+    if (
+        words.pair_type(cells[2])
+        and not words.pair_type(cells[-1])
+        and _link(cells[-1]) not in uses
+    ):
         reading.fail(
-            line, f"{excerpt(cells[3])} follows the pair type; head the columns (link1, link2, type) to add others"
+            line,
+            f"{excerpt(cells[3])} follows the pair type; head the columns (link1, link2, type) to add others",
         )
 
 
 def _ends_with_type(
-    line: int, cells: Sequence[str], codes: set[str], uses: Counter[str], column: bool, hinges: bool, reading: Reading
+    line: int,
+    cells: Sequence[str],
+    codes: set[str],
+    uses: Counter[str],
+    column: bool,
+    hinges: bool,
+    reading: Reading,
 ) -> bool:
     last = cells[-1]
     is_link = _link(last) in uses
@@ -136,11 +170,17 @@ def _ends_with_type(
         return False
     if not is_link and not is_number:
         return True  # and so an unknown type
-    if words.pair_type(last) or (is_number and len(cells) == 3 and (column or not is_link or codes <= {"4", "5"})):
+    if words.pair_type(last) or (
+        is_number and len(cells) == 3 and (column or not is_link or codes <= {"4", "5"})
+    ):
         reading.fail(
             line,
             f"{excerpt(last)} may be the type of a pair or one more link of a compound hinge; "
             f"use --read-as joints for a link, or --pair-codes {last}={words.pair_type(last) or 'p4'} for a type",
         )
-    reading.note(line, "hinge", f"{excerpt(' '.join(cells))} was read as one hinge that joins {len(cells)} links")
+    reading.note(
+        line,
+        "hinge",
+        f"{excerpt(' '.join(cells))} was read as one hinge that joins {len(cells)} links",
+    )
     return False

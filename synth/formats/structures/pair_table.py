@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from synth._base.checks import excerpt
 from synth.formats.structures import pair_rows, words
 from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.formats.table import Row
-from synth.formats.text import excerpt, shown_name
+from synth.formats.text import shown_name
+from synth.structure.pair_types import CLASS_TYPES, HINGE, SLIDER
 
 _LETTER_HEADINGS = ({"a", "b"}, {"i", "j"}, {"u", "v"}, {"x", "y"})
 _LEAD = 30
@@ -44,7 +46,9 @@ def drafts(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
     if _has_blocks(spaced):
         for block in _blocks(itertools.chain(spaced, rest)):
             kept = _bounded(block, reading)
-            if len(kept) > 1 or words.whole(kept[0].cells[0]) is not None:  # else a title that stands apart
+            if (
+                len(kept) > 1 or words.whole(kept[0].cells[0]) is not None
+            ):  # else a title that stands apart
                 yield from _table(kept, iter(()), reading)
     else:
         yield from _table(head, filled, reading)
@@ -60,7 +64,11 @@ def _squeezed(rows: Iterable[Row]) -> Iterator[Row]:
 
 
 def _blocks(rows: Iterable[Row]) -> Iterator[Iterator[Row]]:
-    return (block for is_filled, block in itertools.groupby(rows, lambda row: bool(row.cells)) if is_filled)
+    return (
+        block
+        for is_filled, block in itertools.groupby(rows, lambda row: bool(row.cells))
+        if is_filled
+    )
 
 
 def _has_blocks(rows: Sequence[Row]) -> bool:
@@ -91,8 +99,14 @@ def _table(head: Sequence[Row], rest: Iterator[Row], reading: Reading) -> Iterat
         label = next(filter(None, kept[-1].cells))
         if words.is_total(label) and sum(label in row.cells for row in kept) == 1 < len(kept):
             kept.pop()
-        found = pair_rows.from_table(kept, reading) if columns is None else _headed(kept, columns, reading)
-        found.title = " ".join(head[0].cells).strip(" :") if start and head[0] is not heading else None
+        found = (
+            pair_rows.from_table(kept, reading)
+            if columns is None
+            else _headed(kept, columns, reading)
+        )
+        found.title = (
+            " ".join(head[0].cells).strip(" :") if start and head[0] is not heading else None
+        )
         yield found
     else:
         for title, part in _parts(body, columns.structure, reading):
@@ -111,18 +125,24 @@ def _unindexed(row: Row) -> Row:
     return Row(row.line, row.cells[1:] if any(row.cells[1:]) else row.cells)
 
 
-_NO_PAIRS = "no structure found; expected an edge list, a matrix, graph6, GraphML, DOT, ids or a linkage"
+_NO_PAIRS = (
+    "no structure found; expected an edge list, a matrix, graph6, GraphML, DOT, ids or a linkage"
+)
 
 
 def _bounded(rows: Iterable[Row], reading: Reading) -> list[Row]:
     kept = []
     for row in rows:
         kept.append(row)
-        reading.check_size(row.line, pairs=len(kept) // 2)  # a pair may be listed from both its links
+        reading.check_size(
+            row.line, pairs=len(kept) // 2
+        )  # a pair may be listed from both its links
     return kept
 
 
-def _parts(rows: Iterable[Row], column: int, reading: Reading) -> Iterator[tuple[str, Iterator[Row]]]:
+def _parts(
+    rows: Iterable[Row], column: int, reading: Reading
+) -> Iterator[tuple[str, Iterator[Row]]]:
     current = ""
 
     def title(row: Row) -> str:
@@ -134,7 +154,10 @@ def _parts(rows: Iterable[Row], column: int, reading: Reading) -> Iterator[tuple
     for name, part in itertools.groupby(rows, title):
         first = next(part)
         if name in seen:
-            reading.fail(first.line, f"the rows of structure {excerpt(name)} are not together; sort the table")
+            reading.fail(
+                first.line,
+                f"the rows of structure {excerpt(name)} are not together; sort the table",
+            )
         seen.add(name)
         yield name, itertools.chain([first], part)  # noqa: B031
 
@@ -167,7 +190,10 @@ def _one_a_row(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
             started = True
             yield found
         elif started or words.whole(next(filter(None, row.cells))) is not None:
-            reading.fail(row.line, "expected a whole structure such as 1-2 2-3 3-4 4-1, as on the other lines")
+            reading.fail(
+                row.line,
+                "expected a whole structure such as 1-2 2-3 3-4 4-1, as on the other lines",
+            )
 
 
 def _lead(rows: Sequence[Row], reading: Reading) -> tuple[int, Row | None]:
@@ -188,7 +214,11 @@ def _lead(rows: Sequence[Row], reading: Reading) -> tuple[int, Row | None]:
                 continue
             return at, heading
         elif len(cells) < 4 and not words.is_title(" ".join(cells)):
-            reading.note(row.line, "title", f"{excerpt(' '.join(cells))} was taken for a title, not for a pair")
+            reading.note(
+                row.line,
+                "title",
+                f"{excerpt(' '.join(cells))} was taken for a title, not for a pair",
+            )
     return min(len(rows), _LEAD), heading
 
 
@@ -202,7 +232,10 @@ def _is_heading(cells: Sequence[str], below: Counter[str]) -> bool:
     roles = [words.column_role(cell) for cell in cells]
     if roles.count("link") >= 2 and {"type", "class"} & set(roles):
         return True
-    if any(cell in below or words.whole(cell) is not None or words.pair_type(cell) in ("R", "P") for cell in cells):
+    if any(
+        cell in below or words.whole(cell) is not None or words.pair_type(cell) in (HINGE, SLIDER)
+        for cell in cells
+    ):
         return False
     stems = {re.sub(r"\d+", "#", name) for name in below}
     if any(re.sub(r"\d+", "#", cell) in stems for cell in cells):
@@ -253,15 +286,24 @@ def _columns(heading: Row, sample: Sequence[Row], reading: Reading) -> _Columns 
         return None
     first = {role: places[0] for role, places in roles.items()}.get
     columns = _Columns(
-        links, axis=first("axis"), structure=first("structure"), frame=first("frame"), input=first("input")
+        links,
+        axis=first("axis"),
+        structure=first("structure"),
+        frame=first("frame"),
+        input=first("input"),
     )
     columns.family = first("family")
     for column in roles.get("type", []) + roles.get("pair", []) + roles.get(None, []) + links[2:]:
         values = [cell for row in sample if (cell := _cell(row, column))]
-        typed = sum(bool(words.pair_type(cell)) or words.plain(cell) in reading.pair_codes for cell in values)
+        typed = sum(
+            bool(words.pair_type(cell)) or words.plain(cell) in reading.pair_codes
+            for cell in values
+        )
         repeated = len(set(values)) < len(values)
         if column in roles.get("pair", []):  # either the type or the name of a pair
-            is_type = repeated and ("axis" in roles or 2 * typed > len(values) or 2 * len(set(values)) <= len(values))
+            is_type = repeated and (
+                "axis" in roles or 2 * typed > len(values) or 2 * len(set(values)) <= len(values)
+            )
             is_type = is_type or (typed == len(values) < 3)
         else:
             is_type = column in roles.get("type", []) or (repeated and typed == len(values))
@@ -288,18 +330,20 @@ def _headed(rows: Sequence[Row], columns: _Columns, reading: Reading) -> Draft:
     for row in rows:
         links = tuple(cell for column in columns.links if (cell := _cell(row, column)))
         if len(links) < 2:
-            reading.fail(row.line, f"a pair needs two links, but this row has {excerpt(' '.join(row.cells))}")
+            reading.fail(
+                row.line, f"a pair needs two links, but this row has {excerpt(' '.join(row.cells))}"
+            )
         code = _cell(row, columns.type)
-        kind = words.CLASS_TYPES.get(words.whole(code) or 0) if columns.by_class else None
+        kind = CLASS_TYPES.get(words.whole(code) or 0) if columns.by_class else None
         kind = kind or reading.pair_type(row.line, code, codes)
         if words.is_set(driven := _cell(row, columns.input)):
             inputs.append((words.whole(driven) or 0, (links[0], links[1])))
-        axis = _cell(row, columns.axis) if kind == "R" else ""
+        axis = _cell(row, columns.axis) if kind == HINGE else ""
         if axis in axes:
             line, earlier, _ = pairs[axes[axis]]
             if len(set(links)) < len(links):
                 reading.fail(row.line, f"link {shown_name(links[0])} is paired with itself")
-            pairs[axes[axis]] = (line, tuple(dict.fromkeys(earlier + links)), "R")
+            pairs[axes[axis]] = (line, tuple(dict.fromkeys(earlier + links)), HINGE)
             continue
         if axis:
             axes[axis] = len(pairs)
@@ -320,6 +364,9 @@ def _only(rows: Sequence[Row], column: int | None, reading: Reading) -> str | No
     for row in rows:
         cell = _cell(row, column)
         if cell and found not in (None, cell):
-            reading.fail(row.line, f"a structure has one frame and one family, but {excerpt(cell)} differs from above")
+            reading.fail(
+                row.line,
+                f"a structure has one frame and one family, but {excerpt(cell)} differs from above",
+            )
         found = cell or found
     return found

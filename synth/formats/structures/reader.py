@@ -3,16 +3,17 @@
 import itertools
 import json
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, cast
 
-from synth._base.errors import InputError, SynthWarning
+from synth._base.checks import excerpt
+from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.formats.structures import detect, records, words
 from synth.formats.structures.assembly import Marks, assemble
 from synth.formats.structures.draft import Draft, Name, Reading
+from synth.formats.text import source_name
 from synth.model.gearing import BARE, Gearing
-from synth.formats.text import excerpt, source_name
 from synth.structure.model import Structure
 
 _MOST_NOTES = 10
@@ -85,15 +86,25 @@ def read_one(source: Any, **options: Any) -> Structure:
 def only_entry(source: Any, **options: Any) -> Entry:
     found = list(itertools.islice(entries(source, **options), 2))
     if len(found) != 1:
-        raise InputError(f"{source_name(source)} holds {'several' if found else 'no'} structures, but one is needed")
+        raise InputError(
+            f"{source_name(source)} holds {'several' if found else 'no'} structures, but one is needed"
+        )
     return found[0]
 
 
 def _inputs(inputs: object) -> tuple[Name | Sequence[Name], ...]:
-    given: list[Any] = [inputs] if isinstance(inputs, str) or not isinstance(inputs, Iterable) else list(inputs)
+    given: list[Any] = (
+        [inputs] if isinstance(inputs, str) or not isinstance(inputs, Iterable) else list(inputs)
+    )
     for pair in given:
-        if pair is not None and not isinstance(pair, str) and not (isinstance(pair, Sequence) and len(pair) == 2):
-            raise InputError(f"each input is a pair of links, as in inputs=[(0, 1)], not {excerpt(pair)}")
+        if (
+            pair is not None
+            and not isinstance(pair, str)
+            and not (isinstance(pair, Sequence) and len(pair) == 2)
+        ):
+            raise InputError(
+                f"each input is a pair of links, as in inputs=[(0, 1)], not {excerpt(pair)}"
+            )
     return tuple(pair for pair in given if pair is not None)
 
 
@@ -112,7 +123,9 @@ def _pair_codes(codes: Mapping[Any, str] | str | None) -> dict[str, str]:
     return known
 
 
-def _entries(source: Any, reading: Reading, marks: Marks, encoding: str | None, skip_bad: bool) -> Iterator[Entry]:
+def _entries(
+    source: Any, reading: Reading, marks: Marks, encoding: str | None, skip_bad: bool
+) -> Iterator[Entry]:
     if isinstance(source, str) and not os.path.lexists(source) and records.is_id(source.strip()):
         source = Structure.from_id(source.strip())
     if isinstance(source, Structure):
@@ -124,7 +137,9 @@ def _entries(source: Any, reading: Reading, marks: Marks, encoding: str | None, 
     if isinstance(source, Iterator) and not hasattr(source, "read"):
         for structure in source:
             if not isinstance(structure, Structure):
-                raise InputError(f"expected a structure, like those before it, not {excerpt(structure)}")
+                raise InputError(
+                    f"expected a structure, like those before it, not {excerpt(structure)}"
+                )
             yield Entry(assemble(Draft(0, [], ready=structure), reading, marks), None, None)
         return
     total = skipped = 0
@@ -134,16 +149,18 @@ def _entries(source: Any, reading: Reading, marks: Marks, encoding: str | None, 
             structure = assemble(draft, part, marks)
         except InputError as error:
             if not skip_bad:
-                raise InputError(f"{error}{'; --skip-bad passes over such structures' * (total > 1)}") from None
+                raise InputError(
+                    f"{error}{'; --skip-bad passes over such structures' * (total > 1)}"
+                ) from None
             skipped += 1
             if skipped <= _MOST_NOTES:
-                warnings.warn(f"passed over {error}", SynthWarning, stacklevel=2)
+                note(f"passed over {error}")
         else:
             yield Entry(structure, draft.line, draft.title, draft.gearing)
     if not total:
         raise InputError(f"{reading.name} holds no structure")
     if skipped > _MOST_NOTES:
-        warnings.warn(f"passed over {skipped} of {total} structures in all", SynthWarning, stacklevel=2)
+        note(f"passed over {skipped} of {total} structures in all")
 
 
 def _plain(source: Any) -> bytes | Iterator[Any]:
@@ -163,11 +180,15 @@ def _plain(source: Any) -> bytes | Iterator[Any]:
             return (structure for part in ([first], rest) for structure in part)
         source = [] if first is None else [first, *rest]
     if not isinstance(source, list | Mapping):
-        raise InputError(f"expected a file, an id, a structure or a list of pairs, not {type(source).__name__}")
+        raise InputError(
+            f"expected a file, an id, a structure or a list of pairs, not {type(source).__name__}"
+        )
     try:
         return json.dumps(source, default=_jsonable).encode()
     except (TypeError, ValueError, RecursionError) as error:
-        raise InputError(f"cannot read this {type(source).__name__} as a structure: {error}") from None
+        raise InputError(
+            f"cannot read this {type(source).__name__} as a structure: {error}"
+        ) from None
 
 
 def _jsonable(value: Any) -> Any:

@@ -6,14 +6,15 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from synth._base.checks import excerpt
 from synth._base.errors import InputError
-from synth.formats.structures import pair_rows, words
 from synth.formats import table
+from synth.formats.structures import pair_rows, words
 from synth.formats.structures.draft import Draft, Name, Pair, Reading
 from synth.formats.table import Row
-from synth.formats.text import excerpt
 from synth.structure.ids import PATTERN
 from synth.structure.model import Structure
+from synth.structure.pair_types import HINGE
 
 _WORD = re.compile(r"[\w-]+")
 _EDGES_COLUMN = re.compile(r'[,;\t] ?"?edges"?\s*([,;\t]|$)|^"?edges"?[,;\t]', re.IGNORECASE)
@@ -38,12 +39,18 @@ def _is_keyed(line: str) -> bool:
 
 def has_ids(lines: Sequence[str]) -> bool:
     """Whether the first lines of a file are ids or records, rather than pairs under a title with an id in it."""
-    if any(re.search(r"(link|звено) ?1\W+(link|звено) ?2", line, re.IGNORECASE) for line in lines[:4]):
+    if any(
+        re.search(r"(link|звено) ?1\W+(link|звено) ?2", line, re.IGNORECASE) for line in lines[:4]
+    ):
         return False
-    if any(map(_EDGES_COLUMN.search, lines[:4])) and any(re.search(r"[\[(] ?[\[(]", line) for line in lines):
+    if any(map(_EDGES_COLUMN.search, lines[:4])) and any(
+        re.search(r"[\[(] ?[\[(]", line) for line in lines
+    ):
         return True
     found = [_first_id(line[:400]) is not None for line in lines]
-    return any(found) and (any(map(_is_keyed, lines)) or 2 * sum(found) >= len(found) - found.index(True))
+    return any(found) and (
+        any(map(_is_keyed, lines)) or 2 * sum(found) >= len(found) - found.index(True)
+    )
 
 
 def from_id(line: int, text: str, reading: Reading) -> Draft:
@@ -60,8 +67,12 @@ def from_lines(lines: Iterator[tuple[int, str]], reading: Reading) -> Iterator[D
     if any(_EDGES_COLUMN.search(line) for _, line in head):
         return from_rows(table.text_rows(lines, reading.name), reading)
     keyed = any(_is_keyed(line) for _, line in head)
-    rows = (Row(at, [line]) for at, line in lines if line.strip(" \t,;") and not table.is_comment(line))
-    return from_rows((row for row in rows if not keyed or re.match(r"\W*id\b", row.cells[0])), reading)
+    rows = (
+        Row(at, [line]) for at, line in lines if line.strip(" \t,;") and not table.is_comment(line)
+    )
+    return from_rows(
+        (row for row in rows if not keyed or re.match(r"\W*id\b", row.cells[0])), reading
+    )
 
 
 def from_rows(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
@@ -71,10 +82,18 @@ def from_rows(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
     for line, cells in rows:
         text = " ".join(cells)
         found = _first_id(text)
-        if found is None and {"id", "edges"} & set(_WORD.findall(text.lower())) and not re.search(r"\dn\d", text):
+        if (
+            found is None
+            and {"id", "edges"} & set(_WORD.findall(text.lower()))
+            and not re.search(r"\dn\d", text)
+        ):
             heading = [cell.lower() for cell in cells]
         elif "edges" in heading and cells:
-            yield from_record(line, {key: value for key, value in zip(heading, cells, strict=False) if value}, reading)
+            yield from_record(
+                line,
+                {key: value for key, value in zip(heading, cells, strict=False) if value},
+                reading,
+            )
         elif found is not None:
             started = True
             yield from_id(line, found, reading)
@@ -93,7 +112,9 @@ def from_record(line: int, record: Mapping[str, Any], reading: Reading) -> Draft
     """A record's pairs and marks, which keep the links' order and names; its id only if it has no pairs."""
     lists = {key: _list(line, key, record.get(key), reading) for key in _LISTS}
     code = record.get("id")
-    title = next((str(value) for key in ("title", "name", "id") if (value := record.get(key))), None)
+    title = next(
+        (str(value) for key in ("title", "name", "id") if (value := record.get(key))), None
+    )
     if not lists["edges"]:
         if not isinstance(code, str) or "edges" in record:
             reading.fail(line, "this record has neither edges nor an id")
@@ -108,18 +129,26 @@ def from_record(line: int, record: Mapping[str, Any], reading: Reading) -> Draft
     if lists["pair_types"] or lists["hinges"] or names:
         edges = [links(edge, "edges") for edge in lists["edges"]]
         hinges = [links(hinge, "hinges") for hinge in lists["hinges"]]
-        draft = Draft(line, _pairs(line, edges, lists["pair_types"], hinges, reading), links=names or None)
+        draft = Draft(
+            line, _pairs(line, edges, lists["pair_types"], hinges, reading), links=names or None
+        )
     else:
-        draft = pair_rows.from_rows([list_row(line, edge, reading) for edge in lists["edges"]], reading, hinges=True)
+        draft = pair_rows.from_rows(
+            [list_row(line, edge, reading) for edge in lists["edges"]], reading, hinges=True
+        )
     if record.get("frame") is not None:
         draft.frame = _named(record["frame"], names, line, reading)
-    draft.inputs = [(pair[0], pair[-1]) for pair in (links(pair, "inputs") for pair in lists["inputs"])]
+    draft.inputs = [
+        (pair[0], pair[-1]) for pair in (links(pair, "inputs") for pair in lists["inputs"])
+    ]
     draft.family = reading.family(line, record.get("family"))
     draft.title = None if title is None or is_id(title) else title
     if lists["embedding"]:
         if not all(isinstance(rotation, list) for rotation in lists["embedding"]):
             reading.fail(line, "an embedding has a list of joints for each link")
-        draft.embedding = [[_index(joint, line, reading) for joint in rotation] for rotation in lists["embedding"]]
+        draft.embedding = [
+            [_index(joint, line, reading) for joint in rotation] for rotation in lists["embedding"]
+        ]
     return draft
 
 
@@ -162,7 +191,9 @@ def _named(value: object, names: Sequence[str], line: int, reading: Reading) -> 
     text = cell(line, value, reading)
     index = words.whole(text) if names else None
     if index is not None and index not in range(len(names)):
-        reading.fail(line, f"there is no link {index}: the record has {len(names)} names, counted from 0")
+        reading.fail(
+            line, f"there is no link {index}: the record has {len(names)} names, counted from 0"
+        )
     return text if index is None else names[index]
 
 
@@ -186,13 +217,15 @@ def _pairs(
         if (
             star
             and list(edges[at : at + len(star)]) == star
-            and all(kinds[code] == "R" for code in codes[at : at + len(star)])
+            and all(kinds[code] == HINGE for code in codes[at : at + len(star)])
         ):
-            pairs.append((line, hinges.pop(), "R"))
+            pairs.append((line, hinges.pop(), HINGE))
             at += len(star)
         else:
             pairs.append((line, edges[at], kinds[codes[at]]))
             at += 1
     if hinges:
-        reading.fail(line, f"the edges of hinge {excerpt('-'.join(hinges[-1]))} are missing or out of order")
+        reading.fail(
+            line, f"the edges of hinge {excerpt('-'.join(hinges[-1]))} are missing or out of order"
+        )
     return pairs

@@ -5,18 +5,13 @@ import unicodedata
 from functools import lru_cache
 
 from synth.formats.table import number
+from synth.structure.pair_types import PAIR_TYPES
 
-_TYPES = {
-    "R": "r в р5 p5 hinge revolute pin turning rotary rotation шарнир вращательная вращ вр",
-    "P": "p п р slider prismatic sliding slide ползун поступательная пост",
-    "G": "g з gear geared mesh зубчатая зацепление",
-    "p4": "p4 р4 rp slot cam higher c cylindrical u universal ц кулачковая кулачок высшая цилиндрическая",
-    "p3": "p3 р3 s spherical ball e planar сферическая шаровая плоскостная",
-    "p2": "p2 р2",
-    "p1": "p1 р1",
+_TYPE_OF = {
+    word.casefold(): kind.name
+    for kind in PAIR_TYPES.values()
+    for word in (kind.name, kind.russian, *kind.words.split())
 }
-_TYPE_OF = {word: kind for kind, words in _TYPES.items() for word in words.split()}
-CLASS_TYPES = {5: "R", 4: "p4", 3: "p3", 2: "p2", 1: "p1"}
 TYPE_LIST = "R (or В), P (or П), G, p4, p3, p2 and p1"
 
 _ROLES = {
@@ -35,7 +30,18 @@ _ROLES = {
 }
 _ROLE_PATTERNS = {
     role: re.compile(rf"(?<![^\W\d_])({_ROLES[role]})(?![^\W\d_])")
-    for role in ("type", "class", "axis", "frame", "input", "family", "link", "structure", "pair", "other")
+    for role in (
+        "type",
+        "class",
+        "axis",
+        "frame",
+        "input",
+        "family",
+        "link",
+        "structure",
+        "pair",
+        "other",
+    )
 }
 _TITLE = re.compile(
     r"\b(chains?|mechanisms?|linkages?|bars?|links|pairs|edges|list|matrix|table|report|figure|fig|example"
@@ -74,7 +80,16 @@ def whole(cell: str) -> int | None:
 
 def is_set(cell: str | None) -> bool:
     """Whether a cell or attribute says yes."""
-    return cell is not None and plain(cell) not in ("", "0", "0.0", "-", "false", "no", "нет", "ложь")
+    return cell is not None and plain(cell) not in (
+        "",
+        "0",
+        "0.0",
+        "-",
+        "false",
+        "no",
+        "нет",
+        "ложь",
+    )
 
 
 def column_role(heading: str) -> str | None:

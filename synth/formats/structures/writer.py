@@ -4,20 +4,21 @@ import json
 import os
 import re
 import sys
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from synth._base.errors import InputError, SynthWarning
+from synth._base.errors import InputError
 from synth._base.files import replacing
+from synth._base.notes import note
 from synth.formats.structures import dot, graph6, graphml, words
 from synth.formats.structures.assembly import link_names, plain_names
 from synth.structure.model import Structure, as_structure
+from synth.structure.pair_types import HINGE, SLIDER
 
 _FEATURES: dict[str, Callable[[Structure], object]] = {
-    "pair types": lambda s: s.family != 4 and any(joint.type != "R" for joint in s.joints),
+    "pair types": lambda s: s.family != 4 and any(joint.type != HINGE for joint in s.joints),
     "the frame": lambda s: s.frame is not None,
     "inputs": lambda s: s.inputs,
     "the family": lambda s: s.family != 3,
@@ -39,8 +40,10 @@ def _ids(structures: Iterable[Structure], file: IO[str]) -> None:
 def _edges(structures: Iterable[Structure], file: IO[str]) -> None:
     for structure in structures:
         names = plain_names(structure)
-        typed = any(kind != "R" or len(links) > 2 for links, kind in structure.joints)
-        pairs = [[*(names[link] for link in links), *[kind] * typed] for links, kind in structure.joints]
+        typed = any(kind != HINGE or len(links) > 2 for links, kind in structure.joints)
+        pairs = [
+            [*(names[link] for link in links), *[kind] * typed] for links, kind in structure.joints
+        ]
         file.write(json.dumps(pairs, ensure_ascii=False) + "\n")
 
 
@@ -56,20 +59,32 @@ def _jsonl(structures: Iterable[Structure], file: IO[str]) -> None:
 
 def _json(structures: Iterable[Structure], file: IO[str]) -> None:
     file.write("[")
-    file.writelines("," * bool(at) + "\n" + record for at, record in enumerate(_records(structures)))
+    file.writelines(
+        "," * bool(at) + "\n" + record for at, record in enumerate(_records(structures))
+    )
     file.write("\n]\n")
 
 
 def _pair_rows(structure: Structure) -> Iterator[dict[str, object]]:
     names = [_quoted(name) for name in link_names(structure)]
     inputs = {frozenset(pair): at for at, pair in enumerate(structure.inputs, 1)}
-    marks = {"frame": "" if structure.frame is None else names[structure.frame], "family": structure.family}
+    marks = {
+        "frame": "" if structure.frame is None else names[structure.frame],
+        "family": structure.family,
+    }
     for axis, (links, kind) in enumerate(structure.joints, 1):
         pairs = [(links[0], link) for link in links[1:]]
-        pairs += [pair for pair in structure.inputs if links[0] not in pair and set(pair) < set(links)]
+        pairs += [
+            pair for pair in structure.inputs if links[0] not in pair and set(pair) < set(links)
+        ]
         for a, b in pairs:
-            driven = inputs.pop(frozenset((a, b)), "") if kind in ("R", "P") else ""
-            row = {"link1": names[a], "link2": names[b], "type": kind, "axis": axis if len(links) > 2 else ""}
+            driven = inputs.pop(frozenset((a, b)), "") if kind in (HINGE, SLIDER) else ""
+            row = {
+                "link1": names[a],
+                "link2": names[b],
+                "type": kind,
+                "axis": axis if len(links) > 2 else "",
+            }
             yield row | {"input": driven} | marks
 
 
@@ -80,16 +95,25 @@ def _pairs(structures: Iterable[Structure], file: IO[str]) -> None:
     columns = ["structure", "link1", "link2", "type", "axis", "input", "frame", "family"]
     if len(head) == 1:
         rows = list(_pair_rows(head[0]))
-        columns = [key for key in columns[1:-1] if any(row[key] for row in rows)] + columns[-1:] * (head[0].family != 3)
+        columns = [key for key in columns[1:-1] if any(row[key] for row in rows)] + columns[-1:] * (
+            head[0].family != 3
+        )
     file.write(",".join(columns) + "\n")
     for number, structure in enumerate(chain(head, rest), 1):
-        file.writelines(",".join(str(row.get(key, number)) for key in columns) + "\n" for row in _pair_rows(structure))
+        file.writelines(
+            ",".join(str(row.get(key, number)) for key in columns) + "\n"
+            for row in _pair_rows(structure)
+        )
 
 
 def _require_simple(structure: Structure, format: str) -> None:
-    if structure.compound or len({frozenset(edge) for edge in structure.edges}) < len(structure.edges):
+    if structure.compound or len({frozenset(edge) for edge in structure.edges}) < len(
+        structure.edges
+    ):
         what = "a compound hinge" if structure.compound else "two pairs between the same links"
-        raise InputError(f"{structure.id} has {what}, which the format {format} cannot hold; use pairs or graphml")
+        raise InputError(
+            f"{structure.id} has {what}, which the format {format} cannot hold; use pairs or graphml"
+        )
 
 
 def _matrix(structures: Iterable[Structure], file: IO[str]) -> None:
@@ -156,21 +180,26 @@ def write(
         nonlocal count
         seen: set[str] = set()
         losses = FORMATS[format].loses
-        for structure in map(as_structure, [structures] if isinstance(structures, Structure | str) else structures):
+        for structure in map(
+            as_structure, [structures] if isinstance(structures, Structure | str) else structures
+        ):
             if unique:
                 if structure.id in seen:
                     continue
                 seen.add(structure.id)
             if lost := [feature for feature in losses if _FEATURES[feature](structure)]:
                 losses = tuple(feature for feature in losses if feature not in lost)
-                warnings.warn(f"the format {format} leaves out {' and '.join(lost)}", SynthWarning, stacklevel=2)
+                note(f"the format {format} leaves out {' and '.join(lost)}")
             count += 1
             yield structure.canonical().replace(names=None) if canonical else structure
 
     if hasattr(stream, "write"):
         FORMATS[format].write(selected(), stream)
     else:
-        with replacing(stream) as temporary, temporary.open("w", encoding="utf-8", newline="\n") as file:
+        with (
+            replacing(stream) as temporary,
+            temporary.open("w", encoding="utf-8", newline="\n") as file,
+        ):
             FORMATS[format].write(selected(), file)
     return count
 
@@ -187,4 +216,6 @@ def _choose(format: str | None, out: Any) -> str:
     for name, candidate in FORMATS.items():
         if suffix in candidate.suffixes:
             return name
-    raise InputError(f"cannot tell the format from the name {os.fspath(out)}; give --format, one of {known}")
+    raise InputError(
+        f"cannot tell the format from the name {os.fspath(out)}; give --format, one of {known}"
+    )

@@ -46,8 +46,16 @@ class Family(ABC):
     cost: float
     """The work of one evaluation, relative to that of two coupled sets."""
 
-    def __init__(self, number: int, scheme: int, train: Train, terminals: Terminals, goal: Goal) -> None:
-        self.number, self.scheme, self.train, self.terminals, self.goal = number, scheme, train, terminals, goal
+    def __init__(
+        self, number: int, scheme: int, train: Train, terminals: Terminals, goal: Goal
+    ) -> None:
+        self.number, self.scheme, self.train, self.terminals, self.goal = (
+            number,
+            scheme,
+            train,
+            terminals,
+            goal,
+        )
 
     @abstractmethod
     def evaluate(self, genes: Array) -> Array:
@@ -75,7 +83,9 @@ class Family(ABC):
         """The rows of the whole family, in batches."""
         for start in range(0, self.volume, _BATCH):
             yield self.evaluate(
-                np.array(np.unravel_index(np.arange(start, min(start + _BATCH, self.volume)), self.sizes))
+                np.array(
+                    np.unravel_index(np.arange(start, min(start + _BATCH, self.volume)), self.sizes)
+                )
             )
 
     def _load(self, genes: Array) -> tuple[Array, Array, Array]:
@@ -83,14 +93,26 @@ class Family(ABC):
         equations, (first, second, third) = self.equations(genes), self.terminals
         speeds = equations.speeds({third: 0.0, second: 1.0})
         torques = terminal_torques(speeds[first])
-        forces = equations.forces(equations.loads([third], first, second)) * torques[1] / torques.max(axis=0)
+        forces = (
+            equations.forces(equations.loads([third], first, second))
+            * torques[1]
+            / torques.max(axis=0)
+        )
         with np.errstate(invalid="ignore", divide="ignore"):
-            sound = (torques.min(axis=0) > 1e-9 * torques.max(axis=0)) & (abs(forces) > 1e-15).all(axis=0)
+            sound = (torques.min(axis=0) > 1e-9 * torques.max(axis=0)) & (abs(forces) > 1e-15).all(
+                axis=0
+            )
             # The greatest reduction drives the terminal with the least torque; this is the share of its power lost.
-            loss = (abs(forces * equations.rolling(speeds)) * (1 - equations.efficiency)).sum(axis=0)
+            loss = (abs(forces * equations.rolling(speeds)) * (1 - equations.efficiency)).sum(
+                axis=0
+            )
             loss /= torques.min(axis=0)
         rows = np.zeros(np.count_nonzero(sound), GEARBOX)
-        rows["family"], rows["basic"], rows["efficiency"] = self.number, speeds[first, sound], 1 / (1 + loss[sound])
+        rows["family"], rows["basic"], rows["efficiency"] = (
+            self.number,
+            speeds[first, sound],
+            1 / (1 + loss[sound]),
+        )
         rows["genes"][:, : len(genes)] = genes.T[sound]
         return rows, forces[:, sound], sound
 
@@ -98,7 +120,9 @@ class Family(ABC):
 class Layout(Family):
     """A train whose wheels are laid out. Its genes are the tooth counts that equal centre distances leave free."""
 
-    def __init__(self, number: int, scheme: int, train: Train, terminals: Terminals, goal: Goal) -> None:
+    def __init__(
+        self, number: int, scheme: int, train: Train, terminals: Terminals, goal: Goal
+    ) -> None:
         super().__init__(number, scheme, train, terminals, goal)
         self.sets, self.steps = planet_sets(train), list(steps(train))
         self.cost = 2.0 * len(train.meshes) ** 2 / 4
@@ -123,7 +147,10 @@ class Layout(Family):
     def drawn(self, random: np.random.Generator, count: int) -> Array:
         # Large rings and small pinions are the likeliest to fit together.
         shares = random.random((len(self.sizes), count)) ** 2
-        return np.asarray(np.rint(np.where(self.internal, 1 - shares, shares * 0.6) * (self.sizes[0] - 1)), dtype=int)
+        return np.asarray(
+            np.rint(np.where(self.internal, 1 - shares, shares * 0.6) * (self.sizes[0] - 1)),
+            dtype=int,
+        )
 
     def equations(self, genes: Array) -> Equations:
         return Equations.of(self.train, self.teeth(genes), self.goal.friction.of(self.train))
@@ -131,7 +158,9 @@ class Layout(Family):
     def evaluate(self, genes: Array) -> Array:
         train, goal, teeth = self.train, self.goal, self.teeth(genes)
         plain = teeth * train.signs
-        good = ((plain >= goal.teeth[0]) & (plain <= goal.teeth[-1])).all(axis=0) & tips_clear(train, teeth)
+        good = ((plain >= goal.teeth[0]) & (plain <= goal.teeth[-1])).all(axis=0) & tips_clear(
+            train, teeth
+        )
         for a, b in self.steps:
             good &= teeth[a] != teeth[b]
         (columns,) = np.nonzero(good)
@@ -146,12 +175,16 @@ class Layout(Family):
         sizing = Sizing(train, teeth[:, columns], list(counts[:, columns]), forces, goal.material)
         # Trains of the same proportions weigh the same. The fewest teeth must win then, and not the rounding.
         rows["mass"] = sizing.masses.sum(axis=0) * (1 + _TIE * abs(teeth[:, columns]).sum(axis=0))
-        rows["capacity"] = np.inf if goal.max_diameter is None else sizing.capacity(goal.max_diameter)
+        rows["capacity"] = (
+            np.inf if goal.max_diameter is None else sizing.capacity(goal.max_diameter)
+        )
         return rows
 
     def design(self, genes: Array) -> Design:
         teeth = self.teeth(genes)
-        counts = tuple(int(planets.most_planets(teeth, self.goal.planets)[0]) for planets in self.sets)
+        counts = tuple(
+            int(planets.most_planets(teeth, self.goal.planets)[0]) for planets in self.sets
+        )
         return Design(self.train.with_teeth(teeth[:, 0]), counts, Duty())
 
 
@@ -160,13 +193,17 @@ class Coupled(Family):
 
     cost = 1.0
 
-    def __init__(self, number: int, scheme: int, train: Train, terminals: Terminals, goal: Goal) -> None:
+    def __init__(
+        self, number: int, scheme: int, train: Train, terminals: Terminals, goal: Goal
+    ) -> None:
         super().__init__(number, scheme, train, terminals, goal)
         self.central = list(train.axes[train.main])
         self.members = []
         for planets in planet_sets(train):
             (meshes,) = planets.spans.values()
-            ends = [link for mesh in meshes for link in train.paths[mesh][:2] if link in self.central]
+            ends = [
+                link for mesh in meshes for link in train.paths[mesh][:2] if link in self.central
+            ]
             self.members.append([self.central.index(link) for link in (*ends, planets.carrier)])
         self.terminals = tuple(map(self.central.index, terminals))
 
@@ -174,10 +211,15 @@ class Coupled(Family):
         """Take sets from these rows of ``kinds``, whose links are two central wheels, the carrier and the planet."""
         self.table, self.kinds = table, kinds
         self.sizes = [len(table)] * len(self.members)
-        self.efficiencies = np.array([math.prod(self.goal.friction.of(kind.train)) for kind in kinds])
+        self.efficiencies = np.array(
+            [math.prod(self.goal.friction.of(kind.train)) for kind in kinds]
+        )
 
     def equations(self, genes: Array) -> Equations:
-        basic, efficiency = self.table["basic"][genes], self.efficiencies[self.table["family"][genes]]
+        basic, efficiency = (
+            self.table["basic"][genes],
+            self.efficiencies[self.table["family"][genes]],
+        )
         return Equations(len(self.central), self.members, np.ones_like(basic), -basic, efficiency)
 
     def evaluate(self, genes: Array) -> Array:
@@ -207,7 +249,11 @@ def joined(central: int, parts: Sequence[tuple[Design, dict[int, int]]]) -> Desi
         number = shared | {link: size + n for n, link in enumerate(own)}
         size += len(own)
         main += [number[link] for link in train.axes[train.main] if link in own]
-        axes += [tuple(map(number.__getitem__, links)) for axis, links in enumerate(train.axes) if axis != train.main]
+        axes += [
+            tuple(map(number.__getitem__, links))
+            for axis, links in enumerate(train.axes)
+            if axis != train.main
+        ]
         meshes += [(a + len(wheels), b + len(wheels)) for a, b in train.meshes]
         wheels += [wheel._replace(link=number[wheel.link]) for wheel in train.wheels]
         counts |= {number[link]: count for link, count in design.planets.items()}

@@ -41,7 +41,11 @@ def gearboxes(structures: Iterable[Structure], goal: Goal) -> tuple[list[Family]
 
     waiting = [family for family in families if len(family.train.links) > 4 and family.volume]
     waiting.sort(key=lambda family: family.volume * family.cost)
-    listed = int(np.searchsorted(np.cumsum([float(f.volume) * f.cost for f in waiting]), _ENUMERATED * goal.effort))
+    listed = int(
+        np.searchsorted(
+            np.cumsum([float(f.volume) * f.cost for f in waiting]), _ENUMERATED * goal.effort
+        )
+    )
     pool = Pool(families, goal)
     with progress.task("Trying small families", total=listed) as advance:
         for family in waiting[:listed]:
@@ -49,9 +53,15 @@ def gearboxes(structures: Iterable[Structure], goal: Goal) -> tuple[list[Family]
             advance(1)
     if waiting[listed:]:
         sizes = sorted({len(family.train.links) for family in waiting[listed:]})
-        goal.gaps.add(f"tooth counts of trains with {' and '.join(map(str, sizes))} links were sampled")
+        goal.gaps.add(
+            f"tooth counts of trains with {' and '.join(map(str, sizes))} links were sampled"
+        )
         if coupled:
-            few = sets[goal.front(sets, bins(sets["basic"], _FINE), bins(_spread(sets["basic"]), _FINE / 2))]
+            few = sets[
+                goal.front(
+                    sets, bins(sets["basic"], _FINE), bins(_spread(sets["basic"]), _FINE / 2)
+                )
+            ]
             few = few[np.argsort(few["basic"])]
             for one in set(coupled).intersection(waiting[listed:]):
                 one.choose_from(few, kinds)
@@ -62,15 +72,21 @@ def gearboxes(structures: Iterable[Structure], goal: Goal) -> tuple[list[Family]
 def _plain_sets(kinds: Sequence[Layout], goal: Goal) -> Array:
     """Every set of one planet, less those that another of the same ratio and efficiency beats."""
     batches = [np.zeros(0, GEARBOX)]
-    with progress.task("Trying single planets", total=sum(kind.volume for kind in kinds)) as advance:
+    with progress.task(
+        "Trying single planets", total=sum(kind.volume for kind in kinds)
+    ) as advance:
         for kind in kinds:
             for rows in kind.everything():
                 batches.append(rows)
                 advance(min(kind.volume, 1 << 16))
     rows = np.concatenate(batches)
-    losses = np.unique([math.prod(goal.friction.of(kind.train)) for kind in kinds], return_inverse=True)[1]
+    losses = np.unique(
+        [math.prod(goal.friction.of(kind.train)) for kind in kinds], return_inverse=True
+    )[1]
     keys = [bins(rows["basic"], ROUNDING), losses[rows["family"]]]
-    return np.asarray(rows[lightest_by(keys, rows["mass"], rows["capacity"] if goal.max_diameter else None)])
+    return np.asarray(
+        rows[lightest_by(keys, rows["mass"], rows["capacity"] if goal.max_diameter else None)]
+    )
 
 
 def _spread(basic: Array) -> Array:
@@ -91,7 +107,9 @@ class Pool:
     def add(self, batches: Iterable[Array]) -> None:
         self.rows = np.concatenate([self.rows, *batches])
         if len(self.rows) > _MOST_ROWS * self.goal.effort:
-            self.goal.gaps.add("of gearboxes with nearly the same ratio only the lightest were kept")
+            self.goal.gaps.add(
+                "of gearboxes with nearly the same ratio only the lightest were kept"
+            )
             self.thin()
 
     def thin(self, *, breeding: bool = False) -> Array:
@@ -105,7 +123,9 @@ class Pool:
         kept = [goal.front(rows, fine)]
         for ratio in (1 + spread, -spread, 1 + 1 / spread):
             (hits,) = np.nonzero(goal.hits(ratio) | goal.hits(1 / ratio))
-            kept.append(hits[goal.front(rows[hits], self.schemes[rows["family"][hits]], fine[hits])])
+            kept.append(
+                hits[goal.front(rows[hits], self.schemes[rows["family"][hits]], fine[hits])]
+            )
         owners = rows["family"] if breeding else self.schemes[rows["family"]]
         coarse = lightest_by([owners, bins(spread, _COARSE)], self.score(rows))
         self.rows = rows[np.unique(np.concatenate([*kept, coarse]))]
@@ -115,7 +135,9 @@ class Pool:
         """The logarithm of the mass, raised for a design that would break a limit."""
         goal = self.goal
         overload = np.log(np.clip(goal.torque / np.maximum(rows["capacity"], 1e-300), 1, None))
-        waste = np.log(np.clip((1 - rows["efficiency"]) / (1 - goal.min_efficiency + ROUNDING), 1, None))
+        waste = np.log(
+            np.clip((1 - rows["efficiency"]) / (1 - goal.min_efficiency + ROUNDING), 1, None)
+        )
         return np.asarray(np.log(rows["mass"]) + overload + 2 * waste)
 
     def handicaps(self, parents: Array, rivals: Array) -> Array:
@@ -140,9 +162,13 @@ def _breed(pool: Pool, families: Sequence[Family], rivals: Array) -> None:
     effort = pool.goal.effort
     rivals = rivals[lightest_by([bins(_spread(rivals["basic"]), _COARSE)], pool.score(rivals))]
     draws = int(_DRAWS * effort**0.5) + 1
-    rounds = np.geomspace((len(families) / 12 + 6, 0.1), (6, 0.005), math.ceil(_ROUNDS * effort**0.5))
+    rounds = np.geomspace(
+        (len(families) / 12 + 6, 0.1), (6, 0.005), math.ceil(_ROUNDS * effort**0.5)
+    )
     rounds[:, 0] = np.ceil(rounds[:, 0] * min(1, effort))
-    with progress.task("Sampling larger trains", total=len(families) + rounds[:, 0].sum()) as advance:
+    with progress.task(
+        "Sampling larger trains", total=len(families) + rounds[:, 0].sum()
+    ) as advance:
         batches = []
         for family in families:
             batches.append(family.evaluate(family.drawn(random, draws)))
@@ -156,10 +182,16 @@ def _breed(pool: Pool, families: Sequence[Family], rivals: Array) -> None:
             handicaps = pool.handicaps(parents, rivals)
             for number in _survivors(parents["family"], handicaps, pool.schemes, int(survivors)):
                 family, own = pool.families[number], parents["family"] == number
-                chances = np.exp((handicaps[:, own].min(axis=1, keepdims=True) - handicaps[:, own]) / temperature)
+                chances = np.exp(
+                    (handicaps[:, own].min(axis=1, keepdims=True) - handicaps[:, own]) / temperature
+                )
                 chances = (chances / chances.sum(axis=1, keepdims=True)).mean(axis=0)
                 picks = random.choice(len(chances), (3, draws), p=chances)
-                batches.append(family.evaluate(_mutated(family.genes(parents[own])[:, picks], family.sizes, random)))
+                batches.append(
+                    family.evaluate(
+                        _mutated(family.genes(parents[own])[:, picks], family.sizes, random)
+                    )
+                )
             advance(survivors)
         pool.rows = np.concatenate([pool.rows, *batches])
         pool.thin()
@@ -168,12 +200,14 @@ def _breed(pool: Pool, families: Sequence[Family], rivals: Array) -> None:
 def _survivors(families: Array, handicaps: Array, schemes: Array, count: int) -> list[int]:
     """The families with the best rows: ``count`` of them in all, and the best few of every scheme."""
     overall, alone = (
-        np.array([*dict.fromkeys(families[np.argsort(by)].tolist())]) for by in (handicaps.min(axis=0), handicaps[0])
+        np.array([*dict.fromkeys(families[np.argsort(by)].tolist())])
+        for by in (handicaps.min(axis=0), handicaps[0])
     )
     chosen = set(overall[:count].tolist())
     for scheme in set(schemes[overall].tolist()):
         chosen.update(
-            overall[schemes[overall] == scheme][: count // 6].tolist(), alone[schemes[alone] == scheme][:1].tolist()
+            overall[schemes[overall] == scheme][: count // 6].tolist(),
+            alone[schemes[alone] == scheme][:1].tolist(),
         )
     return sorted(chosen)
 

@@ -33,7 +33,10 @@ class Goal:
 
     def hits(self, ratio: Array) -> Array:
         return np.asarray(
-            np.any([abs(ratio / wanted - 1) <= self.tolerance + ROUNDING for wanted in self.ratios], axis=0)
+            np.any(
+                [abs(ratio / wanted - 1) <= self.tolerance + ROUNDING for wanted in self.ratios],
+                axis=0,
+            )
         )
 
     def front(self, rows: Array, *keys: Array) -> Array:
@@ -41,10 +44,14 @@ class Goal:
         grades = []
         if self.min_efficiency:
             grades.append(
-                -np.clip((1 - rows["efficiency"]) / (1 - self.min_efficiency + ROUNDING) * 8, 0, 10).astype(int)
+                -np.clip(
+                    (1 - rows["efficiency"]) / (1 - self.min_efficiency + ROUNDING) * 8, 0, 10
+                ).astype(int)
             )
         if self.max_diameter and "capacity" in (rows.dtype.names or ()):
-            grades.append(np.floor(2 * np.log(np.clip(rows["capacity"] / self.torque, 1e-4, 1))).astype(int))
+            grades.append(
+                np.floor(2 * np.log(np.clip(rows["capacity"] / self.torque, 1e-4, 1))).astype(int)
+            )
         kept = lightest_by([*keys, *grades], rows["mass"])
         for grade in grades:
             others = [key[kept] for key in (*keys, *grades) if key is not grade]
@@ -63,7 +70,9 @@ def lightest_by(keys: Sequence[Array], mass: Array, capacity: Array | None = Non
         return np.zeros(0, dtype=int)
     spans = [int(np.ptp(key)) + 1 for key in keys]
     if math.prod(spans) < 1 << 62:
-        keys = [np.ravel_multi_index(tuple(key.astype(np.int64) - key.min() for key in keys), spans)]
+        keys = [
+            np.ravel_multi_index(tuple(key.astype(np.int64) - key.min() for key in keys), spans)
+        ]
     if capacity is None and math.prod(spans) < 8 * len(mass):
         # Dense keys need no sorting.
         least, index = np.full(math.prod(spans), np.inf), np.full(math.prod(spans), -1)

@@ -11,6 +11,7 @@ from synth.gears.equations import Equations
 from synth.gears.geometry import planet_sets
 from synth.model.train import Train, Wheel
 from synth.structure.model import Structure
+from synth.structure.pair_types import SLIDER
 
 Terminals = tuple[int, ...]
 
@@ -31,7 +32,9 @@ def schemes(structures: Iterable[Structure]) -> Iterator[tuple[Train, Terminals]
                 if not (abs(forces) > 1e-9).all():
                     continue
                 # A further link on the three terminals marks them, so that the id tells choices apart.
-                marked = Structure([*structure.joints, *((link, structure.size, "P") for link in terminals)]).id
+                marked = Structure(
+                    [*structure.joints, *((link, structure.size, SLIDER) for link in terminals)]
+                ).id
                 if marked not in seen:
                     seen.add(marked)
                     yield replace(bare, main=main), terminals
@@ -40,7 +43,8 @@ def schemes(structures: Iterable[Structure]) -> Iterator[tuple[Train, Terminals]
 def is_coupled(train: Train) -> bool:
     """Whether the train consists of plain sets: one planet each, between two central wheels."""
     return all(
-        len(one.planets) == 1 and [len(meshes) for meshes in one.spans.values()] == [2] for one in planet_sets(train)
+        len(one.planets) == 1 and [len(meshes) for meshes in one.spans.values()] == [2]
+        for one in planet_sets(train)
     )
 
 
@@ -49,9 +53,21 @@ def layouts(bare: Train, *, stepped: bool, lone_planets: bool) -> Iterator[Train
 
     A planet can enclose a central wheel only if it is alone on its carrier.
     """
-    centres = {mesh: one.centre for one in planet_sets(bare) for meshes in one.spans.values() for mesh in meshes}
+    centres = {
+        mesh: one.centre
+        for one in planet_sets(bare)
+        for meshes in one.spans.values()
+        for mesh in meshes
+    }
     options = [
-        [None, *(w for w, mate in (pair, pair[::-1]) if lone_planets or bare.wheel_axes[mate] != centres[mesh])]
+        [
+            None,
+            *(
+                w
+                for w, mate in (pair, pair[::-1])
+                if lone_planets or bare.wheel_axes[mate] != centres[mesh]
+            ),
+        ]
         for mesh, pair in enumerate(bare.meshes)
     ]
     for internal in itertools.product(*options):
@@ -63,9 +79,14 @@ def layouts(bare: Train, *, stepped: bool, lone_planets: bool) -> Iterator[Train
             shared = [block for part in parts for block in part]
             number = {wheel: n for n, block in enumerate(shared) for wheel in block}
             wheels = [
-                Wheel(f"z{n}", bare.wheels[block[0]].link, block[0] in internal) for n, block in enumerate(shared)
+                Wheel(f"z{n}", bare.wheels[block[0]].link, block[0] in internal)
+                for n, block in enumerate(shared)
             ]
-            train = replace(bare, wheels=tuple(wheels), meshes=tuple((number[a], number[b]) for a, b in bare.meshes))
+            train = replace(
+                bare,
+                wheels=tuple(wheels),
+                meshes=tuple((number[a], number[b]) for a, b in bare.meshes),
+            )
             if stepped or not any(steps(train)):
                 yield train
 
@@ -73,7 +94,10 @@ def layouts(bare: Train, *, stepped: bool, lone_planets: bool) -> Iterator[Train
 def steps(train: Train) -> Iterator[tuple[int, int]]:
     """The pairs of separate rims on one planet."""
     for a, b in itertools.combinations(range(len(train.wheels)), 2):
-        if train.wheels[a].link == train.wheels[b].link and train.wheel_axes[a] == train.wheel_axes[b] != train.main:
+        if (
+            train.wheels[a].link == train.wheels[b].link
+            and train.wheel_axes[a] == train.wheel_axes[b] != train.main
+        ):
             yield a, b
 
 

@@ -25,7 +25,9 @@ STAGE = np.dtype(
         ("kind", np.int32),
     ]
 )
-SERIES = np.dtype([("ratio", float), ("mass", float), ("efficiency", float), ("stages", np.int32, MOST_STAGES)])
+SERIES = np.dtype(
+    [("ratio", float), ("mass", float), ("efficiency", float), ("stages", np.int32, MOST_STAGES)]
+)
 
 _RUNNERS_UP = 1.5  # a series is listed only up to this multiple of the least mass
 _PAIRS, _SCANNED, _SHORTLIST, _TAILS = 4e6, 5e7, 3000, 100_000  # at an effort of 1
@@ -37,13 +39,19 @@ def stage_table(families: Sequence[Family], gearboxes: Array, goal: Goal) -> Arr
     tables = [np.zeros(0, STAGE)]
     order = np.argsort(gearboxes["family"], kind="stable")
     parts = np.split(
-        order, np.union1d(np.flatnonzero(np.diff(gearboxes["family"][order])) + 1, range(0, len(order), 1 << 15))
+        order,
+        np.union1d(
+            np.flatnonzero(np.diff(gearboxes["family"][order])) + 1, range(0, len(order), 1 << 15)
+        ),
     )
     with progress.task("Weighing stages", total=len(order)) as advance:
         for numbers in filter(len, parts):
             rows = gearboxes[numbers]
             family = families[rows["family"][0]]
-            equations, torques = family.equations(family.genes(rows)), terminal_torques(rows["basic"])
+            equations, torques = (
+                family.equations(family.genes(rows)),
+                terminal_torques(rows["basic"]),
+            )
             speeds = (rows["basic"], 1, 0)
             for role, (fixed, source, output) in enumerate(ROLES):
                 table, share = np.zeros(len(rows), STAGE), torques.max(axis=0) / torques[output]
@@ -52,7 +60,9 @@ def stage_table(families: Sequence[Family], gearboxes: Array, goal: Goal) -> Arr
                 table["row"], table["kind"] = numbers, len(ROLES) * family.scheme + role
                 links = [family.terminals[terminal] for terminal in (fixed, source, output)]
                 table["efficiency"] = equations.drive(links[:1], *links[1:])[1]
-                tables.append(table[(table["efficiency"] > 0) & (table["efficiency"] >= goal.min_efficiency)])
+                tables.append(
+                    table[(table["efficiency"] > 0) & (table["efficiency"] >= goal.min_efficiency)]
+                )
             advance(len(numbers))
     table = np.concatenate(tables)
     del tables
@@ -115,10 +125,14 @@ class Search:
             stages = self._shortlist(self.table, size)
             tails = tails[self._shortlist(tails, size // 2)]
         batches = [tails[:0]]
-        for tail, stage in _pairs(np.zeros(len(tails), dtype=int), np.full(len(tails), len(stages))):
+        for tail, stage in _pairs(
+            np.zeros(len(tails), dtype=int), np.full(len(tails), len(stages))
+        ):
             series, allowed = self._joined(tails[tail], stages[stage], depth)
             series = series[allowed & (series["mass"] < self.bound)]
-            batches.append(series if whole else series[self._thinned(series, int(_TAILS * goal.effort) + 10)])
+            batches.append(
+                series if whole else series[self._thinned(series, int(_TAILS * goal.effort) + 10)]
+            )
         longer = np.concatenate(batches)
         return longer if whole else longer[self._thinned(longer, int(_TAILS * goal.effort) + 10)]
 
@@ -149,7 +163,10 @@ class Search:
         """Give each tail the lightest first stage that brings it within the tolerance."""
         goal = self.goal
         for wanted in goal.ratios:
-            ends = np.outer([1 - goal.tolerance - ROUNDING, 1 + goal.tolerance + ROUNDING], wanted / tails["ratio"])
+            ends = np.outer(
+                [1 - goal.tolerance - ROUNDING, 1 + goal.tolerance + ROUNDING],
+                wanted / tails["ratio"],
+            )
             low, high = np.searchsorted(self.ratios, np.sort(ends, axis=0))
             if not len(self.found):
                 for beside in (low - 1, high):
@@ -157,7 +174,9 @@ class Search:
                     series, allowed = self._joined(tails[exists], beside[exists], depth)
                     self._note_nearest(series[allowed])
             (open_,) = np.nonzero(low < high)
-            series, allowed = self._joined(tails[open_], self._lightest(low[open_], high[open_]), depth)
+            series, allowed = self._joined(
+                tails[open_], self._lightest(low[open_], high[open_]), depth
+            )
             self._keep(series[allowed], depth)
             # Where the lightest stage breaks a limit, look at every stage. So too for single stages, to list each kind.
             again = np.flatnonzero(~allowed | (depth == 0))
@@ -167,7 +186,9 @@ class Search:
                 if len(self.found) and depth and least[tail[0]] >= self.found["mass"][0]:
                     break
                 if scanned > _SCANNED * goal.effort:
-                    goal.gaps.add(f"not every series of {depth + 1} stages was tried against the limits")
+                    goal.gaps.add(
+                        f"not every series of {depth + 1} stages was tried against the limits"
+                    )
                     break
                 scanned += len(tail)
                 series, allowed = self._joined(tails[rest[tail]], stage, depth)

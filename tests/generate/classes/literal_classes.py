@@ -7,16 +7,20 @@ from itertools import combinations, permutations, product
 import networkx as nx
 
 from synth import Joint, Structure
-from synth.structure.joint import PAIR_CLASS
+from synth.structure.pair_types import PAIR_CLASS
 from synth.structure.sparsity import is_degenerate
 
 
 def subsets(items, least=2):
-    return (set(part) for size in range(least, len(items) + 1) for part in combinations(items, size))
+    return (
+        set(part) for size in range(least, len(items) + 1) for part in combinations(items, size)
+    )
 
 
 def formula_mobility(structure, links, locked=()):
-    total = (6 - structure.family) * (len(links) - 1) - sum(a in links and b in links for a, b in locked)
+    total = (6 - structure.family) * (len(links) - 1) - sum(
+        a in links and b in links for a, b in locked
+    )
     for on, kind in structure.joints:
         total -= max(0, len(links.intersection(on)) - 1) * (PAIR_CLASS[kind] - structure.family)
     return total
@@ -34,7 +38,9 @@ def plane_motions(structure, locked=(), without=None):
     def force(a, b, x, y, fx, fy, couple=0):
         row = [Fraction(0)] * (3 * structure.size)
         for link, sign in ((a, 1), (b, -1)):
-            row[3 * link : 3 * link + 3] = [Fraction(sign * v) for v in (x * fy - y * fx + couple, fx, fy)]
+            row[3 * link : 3 * link + 3] = [
+                Fraction(sign * v) for v in (x * fy - y * fx + couple, fx, fy)
+            ]
         rows.append(row)
 
     for links, kind in structure.joints:
@@ -49,7 +55,9 @@ def plane_motions(structure, locked=(), without=None):
         for a, b in locked:
             if a in links and b in links and kind in "RP":
                 force(a, b, *((0, 0, 0, 0, 1) if kind == "R" else (x, y, -fy, fx)))
-    basis = [[Fraction(i == j) for j in range(3 * structure.size)] for i in range(3 * structure.size)]
+    basis = [
+        [Fraction(i == j) for j in range(3 * structure.size)] for i in range(3 * structure.size)
+    ]
     for row in rows:
         work = [sum(r * v for r, v in zip(row, motion, strict=True) if r) for motion in basis]
         pivot = next((i for i, value in enumerate(work) if value), None)
@@ -66,14 +74,19 @@ def plane_motions(structure, locked=(), without=None):
 
 def has_locked_links(structure, without=None):
     basis = plane_motions(structure, without=without)
-    twists = {tuple(tuple(motion[3 * link : 3 * link + 3]) for motion in basis) for link in range(structure.size)}
+    twists = {
+        tuple(tuple(motion[3 * link : 3 * link + 3]) for motion in basis)
+        for link in range(structure.size)
+    }
     return len(twists) < structure.size
 
 
 def sliders_fit(structure):
     if len(plane_motions(structure)) - 3 != structure.dof:
         return False
-    removed = {"groups": [structure.frame], "trusses": range(structure.size)}.get(structure.kind, [None])
+    removed = {"groups": [structure.frame], "trusses": range(structure.size)}.get(
+        structure.kind, [None]
+    )
     return not any(has_locked_links(structure, link) for link in removed)
 
 
@@ -82,7 +95,11 @@ def groups(structure):
     known, found = {structure.frame}, set()
     while len(known) < structure.size:
         rest = sorted(set(range(structure.size)) - known)
-        group = next(s for s in subsets(rest, 1) if formula_mobility(structure, known | s, structure.inputs) == 0)
+        group = next(
+            s
+            for s in subsets(rest, 1)
+            if formula_mobility(structure, known | s, structure.inputs) == 0
+        )
         found.add(frozenset(group))
         known |= group
     return found
@@ -108,9 +125,14 @@ def merged(structure, links, kept=None):
     kept = range(structure.size) if kept is None else kept
     body = {link: min(links) if link in links else link for link in kept}
     new = {link: sorted(set(body.values())).index(body[link]) for link in kept}
-    joints = [Joint(tuple({new[link] for link in on if link in new}), kind) for on, kind in structure.joints]
+    joints = [
+        Joint(tuple({new[link] for link in on if link in new}), kind)
+        for on, kind in structure.joints
+    ]
     joints = [joint for joint in joints if len(joint.links) > 1]
-    inputs = [(new[a], new[b]) for a, b in structure.inputs if a in new and b in new and new[a] != new[b]]
+    inputs = [
+        (new[a], new[b]) for a, b in structure.inputs if a in new and b in new and new[a] != new[b]
+    ]
     return Structure(joints, frame=new[structure.frame], inputs=inputs) if joints else None
 
 
@@ -124,7 +146,10 @@ def drive_class(drive):
         held = next(part for part in rigid if drive.frame in part)
         truss = next(part for part in rigid if part <= held)
         bases = [drive.frame] if truss == held else truss
-        highest = max(highest, min(group_class(merged(drive.replace(frame=base), [base], truss)) for base in bases))
+        highest = max(
+            highest,
+            min(group_class(merged(drive.replace(frame=base), [base], truss)) for base in bases),
+        )
         drive = merged(drive, truss)
     return highest
 
@@ -133,7 +158,11 @@ def random_structure(rng, size, family=3, types=("R",), compound=0.0, extra=None
     """A connected structure: a random tree, and more joints on it. Its mobility is near 0 unless `extra` is given."""
     joints = [Joint((rng.randrange(link), link), rng.choice(types)) for link in range(1, size)]
     goal = rng.randint(-2, 3)
-    while len(joints) < size - 1 + extra if extra is not None else Structure(joints, family=family).dof > goal:
+    while (
+        len(joints) < size - 1 + extra
+        if extra is not None
+        else Structure(joints, family=family).dof > goal
+    ):
         at = rng.randrange(len(joints))
         outside = sorted(set(range(size)) - set(joints[at].links))
         if rng.random() < compound and joints[at].type == "R" and outside:
@@ -158,8 +187,13 @@ def embeddings(mechanism):
     def cycles(items):
         return [(items[0], *rest) for rest in permutations(items[1:])]
 
-    on = [[at for at, joint in enumerate(mechanism.joints) if link in joint.links] for link in range(mechanism.size)]
-    for joints in product(*([Joint(links, kind) for links in cycles(links)] for links, kind in mechanism.joints)):
+    on = [
+        [at for at, joint in enumerate(mechanism.joints) if link in joint.links]
+        for link in range(mechanism.size)
+    ]
+    for joints in product(
+        *([Joint(links, kind) for links in cycles(links)] for links, kind in mechanism.joints)
+    ):
         for embedding in product(*map(cycles, on)):
             yield mechanism.replace(joints=joints, embedding=embedding)
 

@@ -35,7 +35,11 @@ OTHER = [
 
 
 def name(value):
-    return " ".join(f"{key}={item}" for key, item in value.items()) if isinstance(value, dict) else value
+    return (
+        " ".join(f"{key}={item}" for key, item in value.items())
+        if isinstance(value, dict)
+        else value
+    )
 
 
 def slow(*selectors):
@@ -48,14 +52,19 @@ def ids(structures):
 
 def labellings(structure):
     options = [
-        [joint, joint._replace(type="P")] if joint == (joint.links[:2], "R") else [joint] for joint in structure.joints
+        [joint, joint._replace(type="P")] if joint == (joint.links[:2], "R") else [joint]
+        for joint in structure.joints
     ]
-    return {(labelled := structure.replace(joints=joints)).id: labelled for joints in product(*options)}.values()
+    return {
+        (labelled := structure.replace(joints=joints)).id: labelled for joints in product(*options)
+    }.values()
 
 
 def assert_counts_match_fields(kind, fields, selectors):
     """The kernel's fields are those that each structure finds for itself."""
-    listed = [synth.Structure.from_id(structure.id) for structure in synth.structures(kind, **selectors)]
+    listed = [
+        synth.Structure.from_id(structure.id) for structure in synth.structures(kind, **selectors)
+    ]
     expected = Counter(tuple(getattr(structure, field) for field in fields) for structure in listed)
     assert synth.count(kind, by=fields, **selectors) == expected
     assert synth.count(kind, **selectors) == len(listed)
@@ -63,12 +72,19 @@ def assert_counts_match_fields(kind, fields, selectors):
 
 @pytest.mark.parametrize(
     ("kind", "selectors"),
-    [*(("chains", one) for one in PLANAR), ("mechanisms", PLANAR[3]), ("mechanisms", {"links": 2}), *RIGID],
+    [
+        *(("chains", one) for one in PLANAR),
+        ("mechanisms", PLANAR[3]),
+        ("mechanisms", {"links": 2}),
+        *RIGID,
+    ],
     ids=name,
 )
 def test_sliders(kind, selectors):
     plain = list(synth.structures(kind, **selectors))
-    expected = [one for structure in plain for one in labellings(structure) if rank.sliders_fit(one)]
+    expected = [
+        one for structure in plain for one in labellings(structure) if rank.sliders_fit(one)
+    ]
     assert len(expected) > len(plain)
     assert ids(synth.structures(kind, sliders="any", **selectors)) == ids(expected)
     some = [one for one in expected if one.sliders in (1, 3)]
@@ -77,13 +93,24 @@ def test_sliders(kind, selectors):
 
 def test_there_are_five_dyads():
     dyads = synth.groups(links=2, sliders="any")
-    assert Counter((dyad.sliders, dyad.assur_class) for dyad in dyads) == {(0, 2): 1, (1, 2): 2, (2, 2): 2}
+    assert Counter((dyad.sliders, dyad.assur_class) for dyad in dyads) == {
+        (0, 2): 1,
+        (1, 2): 2,
+        (2, 2): 2,
+    }
 
 
-DRIVEN = [*PLANAR, *OTHER, {"links": 5, "dof": 2, "sliders": "any"}, {"links": 6, "compound": 2, "sliders": 2}]
+DRIVEN = [
+    *PLANAR,
+    *OTHER,
+    {"links": 5, "dof": 2, "sliders": "any"},
+    {"links": 6, "compound": 2, "sliders": 2},
+]
 
 
-@pytest.mark.parametrize("selectors", [*DRIVEN, {"links": 7, "dof": 2, "sliders": 4, "outputs": 4}], ids=name)
+@pytest.mark.parametrize(
+    "selectors", [*DRIVEN, {"links": 7, "dof": 2, "sliders": 4, "outputs": 4}], ids=name
+)
 @pytest.mark.parametrize("inputs", ["frame", "any"])
 def test_drives(selectors, inputs):
     expected = [
@@ -93,7 +120,9 @@ def test_drives(selectors, inputs):
     ]
     assert expected
     assert ids(synth.drives(inputs=inputs, **selectors)) == ids(expected)
-    assert_counts_match_fields("drives", ("assur_class", "grounded", "code"), {"inputs": inputs, **selectors})
+    assert_counts_match_fields(
+        "drives", ("assur_class", "grounded", "code"), {"inputs": inputs, **selectors}
+    )
 
 
 @pytest.mark.parametrize(
@@ -102,14 +131,20 @@ def test_drives(selectors, inputs):
         {"links": 8, "assortment": "6,0,2"},
         {"links": 6, "compound": "any"},
         {"links": 5, "p4": "1-3", "compound": "any"},
-        *slow({"links": 8, "compound": "any"}, {"links": 9, "dof": 2}, {"links": 6, "p4": "2-3", "dof": "1-2"}),
+        *slow(
+            {"links": 8, "compound": "any"},
+            {"links": 9, "dof": 2},
+            {"links": 6, "p4": "2-3", "dof": "1-2"},
+        ),
     ],
     ids=name,
 )
 def test_classes_of_drives_with_inputs_anywhere(selectors):
     drives = list(synth.drives(inputs="any", **selectors))
     assert [drive.assur_class for drive in drives] == list(map(literal.drive_class, drives))
-    assert synth.count("drives", by="assur_class", inputs="any", **selectors) == Counter(d.assur_class for d in drives)
+    assert synth.count("drives", by="assur_class", inputs="any", **selectors) == Counter(
+        d.assur_class for d in drives
+    )
 
 
 @pytest.mark.parametrize(
@@ -124,7 +159,9 @@ def test_classes_of_drives_with_inputs_anywhere(selectors):
 )
 def test_classes_of_groups(selectors):
     groups = list(synth.groups(**selectors))
-    assert [group.assur_class for group in groups] == [literal.group_class(group) for group in groups]
+    assert [group.assur_class for group in groups] == [
+        literal.group_class(group) for group in groups
+    ]
     assert all(assur.decompose(group)[0].outputs == group.outputs for group in groups)
     assert_counts_match_fields("groups", ("assur_class", "outputs"), selectors)
 
@@ -141,14 +178,21 @@ def test_classes_of_groups(selectors):
     ids=name,
 )
 def test_schemes(selectors):
-    drawings = (drawing for mechanism in synth.mechanisms(**selectors) for drawing in literal.embeddings(mechanism))
+    drawings = (
+        drawing
+        for mechanism in synth.mechanisms(**selectors)
+        for drawing in literal.embeddings(mechanism)
+    )
     expected = {drawing.id: drawing for drawing in drawings if embedding.is_plane(drawing)}
     assert ids(synth.schemes(**selectors)) == sorted(expected)
     assert synth.count("schemes", by="contours,order", **selectors) == Counter(
         (scheme.contours, scheme.order) for scheme in expected.values()
     )
     for scheme in expected.values():
-        assert sum(scheme.order) + sum(scheme.contours) == 2 * len(scheme.edges) - scheme.compound - scheme.outputs
+        assert (
+            sum(scheme.order) + sum(scheme.contours)
+            == 2 * len(scheme.edges) - scheme.compound - scheme.outputs
+        )
 
 
 def test_scheme_ids_with_long_rotations_are_canonical():

@@ -13,5 +13,7 @@ def test_the_example_counts_and_catalogues_its_class(tmp_path, monkeypatch, caps
     harder = {drive.mechanism for drive in synth.drives(links=8, assur_class="3-8")}
     dyadic = {mechanism.id for mechanism in synth.mechanisms(links=8)} - harder
     assert f"{len(dyadic)} of 71 mechanisms" in capsys.readouterr().out
-    stored = synth.query("mechanisms", db=tmp_path / "dyadic.db", links=8, named="dyadic", where="reach >= 2")
+    stored = synth.query(
+        "mechanisms", db=tmp_path / "dyadic.db", links=8, named="dyadic", where="reach >= 2"
+    )
     assert {mechanism.id for mechanism in stored} == dyadic

@@ -8,7 +8,9 @@ from synth.structure import embedding
 
 
 def atlas(**selectors):
-    return sorted((one.tau, one.contours, one.order) for one in synth.schemes(family=4, **selectors))
+    return sorted(
+        (one.tau, one.contours, one.order) for one in synth.schemes(family=4, **selectors)
+    )
 
 
 def test_the_twelve_wedge_schemes_with_four_moving_links():
@@ -47,10 +49,17 @@ def test_codes():
 
 
 def test_gear_and_cam_groups():
-    assert [synth.count("groups", links=n, p5=n, p4=n, tau=3) for n in range(2, 6)] == [1, 5, 15, 38]
+    assert [synth.count("groups", links=n, p5=n, p4=n, tau=3) for n in range(2, 6)] == [
+        1,
+        5,
+        15,
+        38,
+    ]
 
 
-@pytest.mark.parametrize("selectors", [{"family": 4, "moving": 5}, {"links": 8}, {"links": 6, "compound": "any"}])
+@pytest.mark.parametrize(
+    "selectors", [{"family": 4, "moving": 5}, {"links": 8}, {"links": 6, "compound": "any"}]
+)
 def test_branches_are_outputs_and_contours(selectors):
     for scheme in synth.schemes(**selectors):
         assert len(scheme.edges) - (scheme.moving - 1) == scheme.outputs + scheme.alpha
@@ -59,7 +68,9 @@ def test_branches_are_outputs_and_contours(selectors):
 def test_every_structure_has_a_solution_of_the_system():
     for selectors in ({"family": 4, "moving": 6}, {"links": 10}, {"links": 5, "classes": "5,4"}):
         solved = {(row["tau"], row["p5"], row["p4"]) for row in synth.system(**selectors)}
-        assert set(synth.count("mechanisms", by="tau,p5,p4", fractionated="no", **selectors)) <= solved
+        assert (
+            set(synth.count("mechanisms", by="tau,p5,p4", fractionated="no", **selectors)) <= solved
+        )
 
 
 def test_just_the_planar_mechanisms_have_schemes():
@@ -72,7 +83,12 @@ def test_just_the_planar_mechanisms_have_schemes():
 def test_faces_are_those_of_networkx():
     for scheme in synth.schemes(family=4, moving=5):
         plane = nx.PlanarEmbedding()
-        plane.set_data({link: [sum(scheme.edges[at]) - link for at in on] for link, on in enumerate(scheme.embedding)})
+        plane.set_data(
+            {
+                link: [sum(scheme.edges[at]) - link for at in on]
+                for link, on in enumerate(scheme.embedding)
+            }
+        )
         plane.check_structure()
         expected = {frozenset(plane.traverse_face(*dart)) for dart in plane.edges}
         assert {frozenset(link for link, _ in face) for face in embedding.faces(scheme)} == expected

@@ -17,27 +17,44 @@ def on_frame(roles):
 def test_frames_and_inputs_as_roles_give_the_mechanisms_and_drives():
     chains = list(synth.chains(links=8))
     assert sum(len(list(assign_roles(chain, links="frame"))) for chain in chains) == 71
-    found = [roles for chain in chains for roles in assign_roles(chain, links="frame", pairs="input", rules=on_frame)]
-    assert sorted(roles.marked().id for roles in found) == sorted(drive.id for drive in synth.drives(links=8))
+    found = [
+        roles
+        for chain in chains
+        for roles in assign_roles(chain, links="frame", pairs="input", rules=on_frame)
+    ]
+    assert sorted(roles.marked().id for roles in found) == sorted(
+        drive.id for drive in synth.drives(links=8)
+    )
 
 
 def test_against_every_permutation_of_the_links():
     rng = random.Random(4)
     for _ in range(25):
-        structure = literal.random_structure(rng, rng.randint(4, 6), 3, ("R", "R", "R", "P"), 0.3, extra=1)
+        structure = literal.random_structure(
+            rng, rng.randint(4, 6), 3, ("R", "R", "R", "P"), 0.3, extra=1
+        )
 
         def moved(joints, new):
             return sorted((sorted(new[link] for link in links), kind) for links, kind in joints)
 
         same = range(structure.size)
         symmetries = [
-            new for new in permutations(same) if moved(structure.joints, new) == moved(structure.joints, same)
+            new
+            for new in permutations(same)
+            if moved(structure.joints, new) == moved(structure.joints, same)
         ]
 
         def least(one, two, pair, symmetries=symmetries):
-            return repr(min((new[one], sorted(new[link] for link in two), moved([pair], new)) for new in symmetries))
+            return repr(
+                min(
+                    (new[one], sorted(new[link] for link in two), moved([pair], new))
+                    for new in symmetries
+                )
+            )
 
-        pairs = [Joint(pair, kind) for links, kind in structure.joints for pair in combinations(links, 2)]
+        pairs = [
+            Joint(pair, kind) for links, kind in structure.joints for pair in combinations(links, 2)
+        ]
         expected = {
             least(one, two, pair)
             for one in same
@@ -45,12 +62,19 @@ def test_against_every_permutation_of_the_links():
             for pair in pairs
             if one not in pair.links
         }
-        found = assign_roles(structure, links={"a": 1, "b": 2}, pairs="c", rules=lambda roles: roles.distance("a", "c"))
+        found = assign_roles(
+            structure,
+            links={"a": 1, "b": 2},
+            pairs="c",
+            rules=lambda roles: roles.distance("a", "c"),
+        )
         assert sorted(least(*roles.values()) for roles in found) == sorted(expected)
 
 
 def test_a_rule_may_tell_symmetric_links_apart():
-    found = assign_roles(FOUR_BAR, links=["a", "b"], rules=lambda roles: roles["b"] == 0 and roles["a"] > 1)
+    found = assign_roles(
+        FOUR_BAR, links=["a", "b"], rules=lambda roles: roles["b"] == 0 and roles["a"] > 1
+    )
     assert [dict(roles) for roles in found] == [{"a": 2, "b": 0}, {"a": 3, "b": 0}]
 
 
@@ -65,7 +89,10 @@ def test_a_mechanism_keeps_its_frame():
 
 
 def test_a_rule_may_count_on_those_before_it():
-    rules = [lambda roles: roles.distance("input", "frame") == roles.degree("output") - 1, lambda roles: roles.marked()]
+    rules = [
+        lambda roles: roles.distance("input", "frame") == roles.degree("output") - 1,
+        lambda roles: roles.marked(),
+    ]
     found = list(assign_roles(FOUR_BAR, links=["frame", "input", "output"], rules=rules))
     assert [roles.marked().formula for roles in found] == ["I(0,1) → II(2,3)"] * 2
     with pytest.raises(KeyError, match="no role 'outptu'"):

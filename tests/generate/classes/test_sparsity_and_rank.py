@@ -31,7 +31,8 @@ def test_parts_agree_with_a_look_at_every_set(family, types, compound):
     for _ in range(60):
         structure = literal.random_structure(rng, rng.randint(2, 8), family, types, compound)
         mobility = {
-            frozenset(s): literal.formula_mobility(structure, s) for s in literal.subsets(range(structure.size))
+            frozenset(s): literal.formula_mobility(structure, s)
+            for s in literal.subsets(range(structure.size))
         }
         rigid = [part for part, value in mobility.items() if value <= 0]
         part = sparsity.rigid_part(structure)
@@ -49,7 +50,9 @@ def test_smallest_rigid_part_among_many_redundant_constraints():
         graph = nx.random_regular_graph(3, 12, seed=rng.randrange(10**6))
         if nx.is_connected(graph):
             structure = Structure(graph.edges)
-            least = next(s for s in literal.subsets(range(12)) if literal.formula_mobility(structure, s) <= 0)
+            least = next(
+                s for s in literal.subsets(range(12)) if literal.formula_mobility(structure, s) <= 0
+            )
             assert len(sparsity.rigid_part(structure)) == len(least)
 
 
@@ -58,7 +61,9 @@ def test_a_search_that_runs_out_says_so_and_still_gives_a_minimal_part(monkeypat
     structure = Structure(nx.heawood_graph().edges)
     with pytest.warns(SynthWarning, match="fewer than 13 links"):
         part = sparsity.rigid_part(structure)
-    assert [s for s in literal.subsets(part) if literal.formula_mobility(structure, s) <= 0] == [set(part)]
+    assert [s for s in literal.subsets(part) if literal.formula_mobility(structure, s) <= 0] == [
+        set(part)
+    ]
 
 
 @pytest.mark.parametrize("text", ["I??WsLgw?", "I??H`rCp_", "I???Wzow_", "I??BGyWx?"])
@@ -92,12 +97,19 @@ def test_a_wedge_pushed_by_a_slider_crank_moves():
 
 def test_three_sliders_lock_the_hinge_of_a_four_bar():
     assert sparsity.rigid_part(labelled(FOUR_BAR, "PRPP")) == (1, 2)
-    assert sum(rank.sliders_fit(labelled(FOUR_BAR, types)) for types in product("RP", repeat=4)) == 11
+    assert (
+        sum(rank.sliders_fit(labelled(FOUR_BAR, types)) for types in product("RP", repeat=4)) == 11
+    )
 
 
 def test_only_three_sliders_make_no_dyad():
-    dyads = {types: labelled([(0, 1), (1, 2), (2, 0)], types, frame=0) for types in product("RP", repeat=3)}
-    assert [types for types, dyad in dyads.items() if not rank.sliders_fit(dyad)] == [("P", "P", "P")]
+    dyads = {
+        types: labelled([(0, 1), (1, 2), (2, 0)], types, frame=0)
+        for types in product("RP", repeat=3)
+    }
+    assert [types for types, dyad in dyads.items() if not rank.sliders_fit(dyad)] == [
+        ("P", "P", "P")
+    ]
 
 
 @pytest.mark.parametrize(("family", "translations"), [(0, 3), (1, 3), (2, 3), (3, 2), (4, 2)])

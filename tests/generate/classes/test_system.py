@@ -9,11 +9,16 @@ import synth
 
 
 def shapes(rows):
-    return [(row["p"], row["tau"], {k: v for k, v in row.items() if k[0] == "n" and v}) for row in rows]
+    return [
+        (row["p"], row["tau"], {k: v for k, v in row.items() if k[0] == "n" and v}) for row in rows
+    ]
 
 
 def test_wedge_mechanisms():
-    assert shapes(synth.system(family=4, moving=4)) == [(7, 3, {"n1": 2, "n2": 1}), (7, 4, {"n1": 3})]
+    assert shapes(synth.system(family=4, moving=4)) == [
+        (7, 3, {"n1": 2, "n2": 1}),
+        (7, 4, {"n1": 3}),
+    ]
     assert shapes(synth.system(family=4, links=6)) == [
         (9, 3, {"n1": 2, "n2": 2}),
         (9, 4, {"n1": 3, "n2": 1}),
@@ -30,7 +35,9 @@ def test_planar_mechanisms_of_ternary_links():
 
 @pytest.mark.parametrize("n", range(2, 8))
 def test_gear_and_cam_groups(n):
-    assert [(row["moving"], row["n1"], row["n2"]) for row in synth.system(dof=0, tau=3, p5=n, p4=n)] == [(n, 1, n - 2)]
+    assert [
+        (row["moving"], row["n1"], row["n2"]) for row in synth.system(dof=0, tau=3, p5=n, p4=n)
+    ] == [(n, 1, n - 2)]
 
 
 def test_three_link_joints():
@@ -44,7 +51,9 @@ def test_three_link_joints():
         (8, "p2+2p1"),
         (9, "3p1"),
     ]
-    assert [row["dof"] for row in synth.system(family=0, moving=2, tau=2, dof="0-9", p5=1, p1=2)] == [5]
+    assert [
+        row["dof"] for row in synth.system(family=0, moving=2, tau=2, dof="0-9", p5=1, p1=2)
+    ] == [5]
 
 
 @pytest.mark.parametrize(
@@ -64,21 +73,33 @@ def test_against_trying_every_number(family, moving, dof):
                 }
                 expected += [(counts, tau, tuple(map(one.count, range(1, tau)))) for one in added]
     found = [
-        (tuple(row[f"p{k}"] for k in classes), row["tau"], tuple(row[f"n{i}"] for i in range(1, row["tau"])))
+        (
+            tuple(row[f"p{k}"] for k in classes),
+            row["tau"],
+            tuple(row[f"n{i}"] for i in range(1, row["tau"])),
+        )
         for row in synth.system(family=family, moving=moving, dof=dof, classes=classes)
     ]
     assert sorted(found) == sorted(expected) != []
 
 
 def test_a_subfamily_uses_each_of_its_classes():
-    assert {row["pairs"] for row in synth.system(moving=3, subfamily="5,4")} == {"3p5+2p4", "2p5+4p4", "p5+6p4"}
+    assert {row["pairs"] for row in synth.system(moving=3, subfamily="5,4")} == {
+        "3p5+2p4",
+        "2p5+4p4",
+        "p5+6p4",
+    }
 
 
 def test_formats(cli):
     words = ("system", "--family", 4, "--moving", 5)
     assert json.loads(cli(*words, "--format", "json").out) == synth.system(family=4, moving=5)
     rows = list(csv.DictReader(io.StringIO(cli(*words, "--format", "csv").out)))
-    assert [(row["tau"], row["n2"], row["n4"]) for row in rows] == [("3", "2", ""), ("4", "1", ""), ("5", "0", "0")]
+    assert [(row["tau"], row["n2"], row["n4"]) for row in rows] == [
+        ("3", "2", ""),
+        ("4", "1", ""),
+        ("5", "0", "0"),
+    ]
     assert len(cli(*words, "--limit", 2).out.splitlines()) == 3
 
 

@@ -38,7 +38,11 @@ def closure(size, start, successors, frame=None):
     level = list(start)
     while level:
         yield from level
-        level = list({key(size, more, frame): more for joints in level for more in successors(joints)}.values())
+        level = list(
+            {
+                key(size, more, frame): more for joints in level for more in successors(joints)
+            }.values()
+        )
 
 
 @cache
@@ -53,7 +57,9 @@ def _flexible(family, size, types, compound, group):
         for ends in map(frozenset, combinations(whole, 2)):
             if (group and 0 in ends) or not any(ends <= on for on, _ in joints):
                 least = min(left for part, left in spare if ends <= part)
-                yield from ((*joints, (ends, kind)) for kind in types if CLASS[kind] - family < least)
+                yield from (
+                    (*joints, (ends, kind)) for kind in types if CLASS[kind] - family < least
+                )
         for at, (on, kind) in enumerate(joints):
             for link in whole - on if compound and kind == "R" else ():
                 if all(left > 2 for part, left in spare if link in part and part & on):
@@ -64,12 +70,16 @@ def _flexible(family, size, types, compound, group):
 
 def linkages(kind, family, size, classes, compound=False):
     """The keys of the chains of any mobility, the mechanisms, the trusses or the groups with `size` links in all."""
-    types = tuple("P" if family == 4 else "R" if pair_class == 5 else f"p{pair_class}" for pair_class in classes)
+    types = tuple(
+        "P" if family == 4 else "R" if pair_class == 5 else f"p{pair_class}"
+        for pair_class in classes
+    )
     frames = {"mechanisms": range(size), "groups": [0]}.get(kind, [None])
     return {
         key(size, joints, frame)
         for joints in _flexible(family, size, types, compound, kind == "groups")
-        if (mobility(family, frozenset(range(size)), joints) == 0) == (kind in ("trusses", "groups"))
+        if (mobility(family, frozenset(range(size)), joints) == 0)
+        == (kind in ("trusses", "groups"))
         and all(sum(link in on for on, _ in joints) >= 2 for link in range(size))
         and is_connected(size, joints)
         for frame in frames
@@ -81,7 +91,9 @@ def _axis_trees(size):
     for new in range(1, size):
         grown = [(*axes, (frozenset([link, new]), "R")) for axes in trees for link in range(new)]
         grown += [
-            (*axes[:at], (axes[at][0] | {new}, "R"), *axes[at + 1 :]) for axes in trees for at in range(len(axes))
+            (*axes[:at], (axes[at][0] | {new}, "R"), *axes[at + 1 :])
+            for axes in trees
+            for at in range(len(axes))
         ]
         trees = list({key(new + 1, axes): axes for axes in grown}.values())
     return trees
@@ -89,7 +101,9 @@ def _axis_trees(size):
 
 def gear_trains(size):
     """The keys of the gear trains of any mobility."""
-    parts = [frozenset(part) for count in range(3, size + 1) for part in combinations(range(size), count)]
+    parts = [
+        frozenset(part) for count in range(3, size + 1) for part in combinations(range(size), count)
+    ]
     found = set()
     for axes in _axis_trees(size):
         involved = {
@@ -103,7 +117,11 @@ def gear_trains(size):
         def successors(joints, involved=involved):
             meshes = [involved[on] for on, kind in joints if kind == "G"]
             full = [part for part in parts if sum(mesh <= part for mesh in meshes) == len(part) - 2]
-            return [(*joints, (on, "G")) for on, mesh in involved.items() if not any(mesh <= part for part in full)]
+            return [
+                (*joints, (on, "G"))
+                for on, mesh in involved.items()
+                if not any(mesh <= part for part in full)
+            ]
 
         for joints in closure(size, [axes], successors):
             if len({link for on, kind in joints if kind == "G" for link in involved[on]}) == size:

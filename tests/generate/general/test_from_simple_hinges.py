@@ -15,12 +15,17 @@ def ids(kind, **selectors):
 
 def with_higher_pairs(structure, count):
     """A binary link with its two hinges does the work of a class-4 pair."""
-    ends = {link: [a + b - link for a, b in structure.edges if link in (a, b)] for link in range(structure.size)}
+    ends = {
+        link: [a + b - link for a, b in structure.edges if link in (a, b)]
+        for link in range(structure.size)
+    }
     binary = [link for link in ends if len(ends[link]) == 2 and link != structure.frame]
     for gone in combinations(binary, count):
         if any(end in gone for link in gone for end in ends[link]):
             continue
-        number = {link: place for place, link in enumerate(link for link in ends if link not in gone)}
+        number = {
+            link: place for place, link in enumerate(link for link in ends if link not in gone)
+        }
         joints = [(number[a], number[b]) for a, b in structure.edges if a in number and b in number]
         joints += [(*map(number.get, ends[link]), "p4") for link in gone]
         frame = number.get(structure.frame)
@@ -35,7 +40,10 @@ def with_one_more_compound(structure):
         if len({*first.links} & {*second.links}) == 1:
             others = [joint for joint in structure.joints if joint not in (first, second)]
             merged = structure.replace(joints=[*others, tuple({*first.links, *second.links})])
-            closed = all(sum(link in joint.links for joint in merged.joints) > 1 for link in range(merged.size))
+            closed = all(
+                sum(link in joint.links for joint in merged.joints) > 1
+                for link in range(merged.size)
+            )
             if closed and len(rigid_part(merged) or ()) == (0 if merged.dof else merged.size):
                 yield merged.id
 
@@ -75,7 +83,9 @@ def test_higher_pairs(kind, links, p4, selectors):
 def test_compound_hinges(kind, selectors):
     level, compound = ids(kind, **selectors), 0
     while level:
-        level = sorted({more for id in level for more in with_one_more_compound(Structure.from_id(id))})
+        level = sorted(
+            {more for id in level for more in with_one_more_compound(Structure.from_id(id))}
+        )
         compound += 1
         assert ids(kind, compound=compound, **selectors) == level
     assert compound > 2

@@ -7,9 +7,9 @@ import pytest
 from general.forcing import use_source
 
 import synth
-from synth._ext.tally import Tally
 from synth._ext.sink import Sink
 from synth._ext.stage import StopFlag, Stopped
+from synth._ext.tally import Tally
 from synth.generate.cases import cases
 from synth.generate.fast_path import FastPath
 from synth.generate.link_by_link import LinkByLink
@@ -22,7 +22,11 @@ def ids(kind, **selectors):
 
 
 def words(value):
-    return " ".join(f"{name}={given}" for name, given in value.items()) if isinstance(value, dict) else None
+    return (
+        " ".join(f"{name}={given}" for name, given in value.items())
+        if isinstance(value, dict)
+        else None
+    )
 
 
 @pytest.mark.parametrize(
@@ -48,7 +52,9 @@ def words(value):
         ("groups", {"family": 1, "links": "4-12"}),
         pytest.param("chains", {"links": 14}, marks=pytest.mark.slow),
         pytest.param("chains", {"links": 15, "dof": 4}, marks=pytest.mark.slow),
-        pytest.param("chains", {"family": 0, "links": "22-24", "dof": "1-3"}, marks=pytest.mark.slow),
+        pytest.param(
+            "chains", {"family": 0, "links": "22-24", "dof": "1-3"}, marks=pytest.mark.slow
+        ),
         pytest.param("chains", {"family": 4, "links": 12, "dof": "5-6"}, marks=pytest.mark.slow),
         pytest.param("groups", {"family": 1, "links": 16, "tau": 3}, marks=pytest.mark.slow),
     ],
@@ -105,12 +111,16 @@ def test_pruning_loses_nothing(monkeypatch, kind, selectors):
     ids=words,
 )
 @pytest.mark.parametrize("atoms", [1, 7, 300])
-def test_any_cut_into_atoms_and_shards_gives_each_structure_once(monkeypatch, kind, selectors, atoms):
+def test_any_cut_into_atoms_and_shards_gives_each_structure_once(
+    monkeypatch, kind, selectors, atoms
+):
     expected = ids(kind, **selectors)
     monkeypatch.setattr("synth.generate.link_by_link._ATOMS", atoms)
     use_source(monkeypatch, LinkByLink)
     assert set(expected.values()) == {1}
-    assert sum((ids(kind, shard=(index, 3), **selectors) for index in range(3)), Counter()) == expected
+    assert (
+        sum((ids(kind, shard=(index, 3), **selectors) for index in range(3)), Counter()) == expected
+    )
 
 
 @pytest.mark.parametrize(
@@ -131,7 +141,11 @@ def test_the_largest_structures_are_sound(kind, selectors):
     assert len({structure.id for structure in found}) == 40
     for structure in found:
         rebuilt = synth.Structure.from_id(structure.id)
-        assert (rebuilt.kind, rebuilt.links, rebuilt.dof) == (kind, 24, selectors.get("dof", int(kind == "chains")))
+        assert (rebuilt.kind, rebuilt.links, rebuilt.dof) == (
+            kind,
+            24,
+            selectors.get("dof", int(kind == "chains")),
+        )
         assert len(sparsity.rigid_part(rebuilt) or ()) == (25 if kind == "groups" else 0)
 
 
@@ -139,19 +153,27 @@ def test_the_largest_structures_are_sound(kind, selectors):
 def test_the_largest_gear_trains_are_sound(links, dof):
     trains = list(synth.gear_trains(links=links, dof=dof, limit=40, jobs=1))
     assert len({train.id for train in trains}) == 40
-    assert {(epicyclic.fault(train), epicyclic.mobility(train), train.size) for train in trains} == {(None, dof, links)}
+    assert {
+        (epicyclic.fault(train), epicyclic.mobility(train), train.size) for train in trains
+    } == {(None, dof, links)}
 
 
 @pytest.mark.parametrize(
     "selectors",
-    [{"links": 5, "p4": 9, "dof": 3, "compound": 1}, {"links": 6, "compound": 3}, {"links": 6, "compound": 99}],
+    [
+        {"links": 5, "p4": 9, "dof": 3, "compound": 1},
+        {"links": 6, "compound": 3},
+        {"links": 6, "compound": 99},
+    ],
     ids=words,
 )
 def test_more_compound_hinges_than_fit_give_nothing(selectors):
     assert synth.count("chains", **selectors) == 0
 
 
-@pytest.mark.parametrize(("kind", "selectors"), [("chains", {"family": 4}), ("gear-trains", {})], ids=words)
+@pytest.mark.parametrize(
+    ("kind", "selectors"), [("chains", {"family": 4}), ("gear-trains", {})], ids=words
+)
 def test_an_endless_search_stops_when_told(kind, selectors):
     source, stop = LinkByLink(*cases(Selection.of(kind, links=24, **selectors))), StopFlag()
     threading.Timer(0.05, stop.set).start()

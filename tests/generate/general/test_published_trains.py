@@ -21,7 +21,12 @@ def rotation_graph(train):
 @pytest.mark.parametrize(
     ("links", "trains", "rotations"),
     # The last row is ours: docs/generators.md says how it differs from the paper's.
-    [(6, 81, 27), (7, 647, 152), (8, 6360, 1070), pytest.param(9, 71_833, 8652, marks=pytest.mark.slow)],
+    [
+        (6, 81, 27),
+        (7, 647, 152),
+        (8, 6360, 1070),
+        pytest.param(9, 71_833, 8652, marks=pytest.mark.slow),
+    ],
 )
 def test_trains_and_their_rotation_graphs(links, trains, rotations):
     found = [rotation_graph(train) for train in synth.gear_trains(links=links)]
