@@ -123,7 +123,7 @@ else:
         globals()[name] = getattr(_import_module(f"synth.{_HOMES[name]}"), name)
         return globals()[name]
 
-    _notebook.sketch = lambda structure: __getattr__("svg")(structure)
+    _notebook.sketch = lambda structure: _import_module("synth").svg(structure)
 
 
 def __dir__() -> list[str]:

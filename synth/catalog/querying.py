@@ -7,6 +7,7 @@ from functools import reduce
 from typing import Any
 
 from synth._base.errors import InputError, SynthError, WorkError
+from synth._base.notes import note
 from synth.catalog import attached, coverage, schema
 from synth.catalog.expressions import Names
 from synth.catalog.store import PAGE, BadStatement, Row, Store

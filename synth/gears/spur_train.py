@@ -60,7 +60,7 @@ def spur(
     if tolerance is None and (miss := abs(float(reached / wanted - 1))) > _FAR_OFF:
         message = f"the rounded wheels miss the ratio by {miss:.1%}; give a tolerance for wheels that come closer"
         note(message)
-    objective = stages + sum(wheel**2 for wheel in wheels) / pinion**2
+    whole_objective = stages + sum(wheel**2 for wheel in wheels) / pinion**2
     if plot is not None:
         with panels(plot, f"Spur train, ratio {float(wanted):g}") as (panel,):
             shown = [
@@ -83,8 +83,8 @@ def spur(
             "wheels": wheels,
             "ratio": float(reached),
             "error": float(reached / wanted - 1),
-            "objective": objective,
-            "mass": unit * objective,
+            "objective": whole_objective,
+            "mass": unit * whole_objective,
         },
     }
 

@@ -75,9 +75,9 @@ def _formulas(structure: Structure, names: Sequence[str]) -> list[tuple[str, str
     drives: Any = [structure] if structure.inputs else []
     if (
         structure.kind in ("mechanisms", "schemes")
-        and 0 < structure.dof <= structure.outputs
+        and 0 < structure.dof <= (structure.outputs or 0)
         and structure.size < 40
-    ):  # type: ignore[operator]
+    ):
         choices = itertools.islice(assur.input_sets(structure), MOST_DRIVES)
         drives = [structure.replace(inputs=inputs, embedding=None) for inputs in choices]
     return [

@@ -3,8 +3,8 @@
 from collections import Counter
 
 import pytest
-from general import literal_enumeration as literal
-from general.forcing import use_source
+from generate.general import literal_enumeration as literal
+from generate.general.forcing import use_source
 
 import synth
 from synth.generate.link_by_link import LinkByLink

@@ -4,7 +4,7 @@ import threading
 from collections import Counter
 
 import pytest
-from general.forcing import use_source
+from generate.general.forcing import use_source
 
 import synth
 from synth._ext.sink import Sink
