@@ -1,9 +1,8 @@
 """Writing a linkage file, a joint to a line as one would type it."""
 
-import json
-import re
 from typing import Any
 
+from synth.formats.toml_writer import toml_text
 from synth.model.linkage import Linkage, LinkageJoint
 from synth.structure.pair_types import HINGE
 
@@ -58,32 +57,5 @@ def to_tables(linkage: Linkage) -> dict[str, Any]:
     )
 
 
-# TOML libraries spread every list over several lines, which makes a table of joints hard to read and to edit.
-def _value(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(_entries(value)) + " }"
-    if isinstance(value, list):
-        return "[" + ", ".join(map(_value, value)) + "]"
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def _entries(table: dict[str, Any]) -> list[str]:
-    return [
-        f"{key if re.fullmatch('[A-Za-z0-9_-]+', key) else _value(key)} = {_value(value)}"
-        for key, value in table.items()
-    ]
-
-
 def to_toml(linkage: Linkage) -> str:
-    tables = to_tables(linkage)
-    parts = [
-        _entries(
-            {key: tables.pop(key) for key in ("name", "length_unit", "gravity") if key in tables}
-        )
-    ]
-    for key, table in tables.items():
-        if isinstance(table, dict):
-            parts.append([f"[{key}]", *_entries(table)])
-        else:
-            parts.extend([f"[[{key}]]", *_entries(entry)] for entry in table)
-    return "\n\n".join("\n".join(part) for part in parts if part) + "\n"
+    return toml_text(to_tables(linkage))
