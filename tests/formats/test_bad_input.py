@@ -4,17 +4,17 @@ import contextlib
 import gzip
 import io
 import random
-import re
 import warnings
 import zipfile
+import zlib
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from fuzzing import assert_linear, fuzz, mutated, result_or_clear_error
 from test_reading import MATRIX, PAIRS, PLAIN, STEPHENSON, TYPED, grid, lines, read, workbook
 
 import synth
 from synth import InputError, Structure
+from synth.formats.structures.detect import READ_AS
 
 SQUARE = "1 2\n2 3\n3 4\n4 1\n"
 ERRORS = [
@@ -188,84 +188,39 @@ def _seeds():
 
 
 SEEDS = _seeds()
-PIECES = [
-    *(bytes([byte]) for byte in b"[](){}\"',;:=\t\n\r -#%\\<>/&|0129RPG~?.\0\xff"),
-    *(
-        word.encode()
-        for word in (
-            "null",
-            "[]",
-            "{}",
-            "...",
-            "1e999",
-            "-1",
-            "9" * 5000,
-            "²",
-            "٣",
-            "\\ud800",
-            "id",
-            "nan",
-        )
-    ),
-]
+OPTIONS = [{}] * 6 + [{"frame": 1, "inputs": ["1-2"]}, {"family": 4}, {"pair_codes": "2=P"}]
+OPTIONS += [{"read_as": kind} for kind in READ_AS]
 
 
-def mutated(data, draw):
-    for _ in range(draw.choice([1, 1, 2, 3, 8])):
-        parts = (
-            re.findall(rb"\w+|[\s\S]", data)
-            if draw.random() < 0.7
-            else data.splitlines(keepends=True)
-        )
-        at = draw.randrange(len(parts) + 1)
-        other = draw.choice(SEEDS)
-        new = draw.choice(
-            [
-                [],
-                [draw.choice(PIECES)],
-                parts[draw.randrange(at + 1) :][:2],
-                [other[: draw.randrange(40)]],
-            ]
-        )
-        parts[at : at + draw.choice([0, 1, 1, 1, 3, 999])] = new
-        data = b"".join(parts)
-    return data
+def ids(data):
+    options = OPTIONS[zlib.crc32(data) % len(OPTIONS)]
+    assert all(found.id for found in synth.read(data, **options))
 
 
-def only_clear_errors(data, **options):
-    with warnings.catch_warnings(action="ignore", category=synth.SynthWarning):
-        try:
-            assert all(found.id for found in synth.read(data, **options))
-        except InputError as error:
-            assert 10 < len(str(error)) < 600 and "\n" not in str(error), data
+@pytest.mark.parametrize("examples", [500, pytest.param(20_000, marks=pytest.mark.slow)])
+def test_any_bytes(examples):
+    fuzz(ids, SEEDS, examples)
 
 
-def fuzz(seed, rounds):
-    draw = random.Random(seed)
-    choices = [{}] * 6 + [{"frame": 1, "inputs": ["1-2"]}, {"family": 4}, {"pair_codes": "2=P"}]
-    choices += [{"read_as": kind} for kind in ("edges", "joints", "matrix", "triangle", "graph6")]
-    for _ in range(rounds):
-        data, options = mutated(draw.choice(SEEDS), draw), draw.choice(choices)
-        try:
-            only_clear_errors(data, **options)
-        except Exception as error:
-            error.add_note(f"reading {data[:600]!r} with {options}")
-            raise
+@pytest.mark.parametrize(
+    ("start", "part", "end"),
+    [
+        ("", "{a} {b}\n", ""),
+        ("", "link{a},link{b},R\n", ""),
+        ("Joint,Links,Type\n", "J{a},{a}-{b},Revolute\n", ""),
+        ("[", "({a}, {b}), ", "]"),
+        ("graph {\n", "{a} -- {b}\n", "}"),
+        ("<graphml><graph>", '<edge source="{a}" target="{b}"/>', "</graph></graphml>"),
+        ("", "A title, number {a}\n", ""),
+        ("", "0 1 1\n1 0 1\n1 1 0\n\n", ""),
+    ],
+    ids=lambda text: text[:12],
+)
+def test_reading_takes_linear_time(start, part, end):
+    def make(size):
+        return start + "".join(part.format(a=at, b=at + 1) for at in range(size)) + end
 
-
-def test_mutated_files():
-    fuzz(0, 5000)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(1, 5))
-def test_many_mutated_files(seed):
-    fuzz(seed, 50_000)
-
-
-@given(st.binary(max_size=60) | st.text('01ab ,;\n\t[]()-:"', max_size=60).map(str.encode))
-def test_arbitrary_bytes(data):
-    only_clear_errors(data)
+    assert_linear(lambda data: list(synth.read(data)), make)
 
 
 def test_mutated_workbooks():
@@ -276,7 +231,7 @@ def test_mutated_workbooks():
         file = io.BytesIO()
         with zipfile.ZipFile(file, "w") as archive:
             for member, data in members.items():
-                archive.writestr(member, mutated(data, draw) if member == name else data)
+                archive.writestr(member, mutated(data, draw, SEEDS) if member == name else data)
         with contextlib.redirect_stdout(io.StringIO()) as printed:
-            only_clear_errors(file.getvalue())
+            result_or_clear_error(ids, file.getvalue())
         assert not printed.getvalue()
