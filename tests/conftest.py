@@ -26,7 +26,9 @@ class Outcome(NamedTuple):
 
 @pytest.fixture(scope="session", autouse=True)
 def ctrl_c():
-    """A shell starts background jobs with Ctrl-C ignored, and the commands that tests start would inherit that."""
+    """A shell starts background jobs with Ctrl-C ignored, and the commands that tests start would
+    inherit that.
+    """
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, handler)

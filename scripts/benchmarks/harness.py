@@ -69,7 +69,9 @@ def release_python() -> tuple[str, ...]:
 
 @contextmanager
 def one_core() -> Iterator[None]:
-    """Keep this process and its children on one core, where the system can: --jobs 1 still has a second thread."""
+    """Keep this process and its children on one core, where the system can: --jobs 1 still has a
+    second thread.
+    """
     if not hasattr(os, "sched_setaffinity"):
         yield
         return

@@ -1,4 +1,6 @@
-"""Identifying: time against the number of structures and of links, beside a script of networkx and igraph."""
+"""Identifying: time against the number of structures and of links, beside a script of networkx and
+igraph.
+"""
 
 import random
 import tempfile

@@ -11,7 +11,9 @@ from synth._base.errors import InputError, WorkError
 
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a temporary path with the same suffix, which takes the place of `path` if the block ends well."""
+    """Yield a temporary path with the same suffix, which takes the place of `path` if the block
+    ends well.
+    """
     target = Path(os.path.realpath(path))
     if target.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")

@@ -76,9 +76,9 @@ def command(
 ) -> None:
     """Say what each structure of a file is: its id and fields, rigid parts, true mobility, frames and Assur groups.
 
-    The format is told from the content: an edge list, a matrix (text or xlsx), graph6, sparse6, GraphML, DOT, a
-    Pyslvs expression, a linkage file, or the output of another command. A structure may have 1000 links and 20,000
-    pairs; a file, any number of structures.
+    The format is told from the content: an edge list, a matrix (text or xlsx), graph6, sparse6,
+    GraphML, DOT, a Pyslvs expression, a linkage file, or the output of another command. A structure
+    may have 1000 links and 20,000 pairs; a file, any number of structures.
 
     \b
     Examples:

@@ -1,4 +1,7 @@
-"""The options of every command that reads structures from a file. They pass on to `synth.read` as they are."""
+"""The options of every command that reads structures from a file.
+
+They pass on to `synth.read` as they are.
+"""
 
 import click
 
@@ -25,7 +28,8 @@ _OPTIONS = (
     click.option(
         "--read-as",
         type=click.Choice(["edges", "joints", "matrix", "triangle", "graph6"]),
-        help="What the file holds, if in doubt: typed pairs, hinges of any number of links, a matrix, half of one.",
+        help="What the file holds, if in doubt: typed pairs, hinges of any number of links, "
+        "a matrix, half of one.",
     ),
     click.option(
         "--pair-codes",

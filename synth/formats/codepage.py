@@ -17,7 +17,9 @@ _WESTERN_SIGNS = _SIGNS | set("²³¹´×½¼¾ºª£¿¡")
 
 
 def marked(head: bytes) -> str | None:
-    """The encoding that the start of a file gives away: a byte-order mark, UTF-16's zeros or an XML declaration."""
+    """The encoding that the start of a file gives away: a byte-order mark, UTF-16's zeros or an XML
+    declaration.
+    """
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding

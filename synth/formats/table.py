@@ -1,4 +1,6 @@
-"""Tables as spreadsheets save them: any separator, decimal commas, titles, empty rows, or a workbook."""
+"""Tables as spreadsheets save them: any separator, decimal commas, titles, empty rows, or a
+workbook.
+"""
 
 import csv
 import io
@@ -54,14 +56,17 @@ def number(cell: str) -> float | None:
 
 
 def is_comment(line: str) -> bool:
-    """Whether a line starts with ``#``, ``%`` or ``//``; a first cell such as ``#1`` does not count."""
+    """Whether a line starts with ``#``, ``%`` or ``//``; a first cell such as ``#1`` does not
+    count.
+    """
     return _COMMENT.match(line) is not None
 
 
 def find_separator(lines: Sequence[str]) -> str:
     """The separator that most lines have; a space stands for any run of blanks."""
     lines = [_QUOTED.sub("q", line) for line in lines if line.strip() and not is_comment(line)]
-    # A comma comes last, since it may be a decimal one. A semicolon that only ends the line is MATLAB's.
+    # A comma comes last, since it may be a decimal one. A semicolon that only ends the line is
+    # MATLAB's.
     for separator in "&\t;|,":
         inner = sum(separator in line.strip().rstrip(separator) for line in lines)
         bare = sum(not line.strip(separator + " ") for line in lines)
@@ -81,7 +86,10 @@ def _has_decimal_commas(lines: Sequence[str]) -> bool:
 
 
 def text_rows(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Row]:
-    """Rows of numbered lines. Comments are left out; empty rows stay, since they may part two tables."""
+    """Rows of numbered lines.
+
+    Comments are left out; empty rows stay, since they may part two tables.
+    """
     lines = ((at, narrowed(line)) for at, line in lines)
     head = list(itertools.islice(lines, 200))
     if (
@@ -190,7 +198,10 @@ def refuse_old_excel(head: bytes, name: str) -> None:
 
 
 def read_table(source: Source, *, encoding: str | None = None) -> list[Row]:
-    """The non-empty rows of a text table, or of the fullest sheet of a workbook. Titles and headers are rows too."""
+    """The non-empty rows of a text table, or of the fullest sheet of a workbook.
+
+    Titles and headers are rows too.
+    """
     name = source_name(source)
     data = gather(byte_chunks(source), name)
     refuse_old_excel(data, name)

@@ -1,6 +1,7 @@
 """The one place where users' files become clean text.
 
-Clean text has ``\\n`` line ends, composed accents, and no byte-order marks, no-break spaces or terminal colours.
+Clean text has ``\\n`` line ends, composed accents, and no byte-order marks, no-break spaces or
+terminal colours.
 """
 
 import codecs
@@ -52,7 +53,10 @@ def shown_name(name: object) -> str:
 
 
 def byte_chunks(source: Source) -> Iterator[bytes]:
-    """The bytes of a source, a piece at a time. A text stream gives UTF-8 with a byte-order mark."""
+    """The bytes of a source, a piece at a time.
+
+    A text stream gives UTF-8 with a byte-order mark.
+    """
     try:
         with contextlib.ExitStack() as stack:
             stream: IO[Any]
@@ -172,7 +176,8 @@ def _clean(text: str, name: str, line: int) -> str:
         if control := _CONTROL.search(text):
             line += text.count("\n", 0, control.start())
             raise InputError(
-                f"{name}, line {line}: binary data (byte {ord(control[0]):#04x}), where text is expected"
+                f"{name}, line {line}: binary data (byte {ord(control[0]):#04x}), "
+                "where text is expected"
             )
         text = unicodedata.normalize("NFC", re.sub("[\u2028\u2029]", "\n", text))
     return _FENCE.sub("", text) if "```" in text else text
@@ -227,7 +232,8 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
         cause = match[1][0].lower() + match[1][1:]
         shown = lines[number - 1]
         raise InputError(
-            f"{name}, line {number}: not valid TOML: {cause}, in {excerpt(shown, 80)}{_toml_hint(shown, cause)}"
+            f"{name}, line {number}: not valid TOML: {cause}, "
+            f"in {excerpt(shown, 80)}{_toml_hint(shown, cause)}"
         ) from None
 
 

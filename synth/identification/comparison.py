@@ -1,4 +1,6 @@
-"""Whether two structures are the same: the mapping between their links, or the plainest reason there is none."""
+"""Whether two structures are the same: the mapping between their links, or the plainest reason
+there is none.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -28,10 +30,11 @@ def compare(
 ) -> dict[str, Any]:
     """Compare two sources of one structure each, or the two structures of one source.
 
-    The result has ``same``, the two ``ids``, and either a ``mapping`` from the links of the first to those of the
-    second, by their names, or the ``reason`` there is none. Pair types and marks must match, unless ``as_chains``
-    sets frames, inputs and embeddings aside. Sources and options are those of `read`; ``other_frame`` and
-    ``other_inputs`` take the place of ``frame`` and ``inputs`` for the second source.
+    The result has ``same``, the two ``ids``, and either a ``mapping`` from the links of the first
+    to those of the second, by their names, or the ``reason`` there is none. Pair types and marks
+    must match, unless ``as_chains`` sets frames, inputs and embeddings aside. Sources and options
+    are those of `read`; ``other_frame`` and ``other_inputs`` take the place of ``frame`` and
+    ``inputs`` for the second source.
 
     >>> compare([(0, 1), (1, 2), (2, 3), (3, 0)], b"a b\\nb c\\nc d\\nd e\\ne a")["reason"]
     'the number of links is 4 in the first and 5 in the second'
@@ -118,7 +121,10 @@ def _reasons(a: Structure, b: Structure) -> Iterator[str]:
     yield from _tallies(
         _distances(a), _distances(b), lambda steps: f"ways to pick two links {steps} pairs apart"
     )
-    yield "their links, pairs and contours agree in number, but no renumbering turns one into the other: the ids differ"
+    yield (
+        "their links, pairs and contours agree in number, "
+        "but no renumbering turns one into the other: the ids differ"
+    )
 
 
 def _marks_differ(a: Structure, b: Structure) -> str:

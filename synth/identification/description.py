@@ -42,11 +42,12 @@ def identify(
 ) -> Iterator[dict[str, Any]]:
     """Stream a record for each structure of a source. Sources and further options are those of `read`.
 
-    A record has the structure's fields, and in the user's names of the links: a smallest ``rigid_part`` if it is
-    ``degenerate``, the ``mobility`` by rank, the ``redundant`` constraints, the distinct ``frames`` and ``drives``,
-    and with a frame and inputs the Assur ``groups``. ``fields`` picks the keys, and only those are worked out.
-    ``any_input`` lets the drives have inputs between moving links. ``catalog`` is the entry in the catalogue
-    ``db``, which defaults to $SYNTH_DB or else catalog.db, if that exists.
+    A record has the structure's fields, and in the user's names of the links: a smallest
+    ``rigid_part`` if it is ``degenerate``, the ``mobility`` by rank, the ``redundant`` constraints,
+    the distinct ``frames`` and ``drives``, and with a frame and inputs the Assur ``groups``.
+    ``fields`` picks the keys, and only those are worked out. ``any_input`` lets the drives have
+    inputs between moving links. ``catalog`` is the entry in the catalogue ``db``, which defaults to
+    $SYNTH_DB or else catalog.db, if that exists.
 
     >>> [found] = identify([(1, 2), (2, 3), (3, 4), (4, 1)], frame=1, inputs=[(1, 2)])
     >>> found["mobility"], found["groups"]

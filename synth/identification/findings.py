@@ -1,4 +1,7 @@
-"""What is found out about one structure beyond its fields. Each finding is worked out only if it is asked for."""
+"""What is found out about one structure beyond its fields.
+
+Each finding is worked out only if it is asked for.
+"""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -21,7 +24,9 @@ SEARCH_STEPS = 500
 
 
 class Findings:
-    """The public attributes are keys of a record; docs/formats.md describes them. Links go by the user's names."""
+    """The public attributes are keys of a record; docs/formats.md describes them. Links go by the
+    user's names.
+    """
 
     def __init__(self, entry: Entry, any_input: bool, catalog: Catalog | None) -> None:
         self._structure, self.line, self.title = entry.structure, entry.line, entry.title
@@ -63,7 +68,9 @@ class Findings:
 
     @cached_property
     def _meshes(self) -> tuple[epicyclic.Mesh, ...]:
-        """Empty unless it is built as an epicyclic train; any other mesh counts as a plain pair of class 4."""
+        """Empty unless it is built as an epicyclic train; any other mesh counts as a plain pair of
+        class 4.
+        """
         if self._structure.family != rank.PLANAR_FAMILY or all(
             kind != MESH for _, kind in self._structure.joints
         ):
@@ -200,12 +207,18 @@ class Findings:
         on_its_frame = structure.size == 2 and structure.frame is not None and structure.p5 == 1
         if self._open and not on_its_frame:
             many = len(self._open) > 1
-            return f"an open chain: link{'s' * many} {self._listed(self._open)} {'have' if many else 'has'} one pair"
+            return (
+                f"an open chain: link{'s' * many} {self._listed(self._open)} "
+                f"{'have' if many else 'has'} one pair"
+            )
         pairs = [pair for links, _ in structure.joints for pair in combinations(sorted(links), 2)]
         if structure.kind == "groups":
             pairs = [pair for pair in pairs if structure.frame not in pair]
         if len(set(pairs)) < len(pairs):
-            return f"links {self._listed(Counter(pairs).most_common(1)[0][0])} share more than one pair"
+            return (
+                f"links {self._listed(Counter(pairs).most_common(1)[0][0])} share more than "
+                "one pair"
+            )
         return None
 
     def _mobility_fault(self) -> str | None:
@@ -214,7 +227,10 @@ class Findings:
             return f"links {self._listed(sorted(rigid))} form a rigid part"
         if self.redundant:
             count = f"{self.redundant} redundant constraint{'s' * (self.redundant > 1)}"
-            return f"it has {count}: its mobility is {self.mobility}, not {structure.dof} as by the formula"
+            return (
+                f"it has {count}: its mobility is {self.mobility}, "
+                f"not {structure.dof} as by the formula"
+            )
         if structure.sliders and not rank.sliders_fit(structure):
             return "its sliders lock some links together"
         return None

@@ -55,7 +55,8 @@ class Symmetry:
     def single_drives(self, locked: Sequence[Sequence[int]]) -> Iterator[Drive]:
         """The same for a chain of one freedom and no redundant constraint, given its locked parts.
 
-        Any class-5 pair that moves can drive it, so no frame needs a search: the drives are orbits of ordered pairs.
+        Any class-5 pair that moves can drive it, so no frame needs a search: the drives are orbits
+        of ordered pairs.
         """
         fixed = set(self._fixed())
         body = {link: part[0] for part in locked for link in part}

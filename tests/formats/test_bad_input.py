@@ -173,13 +173,17 @@ def _seeds():
         with warnings.catch_warnings(action="ignore"):
             synth.write([drive, STEPHENSON], file, format=format)
         seeds += [file.getvalue().encode()] * 4
-    record = b'{"edges": [[0, 1], [0, 2], [1, 2]], "hinges": [[0, 1, 2]], "pair_types": ["R", "R", "P"], "frame": 0,'
+    record = (
+        b'{"edges": [[0, 1], [0, 2], [1, 2]], "hinges": [[0, 1, 2]], "pair_types": ["R", '
+        b'"R", "P"], "frame": 0,'
+    )
     seeds += [
         record
         + b' "inputs": [[0, 1]], "names": ["a", "b", "c"], "family": 3, "embedding": [[0], [0, 1]]}'
     ] * 6
     seeds += [
-        b'axes = [["a", "b", "c"], ["c", "d"]]\nmeshes = [["a", "w"], ["d", "b"]]\n[wheels]\nw = {link = "d"}'
+        b'axes = [["a", "b", "c"], ["c", "d"]]\nmeshes = [["a", "w"], ["d", '
+        b'"b"]]\n[wheels]\nw = {link = "d"}'
     ] * 3
     return [
         *seeds,

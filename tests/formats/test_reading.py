@@ -319,7 +319,8 @@ def test_compound_hinges_and_axes():
         "sun ring arm R\narm planet R\nsun planet G\nring planet G",
         "[(0, 1, 2), (2, 3), (0, 3, 'G'), (1, 3, 'G')]",
         "link1,link2,type,axis\nsun,arm,R,a\nring,arm,R,a\narm,planet,R,b\nsun,planet,gear\nring,planet,gear",
-        'axes = [["sun", "ring", "arm"], ["arm", "planet"]]\nmeshes = [["sun", "z2", 0.98], ["z3", "ring"]]\n'
+        'axes = [["sun", "ring", "arm"], ["arm", "planet"]]\nmeshes = [["sun", "z2", 0.98], '
+        '["z3", "ring"]]\n'
         '[wheels]\nz2 = { link = "planet" }\nz3 = { link = "planet", teeth = 20 }',
     ):
         assert [found.id for found in read(text)] == [train.id]

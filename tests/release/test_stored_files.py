@@ -1,4 +1,7 @@
-"""Files that users stored with a release mean the same in every later one. tests/catalog opens the catalogues."""
+"""Files that users stored with a release mean the same in every later one.
+
+Tests/catalog opens the catalogues.
+"""
 
 import json
 import warnings

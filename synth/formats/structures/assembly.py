@@ -1,4 +1,6 @@
-"""From a draft to a structure: settle the names of the links, check the pairs, and mark the frame and inputs."""
+"""From a draft to a structure: settle the names of the links, check the pairs, and mark the frame
+and inputs.
+"""
 
 import re
 from collections import Counter
@@ -97,7 +99,10 @@ def plain_names(structure: Structure) -> Sequence[Name]:
 
 
 def _numbered(draft: Draft, reading: Reading) -> tuple[list[str], list[Numbered]]:
-    """The names in order, and the pairs by position in that order. Numbers are sorted; words stay as they come."""
+    """The names in order, and the pairs by position in that order.
+
+    Numbers are sorted; words stay as they come.
+    """
     given = dict.fromkeys(link for _, links, _ in draft.pairs for link in links)
     listed = draft.links
     reading.check_size(draft.line, links=len(given) // 2)
@@ -135,7 +140,10 @@ def _spelling(link: Name) -> Name:
 
 
 def _merge_lookalikes(spelled: dict[Name, Name], pairs: Sequence[Pair], reading: Reading) -> None:
-    """Read "Crank" and "crank" as one link. Short names such as a and A often differ on purpose, so they stay apart."""
+    """Read "Crank" and "crank" as one link.
+
+    Short names such as a and A often differ on purpose, so they stay apart.
+    """
     if reading.exact_names:
         return
     first: dict[str, str] = {}
@@ -177,12 +185,16 @@ def _check_pairs(
         if PAIR_CLASS[kind] <= family:
             reading.fail(
                 line,
-                f"family {family} has no pairs of class {PAIR_CLASS[kind]}; for a spatial chain use --family 0",
+                f"family {family} has no pairs of class {PAIR_CLASS[kind]}; "
+                "for a spatial chain use --family 0",
             )
 
 
 def _without_mirrors(pairs: list[Numbered]) -> list[Numbered]:
-    """A list that has every pair from both its links means each once. Any other repeat is a second pair."""
+    """A list that has every pair from both its links means each once.
+
+    Any other repeat is a second pair.
+    """
     counts = Counter((links, kind) for _, links, kind in pairs)
     if all(
         len(set(links)) == len(links) == 2 and counts[links[::-1], kind] == count
@@ -193,7 +205,9 @@ def _without_mirrors(pairs: list[Numbered]) -> list[Numbered]:
 
 
 def _note_repeats(structure: Structure, pairs: Sequence[Numbered], reading: Reading) -> None:
-    """A group's link may well have several outer pairs, as long as they take no more freedoms than it has."""
+    """A group's link may well have several outer pairs, as long as they take no more freedoms than
+    it has.
+    """
     names, family = link_names(structure), structure.family
     seen: dict[frozenset[int], int] = {}
     taken: Counter[int] = Counter()
@@ -305,7 +319,9 @@ def _no_link(wanted: Name, names: Sequence[str], role: str) -> str:
 def _input(
     wanted: Name | Sequence[Name], names: Sequence[str], frame: int, line: int, reading: Reading
 ) -> tuple[int, int]:
-    """Two links, given as a pair or as ``A-B``, where the names may hold dashes too; one link pairs with the frame."""
+    """Two links, given as a pair or as ``A-B``, where the names may hold dashes too; one link pairs
+    with the frame.
+    """
     if isinstance(wanted, str | int):
         text = str(wanted)
         cuts = [

@@ -1,7 +1,8 @@
 """Structures as graphs with attributes, the common ground of GraphML and DOT.
 
-A compound hinge is a node of ``kind`` "hinge", joined to its links. An edge may have a ``type``, and ``input``, its
-place among the inputs. A node may have a ``label`` and be the ``frame``. The graph may have a ``family``.
+A compound hinge is a node of ``kind`` "hinge", joined to its links. An edge may have a ``type``,
+and ``input``, its place among the inputs. A node may have a ``label`` and be the ``frame``. The
+graph may have a ``family``.
 """
 
 from collections.abc import Iterator

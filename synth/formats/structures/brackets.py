@@ -84,7 +84,10 @@ class Parser:
         return ("word", match[3]) if match[3] else ("", "")
 
     def values(self) -> Iterator[Found]:
-        """Everything at the top level. Words before a bracket, as in ``A = array(``, give the title."""
+        """Everything at the top level.
+
+        Words before a bracket, as in ``A = array(``, give the title.
+        """
         words: list[str] = []
         title = None
         started = False
@@ -141,7 +144,9 @@ class Parser:
         yield line, whole
 
     def _fast(self, sign: str, *, top: bool = False) -> Any:
-        """The value that starts at the bracket just taken, if the json module can parse it; else None."""
+        """The value that starts at the bracket just taken, if the json module can parse it; else
+        None.
+        """
         try:
             if sign == "{":
                 value, end = _JSON.raw_decode(self._text, self._at - 1)
@@ -169,7 +174,9 @@ class Parser:
         return self._finished(items, sign)
 
     def _items(self, opening: str, items: Items, depth: int) -> Iterator[tuple[int, Any]]:
-        """The elements up to the closing bracket, with a _Break where a row ends and a _Key before a value."""
+        """The elements up to the closing bracket, with a _Break where a row ends and a _Key before
+        a value.
+        """
         items.line = self._line
         word: list[
             Any
@@ -211,7 +218,8 @@ class Parser:
             elif sign not in "\n;":
                 self._reading.fail(
                     line,
-                    f"expected {_CLOSE[opening]!r} to close the {opening!r} of line {items.line}, found {sign!r}",
+                    f"expected {_CLOSE[opening]!r} to close the {opening!r} of line {items.line}, "
+                    f"found {sign!r}",
                 )
 
     def _finished(self, items: Items, opening: str) -> Any:

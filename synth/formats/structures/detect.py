@@ -41,7 +41,8 @@ _GZIP = b"\x1f\x8b"
 _PYSLVS = re.compile(
     r"^[ \t]*(?:\w+ *[:=] *[\"']*)?(?=M\s*\[\s*(#|J\s*\[))", re.MULTILINE | re.IGNORECASE
 )
-# A bracket that opens a line, or follows a title, "A =" or "np.array", and holds something other than plain words.
+# A bracket that opens a line, or follows a title, "A =" or "np.array", and holds something other
+# than plain words.
 _BRACKETS = re.compile(
     r"""^[ \t]*([^\[\](){}"\n]*[=:][ \t]*)?([\w.]*\()?[\[({](?![^\W\d][\w ]*[\])}])""", re.MULTILINE
 )
@@ -53,7 +54,9 @@ _HEAD_LINES = 40
 def drafts(
     source: text.Source, reading: Reading, encoding: str | None
 ) -> Iterator[tuple[Draft, Reading]]:
-    """Each structure of a file, and the reading that it came from: a workbook has one for each sheet."""
+    """Each structure of a file, and the reading that it came from: a workbook has one for each
+    sheet.
+    """
     first, chunks = _peek(text.byte_chunks(source))
     if first.startswith(_GZIP):
         first, chunks = _peek(_unzipped(chunks, reading.name))
@@ -112,7 +115,9 @@ def _workbook(data: bytes, reading: Reading) -> Iterator[tuple[Draft, Reading]]:
 
 
 def _may_hold_structures(cells: list[str], wide: bool) -> bool:
-    """A sheet of remarks has no codes or lists, and no short name that comes twice as a link's would."""
+    """A sheet of remarks has no codes or lists, and no short name that comes twice as a link's
+    would.
+    """
     if any(_CODED.search(cell) or records.is_id(cell) for cell in cells) or graph6.is_file(cells):
         return True
     names = (

@@ -1,4 +1,7 @@
-"""Graphviz DOT: nodes, edges and their attributes. Subgraphs are read through, but are not ends of edges."""
+"""Graphviz DOT: nodes, edges and their attributes.
+
+Subgraphs are read through, but are not ends of edges.
+"""
 
 import itertools
 import re

@@ -1,4 +1,6 @@
-"""What every reader shares: the options and messages of one reading, and a structure before it is checked."""
+"""What every reader shares: the options and messages of one reading, and a structure before it is
+checked.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -25,7 +27,9 @@ class Draft:
     line: int
     pairs: list[Pair]
     links: Sequence[Name] | None = None
-    """All the links, if the format lists them apart from the pairs; a range if they have only positions, not names."""
+    """All the links, if the format lists them apart from the pairs; a range if they have only
+    positions, not names.
+    """
     frame: Name | None = None
     inputs: Sequence[tuple[Name, Name]] = ()
     family: int | None = None
@@ -88,7 +92,8 @@ class Reading:
         if kind is None:
             self.fail(
                 line,
-                f"unknown pair type {excerpt(code)}; the types are {words.TYPE_LIST}, and --pair-codes adds others",
+                f"unknown pair type {excerpt(code)}; the types are {words.TYPE_LIST}, "
+                "and --pair-codes adds others",
             )
         return kind
 

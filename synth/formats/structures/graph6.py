@@ -1,4 +1,7 @@
-"""McKay's graph6 and sparse6. networkx reads them too, but takes longer to load than these take for 50,000 lines."""
+"""McKay's graph6 and sparse6.
+
+Networkx reads them too, but takes longer to load than these take for 50,000 lines.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -23,7 +26,10 @@ def _length(size: int) -> int:
 
 
 def looks_like(line: str) -> bool:
-    """Whether a line is a graph in either format. A plain word seldom has the length that its first letter demands."""
+    """Whether a line is a graph in either format.
+
+    A plain word seldom has the length that its first letter demands.
+    """
     match = _LINE.fullmatch(line)
     if match is None or not match[2]:
         return line.startswith((">>graph6<<", ">>sparse6<<"))
@@ -32,7 +38,9 @@ def looks_like(line: str) -> bool:
 
 
 def is_file(lines: Sequence[str]) -> bool:
-    """Whether the first lines of a file are graphs, or so like them that a fault in one is worth naming."""
+    """Whether the first lines of a file are graphs, or so like them that a fault in one is worth
+    naming.
+    """
     if any(map(looks_like, lines[:3])):
         return 2 * sum(" " in line or "," in line or ";" in line for line in lines) <= len(lines)
     return bool(lines) and all(
@@ -88,7 +96,8 @@ def drafts(lines: Iterable[tuple[int, str]], reading: Reading) -> Iterator[Draft
                 continue
             reading.fail(
                 at,
-                f"{excerpt(line)} is not graph6 or sparse6, which use only the characters from ? to ~",
+                f"{excerpt(line)} is not graph6 or sparse6, "
+                "which use only the characters from ? to ~",
             )
         if match[1] in (";", "&"):
             reading.fail(at, "digraph6 and incremental sparse6 are not read; use graph6 or sparse6")
@@ -100,7 +109,8 @@ def drafts(lines: Iterable[tuple[int, str]], reading: Reading) -> Iterator[Draft
         if not match[1] and len(body) != _length(size):
             reading.fail(
                 at,
-                f"graph6 for {size} links needs {_length(size)} characters after the size, not {len(body)}",
+                f"graph6 for {size} links needs {_length(size)} characters after the size, "
+                f"not {len(body)}",
             )
         pairs: list[Pair] = []
         for links in (_sparse if match[1] else _dense)(size, body.translate(_BITS)):

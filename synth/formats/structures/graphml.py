@@ -1,4 +1,7 @@
-"""GraphML, streamed a graph at a time. networkx reads the whole document and cannot name the line of a fault."""
+"""GraphML, streamed a graph at a time.
+
+Networkx reads the whole document and cannot name the line of a fault.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -13,7 +16,10 @@ from synth.structure.model import Structure
 
 
 def is_xml(start: str) -> bool:
-    """Whether a text opens as XML does. A root element opens once, but a link named ``<a>`` comes again."""
+    """Whether a text opens as XML does.
+
+    A root element opens once, but a link named ``<a>`` comes again.
+    """
     root = re.match(r"<[?!]|<(\w+:)?graphml\b|(<\w+)", start)
     if root is None or root[2] is None:
         return root is not None
@@ -133,7 +139,8 @@ _KEYS = (
 def write(structures: Iterable[Structure], file: IO[str]) -> None:
     """One document, with a ``<graph>`` for each structure."""
     file.write(
-        '<?xml version="1.0" encoding="UTF-8"?>\n<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+        '<?xml version="1.0" encoding="UTF-8"?>\n<graphml '
+        'xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     )
     for owner, name, kind in _KEYS:
         file.write(f'  <key id="{name}" for="{owner}" attr.name="{name}" attr.type="{kind}"/>\n')

@@ -1,4 +1,6 @@
-"""What nested lists and objects mean: edge lists, matrices, adjacency lists, and records such as ours."""
+"""What nested lists and objects mean: edge lists, matrices, adjacency lists, and records such as
+ours.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -13,7 +15,10 @@ from synth.structure.pair_types import HINGE
 
 
 def drafts(pieces: Iterable[str], reading: Reading) -> Iterator[Draft]:
-    """Each list of pairs, matrix or record. Bare pairs, as in ``(1, 2), (2, 3)``, make one structure together."""
+    """Each list of pairs, matrix or record.
+
+    Bare pairs, as in ``(1, 2), (2, 3)``, make one structure together.
+    """
     loose: list[Row] = []
     for found in Parser(pieces, reading).values():
         line, value, title = found

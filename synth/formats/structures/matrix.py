@@ -138,7 +138,9 @@ def drafts(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
 
 
 def _take_relabelled(ahead: _Ahead, reading: Reading) -> Draft | None:
-    """A matrix under an empty corner whose rows and columns are named differently, as R's 1, 2, … and V1, V2, …"""
+    """A matrix under an empty corner whose rows and columns are named differently, as R's 1, 2, …
+    and V1, V2, …
+    """
     top = ahead.peek(1)[0]
     heading = [_name(cell) for cell in top.cells[1:]]
     if top.cells[0] or not all(heading) or len(set(heading)) < max(3, len(heading)):
@@ -208,7 +210,10 @@ def _take_labelled(ahead: _Ahead, reading: Reading) -> Draft | None:
 
 
 def _take_marks(ahead: _Ahead, reading: Reading) -> Draft | None:
-    """A matrix without names whose zeros are blank. Its last column has a pair, and so tells where the first is."""
+    """A matrix without names whose zeros are blank.
+
+    Its last column has a pair, and so tells where the first is.
+    """
     if reading.read_as == "triangle" or not all(map(_only_marks, ahead.peek(3))):
         return None
     body = list(itertools.takewhile(_only_marks, ahead.peek(MAX_LINKS + 1)))
@@ -355,7 +360,8 @@ def draft(rows: Sequence[Row], reading: Reading, names: Sequence[str] | None = N
         elif mirror is None or kinds[mirror] != kinds[cell]:
             reading.fail(
                 rows[a].line,
-                f"the matrix is not symmetric: row {shown[a]} has {cell} for link {shown[b]}, but row {shown[b]} "
+                f"the matrix is not symmetric: row {shown[a]} has {cell} for link {shown[b]}, "
+                f"but row {shown[b]} "
                 f"(line {rows[b].line}) has {rows[b].cells[a] or 'nothing'} for link {shown[a]}"
                 + "; if only one half is filled in on purpose, use --read-as triangle"
                 * one_sided,

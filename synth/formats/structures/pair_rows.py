@@ -1,4 +1,6 @@
-"""Pairs with no heading to say what each cell is: ``a b``, ``a b P``, a hinge ``a b c R``, or ``a: b c``."""
+"""Pairs with no heading to say what each cell is: ``a b``, ``a b P``, a hinge ``a b c R``, or ``a:
+b c``.
+"""
 
 import re
 from collections import Counter
@@ -15,7 +17,10 @@ _DASHED = re.compile(rf"(\w+){DASH.pattern}(\w+)")
 
 
 def dashed(row: Row) -> Draft | None:
-    """The structure of a row such as ``1-2 2-3 3-4 4-1``. Two or three names with dashes in them are not that."""
+    """The structure of a row such as ``1-2 2-3 3-4 4-1``.
+
+    Two or three names with dashes in them are not that.
+    """
     found = [_DASHED.fullmatch(part) for part in " ".join(row.cells).split()]
     pairs = [(match[1], match[2]) for match in found if match]
     if len(pairs) < max(2, len(found)):
@@ -42,7 +47,9 @@ def transposed(rows: Sequence[Row]) -> Draft | None:
 
 
 def from_neighbours(rows: Sequence[Row]) -> Draft | None:
-    """The structure of lists that give each link's neighbours in turn, known by their naming each other."""
+    """The structure of lists that give each link's neighbours in turn, known by their naming each
+    other.
+    """
     if all(len(row.cells) == 2 for row in rows):
         return None
     start = int(all("0" not in row.cells for row in rows))
@@ -91,7 +98,9 @@ def _refuse_counts(rows: Sequence[Row], reading: Reading) -> None:
 
 
 def from_lists(rows: Sequence[Row], reading: Reading) -> Draft:
-    """Rows headed either by a link, followed by its neighbours, or by a joint, followed by its links."""
+    """Rows headed either by a link, followed by its neighbours, or by a joint, followed by its
+    links.
+    """
     if {row.cells[0] for row in rows}.isdisjoint(
         cell for row in rows for cell in row.cells[1:]
     ) and len(rows) > 1:
@@ -104,7 +113,10 @@ def from_lists(rows: Sequence[Row], reading: Reading) -> Draft:
 
 
 def from_rows(rows: Sequence[Row], reading: Reading, *, hinges: bool = False) -> Draft:
-    """Rows of two or more links and perhaps a type. With ``hinges``, three links need no type to be a hinge."""
+    """Rows of two or more links and perhaps a type.
+
+    With ``hinges``, three links need no type to be a hinge.
+    """
     for row in rows:
         if len(row.cells) < 2:
             reading.fail(
@@ -140,7 +152,8 @@ def _refuse_extras(line: int, cells: Sequence[str], uses: Counter[str], reading:
     ):
         reading.fail(
             line,
-            f"{excerpt(cells[3])} follows the pair type; head the columns (link1, link2, type) to add others",
+            f"{excerpt(cells[3])} follows the pair type; head the columns (link1, link2, "
+            "type) to add others",
         )
 
 
@@ -176,7 +189,8 @@ def _ends_with_type(
         reading.fail(
             line,
             f"{excerpt(last)} may be the type of a pair or one more link of a compound hinge; "
-            f"use --read-as joints for a link, or --pair-codes {last}={words.pair_type(last) or 'p4'} for a type",
+            "use --read-as joints for a link, "
+            f"or --pair-codes {last}={words.pair_type(last) or 'p4'} for a type",
         )
     reading.note(
         line,

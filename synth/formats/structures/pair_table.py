@@ -30,7 +30,9 @@ class _Columns:
 
 
 def drafts(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
-    """The structures of a table: one, unless a column tells them apart or each row lists all its pairs."""
+    """The structures of a table: one, unless a column tells them apart or each row lists all its
+    pairs.
+    """
     rest = iter(rows)
     spaced = list(itertools.islice(_squeezed(rest), 400))
     if not any(row.cells and heads_types(row) for row in spaced[:5]):
@@ -72,7 +74,10 @@ def _blocks(rows: Iterable[Row]) -> Iterator[Iterator[Row]]:
 
 
 def _has_blocks(rows: Sequence[Row]) -> bool:
-    """Whether empty rows part structures. One chain has no pair twice, and is not made of closed chains that do."""
+    """Whether empty rows part structures.
+
+    One chain has no pair twice, and is not made of closed chains that do.
+    """
     closed = []
     for block in _blocks(rows):
         pairs = [frozenset(row.cells[:2]) for row in block if len(row.cells) > 1]
@@ -116,7 +121,9 @@ def _table(head: Sequence[Row], rest: Iterator[Row], reading: Reading) -> Iterat
 
 
 def _is_indexed(rows: Sequence[Row]) -> bool:
-    """Whether rows and columns are numbered from 0, as pandas saves a table that has no names for them."""
+    """Whether rows and columns are numbered from 0, as pandas saves a table that has no names for
+    them.
+    """
     numbered = all(row.cells[0] == str(at) for at, row in enumerate(rows[1:]))
     return len(rows) > 1 and numbered and rows[0].cells in (["", "0", "1"], ["", "0", "1", "2"])
 
@@ -197,7 +204,10 @@ def _one_a_row(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
 
 
 def _lead(rows: Sequence[Row], reading: Reading) -> tuple[int, Row | None]:
-    """Where the pairs start, and the heading above them. A title is known by naming no link of the rows below."""
+    """Where the pairs start, and the heading above them.
+
+    A title is known by naming no link of the rows below.
+    """
     heading = None
     for at, row in enumerate(rows[:_LEAD]):
         cells = [cell for cell in row.cells if cell]

@@ -51,12 +51,14 @@ def read(
 ) -> Iterator[Structure]:
     """Stream the structures of a source, whose format is told from its content.
 
-    The source is a path, ``"-"`` for standard input, an open file, a file's contents as bytes, an id, a structure
-    or several, a list of pairs, an adjacency matrix, a record, or a networkx or igraph graph.
+    The source is a path, ``"-"`` for standard input, an open file, a file's contents as bytes, an
+    id, a structure or several, a list of pairs, an adjacency matrix, a record, or a networkx or
+    igraph graph.
 
-    ``frame`` (a link), ``inputs`` (pairs, as ``("a", "b")`` or ``"a-b"``) and ``family`` go over what the source
-    says. The other options settle what a file leaves in doubt; the error that meets a doubt names its option.
-    With ``skip_bad`` a structure that can be read but is unsound, such as a disconnected one, is only a warning.
+    ``frame`` (a link), ``inputs`` (pairs, as ``("a", "b")`` or ``"a-b"``) and ``family`` go over
+    what the source says. The other options settle what a file leaves in doubt; the error that meets
+    a doubt names its option. With ``skip_bad`` a structure that can be read but is unsound, such as
+    a disconnected one, is only a warning.
 
     >>> [four_bar] = read(b"frame crank\\ncrank rod\\nrod rocker\\nrocker frame", frame="frame")
     >>> four_bar.kind, four_bar.names
@@ -87,7 +89,8 @@ def only_entry(source: Any, **options: Any) -> Entry:
     found = list(itertools.islice(entries(source, **options), 2))
     if len(found) != 1:
         raise InputError(
-            f"{source_name(source)} holds {'several' if found else 'no'} structures, but one is needed"
+            f"{source_name(source)} holds {'several' if found else 'no'} structures, "
+            "but one is needed"
         )
     return found[0]
 

@@ -38,7 +38,9 @@ def _is_keyed(line: str) -> bool:
 
 
 def has_ids(lines: Sequence[str]) -> bool:
-    """Whether the first lines of a file are ids or records, rather than pairs under a title with an id in it."""
+    """Whether the first lines of a file are ids or records, rather than pairs under a title with an
+    id in it.
+    """
     if any(
         re.search(r"(link|звено) ?1\W+(link|звено) ?2", line, re.IGNORECASE) for line in lines[:4]
     ):
@@ -109,7 +111,9 @@ def cell(line: int, value: object, reading: Reading) -> str:
 
 
 def from_record(line: int, record: Mapping[str, Any], reading: Reading) -> Draft:
-    """A record's pairs and marks, which keep the links' order and names; its id only if it has no pairs."""
+    """A record's pairs and marks, which keep the links' order and names; its id only if it has no
+    pairs.
+    """
     lists = {key: _list(line, key, record.get(key), reading) for key in _LISTS}
     code = record.get("id")
     title = next(
@@ -153,7 +157,9 @@ def from_record(line: int, record: Mapping[str, Any], reading: Reading) -> Draft
 
 
 def list_row(line: int, value: Any, reading: Reading) -> Row:
-    """The cells of a pair or matrix row that is given as a list, or as an object with a source and a target."""
+    """The cells of a pair or matrix row that is given as a list, or as an object with a source and
+    a target.
+    """
     line = getattr(value, "line", line) or line
     if isinstance(value, dict):
         value = [value.get("source"), value.get("target"), value]

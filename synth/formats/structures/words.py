@@ -66,7 +66,10 @@ def likeness(name: str) -> str:
 
 @lru_cache(maxsize=1024)
 def pair_type(word: str) -> str | None:
-    """The pair type that a word names. Bare numbers name none: they may be classes, weights or links."""
+    """The pair type that a word names.
+
+    Bare numbers name none: they may be classes, weights or links.
+    """
     return _TYPE_OF.get(re.sub(r" (pair|joint|пара)$", "", plain(word)))
 
 

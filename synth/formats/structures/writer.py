@@ -89,7 +89,9 @@ def _pair_rows(structure: Structure) -> Iterator[dict[str, object]]:
 
 
 def _pairs(structures: Iterable[Structure], file: IO[str]) -> None:
-    """One structure gets only the columns it needs; several get all, since later ones are not yet known."""
+    """One structure gets only the columns it needs; several get all, since later ones are not yet
+    known.
+    """
     rest = iter(structures)
     head = list(islice(rest, 2))
     columns = ["structure", "link1", "link2", "type", "axis", "input", "frame", "family"]
@@ -112,7 +114,8 @@ def _require_simple(structure: Structure, format: str) -> None:
     ):
         what = "a compound hinge" if structure.compound else "two pairs between the same links"
         raise InputError(
-            f"{structure.id} has {what}, which the format {format} cannot hold; use pairs or graphml"
+            f"{structure.id} has {what}, which the format {format} cannot hold; "
+            "use pairs or graphml"
         )
 
 
@@ -164,9 +167,10 @@ def write(
 ) -> int:
     """Write structures or ids to a path, an open text file or ``"-"``, and return how many were written.
 
-    ``format`` is edges, pairs, matrix, graph6, graphml, dot, ids, json or jsonl. It defaults to the one that the
-    path's suffix names, and to edges for a stream. A warning names what the format cannot hold. ``canonical``
-    numbers the links as the id does; ``unique`` leaves out a structure that is isomorphic to an earlier one.
+    ``format`` is edges, pairs, matrix, graph6, graphml, dot, ids, json or jsonl. It defaults to the
+    one that the path's suffix names, and to edges for a stream. A warning names what the format
+    cannot hold. ``canonical`` numbers the links as the id does; ``unique`` leaves out a structure
+    that is isomorphic to an earlier one.
 
     >>> write(Structure([(0, 1), (1, 2), (2, 3), (3, 0)]), "-", format="graph6")
     Cl
