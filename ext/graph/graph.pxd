@@ -27,7 +27,8 @@ cdef class Workspace:
 
 
 cdef class Graph(Workspace):
-    # Nodes 0 … links − 1 are links, the rest compound hinges. Parallel edges are allowed, loops are not.
+    # Nodes 0 … links − 1 are links, the rest compound hinges.
+    # Parallel edges are allowed, loops are not.
     cdef int node_room, edge_room
     cdef int nodes, links, edges
     cdef int frame        # a link, or −1
@@ -38,7 +39,8 @@ cdef class Graph(Workspace):
     cdef int* a
     cdef int* b
     cdef uint8_t* label
-    # Valid after index(): node v meets edge via[i] and node to[i], for first[v] <= i < first[v + 1].
+    # Valid after index(): node v meets edge via[i] and node to[i],
+    # for first[v] <= i < first[v + 1].
     cdef int* first
     cdef int* to
     cdef int* via

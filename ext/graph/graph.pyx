@@ -1,4 +1,10 @@
-"""The labelled multigraph that every kernel works on."""
+"""The labelled multigraph that every kernel works on.
+
+Links and compound hinges are nodes; pairs, the arms of hinges and the marks of inputs are labelled
+edges. The list of edges is the truth. The lists of neighbours are an index, which a counting sort
+builds on request and any change of the edges makes stale. All room is taken once, at the start, so
+that no search allocates.
+"""
 
 from libc.stdlib cimport calloc, free, realloc
 

@@ -1,4 +1,4 @@
-"""The arguments and options that several commands share. Values pass on as typed: the library checks them."""
+"""The options that several commands share. Values pass on as typed: the library checks them."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -72,7 +72,7 @@ def _selectors() -> list[tuple[str, str, str]]:
 
 
 def selector_options(command: F) -> F:
-    """Add every selector. The command takes them as `**selectors`, None where not given, and hands them on."""
+    """Add every selector. The command takes them as `**selectors`, None where not given."""
     for name, value, meaning in reversed(_selectors()):
         option = click.option(
             f"--{name.replace('_', '-')}",

@@ -34,7 +34,7 @@ class Case:
         return dict(self.conditions).get(name)
 
     def all_conditions(self) -> Conditions:
-        """The conditions that hold for the structures of this case, and for no others of its kind."""
+        """The conditions that the structures of this case meet, and no others of its kind."""
         fixed = {
             "links": self.links,
             "family": self.family,
@@ -57,7 +57,7 @@ class Case:
 
 
 def cases(selection: Selection) -> list[Case]:
-    """The cases in a fixed order. Sizes that the mobility formula rules out are skipped, unless it rules out all."""
+    """The cases in a fixed order. Sizes that the formula rules out are skipped, unless all are."""
     sizes = selection.allowed("links")
     if sizes is None:
         if not all(selection.allowed(name) for name in PAIR_FIELDS):

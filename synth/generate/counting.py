@@ -56,11 +56,11 @@ def count(
     checkpoint: str | os.PathLike[str] | None = None,
     **selectors: Any,
 ) -> int | dict[Any, int]:
-    """The number of selected structures of a kind. The other arguments are those of `structures`, and:
+    """The number of selected structures of a kind.
 
-    `by` is a field, or a function of a structure: the result then maps each value to its count. Several of them, in a
-    list or with commas between, give tuples of values. `checkpoint` is a file that keeps the finished part of a long
-    count, and from which it resumes.
+    `by` is a field, or a function of a structure: the result then maps each value to its count.
+    Several of them, in a list or with commas between, give tuples of values. `checkpoint` is a
+    file that keeps the finished part of a long count, and from which it resumes.
 
     >>> count("chains", links=12)
     6856

@@ -19,7 +19,7 @@ Predicate = Callable[[Structure], object]
 def batches(
     selection: Selection, order: Order, *, jobs: int | None = None, scheduler: str | None = None
 ) -> Generator[Any, None, None]:
-    """The batches of a whole selection, with progress. A bad request is refused at once, not at the first batch."""
+    """The batches of a selection. A bad request is refused at once, not at the first batch."""
     units = plan(selection)
     results = execute(units, order, jobs=jobs, scheduler=scheduler)
 
@@ -51,11 +51,11 @@ def structures(
 ) -> Iterator[Structure]:
     """Each selected structure of a kind once, in an order that is the same on every machine.
 
-    Selectors are those of the command line, with `_` for `-`. `predicate` is a further filter of your own; it runs in
-    the calling thread. `jobs` is the number of cores, and `scheduler` the address of a Dask scheduler.
+    Selectors are those of the command line, with `_` for `-`. `predicate` is a further filter of
+    your own; it runs in the calling thread.
 
-    >>> [mechanism.code for mechanism in structures("mechanisms", links=6, contour=4, outputs=2, limit=1)]
-    ['S3 V3 K4/1']
+    >>> next(structures("mechanisms", links=6, contour=4, outputs=2)).code
+    'S3 V3 K4/1'
     """
     if predicate is not None and not callable(predicate):
         raise InputError("the predicate must be a function of a structure")

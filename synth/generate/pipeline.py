@@ -13,12 +13,15 @@ def _has_sliders(case: Case) -> bool:
 
 
 def marks_pairs(case: Case) -> bool:
-    """Whether a stage marks or arranges pairs, so that more than a frame tells the structures from the source's."""
+    """Whether more than a frame tells the structures from those of the source."""
     return case.kind in ("drives", "schemes") or _has_sliders(case)
 
 
 def stages(case: Case, sink: Stage, *, framed: bool, needs: int) -> Stage:
-    """The first stage, built from the sink backwards. `framed`: the source marks the frame. `needs`: the tally's."""
+    """The first stage, built from the sink backwards.
+
+    `framed` says that the source marks the frame, and `needs` are those of the tally.
+    """
     stage = sink
     classify = bool(needs & Need.CLASS) and case.family == 3
     if case.kind == "schemes":
@@ -29,7 +32,8 @@ def stages(case: Case, sink: Stage, *, framed: bool, needs: int) -> Stage:
         from synth._ext.marking import InputStage
 
         stage = InputStage(stage, 6 - case.family, case.allowed("grounded") is None, classify)
-    # Which sliders a group may have depends on its base. Those of a chain are found once for all its frames.
+    # Which sliders a group may have depends on its base.
+    # Those of a chain are found once for all its frames.
     if case.kind == "groups":
         stage = _sliders(case, stage)
         if classify:

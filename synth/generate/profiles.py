@@ -34,7 +34,7 @@ def tally_for(
     fields: Iterable[str] = (),
     verdict: Callable[[Profile], object] = bool,
 ) -> Tally:
-    """A tally that rejects what fails the conditions, and files the rest under `verdict`, which may read `fields`."""
+    """A tally that files what meets the conditions under `verdict`, which may read `fields`."""
 
     def judge(
         *,

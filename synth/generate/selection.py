@@ -1,4 +1,4 @@
-"""A selection: a kind, and conditions on its fields. Selectors mean the same wherever they are given."""
+"""A selection: a kind, and conditions on its fields. Selectors mean the same everywhere."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -129,7 +129,8 @@ def _check_meaning(kind: str, given: Mapping[str, Any]) -> None:
     for name in given:
         if name in FIELDS and kind not in FIELDS[name].kinds:
             raise InputError(
-                f"{option(name)} has no meaning for {kind}; it applies to {_listed(FIELDS[name].kinds)}"
+                f"{option(name)} has no meaning for {kind}; "
+                f"it applies to {_listed(FIELDS[name].kinds)}"
             )
     if "links" in given and "moving" in given:
         raise InputError("give --links or --moving, not both")
@@ -151,7 +152,8 @@ def _check_meaning(kind: str, given: Mapping[str, Any]) -> None:
     if kind == "gear-trains":
         if families != [3]:
             raise InputError(
-                f"--family {families[0] if families[0] != 3 else 4} has no meaning for gear trains: they are planar"
+                f"--family {families[0] if families[0] != 3 else 4} has no meaning for gear trains: "
+                "they are planar"
             )
         for name in given.keys() & {"classes", "subfamily", "sliders", *PAIR_FIELDS}:
             raise InputError(
@@ -171,7 +173,8 @@ def _check_classes(given: Mapping[str, Any], family: int) -> None:
             place = "in the plane (family 3)" if family == 3 else f"in family {family}"
             classes = _listed(map(str, range(5, family, -1)))
             raise InputError(
-                f"class {pair_class} pairs have no meaning {place}, whose pairs are of class {classes}"
+                f"class {pair_class} pairs have no meaning {place}, "
+                f"whose pairs are of class {classes}"
             )
     for pair_class in named - given.get("classes", named):
         raise InputError(
@@ -189,7 +192,8 @@ def _check_planar_only(given: Mapping[str, Any], family: int) -> None:
     for name in ("sliders", "compound", "assur_class"):
         if family != 3 and name in given and (name == "assur_class" or given[name] != {0}):
             raise InputError(
-                f"{option(name)} has no meaning in family {family}; it applies in the plane, family 3"
+                f"{option(name)} has no meaning in family {family}; "
+                "it applies in the plane, family 3"
             )
 
 

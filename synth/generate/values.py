@@ -17,14 +17,18 @@ def option(name: str) -> str:
 
 
 def numbers(name: str, value: Any) -> frozenset[int]:
-    """A number, a collection of them, or text such as `4,8` or `4-12`. Of a huge range, only the two ends count."""
+    """A number, a collection of them, or text such as `4,8` or `4-12`.
+
+    Of a huge range, only the two ends count.
+    """
     found: set[int] = set()
     if isinstance(value, str):
         for part in value.split(","):
             match = _RANGE.fullmatch(part.strip())
             if match is None:
                 raise InputError(
-                    f"{option(name)} takes whole numbers from 0, such as 6, 4,8 or 4-12, not {value!r}"
+                    f"{option(name)} takes whole numbers from 0, such as 6, 4,8 or 4-12, "
+                    f"not {value!r}"
                 )
             low, high = int(match[1]), int(match[2] or match[1])
             if low > high:
@@ -49,7 +53,8 @@ def sequence(name: str, value: Any) -> tuple[int, ...]:
     if isinstance(value, str):
         if not re.fullmatch(r"\s*[0-9]{1,9}(\s*,\s*[0-9]{1,9})*\s*", value):
             raise InputError(
-                f"{option(name)} takes whole numbers with commas between, such as 5,2,1, not {value!r}"
+                f"{option(name)} takes whole numbers with commas between, such as 5,2,1, "
+                f"not {value!r}"
             )
         return tuple(map(int, value.split(",")))
     found = tuple(

@@ -1,4 +1,8 @@
-"""The stage that turns a chain into its mechanisms, and a truss into its groups."""
+"""The stage that turns a chain into its mechanisms, and a truss into its groups.
+
+Two choices of the frame give isomorphic structures exactly if an automorphism takes one link to the
+other, so the least link of each orbit stands for all. The graph comes and leaves with no frame.
+"""
 
 from synth._ext.canon cimport Labeller
 from synth._ext.stage cimport Stage

@@ -19,7 +19,8 @@ cdef class Sink(Stage):
 
 
 cdef class Writer(Sink):
-    # Text goes to `end`, and is flushed once that passes `mark`. LONGEST bytes past the mark are always free.
+    # Text goes to `end`, and is flushed once that passes `mark`. LONGEST bytes past the mark are
+    # always free.
     cdef char* start
     cdef char* end
     cdef char* mark

@@ -1,4 +1,9 @@
-"""The last stage of an enumeration: it classifies each structure, and counts or writes those that are selected."""
+"""The last stage of an enumeration: it counts or writes the structures that are selected.
+
+The sink finds the facts that the tally needs, and no others. The tally maps equal facts to one
+verdict, so a structure costs no call of Python unless its facts are new. A writer appends text to
+one buffer, in the order in which the structures come, and hands it over in batches.
+"""
 
 from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF
@@ -77,7 +82,7 @@ cdef class Sink(Stage):
 
 
 cdef class Writer(Sink):
-    """Hands batches to `deliver`. The first ones are small, so that a reader who wants few does not wait for many."""
+    """Hands batches to `deliver`. The first ones are small, for a reader who wants few."""
 
     def __init__(self, Tally tally, StopFlag stop, deliver):
         super().__init__(tally, stop)
@@ -101,10 +106,14 @@ cdef class Writer(Sink):
 
 
 cdef class Graph6Writer(Writer):
-    """A line of graph6 each. The frame is vertex 0, and a compound hinge pairs one of its links with the others."""
+    """A line of graph6 each.
+
+    The frame is vertex 0, and a compound hinge pairs one of its links with the others.
+    """
 
     cdef int write(self, int verdict) except -1 nogil:
-        cdef int n = self.graph.links, frame = max(self.graph.frame, 0), length = (n * (n - 1) // 2 + 5) // 6
+        cdef int n = self.graph.links, frame = max(self.graph.frame, 0)
+        cdef int length = (n * (n - 1) // 2 + 5) // 6
         cdef int hub[NODE_ROOM]
         cdef int e, a, b, bit
         cdef char* line = self.end + 1
@@ -176,9 +185,10 @@ cdef enum:
 cdef class RowWriter(IdWriter):
     """Lists of table rows.
 
-    A verdict is a row whose cells follow from the profile. `places` says where in it the id, the edges, the pair
-    types, the id of the unframed parent and that of the mechanism go, −1 for those not wanted. The pair types are left
-    alone if all are plain. Edges and pair types are not for structures with compound hinges, inputs or an embedding.
+    A verdict is a row whose cells follow from the profile. `places` says where in it the id, the
+    edges, the pair types, the id of the unframed parent and that of the mechanism go, −1 for those
+    not wanted. The pair types are left alone if all are plain. Edges and pair types are not for
+    structures with compound hinges, inputs or an embedding.
     """
 
     cdef int places[OWN_CELLS]
@@ -187,7 +197,8 @@ cdef class RowWriter(IdWriter):
     cdef const char* mechanism_prefix
 
     def __init__(
-        self, Tally tally, StopFlag stop, deliver, prefix, bytes parent not None, bytes mechanism not None, places
+        self, Tally tally, StopFlag stop, deliver, prefix,
+        bytes parent not None, bytes mechanism not None, places,
     ):
         super().__init__(tally, stop, deliver, prefix)
         self.parent, self.parent_prefix, self.places = parent, parent, places
@@ -208,8 +219,10 @@ cdef class RowWriter(IdWriter):
         cdef char* out = self.write_id(self.end + sizeof(int), self.prefix, self.prefix_length)
         cdef const uint32_t* edges = self.encoder.edges
         cdef int e, label, count = self.graph.edges
-        # Only plain pairs are written here: the encoder has not seen a scheme, and arms and inputs are no pairs.
-        if self.graph.spelling != NULL or self.graph.nodes > self.graph.links or self.graph.label[count - 1] == INPUT:
+        # Only plain pairs are written here: the encoder has not seen a scheme, and arms and inputs
+        # are no pairs.
+        cdef bint driven = self.graph.label[count - 1] == INPUT
+        if self.graph.spelling != NULL or self.graph.nodes > self.graph.links or driven:
             count = 0
         cdef bint plain = True, simple = True
         memcpy(self.end, &verdict, sizeof(int))
@@ -217,7 +230,8 @@ cdef class RowWriter(IdWriter):
         out += 2
         for e in range(count):
             out[0] = b"["
-            out = write_number(write_number(out + 1, edges[e] >> 16, b","), edges[e] >> 4 & 0xFFF, b"]")
+            out = write_number(out + 1, edges[e] >> 16, b",")
+            out = write_number(out, edges[e] >> 4 & 0xFFF, b"]")
             out[0] = b"," if e + 1 < count else b"]"
             out += 1
             plain &= edges[e] & 15 == 0
@@ -228,7 +242,8 @@ cdef class RowWriter(IdWriter):
             for e in range(count):
                 label = edges[e] & 15
                 out[0], out[1] = (b"," if e else b"["), b'"'
-                out[2], out[3] = (<const char*>b"RPppppG")[label], 54 - label  # labels 2 to 5 are p4 to p1
+                out[2] = (<const char*>b"RPppppG")[label]
+                out[3] = 54 - label  # labels 2 to 5 are p4 to p1
                 out += 4 if 2 <= label <= 5 else 3
                 out[0] = b'"'
                 out += 1

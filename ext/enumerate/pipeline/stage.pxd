@@ -10,10 +10,7 @@ cdef class StopFlag:
 
 
 cdef class Stage(Workspace):
-    # One step of an enumeration. A generator fills `graph` and calls accept() on the first stage. A stage marks that
-    # graph in each distinct way, calls following.accept() for each, and leaves the graph as it found it. Any stage may
-    # have overwritten the graph's index. All stages of a pipeline share one graph and belong to one thread.
-    # INPUT edges come after all others.
+    # One step of an enumeration; stage.pyx states the rules.
     cdef Graph graph
     cdef Stage following
     cdef StopFlag stop

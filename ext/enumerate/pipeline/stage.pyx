@@ -1,4 +1,10 @@
-"""The steps between a generator and the sink."""
+"""The steps between a generator and the sink.
+
+A generator fills `graph` and calls accept() on the first stage. A stage marks that graph in each
+distinct way, calls following.accept() for each, and leaves the graph as it found it. Any stage may
+have overwritten the graph's index. All stages of a pipeline share one graph and belong to one
+thread. INPUT edges come after all others.
+"""
 
 
 class Stopped(Exception):
@@ -34,7 +40,8 @@ cdef class Stage(Workspace):
         cdef int e
         if source.nodes > graph.node_room or source.edges > graph.edge_room:
             raise ValueError("the graph is too large for this pipeline")
-        graph.nodes, graph.links, graph.edges, graph.frame = source.nodes, source.links, source.edges, source.frame
+        graph.nodes, graph.links = source.nodes, source.links
+        graph.edges, graph.frame = source.edges, source.frame
         graph.assur_class = 0
         for e in range(source.edges):
             graph.a[e], graph.b[e], graph.label[e] = source.a[e], source.b[e], source.label[e]

@@ -10,7 +10,8 @@ cpdef enum Need:
     CLASS = 16
 
 
-# All that classifies a structure. What was not needed stays 0. The size is a multiple of 8, with no padding.
+# All that classifies a structure. What was not needed stays 0.
+# The size is a multiple of 8, with no padding.
 cdef struct Facts:
     uint8_t degrees[32]   # degree → moving links that have it
     uint8_t contours[48]  # size → contours that have it; for a scheme, a copy of Graph.faces

@@ -1,4 +1,9 @@
-"""Counts by profile. Millions of structures share a few hundred, so Python judges each profile once."""
+"""Counts by profile: the facts that classify a structure.
+
+Millions of structures share a few hundred profiles, so Python judges each profile once. The table
+is a hash table with linear probing that is never more than half full. Facts are compared as bytes,
+so whoever fills them clears them first.
+"""
 
 from libc.stdlib cimport calloc, free
 from libc.string cimport memcmp, memcpy
@@ -29,7 +34,7 @@ cdef tuple expand(const uint8_t* histogram):
 
 
 cdef class Tally:
-    """`judge` takes the facts as keywords, and returns None to reject them or a verdict to count them under."""
+    """`judge` takes the facts as keywords. It returns a verdict to count them under, or None."""
 
     def __cinit__(self, int needs, judge):
         self.needs, self.judge, self.verdicts = needs, judge, [None]
