@@ -15,17 +15,21 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.transforms import Affine2D
 
 from synth._base.errors import InputError
-from synth.drawing.figure import BASELINE, BLACK, UNIT, Disc, Figure, Ink, Path, Text
-from synth.drawing.style import house_style, installed_fonts
+from synth.drawing.figure import BASELINE, BLACK, UNIT, WHITE, Disc, Figure, Ink, Path, Text
+from synth.drawing.style import drawable, installed_fonts, write_figure
 
 Outline = matplotlib.path.Path
 MAX_MEGAPIXELS = 100
 
 
+def _families(mono: bool) -> tuple[str, ...]:
+    return ("DejaVu Sans Mono", *installed_fonts()) if mono else installed_fonts()
+
+
 @cache
 def _font(size: float, bold: bool, mono: bool) -> FontProperties:
-    families = ["DejaVu Sans Mono"] if mono else installed_fonts()
-    return FontProperties(family=families, size=size, weight="bold" if bold else "normal")
+    weight = "bold" if bold else "normal"
+    return FontProperties(list(_families(mono)), "normal", "normal", weight, "normal", size)
 
 
 class Page(Artist):
@@ -33,7 +37,9 @@ class Page(Artist):
 
     def __init__(self, width: float, height: float) -> None:
         super().__init__()
-        self.sheet = matplotlib.figure.Figure(figsize=(width / 72, height / 72))
+        self.sheet = matplotlib.figure.Figure(
+            (width / 72, height / 72), 72, facecolor=WHITE, frameon=True, layout="none"
+        )
         self.sheet.add_artist(self)
         self.outlines: list[tuple[Outline, Ink, Affine2D, float]] = []
         self.texts: list[tuple[complex, str, FontProperties, str, float]] = []
@@ -50,6 +56,7 @@ class Page(Artist):
         mono: bool = False,
     ) -> None:
         """`at` is on the baseline; `align` is the share of the text that lies to its left."""
+        text = drawable(text, _families(mono))
         self.texts.append((at, text, _font(round(size, 1), bold, mono), colour, align))
 
     def place(self, figure: Figure, origin: complex = 0, scale: float = 1) -> None:
@@ -109,10 +116,8 @@ def save(figure: Figure, path: FilePath, suffix: str, dpi: int) -> None:
         raise InputError(
             f"at {dpi} dpi this drawing has more than {MAX_MEGAPIXELS} megapixels; lower the dpi"
         )
-    with house_style():
-        page = Page((high - low).real * UNIT, (high - low).imag * UNIT)
-        page.place(figure, -low * UNIT, UNIT)
-        undated = {"CreationDate": None} if suffix == ".pdf" else {}
-        page.sheet.savefig(
-            path, format=suffix[1:], dpi=dpi, metadata={"Title": figure.title, **undated}
-        )
+    page = Page((high - low).real * UNIT, (high - low).imag * UNIT)
+    page.place(figure, -low * UNIT, UNIT)
+    undated = {"CreationDate": None} if suffix == ".pdf" else {}
+    page.sheet.set_dpi(dpi)
+    write_figure(page.sheet, path, suffix, {"Title": figure.title, **undated})

@@ -7,8 +7,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path as FilePath
 from typing import NamedTuple
 
-from matplotlib.backends.backend_pdf import PdfPages
-
 from synth import __version__
 from synth._base import progress
 from synth.drawing.atlas.contents import Contents, Heading, heading, heading_text
@@ -16,7 +14,7 @@ from synth.drawing.canvas import Page
 from synth.drawing.figure import UNIT, Figure, Ink, Path, printable
 from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import figure_of, picture
-from synth.drawing.style import house_style
+from synth.drawing.style import pdf_backend, write_figure
 from synth.structure.model import Structure
 
 WIDTH, HEIGHT, MARGIN = 595.28, 841.89, 48.0
@@ -47,7 +45,7 @@ def write(contents: Contents, figures: Sequence[Figure], path: FilePath) -> None
         UNIT, statistics.quantiles(fits, n=4, method="inclusive")[0] if len(fits) > 1 else UNIT
     )
     metadata = {"Title": title, "Creator": f"mechsynth {__version__}", "CreationDate": None}
-    with house_style(), PdfPages(path, metadata=metadata) as pdf:
+    with pdf_backend().PdfPages(path, metadata=metadata) as pdf:
         page = Page(WIDTH, HEIGHT)
         pages = _paginate(contents, _summary(page, contents))
         with progress.task("Writing pages", len(pages)) as advance:
@@ -60,7 +58,7 @@ def write(contents: Contents, figures: Sequence[Figure], path: FilePath) -> None
                 page.write(
                     complex(WIDTH - MARGIN, 28), f"{number} / {len(pages)}", 8, align=1, colour=SOFT
                 )
-                pdf.savefig(page.sheet)
+                write_figure(page.sheet, pdf, ".pdf", {})
                 page = Page(WIDTH, HEIGHT)
                 advance(1)
 

@@ -1,45 +1,46 @@
-"""Redraw the pictures of docs/images. Run it from the top of the repository: python -m scripts.pictures"""
+"""The plates of structures in docs/drawing.md."""
 
 from collections.abc import Sequence
+from pathlib import Path
 
 import synth
 from synth import Structure
 from synth.drawing.canvas import Page
 from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import picture
-from synth.drawing.style import house_style
+from synth.drawing.style import write_figure
 
 Entry = tuple[str, Structure, str | None]
 CELL = 150 + 150j
 CAPTION = 22
 
 
-def plate(name: str, columns: int, entries: Sequence[Entry], scale: float) -> None:
+def plate(path: Path, columns: int, entries: Sequence[Entry], scale: float) -> None:
     rows = -(-len(entries) // columns)
-    with house_style():
-        page = Page(columns * CELL.real, rows * CELL.imag)
-        for place, (caption, structure, view) in enumerate(entries):
-            foot = complex(
-                (place % columns + 0.5) * CELL.real,
-                (rows - 1 - place // columns) * CELL.imag + CAPTION,
-            )
-            figure = picture(structure, view, Look())
-            low, high = figure.bounds()
-            fit = min(
-                scale,
-                (CELL.real - 12) / (high - low).real,
-                (CELL.imag - CAPTION - 8) / (high - low).imag,
-            )
-            page.place(figure, foot - fit * complex((low + high).real / 2, low.imag), fit)
-            page.write(foot - 12j, caption, 9, colour="#444444")
-        page.sheet.savefig(f"docs/images/{name}.png", dpi=170)
+    page = Page(columns * CELL.real, rows * CELL.imag)
+    for place, (caption, structure, view) in enumerate(entries):
+        foot = complex(
+            (place % columns + 0.5) * CELL.real,
+            (rows - 1 - place // columns) * CELL.imag + CAPTION,
+        )
+        figure = picture(structure, view, Look())
+        low, high = figure.bounds()
+        fit = min(
+            scale,
+            (CELL.real - 12) / (high - low).real,
+            (CELL.imag - CAPTION - 8) / (high - low).imag,
+        )
+        page.place(figure, foot - fit * complex((low + high).real / 2, low.imag), fit)
+        page.write(foot - 12j, caption, 9, colour="#444444")
+    page.sheet.set_dpi(170)
+    write_figure(page.sheet, path, ".png", {})
 
 
 def first(kind: str, **selectors: object) -> Structure:
     return min(synth.structures(kind, **selectors), key=lambda structure: structure.id)
 
 
-def main() -> None:
+def main(images: Path) -> None:
     drive = first("drives", links=8, assur_class=3, contour=4, outputs=3)
     train = Structure(
         [(0, 1, 2, 3), (1, 4), (2, 5), (0, 4, "G"), (2, 4, "G"), (0, 5, "G"), (3, 5, "G")]
@@ -54,7 +55,7 @@ def main() -> None:
         ("A wedge scheme", first("schemes", family=4, moving=5, tau=3, contour=5), None),
         ("A gear train", train, None),
     ]
-    plate("atlas", 4, kinds, 38)
+    plate(images / "atlas.png", 4, kinds, 38)
     crank = [(0, 1), (1, 2), (2, 3)]
     signs: list[Entry] = [
         ("Slider and input", Structure([*crank, (3, 0, "P")], frame=0, inputs=[(0, 1)]), None),
@@ -78,8 +79,4 @@ def main() -> None:
         ("A crossing", first("chains", links=10, planar=False), None),
         ("Axes and meshes", train, "graph"),
     ]
-    plate("signs", 4, signs, 44)
-
-
-if __name__ == "__main__":
-    main()
+    plate(images / "signs.png", 4, signs, 44)
