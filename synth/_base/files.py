@@ -34,3 +34,10 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
         if not direct:
             with suppress(OSError):
                 temporary.unlink()
+
+
+def shipped(name: str) -> Path:
+    """A file of catalogs/, which lies inside an installed package and beside a checkout."""
+    package = Path(__file__).parents[1]
+    inside = package / "catalogs"
+    return (inside if inside.is_dir() else package.parent / "catalogs") / name

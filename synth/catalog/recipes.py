@@ -6,18 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from synth._base.errors import InputError
+from synth._base.files import shipped as shipped
 from synth.generate.cases import cases
 from synth.generate.selection import Selection
 from synth.structure.fields import KINDS, check_kind
 
 STANDARD = "standard"
-
-
-def shipped(name: str) -> Path:
-    """A file of catalogs/, which lies inside an installed package and beside a checked-out one."""
-    package = Path(__file__).parents[1]
-    inside = package / "catalogs"
-    return (inside if inside.is_dir() else package.parent / "catalogs") / name
 
 
 def selections(what: str | os.PathLike[str] | None, selectors: dict[str, Any]) -> list[Selection]:

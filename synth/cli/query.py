@@ -12,8 +12,8 @@ from synth.cli import options
 from synth.cli.list import columns_for, note_lost_marks
 from synth.cli.output import print_record, print_rows
 from synth.cli.tables import print_cells
-from synth.structure import ids
 from synth.structure.fields import JSON
+from synth.structure.names import is_id_or_name
 
 _BARE_FORMATS = ("graph6", "edges", "ids")
 
@@ -65,11 +65,7 @@ def command(kind: str | None, db: str, format: str, **choices: Any) -> None:
         if value not in (None, ()) and value is not False
     }
     with Catalog(db) as catalog:
-        if (
-            kind is None
-            or kind in ("results", "others")
-            or ids.PATTERN.fullmatch(kind.strip().lower())
-        ):
+        if kind is None or kind in ("results", "others") or is_id_or_name(kind):
             for option in (*given, *(f"format {format}" for _ in {format} & {*_BARE_FORMATS})):
                 raise InputError(
                     f"--{option.replace('_', '-')} needs a kind, as in: synth query chains"

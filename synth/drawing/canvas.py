@@ -3,6 +3,7 @@
 import itertools
 from functools import cache
 from pathlib import Path as FilePath
+from typing import Any
 
 import matplotlib
 import matplotlib.figure
@@ -29,7 +30,8 @@ def _families(mono: bool) -> tuple[str, ...]:
 @cache
 def _font(size: float, bold: bool, mono: bool) -> FontProperties:
     weight = "bold" if bold else "normal"
-    return FontProperties(list(_families(mono)), "normal", "normal", weight, "normal", size)
+    upright: dict[str, Any] = dict.fromkeys(("style", "variant", "stretch"), "normal")
+    return FontProperties(family=list(_families(mono)), size=size, weight=weight, **upright)
 
 
 class Page(Artist):

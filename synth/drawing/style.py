@@ -6,6 +6,8 @@ figure's own artists, so several threads may plot at once, beside a user's own p
 
 import importlib.util
 import os
+import sys
+import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache
@@ -37,6 +39,7 @@ TEXT_SCALE = 0.9  # makes matplotlib's 10 pt the 9 pt of our drawings
 MISSING_LETTERS = (
     "no installed font has every letter of the link names; an SVG drawing keeps them all"
 )
+_LOADING = threading.Lock()
 
 
 @cache
@@ -65,20 +68,30 @@ def drawable(text: str, families: tuple[str, ...]) -> str:
     return shown
 
 
-@cache
 def pdf_backend() -> Any:
     """Our own instance of matplotlib's PDF module, which embeds TrueType fonts.
 
     Publishers refuse the default Type 3 fonts, and matplotlib takes the choice only from its
     global settings. This instance is given settings of its own.
     """
-    spec = importlib.util.find_spec("matplotlib.backends.backend_pdf")
+    with _LOADING:
+        return _load_pdf_backend()
+
+
+@cache
+def _load_pdf_backend() -> Any:
+    from matplotlib.backends import backend_pdf
+
+    name = f"{backend_pdf.__name__}_for_synth"
+    spec = importlib.util.spec_from_file_location(name, backend_pdf.__file__)
     assert spec is not None and spec.loader is not None
-    module = importlib.util.module_from_spec(spec)
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     settings = dict(dict.items(matplotlib.rcParamsDefault))
     settings |= {"pdf.fonttype": 42, "ps.fonttype": 42}
-    vars(module)["mpl"] = SimpleNamespace(**{**vars(matplotlib), "rcParams": settings})
+    vars(module)["mpl"] = SimpleNamespace(
+        **{**vars(matplotlib), "__version__": matplotlib.__version__, "rcParams": settings}
+    )
     return module
 
 
@@ -107,7 +120,7 @@ def apply_style(figure: Figure) -> None:
             text=drawable(text.get_text(), families),
             fontfamily=list(families),
             fontsize=TEXT_SCALE * float(text.get_fontsize()),
-            parse_math=False,  # names are the user's own, so a $ in one is no formula
+            parse_math="$" not in text.get_text(),  # a $ in a user's name is no formula
             usetex=False,
         )
 

@@ -16,8 +16,8 @@ from synth.gears.design import Design, Duty, check_structure, link_names, mesh_o
 from synth.gears.equations import EXTERNAL_EFFICIENCY, INTERNAL_EFFICIENCY, Equations, Friction
 from synth.gears.geometry import LEAST_DIFFERENCE, planet_sets, tips_clear
 from synth.gears.sizing import DENSITY, LOAD_FACTOR, WIDTH_RATIO, Material, Sizing
-from synth.structure import ids
 from synth.structure.model import Structure, as_structure
+from synth.structure.names import is_id_or_name
 
 MOST_CHOICES = 2000
 MOST_SYMBOLIC_MESHES = 12
@@ -122,9 +122,7 @@ def _load(
     duty: Record,
 ) -> Design:
     if isinstance(train, Structure) or (
-        isinstance(train, str)
-        and ids.PATTERN.fullmatch(train.strip().lower())
-        and not os.path.exists(train)
+        isinstance(train, str) and is_id_or_name(train) and not os.path.exists(train)
     ):
         structure = as_structure(train)
         check_structure(structure)

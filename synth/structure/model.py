@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, NoReturn
 
 from synth._base import notebook
+from synth._base.checks import did_you_mean
 from synth._base.errors import InputError
 from synth._ext.contours import contour_sizes
 from synth._ext.graph import Graph
@@ -14,6 +15,7 @@ from synth.structure import checks, convert, ids
 from synth.structure.classify import Classified
 from synth.structure.fields import fields_of
 from synth.structure.joint import Joint, Pair, kernel_graph
+from synth.structure.names import id_of, ids_by_name, name_of
 from synth.structure.pair_types import MESH
 
 _KINDS_BY_LETTER = {letter: kind for kind, letter in ids.KIND_LETTERS.items()}
@@ -59,8 +61,10 @@ class Structure(Classified):
 
     @classmethod
     def from_id(cls, id: str) -> "Structure":
-        """The structure that an id spells, in either letter case."""
+        """The structure that an id or a name such as "watt-1" spells, in either letter case."""
         text = str(id).strip().lower()
+        if not ids.PATTERN.fullmatch(text):
+            text = id_of(text) or text
         try:
             parts = ids.read(text)
             structure = cls(**_arguments(parts))
@@ -70,7 +74,8 @@ class Structure(Classified):
                 )
         except ValueError as error:
             shown = text if len(text) <= 60 else text[:57] + "..."
-            raise InputError(f"{shown!r} is not an id: {error}") from None
+            hint = did_you_mean(text, ids_by_name())
+            raise InputError(f"{shown!r} is not an id: {error}{hint}") from None
         return structure
 
     @classmethod
@@ -141,6 +146,10 @@ class Structure(Classified):
     @cached_property
     def id(self) -> str:
         return self._spelling[0]
+
+    @property
+    def name(self) -> str | None:
+        return name_of(self.id)
 
     @cached_property
     def kind(self) -> str:  # type: ignore[override]

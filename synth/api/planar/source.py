@@ -19,8 +19,8 @@ from synth.planar.geometry import Array, Geometry
 from synth.planar.groups import decompose_in_general
 from synth.planar.loads import with_table
 from synth.planar.mover import Mover, mover_of
-from synth.structure import ids
 from synth.structure.model import Structure, as_structure
+from synth.structure.names import is_id_or_name
 from synth.structure.pair_types import HINGE
 
 LinkageSource: TypeAlias = Linkage | Structure | Mapping[str, Any] | Source
@@ -39,11 +39,7 @@ class Subject(NamedTuple):
 
 def named_structure(source: LinkageSource) -> Structure | None:
     """The structure, if the source is one or an id. A file of the same name comes first."""
-    is_id = (
-        isinstance(source, str)
-        and ids.PATTERN.fullmatch(source.strip().lower())
-        and not os.path.exists(source)
-    )
+    is_id = isinstance(source, str) and is_id_or_name(source) and not os.path.exists(source)
     return (
         as_structure(source)
         if isinstance(source, Structure) or (isinstance(source, str) and is_id)

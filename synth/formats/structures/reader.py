@@ -9,12 +9,13 @@ from typing import Any, NamedTuple, cast
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
 from synth._base.notes import note
-from synth.formats.structures import detect, records, words
+from synth.formats.structures import detect, words
 from synth.formats.structures.assembly import Marks, assemble
 from synth.formats.structures.draft import Draft, Name, Reading
 from synth.formats.text import source_name
 from synth.model.gearing import BARE, Gearing
 from synth.structure.model import Structure
+from synth.structure.names import is_id_or_name
 
 _MOST_NOTES = 10
 
@@ -129,7 +130,7 @@ def _pair_codes(codes: Mapping[Any, str] | str | None) -> dict[str, str]:
 def _entries(
     source: Any, reading: Reading, marks: Marks, encoding: str | None, skip_bad: bool
 ) -> Iterator[Entry]:
-    if isinstance(source, str) and not os.path.lexists(source) and records.is_id(source.strip()):
+    if isinstance(source, str) and not os.path.lexists(source) and is_id_or_name(source):
         source = Structure.from_id(source.strip())
     if isinstance(source, Structure):
         source = [source]
