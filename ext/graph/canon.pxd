@@ -16,9 +16,11 @@ cdef extern from "refine.h" nogil:
 
 cdef class Labeller(Workspace):
     # Results of run(), valid until the next one. It also leaves the graph indexed.
-    cdef int* rank        # node → its place in the canonical order, which keeps the order of the colours
+    # Node → its place in the canonical order, which keeps the order of the colours.
+    cdef int* rank
     cdef int* orbit       # node → the least node of its orbit
-    cdef int* generators  # generator_count permutations of graph.nodes entries each; they generate the group
+    # Generator_count permutations of graph.nodes entries each; they generate the group.
+    cdef int* generators
     cdef int generator_count
 
     cdef Graph graph
@@ -43,7 +45,8 @@ cdef class Labeller(Workspace):
     cdef int* tally
     cdef uint32_t* certificates
 
-    # colours are small numbers, one a node; NULL colours the frame 0, other links 1 and compound hinges 2.
+    # colours are small numbers, one a node; NULL colours the frame 0, other links 1 and compound
+    # hinges 2.
     cdef int run(self, const int* colours) except -1 nogil
 
     cdef void split(self, int* cell) noexcept nogil

@@ -1,7 +1,7 @@
 """Canonical labelling by individualisation and refinement (McKay, 1981).
 
-Ids rest on the order found here, so the hash, the choice of cell and the ranking of leaves never change.
-docs/ids.md defines them, and the tests hold this code against a literal version.
+Ids rest on the order found here, so the hash, the choice of cell and the ranking of leaves never
+change. docs/ids.md defines them, and the tests hold this code against a literal version.
 """
 
 from libc.stdint cimport INT32_MAX, UINT64_MAX
@@ -87,7 +87,9 @@ cdef class Labeller(Workspace):
         return 0
 
     cdef void split(self, int* cell) noexcept nogil:
-        """Give each node the number of smaller keys. Quadratic, but free of branches and in whole vectors."""
+        """Give each node the number of smaller keys. Quadratic, but free of branches and in whole
+        vectors.
+        """
         cdef const int32_t* key = self.key
         cdef int32_t mine
         cdef int32_t below[16]
@@ -157,7 +159,10 @@ cdef class Labeller(Workspace):
         for v in range(n):
             count += cell[v]
         while True:
-            digest = split_wide(&self.near, cell, n, self.lanes) if self.near.rows else self.split_by_hash(cell)
+            if self.near.rows:
+                digest = split_wide(&self.near, cell, n, self.lanes)
+            else:
+                digest = self.split_by_hash(cell)
             before, count = count, 0
             for v in range(n):
                 count += cell[v]
@@ -185,7 +190,9 @@ cdef class Labeller(Workspace):
         return self.refine(child)
 
     cdef int search(self, int depth, bint ahead) except -2 nogil:
-        """Search below a refined row. `ahead`: its path already beats the best. Returns the depth to go on at."""
+        """Search below a refined row. `ahead`: its path already beats the best. Returns the depth
+        to go on at.
+        """
         cdef int n = self.n, v, target = -1, known = 0, resume
         cdef const int* cell = self.cells + depth * n
         cdef int* orbit = self.merged + depth * n
@@ -203,7 +210,8 @@ cdef class Labeller(Workspace):
             orbit[v] = v
             if self.size[v] > 1 and (target < 0 or self.size[v] < self.size[target]):
                 target = v
-        # Once siblings are seen to differ, find the best of them first, or each wrong turn doubles the search.
+        # Once siblings are seen to differ, find the best of them first, or each wrong turn doubles
+        # the search.
         if self.look_ahead:
             for v in range(n):
                 if cell[v] == target:
@@ -250,13 +258,16 @@ cdef class Labeller(Workspace):
         return depth
 
     cdef bint maps_best(self, int depth) noexcept nogil:
-        """Guess a map from the best path's row to this one, moving as few nodes as it can; is it an automorphism?"""
+        """Guess a map from the best path's row to this one, moving as few nodes as it can; is it an
+        automorphism?
+        """
         cdef int n = self.n, v, u, i, slot
         cdef const int* old = self.best_cells + depth * n
         cdef const int* new = self.cells + depth * n
         cdef const int* first = self.graph.first
         cdef int* image = self.image
-        cdef int* waiting = self.spare  # a stack for each cell, of the nodes that entered it, linked through `below`
+        # A stack for each cell, of the nodes that entered it, linked through `below`.
+        cdef int* waiting = self.spare
         cdef int* below = <int*>self.total
         cdef bint same = True
         for v in range(n):
@@ -281,7 +292,8 @@ cdef class Labeller(Workspace):
             if u == v:
                 continue
             for i in range(first[v], first[v + 1]):
-                self.tally[image[self.graph.to[i]] * LABELS + self.graph.label[self.graph.via[i]]] += 1
+                slot = image[self.graph.to[i]] * LABELS + self.graph.label[self.graph.via[i]]
+                self.tally[slot] += 1
             for i in range(first[u], first[u + 1]):
                 slot = self.graph.to[i] * LABELS + self.graph.label[self.graph.via[i]]
                 self.tally[slot] -= 1
@@ -304,7 +316,9 @@ cdef class Labeller(Workspace):
         return 0
 
     cdef void merge(self, int* orbit, int since, int depth) noexcept nogil:
-        """Join orbits under the generators from `since` on that fix the first `depth` nodes of the path."""
+        """Join orbits under the generators from `since` on that fix the first `depth` nodes of the
+        path.
+        """
         cdef const int* image
         cdef int g, i, v, x, y
         for g in range(since, self.generator_count):
@@ -327,7 +341,9 @@ cdef class Labeller(Workspace):
 
 
 def label(Graph graph not None, colours=None):
-    """Each node's canonical rank, the least node of each node's orbit, and generators of the automorphism group."""
+    """Each node's canonical rank, the least node of each node's orbit, and generators of the
+    automorphism group.
+    """
     cdef Labeller labeller = Labeller(graph)
     cdef int* given = NULL
     cdef int g, v, n = graph.nodes
@@ -340,5 +356,8 @@ def label(Graph graph not None, colours=None):
     return (
         [labeller.rank[v] for v in range(n)],
         [labeller.orbit[v] for v in range(n)],
-        [[labeller.generators[g * n + v] for v in range(n)] for g in range(labeller.generator_count)],
+        [
+            [labeller.generators[g * n + v] for v in range(n)]
+            for g in range(labeller.generator_count)
+        ],
     )

@@ -1,8 +1,9 @@
-# The instantaneous motions of a structure in general position: linear algebra modulo a 61-bit prime, on geometry drawn
-# from a fixed pseudo-random sequence. A motion gives each link a twist, rotations first; a constraint is a wrench that
-# must do no work on the relative twist of two links.
+# The instantaneous motions of a structure in general position: linear algebra modulo a 61-bit
+# prime, on geometry drawn from a fixed pseudo-random sequence. A motion gives each link a twist,
+# rotations first; a constraint is a wrench that must do no work on the relative twist of two links.
 #
-# A constraint found independent certainly is. One found redundant is not so with a chance below links / 10^16.
+# A constraint found independent certainly is. One found redundant is not so with a chance below
+# links / 10^16.
 
 from libc.stdint cimport uint64_t
 
@@ -12,26 +13,32 @@ from synth._ext.graph cimport Graph, Workspace
 cdef class Motions(Workspace):
     cdef Graph graph
     cdef int freedoms
-    cdef uint64_t* rows  # a basis: `count` motions of `width` numbers each, with the first link placed held still
+    # A basis: `count` motions of `width` numbers each, with the first link placed held still.
+    cdef uint64_t* rows
     cdef int count, width
     cdef int redundant   # the constraints that build() found to remove nothing
     cdef int placed
-    cdef int* column     # link → where its twist starts in a motion; compound hinge → the first link placed on it
+    # Link → where its twist starts in a motion; compound hinge → the first link placed on it.
+    cdef int* column
     cdef int* order
     cdef uint64_t* work  # motion → the work of the wrench being imposed
 
-    # The motions without link `skipped`, which may be −1. If `undecided`, each LOWER pair takes only
-    # the constraint that a planar hinge and a planar slider have in common.
+    # The motions without link `skipped`, which may be −1. If `undecided`, each LOWER pair takes
+    # only the constraint that a planar hinge and a planar slider have in common.
     cdef void build(self, int skipped, bint undecided) noexcept nogil
-    # With `nested` room: add the constraint that makes an undecided pair what its label says, or that locks an INPUT
-    # edge. False, and nothing is changed, if it is redundant; otherwise pop() takes it back.
+    # With `nested` room: add the constraint that makes an undecided pair what its label says, or
+    # that locks an INPUT edge. False, and nothing is changed, if it is redundant; otherwise pop()
+    # takes it back.
     cdef bint push(self, int edge) noexcept nogil
     cdef void pop(self) noexcept nogil
     cdef bint locks_links(self) noexcept nogil
-    # For the graph as it is labelled: whether its mobility is the formula's and no links are locked that should move.
+    # For the graph as it is labelled: whether its mobility is the formula's and no links are locked
+    # that should move.
     cdef bint sliders_fit(self) noexcept nogil
 
     cdef int start(self, int skipped) noexcept nogil
     cdef void place(self, bint undecided) noexcept nogil
-    cdef bint impose(self, int a, int b, int key, int index, bint slider, uint64_t* out) noexcept nogil
+    cdef bint impose(
+        self, int a, int b, int key, int index, bint slider, uint64_t* out
+    ) noexcept nogil
     cdef bint together(self, int first, int second) noexcept nogil

@@ -28,14 +28,17 @@ cdef inline uint64_t generic(uint64_t place) noexcept nogil:
 
 
 cdef inline int rotations(int freedoms) noexcept nogil:
-    """Wedges translate in a plane, planar links also turn, and freer ones have all three translations."""
+    """Wedges translate in a plane, planar links also turn, and freer ones have all three
+    translations.
+    """
     return freedoms - (2 if freedoms <= 3 else 3)
 
 
 @cython.final
 cdef class Motions(Workspace):
     def __cinit__(self, Graph graph not None, int freedoms, bint nested=False):
-        cdef size_t most = freedoms * graph.node_room, rows = most * (most + 1) // 2 if nested else most
+        cdef size_t most = freedoms * graph.node_room
+        cdef size_t rows = most * (most + 1) // 2 if nested else most
         if not 2 <= freedoms <= MOST_FREEDOMS:
             raise ValueError(f"a link has 2 to {MOST_FREEDOMS} freedoms")
         self.graph, self.freedoms = graph, freedoms
@@ -49,7 +52,9 @@ cdef class Motions(Workspace):
             self.place(undecided)
 
     cdef int start(self, int skipped) noexcept nogil:
-        """Order the links breadth-first, so that loops close early and the basis stays small. Return their number."""
+        """Order the links breadth-first, so that loops close early and the basis stays small.
+        Return their number.
+        """
         cdef int root, node, i, head = 0, seen = 0, links = 0
         self.graph.index()
         for node in range(self.graph.nodes):
@@ -59,7 +64,8 @@ cdef class Motions(Workspace):
                 self.column[root], self.order[seen] = WAITING, root
                 seen += 1
             while head < seen:
-                for i in range(self.graph.first[self.order[head]], self.graph.first[self.order[head] + 1]):
+                node = self.order[head]
+                for i in range(self.graph.first[node], self.graph.first[node + 1]):
                     node = self.graph.to[i]
                     if self.column[node] == UNSEEN:
                         self.column[node], self.order[seen] = WAITING, node
@@ -92,10 +98,15 @@ cdef class Motions(Workspace):
                 other, key = self.column[other], self.graph.edge_room + other
             if self.column[other] >= 0:
                 for index in range(undecided and label == LOWER, constraints(label, self.freedoms)):
-                    self.redundant += not self.impose(link, other, key, index, label == SLIDER, self.rows)
+                    if not self.impose(link, other, key, index, label == SLIDER, self.rows):
+                        self.redundant += 1
 
-    cdef bint impose(self, int a, int b, int key, int index, bint slider, uint64_t* out) noexcept nogil:
-        """Write to `out` the motions that obey one constraint of a joint. A slider's first constraints are couples."""
+    cdef bint impose(
+        self, int a, int b, int key, int index, bint slider, uint64_t* out
+    ) noexcept nogil:
+        """Write to `out` the motions that obey one constraint of a joint. A slider's first
+        constraints are couples.
+        """
         cdef uint64_t wrench[MOST_FREEDOMS]
         cdef uint64_t* work = self.work
         cdef const uint64_t* row
@@ -120,7 +131,8 @@ cdef class Motions(Workspace):
             return False
         chosen, lead = self.rows + pivot * width, work[pivot]
         for i in range(pivot):
-            row, target, factor = self.rows + i * width, out + i * width, field_difference(0, work[i])
+            row, target = self.rows + i * width, out + i * width
+            factor = field_difference(0, work[i])
             if factor:
                 for j in range(used):
                     target[j] = field_dot(row[j], lead, chosen[j], factor)
@@ -133,7 +145,8 @@ cdef class Motions(Workspace):
 
     cdef bint push(self, int edge) noexcept nogil:
         cdef uint64_t* above = self.rows + <size_t>self.count * self.width
-        if not self.impose(self.graph.a[edge], self.graph.b[edge], edge, 0, self.graph.label[edge] == SLIDER, above):
+        cdef bint slider = self.graph.label[edge] == SLIDER
+        if not self.impose(self.graph.a[edge], self.graph.b[edge], edge, 0, slider, above):
             return False
         self.rows = above
         return True
@@ -168,7 +181,8 @@ cdef class Motions(Workspace):
             return False
         if self.count:
             return not self.locks_links()
-        # What is rigid as a whole must come loose: a group off its base, a truss without any one link.
+        # What is rigid as a whole must come loose: a group off its base, a truss without any one
+        # link.
         for link in range(self.graph.links):
             if self.graph.frame < 0 or link == self.graph.frame:
                 self.build(link, False)

@@ -21,7 +21,8 @@ cdef class PlanarityTest(Workspace):
     cdef int* below
     cdef Conflict* stack
 
-    # The graph must be connected. count_blocks() indexes and orients it; is_planar() then uses that orientation.
+    # The graph must be connected. count_blocks() indexes and orients it; is_planar() then uses that
+    # orientation.
     cdef int count_blocks(self) noexcept nogil
     cdef bint is_planar(self) noexcept nogil
 

@@ -1,4 +1,6 @@
-"""Blocks, and planarity by the left-right criterion of de Fraysseix and Rosenstiehl, in linear time."""
+"""Blocks, and planarity by the left-right criterion of de Fraysseix and Rosenstiehl, in linear
+time.
+"""
 
 
 cdef inline void extend(Interval* upper, Interval lower, int* below) noexcept nogil:
@@ -84,14 +86,19 @@ cdef class PlanarityTest(Workspace):
                 self.top += 1
             elif not self.test(self.target[e], e):
                 return False
-            if self.low[e] < height and e != self.outgoing[v] and not self.constrain(e, parent, bottom):
+            if (
+                self.low[e] < height and e != self.outgoing[v]
+                and not self.constrain(e, parent, bottom)
+            ):
                 return False
             e = self.following[e]
         self.trim(height - 1)
         return True
 
     cdef bint constrain(self, int e, int parent, int bottom) noexcept nogil:
-        """Put the return edges of `e` on one side, and the earlier ones that they would cross on the other."""
+        """Put the return edges of `e` on one side, and the earlier ones that they would cross on
+        the other.
+        """
         cdef Conflict joined = Conflict(Interval(-1, -1), Interval(-1, -1)), pair
         while self.top > bottom:
             self.top -= 1

@@ -1,8 +1,9 @@
 """A smallest rigid part.
 
-Without redundant constraints each pair lies in one least rigid part, which the pebble game finds. With them the
-problem is NP-hard, and two exact searches take turns on a growing budget: one grows sets link by link and is quick
-when the answer is small; the other deletes links and is quick when few constraints are redundant.
+Without redundant constraints each pair lies in one least rigid part, which the pebble game finds.
+With them the problem is NP-hard, and two exact searches take turns on a growing budget: one grows
+sets link by link and is quick when the answer is small; the other deletes links and is quick when
+few constraints are redundant.
 """
 
 cimport cython
@@ -20,11 +21,12 @@ cdef enum:
 
 
 @cython.final
-cdef class Search(Workspace):
+cdef class RigidSearch(Workspace):
     cdef Game game
     cdef int links, nodes
     cdef int* state    # by link
-    cdef int* gain     # link → the freedoms its joints with links inside remove; compound hinge → its links inside
+    # Link → the freedoms its joints with links inside remove; compound hinge → its links inside.
+    cdef int* gain
     cdef int* best     # link → whether it is in the smallest part so far
     cdef int* circuit  # the links of the smallest over-constrained part met in the last game
     cdef int* trail    # the links that the open levels of grow() have decided on
@@ -64,7 +66,9 @@ cdef class Search(Workspace):
                 self.best[self.game.queue[i]] = True
 
     cdef bint play(self) noexcept nogil:
-        """Look for rigid parts among the links not outside. False if redundant constraints may hide a smaller one."""
+        """Look for rigid parts among the links not outside. False if redundant constraints may hide
+        a smaller one.
+        """
         cdef int i, dart, other, edge, a, b
         self.game.lay_out()
         self.circuit_size = 0
@@ -90,7 +94,9 @@ cdef class Search(Workspace):
         return self.circuit_size == 0
 
     cdef void shrink(self, int kept) noexcept nogil:
-        """A smaller part lacks some link of an over-constrained one: try each as the first it lacks."""
+        """A smaller part lacks some link of an over-constrained one: try each as the first it
+        lacks.
+        """
         cdef int i, count = 0
         cdef int* choices
         if self.play():
@@ -162,7 +168,8 @@ cdef class Search(Workspace):
             return -1
         if missing == 1:
             return strongest
-        # In a smallest part of three or more links, the pairs of each link remove more than its freedoms.
+        # In a smallest part of three or more links, the pairs of each link remove more than its
+        # freedoms.
         for link in range(self.links):
             if self.state[link] == INSIDE and self.gain[link] <= self.game.freedoms:
                 neighbour = self.open_neighbour(link, &options)
@@ -171,7 +178,9 @@ cdef class Search(Workspace):
         return strongest if fewest < 0 else chosen
 
     cdef void grow(self, int link, int size, int mobility) noexcept nogil:
-        """Take a link inside, then look for a rigid part of exactly `least` links that holds all those inside."""
+        """Take a link inside, then look for a rigid part of exactly `least` links that holds all
+        those inside.
+        """
         cdef int i, chosen, mark = self.trail_size
         mobility += self.game.freedoms - self.gain[link]
         size += 1
@@ -224,8 +233,10 @@ cdef class Search(Workspace):
 
 
 def smallest_rigid(Graph graph not None, int freedoms, long long budget):
-    """The links of a rigid part and whether it is proved smallest, or None. A budget of 0 takes the first found."""
-    cdef Search search = Search(graph, freedoms)
+    """The links of a rigid part and whether it is proved smallest, or None. A budget of 0 takes the
+    first found.
+    """
+    cdef RigidSearch search = RigidSearch(graph, freedoms)
     cdef long long turn = 30000
     cdef int link, edge
     cdef bint exact

@@ -24,10 +24,11 @@ class Rules(NamedTuple):
     framed: bool  # link 0 is the frame from the start; otherwise every link counts as moving
     outer: int  # the most pairs between one link and the frame
     outputs: tuple[int, int]  # the least and the most joints on the frame
-    crowd: tuple[
+    most_links: tuple[
         int, ...
     ]  # degree → the most moving links with that many joints or more; it ends at τ
     planar: bool
+    least_degree: int = 2  # the fewest joints that a link of the whole may have
 
 
 def rules_of(case: Case) -> Rules:
@@ -47,9 +48,9 @@ def rules_of(case: Case) -> Rules:
     # A frame that is placed afterwards is cheaper, but leaves no way to bound the moving links apart from it.
     apart = ("tau", "outputs", "assortment") if case.kind == "groups" else ("tau", "outputs")
     framed = case.kind in FRAMED and (outer > 1 or any(map(case.allowed, apart)))
-    crowd = _crowd(case, case.size - 1 - framed + outer * framed)
+    most_links = _most_links(case, case.size - 1 - framed + outer * framed)
     outputs = case.allowed("outputs") or [2, sum(case.pairs)]
-    beyond_moving = 2 * sum(case.pairs) - compound - (len(crowd) - 1) * (case.size - 1)
+    beyond_moving = 2 * sum(case.pairs) - compound - (len(most_links) - 1) * (case.size - 1)
     return Rules(
         size=case.size,
         freedoms=freedoms,
@@ -62,7 +63,7 @@ def rules_of(case: Case) -> Rules:
             max(2, beyond_moving, min(*outputs, sum(case.pairs) + 1)),
             min(max(outputs), sum(case.pairs)),
         ),
-        crowd=crowd,
+        most_links=most_links,
         planar=case.kind == "schemes" or case.allowed("planar") == frozenset([True]),
     )
 
@@ -76,7 +77,7 @@ def _most_outer(case: Case, pairs: tuple[Pairs, ...]) -> int:
     return count
 
 
-def _crowd(case: Case, most: int) -> tuple[int, ...]:
+def _most_links(case: Case, most: int) -> tuple[int, ...]:
     tau = min(most, max(case.allowed("tau") or [most]))
     assortments = case.allowed("assortment")
     if assortments is None:

@@ -1,8 +1,10 @@
-# Canonical augmentation (McKay, 1998) by one link at a time: what the searches for linkages and for gear trains share.
+# Canonical augmentation (McKay, 1998) by one link at a time: what the searches for linkages and for
+# gear trains share.
 #
-# A subclass offers the ways to add a link. A way is kept if it is the least of its orbit under the automorphisms of the
-# structure so far, and if the new link is one that would be removed first: it has the fewest joints, then the least
-# hashes of its surroundings, then the least canonical rank. So each structure is reached along exactly one path.
+# A subclass offers the ways to add a link. A way is kept if it is the least of its orbit under the
+# automorphisms of the structure so far, and if the new link is one that would be removed first: it
+# has the fewest joints, then the least hashes of its surroundings, then the least canonical rank.
+# So each structure is reached along exactly one path.
 
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
@@ -14,11 +16,14 @@ from synth._ext.stage cimport Stage, StopFlag
 
 
 cdef enum:
-    # A point is where a new link can attach: a link, by a new pair, or a hinge that is already there.
+    # A point is where a new link can attach: a link, by a new pair, or a hinge that is already
+    # there.
     LINKS = 25   # points below this are links, the others hinges
     POINTS = 64
     KINDS = 5    # the types of pair in one search; if there are hinges, they are kind 0
-    FRAME = 64   # the frame's degree counts from here, so it is never the least and never looks like a moving link's
+    # The frame's degree counts from here, so it is never the least and never looks like a moving
+    # link's.
+    FRAME = 64
 
 
 cdef struct Step:
@@ -29,10 +34,11 @@ cdef struct Step:
 
 
 cdef struct Symmetries:
-    int first, count  # rows of Growth.images that generate the group; count is −1 until they are needed
+    # Rows of Growth.images that generate the group; count is −1 until they are needed.
+    int first, count
 
 
-cdef struct Node:
+cdef struct SearchNode:
     int parent, links
     int progress         # the more, the smaller the tree below is likely to be
     int first, children  # where its children are; −1 of them while it is open
@@ -45,8 +51,8 @@ cdef class Growth(Workspace):
     cdef bint hinged  # class-5 pairs are kept as hinges that more links can join
     cdef bint planar
     cdef uint8_t label[KINDS]
-    cdef uint8_t crowd[FRAME]  # degree → how many moving links may have it or more
-    cdef bint crowded          # whether that says more than tau does
+    cdef uint8_t most_links[FRAME]  # degree → how many moving links may have it or more
+    cdef bint assorted         # whether that says more than tau does
 
     # The structure so far. Link number `links` is the one being added.
     cdef int links, edges, hinges, pairs, compound
@@ -54,23 +60,28 @@ cdef class Growth(Workspace):
     cdef int commonest, others  # the kind with most pairs, and the pairs of all other kinds
     cdef uint8_t degree[LINKS]
     cdef uint32_t near[LINKS]          # link → the links it shares a joint with
-    cdef uint16_t bond[LINKS][LINKS]   # for two such links: the pairs between them, three bits a kind
+    # For two such links: the pairs between them, three bits a kind.
+    cdef uint16_t bond[LINKS][LINKS]
     cdef uint32_t members[POINTS]      # point → its links
 
     cdef Stage stage
     cdef StopFlag stop
-    cdef Graph graph  # the stage's; its first `edges` edges are the pairs that are not kept as hinges
+    # The stage's; its first `edges` edges are the pairs that are not kept as hinges.
+    cdef Graph graph
     cdef Labeller labeller
     cdef PlanarityTest planarity
     cdef KeySet orbit
     cdef Symmetries symmetries[LINKS + 1]  # by the number of links
     cdef uint8_t* images                   # permutations of the points, a row each
     cdef int image_room
-    cdef uint32_t mark[256]                # degree → a hash, negated: links beside complex ones are removed first
-    cdef Atoms survey                      # while set, accepted steps are filed there and not followed
+    # Degree → a hash, negated: links beside complex ones are removed first.
+    cdef uint32_t mark[256]
+    # While set, accepted steps are filed there and not followed.
+    cdef Atoms planning
     cdef size_t effort
 
-    # For subclasses. expand() tries each step: meet() its points, narrow() the rivals, choose kinds, weigh(), offer().
+    # For subclasses. expand() tries each step: meet() its points, narrow() the rivals, choose
+    # kinds, weigh(), offer().
     cdef int expand(self) except -1 nogil
     cdef bint promising(self) noexcept nogil
     # Called after a step is made and before it is taken back, unless its link is the last.
@@ -80,13 +91,13 @@ cdef class Growth(Workspace):
     cdef bint weigh(self, const Step* step, uint32_t* rivals) noexcept nogil
     cdef int offer(self, const Step* step, uint32_t rivals) except -1 nogil
 
-    cdef int follow(self, const Node* nodes, int node) except -1 nogil
-    cdef int retrace(self, const Node* nodes, const int* path, int depth) except -1 nogil
+    cdef int follow(self, const SearchNode* nodes, int node) except -1 nogil
+    cdef int retrace(self, const SearchNode* nodes, const int* path, int depth) except -1 nogil
 
 
 cdef class Atoms(Workspace):
     # The top of the search tree. Its open nodes are the atoms.
-    cdef Node* nodes
+    cdef SearchNode* nodes
     cdef int* atoms  # in depth-first order, which begins with the likeliest to bear fruit
     cdef int count, room, atom_count
     cdef int opening  # the node whose children are being added
@@ -127,12 +138,12 @@ cdef inline void part(Growth self, Step* step) noexcept nogil:
         rest &= rest - 1
 
 
-cdef inline uint32_t stir(uint32_t x) noexcept nogil:
+cdef inline uint32_t mix(uint32_t x) noexcept nogil:
     x *= <uint32_t>0x2C1B3C6DU
     return (x ^ (x >> 14)) * <uint32_t>0x297A2D39U >> 6
 
 
-cdef inline uint32_t first_ring(Growth self, int link) noexcept nogil:
+cdef inline uint32_t first_degree_hash(Growth self, int link) noexcept nogil:
     cdef uint32_t total = 0, rest = self.near[link]
     while rest:
         total += self.mark[self.degree[lowest_bit(rest)]]
@@ -140,10 +151,10 @@ cdef inline uint32_t first_ring(Growth self, int link) noexcept nogil:
     return total
 
 
-cdef inline uint32_t second_ring(Growth self, int link) noexcept nogil:
+cdef inline uint32_t second_degree_hash(Growth self, int link) noexcept nogil:
     cdef uint32_t total = 0, rest = self.near[link]
     while rest:
-        total += stir(first_ring(self, lowest_bit(rest)) + self.degree[lowest_bit(rest)])
+        total += mix(first_degree_hash(self, lowest_bit(rest)) + self.degree[lowest_bit(rest)])
         rest &= rest - 1
     return total
 
@@ -152,7 +163,9 @@ ctypedef uint32_t (*Invariant)(Growth self, int link) noexcept nogil
 
 
 cdef inline bint leads(Growth self, Invariant invariant, uint32_t* rivals) noexcept nogil:
-    """Whether no rival has a lesser invariant than the new link. Only those that tie with it stay rivals."""
+    """Whether no rival has a lesser invariant than the new link. Only those that tie with it stay
+    rivals.
+    """
     cdef uint32_t mine, theirs, rest = rivals[0]
     if not rest:
         return True
@@ -167,8 +180,10 @@ cdef inline bint leads(Growth self, Invariant invariant, uint32_t* rivals) noexc
 
 
 cdef inline bint narrow(Growth self, uint32_t* rivals) noexcept nogil:
-    """Compare the new link with its rivals, the removable links of the same degree, whatever the kinds of its pairs."""
-    return leads(self, first_ring, rivals) and leads(self, second_ring, rivals)
+    """Compare the new link with its rivals, the removable links of the same degree, whatever the
+    kinds of its pairs.
+    """
+    return leads(self, first_degree_hash, rivals) and leads(self, second_degree_hash, rivals)
 
 
 cdef inline int tick(Growth self) except -1 nogil:

@@ -8,18 +8,18 @@ from libc.string cimport memset
 from synth._ext.graph cimport ARM, LOWER, add_edge, popcount
 
 
-cdef uint32_t first_tint(Growth self, int link) noexcept nogil:
+cdef uint32_t first_pair_hash(Growth self, int link) noexcept nogil:
     cdef uint32_t total = 0, rest = self.near[link]
     while rest:
-        total += stir(self.bond[link][lowest_bit(rest)] << 8 | self.degree[lowest_bit(rest)])
+        total += mix(self.bond[link][lowest_bit(rest)] << 8 | self.degree[lowest_bit(rest)])
         rest &= rest - 1
     return total
 
 
-cdef uint32_t second_tint(Growth self, int link) noexcept nogil:
+cdef uint32_t second_pair_hash(Growth self, int link) noexcept nogil:
     cdef uint32_t total = 0, rest = self.near[link]
     while rest:
-        total += stir(first_tint(self, lowest_bit(rest)) + self.bond[link][lowest_bit(rest)])
+        total += mix(first_pair_hash(self, lowest_bit(rest)) + self.bond[link][lowest_bit(rest)])
         rest &= rest - 1
     return total
 
@@ -119,7 +119,9 @@ cdef int keep_symmetries(Growth self) except -1 nogil:
 
 
 cdef int is_least(Growth self, const Step* step) except -1 nogil:
-    """Whether no automorphism maps the step to a lesser one. A step's key holds a set of points for each kind."""
+    """Whether no automorphism maps the step to a lesser one. A step's key holds a set of points for
+    each kind.
+    """
     cdef const Symmetries* group = &self.symmetries[self.links]
     cdef uint64_t key[KINDS]
     cdef uint64_t moved[KINDS]
@@ -137,7 +139,8 @@ cdef int is_least(Growth self, const Step* step) except -1 nogil:
         for g in range(group.first, group.first + group.count):
             image, order = self.images + g * POINTS, 0
             for kind in range(self.kinds):
-                rest, moved[kind] = (self.orbit.keys[(done - 1) * self.kinds + kind] if done else key[kind]), 0
+                rest = self.orbit.keys[(done - 1) * self.kinds + kind] if done else key[kind]
+                moved[kind] = 0
                 while rest:
                     moved[kind] |= 1ULL << image[lowest_bit(rest)]
                     rest &= rest - 1
@@ -151,7 +154,9 @@ cdef int is_least(Growth self, const Step* step) except -1 nogil:
 
 
 cdef inline bint all_twins(Growth self, int link, uint32_t rivals) noexcept nogil:
-    """Whether each rival can swap with the link while all others stay. The bonds settle the hinges too."""
+    """Whether each rival can swap with the link while all others stay. The bonds settle the hinges
+    too.
+    """
     cdef uint32_t rest
     cdef int rival
     while rivals:
@@ -180,13 +185,13 @@ cdef bint within_bounds(Growth self) noexcept nogil:
     """Test the conditions that no further link can mend."""
     cdef uint8_t count[FRAME]
     cdef int link, degree, above = 0
-    if self.crowded:
+    if self.assorted:
         memset(count, 0, sizeof(count))
         for link in range(self.framed, self.links):
             count[self.degree[link]] += 1
         for degree in range(self.tau, 2, -1):
             above += count[degree]
-            if above > self.crowd[degree]:
+            if above > self.most_links[degree]:
                 return False
     if self.planar and self.links < self.size:
         lay_out(self)
@@ -196,7 +201,8 @@ cdef bint within_bounds(Growth self) noexcept nogil:
 
 
 cdef int progress(Growth self) noexcept nogil:
-    """Each pair that is placed leaves fewer choices, and a rare pair or a compound hinge fewer still.
+    """Each pair that is placed leaves fewer choices, and a rare pair or a compound hinge fewer
+    still.
 
     The weights were fitted so that the largest atom is about a hundredth of the work or less.
     """
@@ -218,9 +224,10 @@ cdef inline int descend(Growth self, const Step* step, uint32_t rivals) except -
     if self.links == self.size:
         lay_out(self)
         return self.stage.accept()
-    if self.survey is not None:
-        return self.survey.add(step, self.links, progress(self))
-    self.symmetries[self.links] = Symmetries(self.symmetries[new].first + self.symmetries[new].count, -1)
+    if self.planning is not None:
+        return self.planning.add(step, self.links, progress(self))
+    cdef int first = self.symmetries[new].first + self.symmetries[new].count
+    self.symmetries[self.links] = Symmetries(first, -1)
     if tied:
         keep_symmetries(self)
     self.occupy(step)
@@ -230,27 +237,31 @@ cdef inline int descend(Growth self, const Step* step, uint32_t rivals) except -
 
 
 cdef class Growth(Workspace):
-    """A search that feeds `stage`. It belongs to one thread, and is of no more use once it has been stopped."""
+    """A search that feeds `stage`. It belongs to one thread, and is of no more use once it has been
+    stopped.
+    """
 
     def __init__(self, rules, Stage stage not None):
         cdef int i
-        if not (2 <= rules.size <= LINKS and 0 < len(rules.pairs) <= KINDS and 0 < len(rules.crowd) <= FRAME):
+        fitting = 0 < len(rules.pairs) <= KINDS and 0 < len(rules.most_links) <= FRAME
+        if not (fitting and 2 <= rules.size <= LINKS):
             raise ValueError("these rules are beyond the search's limits")
-        self.size, self.kinds, self.tau = rules.size, len(rules.pairs), len(rules.crowd) - 1
+        self.size, self.kinds, self.tau = rules.size, len(rules.pairs), len(rules.most_links) - 1
         self.framed, self.hinged, self.planar = rules.framed, rules.compound > 0, rules.planar
         for i in range(self.kinds):
             self.label[i], self.left[i] = rules.pairs[i].label, rules.pairs[i].number
         numbers = [pairs.number for pairs in rules.pairs]
         self.commonest, self.others = numbers.index(max(numbers)), sum(numbers) - max(numbers)
         for i in range(self.tau + 1):
-            self.crowd[i] = rules.crowd[i]
-        self.crowded = len(set(rules.crowd)) > 1
+            self.most_links[i] = rules.most_links[i]
+        self.assorted = len(set(rules.most_links)) > 1
         self.stage, self.stop, self.graph = stage, stage.stop, stage.graph
-        self.labeller, self.planarity, self.orbit = Labeller(self.graph), PlanarityTest(self.graph), KeySet(self.kinds)
+        self.labeller, self.planarity = Labeller(self.graph), PlanarityTest(self.graph)
+        self.orbit = KeySet(self.kinds)
         for i in range(LINKS):
             self.members[i] = 1U << i
         for i in range(256):
-            self.mark[i] = -(min(i, 3) << 24 | stir(i + 1) >> 6)
+            self.mark[i] = -(min(i, 3) << 24 | mix(i + 1) >> 6)
         self.links, self.degree[0] = 1, FRAME * self.framed
 
     def __dealloc__(self):
@@ -285,7 +296,9 @@ cdef class Growth(Workspace):
         if self.kinds + self.framed == 1:
             return True
         record_bonds(self, step)
-        return self.kinds == 1 or (leads(self, first_tint, rivals) and leads(self, second_tint, rivals))
+        if self.kinds == 1:
+            return True
+        return leads(self, first_pair_hash, rivals) and leads(self, second_pair_hash, rivals)
 
     cdef int offer(self, const Step* step, uint32_t rivals) except -1 nogil:
         """Take a step that locks nothing, unless another path leads to the same structure."""
@@ -296,12 +309,12 @@ cdef class Growth(Workspace):
         if self.symmetries[self.links].count and not is_least(self, step):
             return 0
         join(self, step)
-        if self.promising() and (not (self.crowded or self.planar) or within_bounds(self)):
+        if self.promising() and (not (self.assorted or self.planar) or within_bounds(self)):
             descend(self, step, rivals)
         unjoin(self, step)
         return 0
 
-    cdef int follow(self, const Node* nodes, int node) except -1 nogil:
+    cdef int follow(self, const SearchNode* nodes, int node) except -1 nogil:
         """Rebuild the structure of a node, expand it, and take it down again."""
         cdef int path[LINKS]
         cdef int depth = 0
@@ -310,8 +323,8 @@ cdef class Growth(Workspace):
             depth += 1
         return self.retrace(nodes, path, depth)
 
-    cdef int retrace(self, const Node* nodes, const int* path, int depth) except -1 nogil:
-        # A survey may move the nodes, so they are not read after expand().
+    cdef int retrace(self, const SearchNode* nodes, const int* path, int depth) except -1 nogil:
+        # Planning may move the nodes, so they are not read after expand().
         cdef Step step
         cdef int i
         if not depth:
@@ -334,15 +347,17 @@ cdef class Growth(Workspace):
 
 @cython.final
 cdef class Atoms(Workspace):
-    """Opens the search tree, largest branches first, until `wanted` nodes are open, or they lack only two links, or it
-    has taken `effort` steps. Nothing but the search decides the result, so it is the same on every machine."""
+    """Opens the search tree, largest branches first, until `wanted` nodes are open, or they lack
+    only two links, or it has taken `effort` steps. Nothing but the search decides the result, so it
+    is the same on every machine.
+    """
 
     def __init__(self, Growth search not None, int wanted, size_t effort):
         cdef Step root
         cdef int first, node, level = 0, following, opened = 0
         memset(&root, 0, sizeof(root))
         self.add(&root, 1, 0)
-        search.survey = self
+        search.planning = self
         with nogil:
             while level < INT_MAX:
                 following, node = INT_MAX, 0
@@ -351,13 +366,14 @@ cdef class Atoms(Workspace):
                         if self.nodes[node].progress == level:
                             self.opening, first = node, self.count
                             search.follow(self.nodes, node)
-                            self.nodes[node].first, self.nodes[node].children = first, self.count - first
+                            self.nodes[node].first = first
+                            self.nodes[node].children = self.count - first
                             opened += 1
                         else:
                             following = min(following, self.nodes[node].progress)
                     node += 1
                 level = following
-        search.survey = None
+        search.planning = None
         self.atoms = self.ints(self.count - opened)
         self.collect(0)
 
@@ -372,14 +388,15 @@ cdef class Atoms(Workspace):
         return [self.nodes[self.atoms[atom]].links for atom in range(self.atom_count)]
 
     cdef int add(self, const Step* step, int links, int progress) except -1 nogil:
-        cdef Node* node
+        cdef SearchNode* node
         if self.count == self.room:
-            node = <Node*>realloc(self.nodes, (2 * self.room + 64) * sizeof(Node))
+            node = <SearchNode*>realloc(self.nodes, (2 * self.room + 64) * sizeof(SearchNode))
             if node == NULL:
                 raise MemoryError
             self.nodes, self.room = node, 2 * self.room + 64
         node = self.nodes + self.count
-        node.parent, node.links, node.progress, node.children, node.step = self.opening, links, progress, -1, step[0]
+        node.parent, node.links, node.progress = self.opening, links, progress
+        node.children, node.step = -1, step[0]
         self.count += 1
         return 0
 

@@ -1,13 +1,16 @@
-"""The link-by-link search for chains, trusses and groups with any pairs and with compound hinges."""
+"""The link-by-link search for chains, trusses and groups with any pairs and with compound hinges.
+"""
 
 cimport cython
 from libc.stdint cimport int16_t, uint32_t
 from libc.string cimport memcpy, memset
 
 from synth._ext.graph cimport lowest_bit, popcount
-from synth._ext.growth cimport FRAME, KINDS, LINKS, Growth, Step, first_ring, meet, narrow, part, tick
-from synth._ext.mobility_bounds cimport ALIVE, MobilityBounds, prospect
-from synth._ext.small_game cimport SmallGame, cover, remove, spreads, stock, take
+from synth._ext.growth cimport (
+    FRAME, KINDS, LINKS, Growth, Step, first_degree_hash, meet, narrow, part, tick
+)
+from synth._ext.mobility_bounds cimport ALIVE, MobilityBounds, bounds_at
+from synth._ext.small_game cimport SmallGame, add_pebbles, cover, remove, reaches, take
 from synth._ext.stage cimport Stage
 
 
@@ -15,7 +18,7 @@ cdef enum:
     DEGREES = 12  # twice the most freedoms: the link with the fewest joints has fewer
 
 
-cdef struct Choice:
+cdef struct LinkStep:
     # A step in the making, which gives the new link `degree` joints.
     Step step
     int degree
@@ -39,19 +42,22 @@ cdef class LinkSearch(Growth):
 
     def __init__(self, rules, Stage stage, MobilityBounds bounds not None):
         super().__init__(rules, stage)
-        self.bounds, self.freedoms, self.dof, self.outer = bounds, rules.freedoms, rules.dof, rules.outer
+        self.bounds, self.freedoms = bounds, rules.freedoms
+        self.dof, self.outer = rules.dof, rules.outer
         self.least_outputs, self.most_outputs = rules.outputs
         self.harmless = self.freedoms - (self.outer > 1)
         self.tight = not self.hinged and self.tau < min(self.size - 2, 2 * self.freedoms + 1)
         for kind in range(self.kinds):
             self.weight[kind] = rules.pairs[kind].weight
-        stock(&self.game, 0, self.freedoms)
+        add_pebbles(&self.game, 0, self.freedoms)
 
     cdef int expand(self) except -1 nogil:
-        cdef Choice choice
+        cdef LinkStep choice
         cdef int shortfall[DEGREES + 1]
         cdef const int16_t* allowed
-        cdef int link, t, joined, need, least, lacking, turn, first, choices, degrees = self.bounds.degrees
+        cdef int link, t, joined, need, least, lacking, turn, first, choices
+        cdef int degrees = self.bounds.degrees
+        cdef int joinable = min(self.bounds.compound - self.compound, self.left[0])
         if self.tight and self.links + (not self.framed) < self.size and not self.can_hold():
             return 0
         memset(choice.below, 0, sizeof(choice.below))
@@ -72,9 +78,10 @@ cdef class LinkSearch(Growth):
         first = min(self.steady_degree(), choices - 1)
         for turn in range(choices):
             choice.degree = first - turn if turn <= first else turn
-            for joined in range(min(choice.degree, self.bounds.compound - self.compound, self.left[0]) + 1):
-                allowed = prospect(
-                    self.bounds, self.links + 1, self.pairs + choice.degree, self.compound + joined, choice.degree
+            for joined in range(min(choice.degree, joinable) + 1):
+                allowed = bounds_at(
+                    self.bounds, self.links + 1, self.pairs + choice.degree,
+                    self.compound + joined, choice.degree,
                 )
                 if allowed[0] != ALIVE:
                     continue
@@ -82,7 +89,8 @@ cdef class LinkSearch(Growth):
                 for t in range(choice.degree + 1, degrees):
                     need = shortfall[t] + t - choice.degree - allowed[t]
                     if need > 0:
-                        choice.need[choice.needs], choice.needy[choice.needs] = need, choice.below[t]
+                        choice.need[choice.needs] = need
+                        choice.needy[choice.needs] = choice.below[t]
                         choice.needs += 1
                         lacking = max(lacking, need)
                 if lacking <= choice.degree - joined:
@@ -92,14 +100,17 @@ cdef class LinkSearch(Growth):
         return 0
 
     cdef int steady_degree(self) noexcept nogil:
-        """The degree that leaves the later links just enough pairs to keep the mobility as it is. It is tried first:
-        such steps are seldom in vain, so a listing that could never end still starts at once."""
+        """The degree that leaves the later links just enough pairs to keep the mobility as it is.
+        It is tried first: such steps are seldom in vain, so a listing that could never end still
+        starts at once.
+        """
         cdef int kind, weight = 0, pairs = self.bounds.pairs - self.pairs
         for kind in range(self.kinds):
             weight += self.left[kind] * self.weight[kind]
-        return max(1, pairs - (self.size - self.links - 1) * self.freedoms * pairs // max(weight, 1))
+        cdef int later_freedoms = (self.size - self.links - 1) * self.freedoms
+        return max(1, pairs - later_freedoms * pairs // max(weight, 1))
 
-    cdef int pick_hinges(self, Choice* choice, int first, int count) except -1 nogil:
+    cdef int pick_hinges(self, LinkStep* choice, int first, int count) except -1 nogil:
         cdef int hinge
         if not count:
             return self.pick_forced(choice)
@@ -111,9 +122,12 @@ cdef class LinkSearch(Growth):
                 part(self, &choice.step)
         return 0
 
-    cdef int pick_forced(self, Choice* choice) except -1 nogil:
-        """Pair the new link with all that would else have fewer joints, and with the frame as often as it may."""
-        cdef uint32_t forced = choice.below[choice.degree], pool = choice.open & ~self.near[self.links] & ~forced
+    cdef int pick_forced(self, LinkStep* choice) except -1 nogil:
+        """Pair the new link with all that would else have fewer joints, and with the frame as often
+        as it may.
+        """
+        cdef uint32_t forced = choice.below[choice.degree]
+        cdef uint32_t pool = choice.open & ~self.near[self.links] & ~forced
         cdef int free, outer = 0, joined = choice.step.count
         while forced:
             meet(self, &choice.step, lowest_bit(forced))
@@ -130,7 +144,7 @@ cdef class LinkSearch(Growth):
             part(self, &choice.step)
         return 0
 
-    cdef int pick_links(self, Choice* choice, uint32_t pool, int count) except -1 nogil:
+    cdef int pick_links(self, LinkStep* choice, uint32_t pool, int count) except -1 nogil:
         cdef int i, need
         for i in range(choice.needs):
             need = choice.need[i] - popcount(choice.needy[i] & self.paired(choice))
@@ -147,7 +161,7 @@ cdef class LinkSearch(Growth):
             part(self, &choice.step)
         return 0
 
-    cdef inline uint32_t paired(self, const Choice* choice) noexcept nogil:
+    cdef inline uint32_t paired(self, const LinkStep* choice) noexcept nogil:
         """The links that the step gives one more joint."""
         cdef uint32_t links = self.near[self.links]
         cdef int i = 0
@@ -156,8 +170,9 @@ cdef class LinkSearch(Growth):
             i += 1
         return links
 
-    cdef inline int rank_points(self, Choice* choice) except -1 nogil:
-        cdef uint32_t rivals = choice.below[choice.degree + 1] & ~self.paired(choice) | choice.below[choice.degree]
+    cdef inline int rank_points(self, LinkStep* choice) except -1 nogil:
+        cdef uint32_t unpaired = choice.below[choice.degree + 1] & ~self.paired(choice)
+        cdef uint32_t rivals = unpaired | choice.below[choice.degree]
         tick(self)
         if not narrow(self, &rivals):
             return 0
@@ -165,7 +180,9 @@ cdef class LinkSearch(Growth):
             return self.judge(&choice.step, rivals, choice.degree * self.weight[0])
         return self.pick_kinds(choice, rivals, 0, 0)
 
-    cdef int pick_kinds(self, Choice* choice, uint32_t rivals, int place, int weight) except -1 nogil:
+    cdef int pick_kinds(
+        self, LinkStep* choice, uint32_t rivals, int place, int weight
+    ) except -1 nogil:
         cdef Step* step = &choice.step
         cdef int kind, first = 0
         if place == step.count:
@@ -186,14 +203,16 @@ cdef class LinkSearch(Growth):
 
     cdef inline int judge(self, const Step* step, uint32_t rivals, int weight) except -1 nogil:
         cdef bint closing = self.dof == 0 and self.links + 1 == self.size
-        if self.weigh(step, &rivals) and ((weight <= self.harmless and not closing) or self.fits(step, closing)):
+        cdef bint harmless = weight <= self.harmless and not closing
+        if self.weigh(step, &rivals) and (harmless or self.fits(step, closing)):
             self.offer(step, rivals)
         return 0
 
     cdef bint fits(self, const Step* step, bint closing) noexcept nogil:
-        """The exact mobility test. The new link keeps all its pebbles and the others cover its pairs; a link that then
-        reaches no spare pebble is locked to it. If the step closes a truss or group, no pebble is spare, and the part
-        that each link reaches must be the whole."""
+        """The exact mobility test. The new link keeps all its pebbles and the others cover its
+        pairs; a link that then reaches no spare pebble is locked to it. If the step closes a truss
+        or group, no pebble is spare, and the part that each link reaches must be the whole.
+        """
         cdef SmallGame* game = &self.game
         cdef uint32_t links = (1U << self.links) - 1
         cdef int taken[LINKS]
@@ -206,12 +225,12 @@ cdef class LinkSearch(Growth):
                 taken[i] += fits
             i += 1
         if fits and closing:
-            fits = spreads(game.behind, 1, links) and spreads(game.ahead, 1, links)
+            fits = reaches(game.behind, 1, links) and reaches(game.ahead, 1, links)
         elif fits:
-            fits = spreads(game.behind, game.stocked, links)
+            fits = reaches(game.behind, game.with_spare, links)
         while i:
             i -= 1
-            stock(game, step.point[i], taken[i])
+            add_pebbles(game, step.point[i], taken[i])
         return fits
 
     cdef void occupy(self, const Step* step) noexcept nogil:
@@ -226,7 +245,7 @@ cdef class LinkSearch(Growth):
                 cover(&self.game, point, hinge, weight)
                 point = hinge
             cover(&self.game, point, new, weight)
-        stock(&self.game, new, self.freedoms)
+        add_pebbles(&self.game, new, self.freedoms)
 
     cdef void vacate(self, const Step* step) noexcept nogil:
         cdef int i, hinge = LINKS + self.hinges
@@ -237,8 +256,11 @@ cdef class LinkSearch(Growth):
                 remove(&self.game, hinge)
 
     cdef bint promising(self) noexcept nogil:
-        """Whether the pairs that are left can still make the hinges, the outputs and one connected whole."""
-        cdef int links_left = self.size - self.links, pairs_left = self.bounds.pairs - self.pairs, outputs_left = 0
+        """Whether the pairs that are left can still make the hinges, the outputs and one connected
+        whole.
+        """
+        cdef int links_left = self.size - self.links, pairs_left = self.bounds.pairs - self.pairs
+        cdef int outputs_left = 0
         if self.bounds.compound - self.compound > self.left[0]:
             return False
         if self.framed:
@@ -252,12 +274,15 @@ cdef class LinkSearch(Growth):
         return self.dof <= self.freedoms or self.connects(0, pairs_left - links_left)
 
     cdef bint connects(self, int first, int spare) noexcept nogil:
-        """Whether the links from `first` on can become one part, given `spare` pairs beyond one for each new link."""
+        """Whether the links from `first` on can become one part, given `spare` pairs beyond one for
+        each new link.
+        """
         cdef uint32_t waiting, unseen = (1U << self.links) - (1U << first)
         cdef int link
         cdef bint open
         while unseen and spare >= 0:
-            waiting, open, spare = unseen & -unseen, self.hinged or self.links == self.size, spare - 1
+            waiting, open = unseen & -unseen, self.hinged or self.links == self.size
+            spare -= 1
             while waiting:
                 link = lowest_bit(waiting)
                 unseen ^= 1U << link
@@ -268,11 +293,14 @@ cdef class LinkSearch(Growth):
         return not unseen
 
     cdef bint can_close(self, uint32_t plain) noexcept nogil:
-        """Two loose ends can only grow and then be joined, by a link between two binary ones. That link must be the
-        first to remove, so none of these links, which will be binary too, may stand beside anything more complex."""
+        """Two loose ends can only grow and then be joined, by a link between two binary ones. That
+        link must be the first to remove, so none of these links, which will be binary too, may
+        stand beside anything more complex.
+        """
         cdef uint32_t ring
         while plain:
-            ring = first_ring(self, lowest_bit(plain)) + (2 - self.degree[lowest_bit(plain)]) * self.mark[2]
+            ring = first_degree_hash(self, lowest_bit(plain))
+            ring += (2 - self.degree[lowest_bit(plain)]) * self.mark[2]
             if ring < 2 * self.mark[2]:
                 return False
             plain &= plain - 1
@@ -281,8 +309,9 @@ cdef class LinkSearch(Growth):
     cdef bint can_hold(self) noexcept nogil:
         """Whether τ lets every set of links be held so firmly that the rest is flexible without it.
 
-        Pairs still to come can take only so many pebbles from each link. A set that keeps as many as the whole has
-        freedoms is held too loosely; in a truss or group so is one that no link with room to spare can draw on.
+        Pairs still to come can take only so many pebbles from each link. A set that keeps as many
+        as the whole has freedoms is held too loosely; in a truss or group so is one that no link
+        with room to spare can draw on.
         """
         cdef SmallGame* game = &self.game
         cdef int taken[LINKS]
@@ -291,12 +320,14 @@ cdef class LinkSearch(Growth):
         for kind in range(self.kinds):
             heaviest = max(heaviest, self.weight[kind] * (self.left[kind] > 0))
         for link in range(self.links):
-            room = (self.tau - self.degree[link]) * heaviest if link or not self.framed else LINKS * DEGREES
+            room = (self.tau - self.degree[link]) * heaviest
+            if self.framed and link == 0:
+                room = LINKS * DEGREES
             taken[link] = 0
-            while taken[link] < room and game.stocked and take(game, link):
+            while taken[link] < room and game.with_spare and take(game, link):
                 taken[link] += 1
             roomy |= <uint32_t>(taken[link] < room) << link
         for link in range(self.links):
             kept += game.spare[link]
-            stock(game, link, taken[link])
-        return kept < self.dof if self.dof else spreads(game.ahead, roomy, (1U << self.links) - 1)
+            add_pebbles(game, link, taken[link])
+        return kept < self.dof if self.dof else reaches(game.ahead, roomy, (1U << self.links) - 1)

@@ -1,5 +1,6 @@
-"""The link-by-link search for epicyclic gear trains. A link that turns on one axis only carries nothing, so it can be
-removed with its meshes, and trains grow by such links."""
+"""The link-by-link search for epicyclic gear trains. A link that turns on one axis only carries
+nothing, so it can be removed with its meshes, and trains grow by such links.
+"""
 
 cimport cython
 from libc.stdint cimport uint8_t, uint32_t
@@ -14,9 +15,10 @@ cdef enum:
     AXIS, MESH  # the kinds of pair
 
 
-cdef struct Choice:
+cdef struct TrainStep:
     Step step         # its axis, then its meshes
-    uint32_t rivals   # the other links that turn on one axis and have as many meshes, before any are picked
+    # The other links that turn on one axis and have as many meshes, before any are picked.
+    uint32_t rivals
     uint32_t carriers
 
 
@@ -33,7 +35,7 @@ cdef class TrainSearch(Growth):
         self.hinged, self.most_compound = True, rules.compound
 
     cdef int expand(self) except -1 nogil:
-        cdef Choice choice
+        cdef TrainStep choice
         cdef uint32_t ends, rest, wheels, forced, once = 0, twice = 0, open = 0
         cdef uint32_t having[LINKS + 1]  # meshes + 1 → the links with one axis that have so many
         cdef int point, link, meshes, least, most, fewest
@@ -81,11 +83,14 @@ cdef class TrainSearch(Growth):
                     part(self, &choice.step)
         return 0
 
-    cdef int pick_wheels(self, Choice* choice, uint32_t pool, int count) except -1 nogil:
+    cdef int pick_wheels(self, TrainStep* choice, uint32_t pool, int count) except -1 nogil:
         cdef uint32_t rivals = choice.rivals, wheel
         if not count:
             tick(self)
-            if self.fills(choice) and narrow(self, &rivals) and self.weigh(&choice.step, &rivals) and self.fits(choice):
+            if (
+                self.fills(choice) and narrow(self, &rivals)
+                and self.weigh(&choice.step, &rivals) and self.fits(choice)
+            ):
                 self.offer(&choice.step, rivals)
             return 0
         while popcount(pool) >= count:
@@ -101,20 +106,24 @@ cdef class TrainSearch(Growth):
     cdef inline uint32_t mesh_links(self, int link, uint32_t carriers, int wheel) noexcept nogil:
         return 1U << link | 1U << wheel | carriers & self.coaxial[wheel]
 
-    cdef bint fills(self, const Choice* choice) noexcept nogil:
+    cdef bint fills(self, const TrainStep* choice) noexcept nogil:
         """Whether the meshes that are left can still bring every link into one."""
         cdef uint32_t meshed = self.meshed[self.links]
         cdef int i, left = self.left[<int>MESH] - (choice.step.count - 1)
         for i in range(1, choice.step.count):
             meshed |= self.mesh_links(self.links, choice.carriers, choice.step.point[i])
-        # The next link to have a mesh must leave no removable link without one. It can mend two, if they are on one
-        # axis: its carrier and the wheel it meets.
-        if choice.step.count == 1 and (popcount(choice.rivals) > 1 or choice.rivals & ~choice.carriers):
+        # The next link to have a mesh must leave no removable link without one. It can mend two, if
+        # they are on one axis: its carrier and the wheel it meets.
+        if choice.step.count == 1 and (
+            popcount(choice.rivals) > 1 or choice.rivals & ~choice.carriers
+        ):
             return False
         return self.size - popcount(meshed) <= 3 * left
 
-    cdef bint fits(self, const Choice* choice) noexcept nogil:
-        """Whether any j meshes still involve j + 2 links. With its first mesh the new link brings itself."""
+    cdef bint fits(self, const TrainStep* choice) noexcept nogil:
+        """Whether any j meshes still involve j + 2 links. With its first mesh the new link brings
+        itself.
+        """
         cdef int count = 1
         cdef uint32_t links
         if choice.step.count <= 2:
@@ -129,7 +138,9 @@ cdef class TrainSearch(Growth):
         return count == choice.step.count
 
     cdef bint free_all(self, uint32_t links) noexcept nogil:
-        """Rematch so that none of these links has a mesh. By Hall's theorem a mesh on them then locks nothing."""
+        """Rematch so that none of these links has a mesh. By Hall's theorem a mesh on them then
+        locks nothing.
+        """
         cdef uint32_t rest = links
         while rest:
             if not self.free_link(lowest_bit(rest), links ^ rest & (rest - 1)):

@@ -17,7 +17,9 @@ cdef enum:
 
 
 cdef class ChoiceStage(Stage):
-    """Chooses sets of pairs among candidates, and tells which set stands for all those a symmetry makes of it."""
+    """Chooses sets of pairs among candidates, and tells which set stands for all those a symmetry
+    makes of it.
+    """
 
     cdef Labeller labeller
     cdef KeySet orbit
@@ -46,7 +48,8 @@ cdef class ChoiceStage(Stage):
     @cython.final
     cdef void offer(self, int a, int b) noexcept nogil:
         self.a[self.candidates], self.b[self.candidates] = a, b
-        self.between[a * self.graph.nodes + b] = self.between[b * self.graph.nodes + a] = self.candidates
+        self.between[a * self.graph.nodes + b] = self.candidates
+        self.between[b * self.graph.nodes + a] = self.candidates
         self.candidates += 1
 
     @cython.final
@@ -92,10 +95,11 @@ cdef inline bint precedes(const uint64_t* x, const uint64_t* y, int words) noexc
 
 @cython.final
 cdef class SliderStage(ChoiceStage):
-    """Turns hinges of a planar structure into sliders, so many as `counts` allows. A group needs its frame marked.
+    """Turns hinges of a planar structure into sliders, so many as `counts` allows. A group needs
+    its frame marked.
 
-    Each hinge is first given only the constraint that it shares with a slider. Deciding it adds the other, which costs
-    one elimination on a basis that shrinks as the search goes down.
+    Each hinge is first given only the constraint that it shares with a slider. Deciding it adds the
+    other, which costs one elimination on a basis that shrinks as the search goes down.
     """
 
     cdef Motions motions, loosened
@@ -106,11 +110,13 @@ cdef class SliderStage(ChoiceStage):
     def __init__(self, Stage following not None, counts=None):
         ChoiceStage.__init__(self, following)
         cdef int count, room = self.graph.edge_room
-        self.motions, self.loosened = Motions(self.graph, PLANAR_FREEDOMS, True), Motions(self.graph, PLANAR_FREEDOMS)
+        self.motions = Motions(self.graph, PLANAR_FREEDOMS, True)
+        self.loosened = Motions(self.graph, PLANAR_FREEDOMS)
         self.edge, self.wanted = self.ints(room), self.ints(room + 2)
         self.wanted[room + 1] = room + 1
         for count in range(room, -1, -1):
-            self.wanted[count] = count if counts is None or count in counts else self.wanted[count + 1]
+            allowed = counts is None or count in counts
+            self.wanted[count] = count if allowed else self.wanted[count + 1]
 
     cdef int accept(self) except -1 nogil:
         cdef int edge
@@ -144,7 +150,9 @@ cdef class SliderStage(ChoiceStage):
 
 @cython.final
 cdef class InputStage(ChoiceStage):
-    """Makes the drives of a mechanism. With `classify`, which needs a planar one, it sets the graph's Assur class."""
+    """Makes the drives of a mechanism. With `classify`, which needs a planar one, it sets the
+    graph's Assur class.
+    """
 
     cdef Game game
     cdef Motions motions
@@ -174,7 +182,8 @@ cdef class InputStage(ChoiceStage):
             mobility += self.game.spare[node]
         if self.graph.edges + mobility > self.graph.edge_room:
             raise ValueError("the graph has no room for its inputs")
-        # No pair is locked, so any one will do for one freedom. For more, counting misjudges sliders.
+        # No pair is locked, so any one will do for one freedom. For more, counting misjudges
+        # sliders.
         self.by_rank = sliders and mobility > 1
         if self.by_rank:
             self.motions.build(-1, False)

@@ -1,7 +1,8 @@
 """The stage that draws a mechanism in the plane in every distinct way.
 
-Edges go in one at a time, each into a face that both its ends lie on, so every plane embedding arises exactly once.
-Edge e has the darts 2e and 2e + 1, one at each end; an embedding is the cyclic order of the darts at each node.
+Edges go in one at a time, each into a face that both its ends lie on, so every plane embedding
+arises exactly once. Edge e has the darts 2e and 2e + 1, one at each end; an embedding is the cyclic
+order of the darts at each node.
 """
 
 cimport cython
@@ -25,7 +26,9 @@ cdef const char* DIGITS = ALPHABET_BYTES
 
 @cython.final
 cdef class SchemeStage(Stage):
-    """Passes on each scheme of a mechanism, with the graph's `faces` set, and with `spell` its `spelling` too."""
+    """Passes on each scheme of a mechanism, with the graph's `faces` set, and with `spell` its
+    `spelling` too.
+    """
 
     cdef Labeller labeller
     cdef Encoder encoder
@@ -52,7 +55,8 @@ cdef class SchemeStage(Stage):
         self.node, self.step, self.visited = self.ints(darts), self.ints(darts), self.ints(darts)
         self.turn[0], self.turn[1] = self.ints(darts), self.ints(darts)
         self.some, self.rank, self.queue = self.ints(n), self.ints(n), self.ints(darts)
-        self.text, self.best, self.faces = <char*>self.take(TEXT), <char*>self.take(TEXT), <uint8_t*>self.take(darts)
+        self.text, self.best = <char*>self.take(TEXT), <char*>self.take(TEXT)
+        self.faces = <uint8_t*>self.take(darts)
 
     cdef int accept(self) except -1 nogil:
         cdef int edge, v
@@ -73,7 +77,9 @@ cdef class SchemeStage(Stage):
         return 0
 
     cdef void plan(self, int v) noexcept nogil:
-        """Order the edges depth-first, closing loops as soon as possible. `rank` counts each node's edges so far."""
+        """Order the edges depth-first, closing loops as soon as possible. `rank` counts each node's
+        edges so far.
+        """
         cdef int i, edge, dart, end, onward
         cdef bint new
         for onward in range(2):
@@ -86,7 +92,8 @@ cdef class SchemeStage(Stage):
                 self.steps += 1
                 for end in range(2 * edge, 2 * edge + 2):
                     self.rank[self.node[end]] += 1
-                    # The first node to get a third edge takes it on one side only, which leaves out mirror images.
+                    # The first node to get a third edge takes it on one side only, which leaves out
+                    # mirror images.
                     if self.rank[self.node[end]] == 3 and self.unmirrored < 0:
                         self.unmirrored = end
                 if new:
@@ -106,10 +113,14 @@ cdef class SchemeStage(Stage):
         self.turn[1][self.turn[0][dart]] = self.turn[1][dart]
 
     cdef int embed(self, int at) except -1 nogil:
-        """Try each place for the next edge. The corner before a dart lies in the face that the dart leaves along."""
+        """Try each place for the next edge. The corner before a dart lies in the face that the dart
+        leaves along.
+        """
         if at == self.steps:
             return self.finish()
-        cdef int dart = self.step[at], target = self.node[dart ^ 1], start = self.some[self.node[dart]]
+        cdef int dart = self.step[at], target = self.node[dart ^ 1]
+        cdef int start = self.some[self.node[dart]]
+        cdef bint either_side = dart ^ 1 != self.unmirrored
         cdef int corner = start, far
         self.poll()
         while True:
@@ -118,7 +129,7 @@ cdef class SchemeStage(Stage):
             else:
                 far = self.turn[0][corner ^ 1]
                 while far != corner:
-                    if self.node[far] == target and (dart ^ 1 != self.unmirrored or far == self.some[target]):
+                    if self.node[far] == target and (either_side or far == self.some[target]):
                         self.place(at, corner, far)
                     far = self.turn[0][far ^ 1]
             if start < 0 or dart == self.unmirrored or self.turn[0][corner] == start:
@@ -145,7 +156,9 @@ cdef class SchemeStage(Stage):
         return self.following.accept()
 
     cdef void spell_least(self) noexcept nogil:
-        """The least spelling over each first pair of the frame and both directions, as structure/ids.py has it."""
+        """The least spelling over each first pair of the frame and both directions, as
+        structure/ids.py has it.
+        """
         cdef int way, first, start = self.some[self.graph.frame]
         cdef char* end
         cdef char* labels
@@ -187,7 +200,9 @@ cdef class SchemeStage(Stage):
                     break
 
     cdef char* write_rotations(self, char* out, const int* turn) noexcept nogil:
-        """The nodes' Lehmer codes as one number, built by Horner's rule in base 32 with its least digit first."""
+        """The nodes' Lehmer codes as one number, built by Horner's rule in base 32 with its least
+        digit first.
+        """
         cdef const int* number = self.encoder.number
         cdef int* cycle = self.visited
         cdef int place, v, i, j, dart, degree, least, carry, length = 1
@@ -216,7 +231,9 @@ cdef class SchemeStage(Stage):
         return out + length
 
     cdef int follow(self, int dart, int* last) noexcept nogil:
-        """Walk a face from a dart until the frame or that dart comes. Return the link sides, and set the last dart."""
+        """Walk a face from a dart until the frame or that dart comes. Return the link sides, and
+        set the last dart.
+        """
         cdef int sides = 0
         while True:
             self.visited[dart], last[0] = True, dart
@@ -227,7 +244,8 @@ cdef class SchemeStage(Stage):
 
     cdef void measure_faces(self) noexcept nogil:
         """Write the order, a zero, the contours, and a zero."""
-        cdef int frame = self.graph.frame, dart = self.some[frame], outputs = 0, last = 0, i, at, way, sides
+        cdef int frame = self.graph.frame, dart = self.some[frame], outputs = 0, last = 0
+        cdef int i, at, way, sides
         cdef int* arriving = self.queue
         cdef uint8_t runs[2][128]
         cdef const uint8_t* least = runs[0]
