@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Mapping, Sequence
 from contextvars import copy_context
 from functools import cache
@@ -162,4 +163,5 @@ def main() -> NoReturn:
     # Results are UTF-8 whatever the locale: they hold Greek letters and users' own names.
     # They are buffered even under PYTHONUNBUFFERED, which would make a system call of every row.
     sys.stdout = open(1, "w", encoding="utf-8", errors="backslashreplace", closefd=False)  # noqa: SIM115
+    warnings.filterwarnings("ignore", module="openpyxl")  # styles that a workbook lacks, and such
     sys.exit(run(sys.argv[1:]))

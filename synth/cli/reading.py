@@ -27,9 +27,19 @@ _OPTIONS = (
     ),
     click.option(
         "--read-as",
-        type=click.Choice(["edges", "joints", "matrix", "triangle", "graph6"]),
+        type=click.Choice(
+            [
+                "edges",
+                "joints",
+                "matrix",
+                "triangle",
+                "links-by-joints",
+                "joints-by-links",
+                "graph6",
+            ]
+        ),
         help="What the file holds, if in doubt: typed pairs, hinges of any number of links, "
-        "a matrix, half of one.",
+        "an adjacency matrix, half of one, or an incidence matrix.",
     ),
     click.option(
         "--pair-codes",

@@ -8,9 +8,8 @@ import itertools
 import math
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import IO, Any, NamedTuple
 
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
@@ -29,12 +28,20 @@ MAX_UNPACKED = 512 << 20
 
 ZIP = b"PK\x03\x04"
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+UNCALCULATED = "<a formula with no stored value>"
+"""The text of a workbook's cell that a program wrote and no spreadsheet has calculated."""
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_ERRORS = (
+    r"#(N/A|Н/Д|NV|DIV/0!|ДЕЛ/0!|VALUE!|ЗНАЧ!|WERT!|REF!|ССЫЛКА!|BEZUG!|NAME\?|ИМЯ\?|NUM!|ЧИСЛО!"
+    r"|NULL!|ПУСТО!|SPILL!|CALC!|ERROR!)"
+)
+_MISSING = re.compile(rf"{_ERRORS}|N/A|<NA>|NaN|nan|Err:5\d\d")
 _QUOTED = re.compile(r'"[^"]*"')
 _SPACED = re.compile(r'"([^"]*)"|(\S+)')
-_COMMENT = re.compile(r"\s*(#(?![\w/]+[!?]?\s*[,;\t])|%|//)")
+_COMMENT = re.compile(rf"\s*((?!{_ERRORS})#(?![\w/]+[!?]?\s*[,;\t])|%|//)")
 _LATEX = re.compile(r"\\(begin|end)\{.*|\\(\\|hline|\w+rule|left.|right.|[][])|\$")
+_FORMULA_TAG = re.compile(rb"[<:]f[ >/]")
 _RULE = re.compile(r"[\s|:+=─━┼-]{3,}")
 
 
@@ -44,9 +51,22 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    def cell(self, column: int | None) -> str:
+        """The text in a column; empty if the row ends before it, or there is no such column."""
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+def cell_fault(cell: str) -> str | None:
+    """Why a cell holds no value, as in "is empty"; None if it may hold one."""
+    if not cell:
+        return "is empty"
+    if cell == UNCALCULATED:
+        return "is a formula with no stored value (open the workbook in a spreadsheet, and save it)"
+    return f"is {cell}, the mark of a missing value" if _MISSING.fullmatch(cell) else None
+
 
 def number(cell: str) -> float | None:
-    """The finite number in a cell, with a decimal point or comma; None if it holds anything else."""
+    """The finite number in a cell, with a decimal point or comma; None for anything else."""
     if not cell.isascii():
         cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
     if len(cell) > 64 or not _NUMBER.fullmatch(cell):
@@ -144,16 +164,15 @@ def sheets(data: bytes, name: str) -> Iterator[tuple[str, Iterator[Row]]]:
     """The title and rows of each visible sheet of an xlsx workbook."""
     import zipfile
 
-    import openpyxl
-
     # A damaged workbook fails in the zip, XML or openpyxl layer with an exception of any type.
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked <= MAX_UNPACKED:
-            with warnings.catch_warnings(action="ignore"):
-                book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            if unpacked <= MAX_UNPACKED:
+                parts = (part for part in archive.namelist() if "worksheets/" in part)
+                has_formulas = any(_holds_formula(archive.open(part)) for part in parts)
+                valued = _visible_sheets(data, values=True)
+                written = _visible_sheets(data, values=False) if has_formulas else []
     except Exception:
         raise InputError(
             f"{name} is a zip archive, but not a readable xlsx workbook; save it as xlsx or CSV"
@@ -162,12 +181,40 @@ def sheets(data: bytes, name: str) -> Iterator[tuple[str, Iterator[Row]]]:
         raise InputError(
             f"{name} unpacks to more than {MAX_UNPACKED >> 20} MB, the limit for a workbook"
         )
+    for sheet, formulas in itertools.zip_longest(valued, written):
+        rows = sheet.iter_rows(values_only=True) if formulas is None else _values(sheet, formulas)
+        yield sheet.title, _sheet_rows(rows, f"{name}, sheet {sheet.title}")
+
+
+def _holds_formula(xml: IO[bytes]) -> bool:
+    with xml:
+        tail = b""
+        while chunk := xml.read(1 << 20):
+            if _FORMULA_TAG.search(tail + chunk):
+                return True
+            tail = chunk[-3:]
+    return False
+
+
+def _visible_sheets(data: bytes, *, values: bool) -> list[Any]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
+    visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     for sheet in visible:
         sheet.reset_dimensions()  # some writers record a wrong size
-        yield (
-            sheet.title,
-            _sheet_rows(sheet.iter_rows(values_only=True), f"{name}, sheet {sheet.title}"),
-        )
+    return visible
+
+
+def _values(sheet: Any, formulas: Any) -> Iterator[Sequence[object]]:
+    """A sheet's values. A formula whose result is empty text has the type "str", and is no gap."""
+    for cells, written in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
+        yield [
+            UNCALCULATED
+            if cell.value is None and source.data_type == "f" and cell.data_type != "str"
+            else cell.value
+            for cell, source in zip(cells, written, strict=True)
+        ]
 
 
 def _sheet_rows(rows: Iterator[Sequence[object]], name: str) -> Iterator[Row]:

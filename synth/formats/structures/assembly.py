@@ -12,6 +12,7 @@ from synth._base.checks import excerpt, nearest
 from synth._base.errors import InputError
 from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Name, Pair, Reading
+from synth.formats.table import cell_fault
 from synth.formats.text import shown_name
 from synth.structure.joint import WEDGE_FAMILY, Joint
 from synth.structure.model import Structure
@@ -128,9 +129,17 @@ def _numbered(draft: Draft, reading: Reading) -> tuple[list[str], list[Numbered]
             draft.line,
         )
         reading.fail(line, f"a link needs a name of 1 to {MAX_NAME} characters, not {excerpt(odd)}")
+    for line, links, _ in draft.pairs if any(map(_is_missing, names)) else ():
+        for link in filter(_is_missing, map(str, links)):
+            reading.fail(line, f"a link of this pair {cell_fault(link)}")
     position = {name: at for at, name in enumerate(order)}
     index = {link: position[name] for link, name in spelled.items()}.__getitem__
     return names, [(line, tuple(map(index, links)), kind) for line, links, kind in draft.pairs]
+
+
+def _is_missing(name: str) -> bool:
+    """Whether a name is a spreadsheet's mark of an error. "Nan" may be a name."""
+    return name.startswith(("#", "<")) and cell_fault(name) is not None
 
 
 def _spelling(link: Name) -> Name:

@@ -10,21 +10,23 @@ from synth._base.errors import InputError
 from synth.formats import table, text
 from synth.formats.gears import trains
 from synth.formats.linkages import linkage_file, pyslvs
-from synth.formats.structures import dimensioned as linkages
 from synth.formats.structures import (
+    coursework,
     dot,
     graph6,
     graphml,
+    incidence,
     lists,
     matrix,
     pair_rows,
     pair_table,
     records,
 )
+from synth.formats.structures import dimensioned as linkages
 from synth.formats.structures.draft import Draft, Reading
 from synth.formats.table import Row
 
-READ_AS = ("edges", "joints", "matrix", "triangle", "graph6")
+READ_AS = ("edges", "joints", "matrix", "triangle", *incidence.READ_AS, "graph6")
 """What a user can say a file is, where its content leaves a doubt."""
 
 _FOREIGN = {
@@ -204,16 +206,25 @@ def _table(rows: Iterator[Row], reading: Reading) -> Iterator[Draft]:
         return records.from_rows(rows, reading)
     if reading.read_as is None and (columns := pair_rows.transposed(filled)):
         return iter([columns])
-    if sum(map(_is_bits, filled)) > max(2, len(filled) // 2):
-        rows = (Row(row.line, list(row.cells[0])) if _is_bits(row) else row for row in rows)
-        return matrix.drafts(rows, reading)
-    if reading.read_as in ("matrix", "triangle") or (
-        reading.read_as is None
-        and not any(map(pair_table.heads_types, filled[:5]))
-        and matrix.looks_like(filled)
+    if bits := sum(map(_is_bits, filled)) > max(2, len(filled) // 2):
+        head, rows = list(map(_with_bits_apart, head)), map(_with_bits_apart, rows)
+    in_doubt = reading.read_as is None and not any(map(pair_table.heads_types, filled[:5]))
+    if reading.read_as in incidence.READ_AS or (in_doubt and incidence.looks_like(head)):
+        return incidence.drafts(rows, reading)
+    may_be_pairs = not bits and reading.read_as in (None, "edges", "joints")
+    if may_be_pairs and (reshaped := coursework.reshaped(filled, rows, reading)):
+        return pair_table.drafts(reshaped, reading)
+    if (
+        bits
+        or reading.read_as in ("matrix", "triangle")
+        or (in_doubt and matrix.looks_like(filled))
     ):
         return matrix.drafts(rows, reading)
     return pair_table.drafts(rows, reading)
+
+
+def _with_bits_apart(row: Row) -> Row:
+    return Row(row.line, list(row.cells[0])) if _is_bits(row) else row
 
 
 def _is_bits(row: Row) -> bool:

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from synth._base.checks import excerpt
-from synth.formats.structures import matrix, pair_rows, records, words
+from synth.formats.structures import incidence, matrix, pair_rows, records, words
 from synth.formats.structures.brackets import Found, Parser
 from synth.formats.structures.draft import Draft, Reading
+from synth.formats.structures.entries import without_gaps
 from synth.formats.structures.records import list_row
 from synth.formats.table import Row
 from synth.structure.pair_types import HINGE
@@ -117,9 +118,11 @@ def _from_rows(rows: list[Row], reading: Reading) -> Draft:
         found := pair_rows.transposed(rows) or pair_rows.from_neighbours(rows)
     ):
         return found
-    forced = reading.read_as in ("matrix", "triangle")
-    if forced or (reading.read_as is None and matrix.looks_like(rows[:50])):
-        return matrix.draft(rows, reading)
+    in_doubt = reading.read_as is None
+    if reading.read_as in incidence.READ_AS or (in_doubt and incidence.looks_like(rows[:50])):
+        return incidence.draft(rows, reading)
+    if reading.read_as in ("matrix", "triangle") or (in_doubt and matrix.looks_like(rows[:50])):
+        return matrix.draft(list(without_gaps(rows, reading)), reading)
     return pair_rows.from_rows(rows, reading, hinges=True)
 
 

@@ -3,28 +3,16 @@
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
 
 from synth._base.checks import excerpt
 from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Pair, Reading
+from synth.formats.structures.entries import entry_value, refuse_entry, without_gaps
 from synth.formats.table import Row
 from synth.formats.text import shown_name
 from synth.structure.checks import MAX_LINKS
 
-_NO_PAIR = frozenset(("", "0", "-", "–", "—", ".", "·", "false", "ложь"))
-_A_PAIR = frozenset(("1", "x", "х", "×", "+", "*", "true", "истина"))
 _COLUMNS = re.compile(r"Columns? (\d+)( (through|and) \d+)?:?")
-
-
-@lru_cache(maxsize=1024)
-def _value(cell: str) -> str | None:
-    """An entry as ``0``, ``1``, another whole number or a pair type; None for what no matrix holds."""
-    text = cell.casefold()
-    if text in _NO_PAIR or text in _A_PAIR:
-        return "0" if text in _NO_PAIR else "1"
-    value = words.whole(cell)
-    return words.pair_type(cell) if value is None else str(value)
 
 
 def _name(cell: str) -> str:
@@ -42,12 +30,12 @@ def _filled(row: Row) -> list[str]:
 
 def _is_body(row: Row) -> bool:
     first, *rest = _filled(row)
-    known = sum(_value(cell) is not None for cell in rest)
-    return 2 * known >= len(rest) > 1 or (_value(first) is not None and known == len(rest))
+    known = sum(entry_value(cell) is not None for cell in rest)
+    return 2 * known >= len(rest) > 1 or (entry_value(first) is not None and known == len(rest))
 
 
 def _only_marks(row: Row) -> bool:
-    return all(_value(cell) == "1" for cell in _filled(row))
+    return all(entry_value(cell) == "1" for cell in _filled(row))
 
 
 def _labelled(rows: Sequence[Row]) -> list[str]:
@@ -77,7 +65,7 @@ def looks_like(rows: Sequence[Row]) -> bool:
         if _COLUMNS.fullmatch(" ".join(rows[at].cells)):
             return True
         below = rows[at + 1 : at + 1 + len(_labelled(rows[at:]))]
-        entries = [_value(cell) for row in below for cell in row.cells[_indent(row) + 1 :]]
+        entries = [entry_value(cell) for row in below for cell in row.cells[_indent(row) + 1 :]]
         if (
             sum(entry in ("0", "1", "R", "P") for entry in entries) > 0.8 * len(entries)
             and "0" in entries
@@ -87,7 +75,7 @@ def looks_like(rows: Sequence[Row]) -> bool:
     if 2 * len(marked) > len(rows) > 2 and any("" in row.cells for row in marked):
         return True
     body = [
-        [_value(cell) for cell in _filled(row)]
+        [entry_value(cell) for cell in _filled(row)]
         for row in rows
         if _is_body(row) and len(row.cells) > 1
     ]
@@ -105,7 +93,7 @@ def looks_like(rows: Sequence[Row]) -> bool:
     return repeats > 1 and 2 * repeats > len(body) and 4 * repeats > len(rows)
 
 
-class _Ahead:
+class _Lookahead:
     """Rows that can be looked at before they are taken."""
 
     def __init__(self, rows: Iterator[Row]) -> None:
@@ -124,7 +112,9 @@ class _Ahead:
 
 def drafts(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
     """The matrices of a table. Empty rows mean nothing, since a matrix ends when it is square."""
-    ahead = _Ahead(_rejoined((row for row in rows if row.cells), reading))
+    ahead = _Lookahead(
+        without_gaps(_rejoined((row for row in rows if row.cells), reading), reading)
+    )
     title = None
     while first := ahead.peek(1):
         reading.check_size(first[0].line, links=len(_filled(first[0])) - 2)
@@ -137,7 +127,7 @@ def drafts(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
             yield found
 
 
-def _take_relabelled(ahead: _Ahead, reading: Reading) -> Draft | None:
+def _take_relabelled(ahead: _Lookahead, reading: Reading) -> Draft | None:
     """A matrix under an empty corner whose rows and columns are named differently, as R's 1, 2, …
     and V1, V2, …
     """
@@ -165,7 +155,7 @@ def _take_relabelled(ahead: _Ahead, reading: Reading) -> Draft | None:
     )
 
 
-def _take_labelled(ahead: _Ahead, reading: Reading) -> Draft | None:
+def _take_labelled(ahead: _Lookahead, reading: Reading) -> Draft | None:
     top = ahead.peek(1)[0]
     names = _labelled(ahead.peek(len(top.cells) + 1))
     if not names:
@@ -209,7 +199,7 @@ def _take_labelled(ahead: _Ahead, reading: Reading) -> Draft | None:
     return draft(rows, reading, names)
 
 
-def _take_marks(ahead: _Ahead, reading: Reading) -> Draft | None:
+def _take_marks(ahead: _Lookahead, reading: Reading) -> Draft | None:
     """A matrix without names whose zeros are blank.
 
     Its last column has a pair, and so tells where the first is.
@@ -234,7 +224,7 @@ def _take_marks(ahead: _Ahead, reading: Reading) -> Draft | None:
     return draft(rows, reading)
 
 
-def _take_plain(ahead: _Ahead, reading: Reading) -> Draft | None:
+def _take_plain(ahead: _Lookahead, reading: Reading) -> Draft | None:
     """A matrix with names on one side or none; None if the next row is a title."""
     first, *more = ahead.peek(2)
     cells = _filled(first)
@@ -242,19 +232,21 @@ def _take_plain(ahead: _Ahead, reading: Reading) -> Draft | None:
     names = None
     if len(first.cells) == 1 and more and len(more[0].cells) > 2:
         return None  # a title, or the number of links
-    numbers = all(map(_is_number, cells)) and (len(cells) > 2 or _value(cells[0]) != "0")
+    numbers = all(map(_is_number, cells)) and (len(cells) > 2 or entry_value(cells[0]) != "0")
     if alike and len(set(cells)) == len(cells) and (numbers or not _is_body(first)):
         names = [_name(cell) for cell in _filled(ahead.take(1)[0])]
         first = more[0]
     if names is None and not (
-        _is_body(first) and (alike or all(_value(cell) is not None for cell in cells[1:]))
+        _is_body(first) and (alike or all(entry_value(cell) is not None for cell in cells[1:]))
     ):
         return None
     indent = min(_indent(row) for row in ahead.peek(2))
     size = len(first.cells) - indent
     starts = [_name(_filled(row)[0]) for row in ahead.peek(size - 1)]
     beside = (
-        names is None and len(set(starts)) == len(starts) and (size > 3 or _value(cells[0]) is None)
+        names is None
+        and len(set(starts)) == len(starts)
+        and (size > 3 or entry_value(cells[0]) is None)
     )
     if beside:
         names, indent, size = starts, indent + 1, size - 1
@@ -334,13 +326,11 @@ def draft(rows: Sequence[Row], reading: Reading, names: Sequence[str] | None = N
             cell = row.cells[b]
             value = (
                 "1"
-                if words.plain(cell) in reading.pair_codes and _value(cell) is None
-                else _value(cell)
+                if words.plain(cell) in reading.pair_codes and entry_value(cell) is None
+                else entry_value(cell)
             )
             if value is None:
-                reading.fail(
-                    row.line, f"entry {b + 1} is {excerpt(cell)}; expected 0, 1 or a pair type"
-                )
+                refuse_entry(cell, row.line, b, reading)
             if value != "0" and not (a == b and cell.casefold() in "xх×*"):
                 if a == b:
                     reading.fail(
@@ -375,7 +365,7 @@ def _kinds(
     found: dict[tuple[int, int], str], rows: Sequence[Row], reading: Reading
 ) -> dict[str, str]:
     first = {cell: place for place, cell in reversed(found.items())}
-    values = {cell: _value(cell) or cell for cell in first}
+    values = {cell: entry_value(cell) or cell for cell in first}
     kinds = {}
     for cell, (a, b) in reversed(first.items()):
         kind = reading.pair_codes.get(words.plain(cell)) or reading.code_type(

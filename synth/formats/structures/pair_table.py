@@ -4,29 +4,15 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 
 from synth._base.checks import excerpt
-from synth.formats.structures import pair_rows, words
-from synth.formats.structures.draft import Draft, Pair, Reading
+from synth.formats.structures import pair_columns, pair_rows, words
+from synth.formats.structures.draft import Draft, Reading
 from synth.formats.table import Row
-from synth.formats.text import shown_name
-from synth.structure.pair_types import CLASS_TYPES, HINGE, SLIDER
+from synth.structure.pair_types import HINGE, SLIDER
 
 _LETTER_HEADINGS = ({"a", "b"}, {"i", "j"}, {"u", "v"}, {"x", "y"})
 _LEAD = 30
-
-
-@dataclass
-class _Columns:
-    links: list[int]
-    type: int | None = None
-    by_class: bool = False
-    axis: int | None = None
-    structure: int | None = None
-    frame: int | None = None
-    input: int | None = None
-    family: int | None = None
 
 
 def drafts(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
@@ -98,7 +84,7 @@ def _table(head: Sequence[Row], rest: Iterator[Row], reading: Reading) -> Iterat
     if start == len(head):
         reading.fail(head[-1].line, "no pairs follow the heading" if heading else _NO_PAIRS)
     body = itertools.chain(head[start:], rest)
-    columns = _columns(heading, head[start:], reading) if heading else None
+    columns = pair_columns.find(heading, head[start:], reading) if heading else None
     if columns is None or columns.structure is None:
         kept = _bounded(body, reading)
         label = next(filter(None, kept[-1].cells))
@@ -107,7 +93,7 @@ def _table(head: Sequence[Row], rest: Iterator[Row], reading: Reading) -> Iterat
         found = (
             pair_rows.from_table(kept, reading)
             if columns is None
-            else _headed(kept, columns, reading)
+            else pair_columns.draft(kept, columns, reading)
         )
         found.title = (
             " ".join(head[0].cells).strip(" :") if start and head[0] is not heading else None
@@ -115,7 +101,7 @@ def _table(head: Sequence[Row], rest: Iterator[Row], reading: Reading) -> Iterat
         yield found
     else:
         for title, part in _parts(body, columns.structure, reading):
-            found = _headed(_bounded(part, reading), columns, reading)
+            found = pair_columns.draft(_bounded(part, reading), columns, reading)
             found.title = title
             yield found
 
@@ -154,7 +140,7 @@ def _parts(
 
     def title(row: Row) -> str:
         nonlocal current
-        current = _cell(row, column) or current  # merged cells fill their first row only
+        current = row.cell(column) or current  # merged cells fill their first row only
         return current
 
     seen = set()
@@ -167,10 +153,6 @@ def _parts(
             )
         seen.add(name)
         yield name, itertools.chain([first], part)  # noqa: B031
-
-
-def _cell(row: Row, column: int | None) -> str:
-    return row.cells[column] if column is not None and column < len(row.cells) else ""
 
 
 def _undashed(row: Row) -> Row:
@@ -280,103 +262,3 @@ def _is_title(cells: Sequence[str], below: Counter[str], rows: Sequence[Row]) ->
     rest = Counter(cell for other in rows[1:] for cell in other.cells if cell)
     all_typed = all(len(row.cells) > 2 for row in rows)
     return len(cells) > 2 or all_typed or len(next_cells) == 1 or _is_heading(next_cells, rest)
-
-
-def _columns(heading: Row, sample: Sequence[Row], reading: Reading) -> _Columns | None:
-    """What each column holds; None if the heading tells nothing that the rows do not."""
-    roles: dict[str | None, list[int]] = {}
-    for at, cell in enumerate(heading.cells):
-        if cell:
-            roles.setdefault(words.column_role(cell), []).append(at)
-    links = roles.get("link", [])
-    if len(links) < 2:
-        links = sorted(links + roles.pop(None, []))
-    spaced = max(len(row.cells) for row in sample) > len(heading.cells)
-    if len(links) < 2 or (spaced and len(roles) == 1):
-        return None
-    first = {role: places[0] for role, places in roles.items()}.get
-    columns = _Columns(
-        links,
-        axis=first("axis"),
-        structure=first("structure"),
-        frame=first("frame"),
-        input=first("input"),
-    )
-    columns.family = first("family")
-    for column in roles.get("type", []) + roles.get("pair", []) + roles.get(None, []) + links[2:]:
-        values = [cell for row in sample if (cell := _cell(row, column))]
-        typed = sum(
-            bool(words.pair_type(cell)) or words.plain(cell) in reading.pair_codes
-            for cell in values
-        )
-        repeated = len(set(values)) < len(values)
-        if column in roles.get("pair", []):  # either the type or the name of a pair
-            is_type = repeated and (
-                "axis" in roles or 2 * typed > len(values) or 2 * len(set(values)) <= len(values)
-            )
-            is_type = is_type or (typed == len(values) < 3)
-        else:
-            is_type = column in roles.get("type", []) or (repeated and typed == len(values))
-        if values and is_type and words.column_role(heading.cells[column]) != "link":
-            columns.type = column
-            columns.links = [link for link in links if link != column]
-            break
-    if columns.type is None and "class" in roles:
-        columns.type, columns.by_class = roles["class"][0], True
-    if len(columns.links) > 2 and len(roles.get("link", [])) < 2 and reading.read_as != "joints":
-        reading.fail(
-            heading.line,
-            "cannot tell which columns hold the links; head them link1 and link2, "
-            "or use --read-as joints if all of them do",
-        )
-    return columns
-
-
-def _headed(rows: Sequence[Row], columns: _Columns, reading: Reading) -> Draft:
-    codes = {_cell(row, columns.type) for row in rows}
-    pairs: list[Pair] = []
-    axes: dict[str, int] = {}
-    inputs = []
-    for row in rows:
-        links = tuple(cell for column in columns.links if (cell := _cell(row, column)))
-        if len(links) < 2:
-            reading.fail(
-                row.line, f"a pair needs two links, but this row has {excerpt(' '.join(row.cells))}"
-            )
-        code = _cell(row, columns.type)
-        kind = CLASS_TYPES.get(words.whole(code) or 0) if columns.by_class else None
-        kind = kind or reading.pair_type(row.line, code, codes)
-        if words.is_set(driven := _cell(row, columns.input)):
-            inputs.append((words.whole(driven) or 0, (links[0], links[1])))
-        axis = _cell(row, columns.axis) if kind == HINGE else ""
-        if axis in axes:
-            line, earlier, _ = pairs[axes[axis]]
-            if len(set(links)) < len(links):
-                reading.fail(row.line, f"link {shown_name(links[0])} is paired with itself")
-            pairs[axes[axis]] = (line, tuple(dict.fromkeys(earlier + links)), HINGE)
-            continue
-        if axis:
-            axes[axis] = len(pairs)
-        pairs.append((row.line, links, kind))
-    frame, family = (_only(rows, column, reading) for column in (columns.frame, columns.family))
-    return Draft(
-        rows[0].line,
-        pairs,
-        frame=frame,
-        inputs=[pair for _, pair in sorted(inputs, key=lambda entry: entry[0])],
-        family=reading.family(rows[0].line, family),
-    )
-
-
-def _only(rows: Sequence[Row], column: int | None, reading: Reading) -> str | None:
-    """The one value that a column has for the whole structure."""
-    found = None
-    for row in rows:
-        cell = _cell(row, column)
-        if cell and found not in (None, cell):
-            reading.fail(
-                row.line,
-                f"a structure has one frame and one family, but {excerpt(cell)} differs from above",
-            )
-        found = cell or found
-    return found

@@ -15,10 +15,12 @@ _TYPE_OF = {
 TYPE_LIST = "R (or В), P (or П), G, p4, p3, p2 and p1"
 
 _ROLES = {
-    "link": "link|links|body|node|vertex|member|from|to|source|target|src|dst|start|end|first|second|parent|child"
-    "|звено|звенья|вершина|от|до|из|начало|конец|первое|второе|glied|barra|构件",
+    "link": "link|links|body|bodies|node|vertex|member|members|from|to|source|target|src|dst|start"
+    "|end|first|second|parent|child|connects|звено|звенья|звена|звеньев|звеньями|вершина|от|до|из"
+    "|начало|конец|первое|второе|glied|glieder|barra|构件",
     "type": "type|types|kind|тип|вид|typ|tipo",
     "class": "class|класс",
+    "freedoms": "freedoms?|подвижность|подвижности|подвижностей|свободы",
     "axis": "axis|level|ось|уровень",
     "structure": "structure|chain|mechanism|graph|структура|цепь|механизм|схема",
     "frame": "^frame$|^стойка$",
@@ -26,13 +28,14 @@ _ROLES = {
     "family": "^family$|^семейство$",
     "pair": "pair|joint|edge|пара|пары|кп|шарнир",
     "other": r"no|nr|n|№|#|id|index|number|weight|name|label|remarks?|notes?|comments?|description"
-    r"|номер|вес|обозначение|название|примечани[ея]|комментарий",
+    r"|номер|вес|обозначение|название|наименование|примечани[ея]|комментарий",
 }
 _ROLE_PATTERNS = {
     role: re.compile(rf"(?<![^\W\d_])({_ROLES[role]})(?![^\W\d_])")
     for role in (
         "type",
         "class",
+        "freedoms",
         "axis",
         "frame",
         "input",
@@ -44,8 +47,18 @@ _ROLE_PATTERNS = {
     )
 }
 _TITLE = re.compile(
-    r"\b(chains?|mechanisms?|linkages?|bars?|links|pairs|edges|list|matrix|table|report|figure|fig|example"
-    r"|цепь|цепи|механизма?|схема|таблица|рис|рисунок|пример|вариант|\w+звенник)\b"
+    r"\b(chains?|mechanisms?|linkages?|bars?|links|pairs|edges|list|matrix|table|report|figure"
+    r"|fig|example|цепь|цепи|механизма?|схема|таблица|рис|рисунок|пример|вариант|\w+звенник)\b"
+)
+_QUALIFIER = re.compile(
+    r"pair|joint|kinematic|lower|class|i?v|i{2,3}|пара|кинематическая|низшая|низш|плоская"
+    r"|пространственная|(одно|двух?|тр[её]х)подвижная|класса?|кл"
+)
+_CLASS_ONLY = re.compile(r"higher|высшая|[pр][1-5]")
+_ROMAN = ("i", "ii", "iii", "iv", "v")
+_CLASS = re.compile(
+    r"(?:class |класс |[pр] ?)?([1-5]|[iі]?v|[iі]{1,3})(?:-?(?:й|ый|го|th))?"
+    r"(?: (?:class|класса?|кл))?(?: ?/ ?[1-5])?"
 )
 _TOTAL = re.compile(r"(total|sum|degree|σ|итого|всего|сумма|степень)\b")
 FORMULA = re.compile(r"'*[=+@-]")
@@ -66,11 +79,37 @@ def likeness(name: str) -> str:
 
 @lru_cache(maxsize=1024)
 def pair_type(word: str) -> str | None:
-    """The pair type that a word names.
+    """The pair type that a word or a phrase names, such as "revolute, lower pair".
 
     Bare numbers name none: they may be classes, weights or links.
     """
-    return _TYPE_OF.get(re.sub(r" (pair|joint|пара)$", "", plain(word)))
+    text = plain(word)
+    if text in _TYPE_OF or len(text) > 100:
+        return _TYPE_OF.get(text)
+    parts = [part for part in re.split(r"[\s,;/().]+", text) if part]
+    named = [part for part in parts if not _QUALIFIER.fullmatch(part)]
+    if len(parts) < 2 or (named and max(map(len, named)) < 2 and len(named) == len(parts)):
+        return None  # "r p" may be two names
+    # "Higher" and "p5" give only the class, so any other word says more.
+    kinds = {_TYPE_OF.get(part) for part in named if not _CLASS_ONLY.fullmatch(part)}
+    kinds = kinds or {_TYPE_OF.get(part) for part in named}
+    return kinds.pop() if len(kinds) == 1 else None
+
+
+def is_vague(cell: str) -> bool:
+    """Whether a cell in a column of types says something true of pairs, but names no type."""
+    parts = [part for part in re.split(r"[\s,;/().]+", plain(cell)) if part]
+    return bool(parts) and all(_QUALIFIER.fullmatch(part) for part in parts)
+
+
+def pair_class(cell: str) -> int | None:
+    """The class of a pair, written as ``5``, ``V``, ``p5``, ``5-й класс`` or ``V/1``."""
+    if (value := whole(cell)) is not None:
+        return value
+    match = _CLASS.fullmatch(plain(cell))
+    if match is None:
+        return None
+    return int(match[1]) if match[1].isdigit() else _ROMAN.index(match[1].replace("і", "i")) + 1
 
 
 def whole(cell: str) -> int | None:
