@@ -39,8 +39,8 @@ _HOMES = {
     "query": "catalog.catalog",
     "verify": "catalog.catalog",
     # formats and identification
-    "compare": "identification.comparison",
-    "identify": "identification.description",
+    "compare": "api.identifying",
+    "identify": "api.identifying",
     "read": "formats.structures.reader",
     "write": "formats.structures.writer",
     # drawing
@@ -98,8 +98,8 @@ if _TYPE_CHECKING:
     from synth.generate.roles import Roles as Roles
     from synth.generate.roles import assign_roles as assign_roles
     from synth.generate.system import system as system
-    from synth.identification.comparison import compare as compare
-    from synth.identification.description import identify as identify
+    from synth.api.identifying import compare as compare
+    from synth.api.identifying import identify as identify
     from synth.model.linkage import Linkage as Linkage
     from synth.planar.dimensions import dimension as dimension
     from synth.planar.figures import cycle as cycle

@@ -7,7 +7,7 @@ import click
 from synth.cli.options import format_option
 from synth.cli.output import print_record, print_rows
 from synth.cli.reading import reading_options
-from synth.identification.comparison import compare
+from synth.api.identifying import compare
 
 
 @click.command()

@@ -12,7 +12,7 @@ from synth.cli.options import format_option
 from synth.cli.output import print_record, print_rows
 from synth.cli.reading import reading_options, skip_bad_option
 from synth.formats.structures.reader import entries
-from synth.identification.description import KEYS, check_fields, describe
+from synth.api.identifying import KEYS, check_fields, describe
 from synth.structure.pair_types import HINGE
 
 _SUMMARY = (
@@ -74,7 +74,7 @@ def command(
     format: str,
     **options: Any,
 ) -> None:
-    """Say what each structure of a file is: its id and fields, rigid parts, true mobility, frames and Assur groups.
+    """Say what each structure of a file is: its id, fields, mobility and Assur groups.
 
     The format is told from the content: an edge list, a matrix (text or xlsx), graph6, sparse6,
     GraphML, DOT, a Pyslvs expression, a linkage file, or the output of another command. A structure

@@ -148,9 +148,8 @@ def _quoted_cells(
         raise InputError(f"{place}: {error}") from None
     if any("\0" in cell for cell in cells):
         raise InputError(f"{place}: a quote is not closed in {excerpt(line)}")
-    return [
-        cell[1:] if re.match(r"'+[=+@-]", cell) else cell for cell in cells
-    ]  # undo the guard against formulas
+    # Undo the guard against formulas.
+    return [cell[1:] if re.match(r"'+[=+@-]", cell) else cell for cell in cells]
 
 
 def _trim(cells: Iterable[str]) -> list[str]:

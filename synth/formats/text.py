@@ -46,12 +46,6 @@ def source_name(source: Source) -> str:
     return name if isinstance(name, str) else "the input"
 
 
-def shown_name(name: object) -> str:
-    """A link's name for a message: a number as it is, any other quoted."""
-    text = str(name)
-    return text if text.isdigit() and len(text) < 20 else excerpt(text)
-
-
 def byte_chunks(source: Source) -> Iterator[bytes]:
     """The bytes of a source, a piece at a time.
 
@@ -168,9 +162,8 @@ def _choose(data: bytes, name: str, line: int, remedy: str) -> str:
 
 def _clean(text: str, name: str, line: int) -> str:
     if "\r" in text:
-        text = re.sub(
-            r"\r{1,2}\n|\r", "\n", text
-        )  # CR CR LF is what Python's csv leaves on Windows
+        # CR CR LF is what Python's csv leaves on Windows.
+        text = re.sub(r"\r{1,2}\n|\r", "\n", text)
     if not text.isascii() or text.encode().translate(None, _PLAIN):
         text = _SPACES.sub(" ", _INVISIBLE.sub("", text) if "\0" * 256 not in text else text)
         if control := _CONTROL.search(text):

@@ -7,10 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import combinations, islice
 from typing import Any, TypeVar
 
-from synth._base.errors import InputError
-from synth.formats.structures.assembly import link_names, plain_names
-from synth.formats.structures.draft import Name
-from synth.formats.structures.reader import read, read_one
+from synth.structure.link_names import Name, link_names, plain_names
 from synth.structure.joint import Joint
 from synth.structure.model import Structure
 from synth.structure.sparsity import is_degenerate
@@ -19,42 +16,8 @@ K = TypeVar("K", str, int, tuple[int, ...])
 _ARITY = {1: "singular", 2: "binary", 3: "ternary", 4: "quaternary"}
 
 
-def compare(
-    first: object,
-    second: object = None,
-    *,
-    as_chains: bool = False,
-    other_frame: Name | None = None,
-    other_inputs: Sequence[Name | Sequence[Name]] = (),
-    **options: Any,
-) -> dict[str, Any]:
-    """Compare two sources of one structure each, or the two structures of one source.
-
-    The result has ``same``, the two ``ids``, and either a ``mapping`` from the links of the first
-    to those of the second, by their names, or the ``reason`` there is none. Pair types and marks
-    must match, unless ``as_chains`` sets frames, inputs and embeddings aside. Sources and options
-    are those of `read`; ``other_frame`` and ``other_inputs`` take the place of ``frame`` and
-    ``inputs`` for the second source.
-
-    >>> compare([(0, 1), (1, 2), (2, 3), (3, 0)], b"a b\\nb c\\nc d\\nd e\\ne a")["reason"]
-    'the number of links is 4 in the first and 5 in the second'
-    """
-    others = options | ({} if other_frame is None else {"frame": other_frame, "inputs": ()})
-    others |= {"inputs": other_inputs} if other_inputs else {}
-    if second is None:
-        unmarked = {key: value for key, value in options.items() if key not in ("frame", "inputs")}
-        both = list(islice(read(first, **unmarked), 3))
-        if len(both) != 2:
-            held = "only one structure" if len(both) < 2 else "more than two structures"
-            raise InputError(
-                f"the source holds {held}; compare needs two sources, or one with exactly two"
-            )
-        first, second = both
-    elif isinstance(first, str) and first == "-" == second:
-        raise InputError(
-            "standard input can be read only once; give - alone if it holds both structures"
-        )
-    a, b = read_one(first, **options), read_one(second, **others)
+def comparison(a: Structure, b: Structure, as_chains: bool) -> dict[str, Any]:
+    """The result of `synth.compare` for two structures."""
     if as_chains:
         a, b = _chain(a), _chain(b)
     same = a.id == b.id

@@ -10,13 +10,10 @@ from itertools import combinations
 from typing import Any
 
 from synth._base.errors import InputError
-from synth.catalog.catalog import Catalog
-from synth.formats.structures.assembly import link_names, listing, plain_names
-from synth.formats.structures.draft import Name
-from synth.formats.structures.reader import Entry
+from synth.structure.model import Structure
+from synth.structure.link_names import Name, link_names, listing, plain_names
 from synth.identification.symmetry import Drive, Symmetry
 from synth.structure import assur, epicyclic, rank, sparsity
-from synth.structure.fields import FIELDS
 from synth.structure.pair_types import MESH
 
 SEARCH_STEPS = 500
@@ -28,10 +25,9 @@ class Findings:
     user's names.
     """
 
-    def __init__(self, entry: Entry, any_input: bool, catalog: Catalog | None) -> None:
-        self._structure, self.line, self.title = entry.structure, entry.line, entry.title
-        self._any_input, self._catalog = any_input, catalog
-        self.names = list(plain_names(entry.structure))
+    def __init__(self, structure: Structure, any_input: bool) -> None:
+        self._structure, self._any_input = structure, any_input
+        self.names = list(plain_names(structure))
 
     def _named(self, links: Iterable[int]) -> list[Name]:
         return [self.names[link] for link in links]
@@ -39,24 +35,6 @@ class Findings:
     def _listed(self, links: Iterable[int]) -> str:
         names = link_names(self._structure)
         return listing([names[link] for link in links])
-
-    @property
-    def catalog(self) -> dict[str, Any] | None:
-        """What the entry adds to the structure's own fields."""
-        entry = None if self._catalog is None else self._catalog.get(self._structure)
-        if self._catalog is None or entry is None:
-            return None
-        return {
-            "db": str(self._catalog.path),
-            "id": entry["id"],
-            "fields": {
-                key: value for key, value in entry.items() if key not in FIELDS and key != "fault"
-            },
-            "results": [
-                {key: value for key, value in result.items() if key != "id"}
-                for result in self._catalog.results(self._structure)
-            ],
-        }
 
     @property
     def frame_name(self) -> Name | None:
@@ -192,7 +170,7 @@ class Findings:
         return "; ".join(filter(None, reasons)) or None
 
     def _groups_fault(self, error: InputError) -> str:
-        """The decomposition goes by the formula, whose mobility would here contradict the true one."""
+        """The error's mobility is the formula's, which redundant constraints make wrong."""
         structure = self._structure
         if not (self.redundant and structure.inputs):
             return str(error)

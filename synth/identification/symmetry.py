@@ -32,9 +32,10 @@ class Symmetry:
         return list(classes.values())
 
     def search_drives(self, steps: int, anywhere: bool = False) -> tuple[list[Drive], bool]:
-        """The distinct inputs of the marked frame, or else of each distinct frame, and whether the steps ran out.
+        """The distinct drives, and whether the steps ran out before all were found.
 
-        Each frame that is tried takes a step, and so does each drive that is found.
+        They have the marked frame, or else each distinct one. Each frame that is tried takes a
+        step, and so does each drive that is found.
         """
         structure = self._structure
         pairs = Counter(link for links in self._lower() for link, _ in permutations(links, 2))

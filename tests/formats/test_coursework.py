@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+import random
 import re
 
 import networkx as nx

@@ -308,7 +308,7 @@ def test_several_structures_in_a_file(text):
     [PAIRS, set(PAIRS), iter(PAIRS), GRAPH, GRAPH.edges, MATRIX, np.array(PAIRS), STEPHENSON, [STEPHENSON],
      STEPHENSON.id, [STEPHENSON.id], STEPHENSON.record(), STEPHENSON.to_igraph(), io.StringIO(grid(","))],
     ids=lambda source: type(source).__name__,
-)  # fmt: skip
+)
 def test_python_objects(source):
     assert [found.id for found in synth.read(source)] == [STEPHENSON.id]
 
@@ -318,7 +318,8 @@ def test_compound_hinges_and_axes():
     for text in (
         "sun ring arm R\narm planet R\nsun planet G\nring planet G",
         "[(0, 1, 2), (2, 3), (0, 3, 'G'), (1, 3, 'G')]",
-        "link1,link2,type,axis\nsun,arm,R,a\nring,arm,R,a\narm,planet,R,b\nsun,planet,gear\nring,planet,gear",
+        "link1,link2,type,axis\nsun,arm,R,a\nring,arm,R,a\narm,planet,R,b\n"
+        "sun,planet,gear\nring,planet,gear",
         'axes = [["sun", "ring", "arm"], ["arm", "planet"]]\nmeshes = [["sun", "z2", 0.98], '
         '["z3", "ring"]]\n'
         '[wheels]\nz2 = { link = "planet" }\nz3 = { link = "planet", teeth = 20 }',

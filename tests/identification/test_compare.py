@@ -93,7 +93,7 @@ FAMILIES = {
         nx.complete_bipartite_graph(2, 198), nx.cycle_graph(200), nx.star_graph(199), nx.balanced_tree(3, 4),
         nx.dodecahedral_graph(), nx.desargues_graph(), nx.hoffman_singleton_graph(),
     ],
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("family", FAMILIES)

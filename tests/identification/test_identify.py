@@ -19,7 +19,7 @@ from synth.formats.gears import train_file
 from synth.formats.linkages import linkage_file
 from synth.formats.text import load_toml
 from synth.identification import findings
-from synth.identification.description import KEYS
+from synth.api.identifying import KEYS
 from synth.identification.symmetry import Symmetry
 from synth.structure.rank import locked_parts
 

@@ -13,7 +13,7 @@ from synth._base.errors import InputError
 from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Name, Pair, Reading
 from synth.formats.table import cell_fault
-from synth.formats.text import shown_name
+from synth.structure.link_names import link_names, listing, shown_name
 from synth.structure.joint import WEDGE_FAMILY, Joint
 from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE, PAIR_CLASS, SLIDER
@@ -21,7 +21,6 @@ from synth.structure.pair_types import HINGE, PAIR_CLASS, SLIDER
 Numbered = tuple[int, tuple[int, ...], str]
 """A pair with its links by position."""
 MAX_NAME = 200
-_NUMBERS = re.compile(r"((0|[1-9][0-9]{0,14})\0)+")
 _DASH = re.compile(r"\s*[-–—,:/]\s*")
 
 
@@ -84,19 +83,6 @@ def _marked(structure: Structure, draft: Draft, reading: Reading, marks: Marks) 
         return structure.replace(family=family, frame=frame, inputs=inputs, embedding=embedding)
     except InputError as error:
         reading.fail(draft.line, str(error))
-
-
-def link_names(structure: Structure) -> Sequence[str]:
-    """The user's names of the links, or else their numbers."""
-    return structure.names or [str(link) for link in range(structure.size)]
-
-
-def plain_names(structure: Structure) -> Sequence[Name]:
-    """The names as JSON has them: numbers if all are, else text."""
-    names = structure.names
-    if names is None:
-        return range(structure.size)
-    return [int(name) for name in names] if _NUMBERS.fullmatch("\0".join(names) + "\0") else names
 
 
 def _numbered(draft: Draft, reading: Reading) -> tuple[list[str], list[Numbered]]:
@@ -257,13 +243,6 @@ def _check_connected(
         line,
         f"the chain is disconnected: no pair joins link{'s' * (len(apart) > 1)} {shown} "
         f"to the part with link {shown_name(names[queue[0]])}",
-    )
-
-
-def listing(names: Sequence[str], most: int = 12) -> str:
-    """Names for a message."""
-    return ", ".join(map(shown_name, names[:most])) + (
-        f" and {len(names) - most} more" if len(names) > most else ""
     )
 
 

@@ -85,7 +85,7 @@ def to_draft(graph: Graph, reading: Reading) -> Draft:
 
 
 def _code(data: Attributes) -> str:
-    """The pair type. Editors use ``type`` for the direction, and people use ``label`` for anything."""
+    """The pair type. Editors use ``type`` for the direction; ``label`` may be anything."""
     code = next((data[key] for key in ("pair_type", "joint", "pair", "type") if data.get(key)), "")
     if code.lower() in ("directed", "undirected"):
         code = ""

@@ -12,7 +12,8 @@ from synth.structure.checks import MAX_LINKS, MAX_PAIRS
 
 _CLOSE = {"[": "]", "(": ")", "{": "}"}
 _TOKEN = re.compile(
-    r"""[ \t]*(?:(?:\#|%|//)[^\n]*)?(?:([\[\](){},;:=\n])|("(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')"""
+    r"""[ \t]*(?:(?:\#|%|//)[^\n]*)?(?:([\[\](){},;:=\n])"""
+    r"""|("(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*')"""
     r"""|([^\s\[\](){},;:="'\#%][^\s\[\](){},;:="\#%]*)|(.|\Z))"""
 )
 _NUMBERS_ONLY = re.compile(r"[\[(][\[(][\d, \[\]()]*[\])]$", re.MULTILINE | re.ASCII)
@@ -106,9 +107,8 @@ class Parser:
                 title, words = " ".join(words) or title, []
             elif sign in ("\n", ""):
                 numbers = sum(any(map(str.isdigit, word)) for word in words)
-                if words and (
-                    started or numbers == len(words) or numbers > 5
-                ):  # else it is a title
+                # Else it is a title.
+                if words and (started or numbers == len(words) or numbers > 5):
                     self._reading.fail(
                         line, f"expected a list in brackets, found {excerpt(' '.join(words))}"
                     )
@@ -178,9 +178,8 @@ class Parser:
         a value.
         """
         items.line = self._line
-        word: list[
-            Any
-        ] = []  # held back, since the next sign may make it a key or a function's name
+        # Held back, since the next sign may make it a key or a function's name.
+        word: list[Any] = []
         after_scalar = nested = False
         while True:
             line = self._line

@@ -108,9 +108,8 @@ def _workbook(data: bytes, reading: Reading) -> Iterator[tuple[Draft, Reading]]:
             if head:
                 sheet.note(head[0].line, title, "this sheet holds no structure and was passed over")
             continue
-        found = (
-            _table(rest, sheet) if wide else _text(_as_text(rest), sheet)
-        )  # text pasted into one column
+        # Text pasted into one column.
+        found = _table(rest, sheet) if wide else _text(_as_text(rest), sheet)
         for draft in found:
             draft.title = draft.title or title
             yield draft, sheet

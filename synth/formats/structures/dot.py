@@ -143,7 +143,7 @@ def _list(data: Attributes) -> str:
 
 
 def write(structures: Iterable[Structure], file: IO[str]) -> None:
-    """A graph for each structure, styled so that Graphviz shows the frame, pair types and inputs."""
+    """A graph for each structure, styled to show the frame, pair types and inputs."""
     for structure in structures:
         graph = attributed.from_structure(structure)
         lines = [
@@ -168,7 +168,6 @@ def write(structures: Iterable[Structure], file: IO[str]) -> None:
                 if kind == SLIDER
                 else {"label": kind, "style": "dashed"}
             )
-            lines.append(
-                f"  {a} -- {b}{_list(data | look | ({'penwidth': '3'} if 'input' in data else {}))};"
-            )
+            driven = {"penwidth": "3"} if "input" in data else {}
+            lines.append(f"  {a} -- {b}{_list(data | look | driven)};")
         file.write("\n".join(lines) + "\n}\n")

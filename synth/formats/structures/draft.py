@@ -2,7 +2,8 @@
 checked.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+import itertools
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NoReturn, TypeAlias
 
@@ -12,10 +13,10 @@ from synth._base.notes import note
 from synth.formats.structures import words
 from synth.model.gearing import BARE, Gearing
 from synth.structure.checks import MAX_LINKS, MAX_PAIRS
+from synth.structure.link_names import Name as Name
 from synth.structure.model import Structure
-from synth.structure.pair_types import CLASS_TYPES, HINGE
+from synth.structure.pair_types import CLASS_TYPES, HIGHER, HINGE, SLIDER
 
-Name: TypeAlias = str | int
 Pair: TypeAlias = tuple[int, tuple[Name, ...], str]
 """Line, links and type of a pair or compound hinge."""
 
@@ -68,13 +69,12 @@ class Reading:
             self.fail(line, f"more than {MAX_PAIRS} pairs, the limit for a structure")
 
     def code_type(self, code: str, codes: Collection[str]) -> str | None:
-        """The pair type of a code, given all the codes of the structure; None if it is not plain."""
+        """The pair type of a code, given all the structure's codes; None if it is not plain."""
         value = words.whole(code)
         given = self.pair_codes.get(words.plain(code) if value is None else str(value))
         if given or value is None:
-            return given or words.pair_type(
-                "В" if code == "B" else code
-            )  # typed on the wrong keyboard layout
+            # A Latin B is the Russian hinge, typed on the wrong keyboard layout.
+            return given or words.pair_type("В" if code == "B" else code)
         numbers = {words.whole(other) for other in codes} - {None}
         if value == 1 and (numbers == {1} or self.pair_codes):
             return HINGE
@@ -87,7 +87,7 @@ class Reading:
             self.fail(
                 line,
                 f"pair type {code} may be a class, a number of freedoms or a code; "
-                f"say what it stands for, as in --pair-codes {words.whole(code)}=P",
+                f"say what each stands for, as in {self.codes_option(codes)}",
             )
         if kind is None:
             self.fail(
@@ -96,6 +96,13 @@ class Reading:
                 "and --pair-codes adds others",
             )
         return kind
+
+    def codes_option(self, codes: Iterable[str]) -> str:
+        """An option for a message. It covers every numbered code, so that it works as it stands."""
+        numbers = sorted({words.whole(code) or 0 for code in codes if words.whole(code) is not None})
+        guesses = itertools.chain([HINGE, SLIDER], itertools.repeat(HIGHER))
+        known = dict(zip(map(str, numbers[:12]), guesses, strict=False)) | dict(self.pair_codes)
+        return "--pair-codes " + ",".join(f"{code}={kind}" for code, kind in known.items())
 
     def family(self, line: int, value: object) -> int | None:
         """The family that a file gives, if any."""

@@ -9,9 +9,11 @@ from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.formats.structures.entries import entry_value, refuse_entry, without_gaps
 from synth.formats.table import Row
-from synth.formats.text import shown_name
+from synth.structure.link_names import shown_name
 from synth.structure.checks import MAX_LINKS
 
+_TRIANGLE = "; if only one half is filled in on purpose, use --read-as triangle"
+_INCIDENCE = "; if the columns are joints, use --read-as links-by-joints"
 _COLUMNS = re.compile(r"Columns? (\d+)( (through|and) \d+)?:?")
 
 
@@ -334,7 +336,8 @@ def draft(rows: Sequence[Row], reading: Reading, names: Sequence[str] | None = N
             if value != "0" and not (a == b and cell.casefold() in "xх×*"):
                 if a == b:
                     reading.fail(
-                        row.line, f"link {shown[a]} is paired with itself: the diagonal must be 0"
+                        row.line,
+                        f"link {shown[a]} is paired with itself: the diagonal must be 0{_INCIDENCE}",
                     )
                 found[a, b] = cell
         reading.check_size(row.line, pairs=len(found) // 2)
@@ -351,10 +354,8 @@ def draft(rows: Sequence[Row], reading: Reading, names: Sequence[str] | None = N
             reading.fail(
                 rows[a].line,
                 f"the matrix is not symmetric: row {shown[a]} has {cell} for link {shown[b]}, "
-                f"but row {shown[b]} "
-                f"(line {rows[b].line}) has {rows[b].cells[a] or 'nothing'} for link {shown[a]}"
-                + "; if only one half is filled in on purpose, use --read-as triangle"
-                * one_sided,
+                f"but row {shown[b]} (line {rows[b].line}) has {rows[b].cells[a] or 'nothing'} "
+                f"for link {shown[a]}{_TRIANGLE if one_sided else _INCIDENCE}",
             )
         elif a < b:
             pairs.append((rows[a].line, (links[a], links[b]), kinds[cell]))
@@ -375,7 +376,7 @@ def _kinds(
             reading.fail(
                 rows[a].line,
                 f"entry {b + 1} is {cell}, which may be a pair's class, its freedoms or a code; "
-                f"say what it stands for, as in --pair-codes 1=R,{values[cell]}=P",
+                f"say what each stands for, as in {reading.codes_option(values.values())}",
             )
         kinds[cell] = kind
     return kinds

@@ -7,7 +7,7 @@ from synth._base.checks import excerpt
 from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.formats.table import Row, cell_fault
-from synth.formats.text import shown_name
+from synth.structure.link_names import shown_name
 from synth.structure.pair_types import CLASS_TYPES, HINGE, PAIR_CLASS
 
 

@@ -186,11 +186,12 @@ def _ends_with_type(
     if words.pair_type(last) or (
         is_number and len(cells) == 3 and (column or not is_link or codes <= {"4", "5"})
     ):
+        option = reading.codes_option(codes) if is_number else "--read-as edges"
         reading.fail(
             line,
             f"{excerpt(last)} may be the type of a pair or one more link of a compound hinge; "
             "use --read-as joints for a link, "
-            f"or --pair-codes {last}={words.pair_type(last) or 'p4'} for a type",
+            f"or {option} for a type",
         )
     reading.note(
         line,

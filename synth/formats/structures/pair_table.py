@@ -34,9 +34,8 @@ def drafts(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
     if _has_blocks(spaced):
         for block in _blocks(itertools.chain(spaced, rest)):
             kept = _bounded(block, reading)
-            if (
-                len(kept) > 1 or words.whole(kept[0].cells[0]) is not None
-            ):  # else a title that stands apart
+            # Else a title that stands apart.
+            if len(kept) > 1 or words.whole(kept[0].cells[0]) is not None:
                 yield from _table(kept, iter(()), reading)
     else:
         yield from _table(head, filled, reading)
@@ -127,9 +126,8 @@ def _bounded(rows: Iterable[Row], reading: Reading) -> list[Row]:
     kept = []
     for row in rows:
         kept.append(row)
-        reading.check_size(
-            row.line, pairs=len(kept) // 2
-        )  # a pair may be listed from both its links
+        # A pair may be listed from both its links.
+        reading.check_size(row.line, pairs=len(kept) // 2)
     return kept
 
 

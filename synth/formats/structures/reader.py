@@ -4,8 +4,9 @@ import itertools
 import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
+from synth._base.calls import public_call
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
 from synth._base.notes import note
@@ -29,14 +30,7 @@ class Entry(NamedTuple):
     gearing: Gearing = BARE
 
 
-class _Stream(Iterator[Structure]):
-    def __init__(self, entries: Iterator[Entry]) -> None:
-        self.entries = entries
-
-    def __next__(self) -> Structure:
-        return next(self.entries).structure
-
-
+@public_call
 def read(
     source: object,
     *,
@@ -50,21 +44,55 @@ def read(
     exact_names: bool = False,
     skip_bad: bool = False,
 ) -> Iterator[Structure]:
-    """Stream the structures of a source, whose format is told from its content.
+    """Read the structures of a file or of a Python object, one at a time.
 
-    The source is a path, ``"-"`` for standard input, an open file, a file's contents as bytes, an
-    id, a structure or several, a list of pairs, an adjacency matrix, a record, or a networkx or
-    igraph graph.
+    The format of a file is told from its content. Where a file leaves a doubt, the error or the
+    note names the argument that settles it.
 
-    ``frame`` (a link), ``inputs`` (pairs, as ``("a", "b")`` or ``"a-b"``) and ``family`` go over
-    what the source says. The other options settle what a file leaves in doubt; the error that meets
-    a doubt names its option. With ``skip_bad`` a structure that can be read but is unsound, such as
-    a disconnected one, is only a warning.
+    Args:
+        source: A path, `"-"` for standard input, an open file, a file's contents as bytes, an id
+            or a name, a structure or several, a list of pairs, an adjacency or incidence matrix,
+            a record, or a networkx or igraph graph.
+        frame: The fixed link, by its name in the source. It overrides what the source says.
+        inputs: The driven pairs, each as `("a", "b")`, `"a-b"` or the name of a linkage's joint.
+        family: The family, from 0 to 4, if it is not the source's own or 3.
+        encoding: The code page of a text that is not Unicode, if it is not recognised.
+        read_as: What a table holds: "edges", "joints", "matrix", "triangle", "links-by-joints",
+            "joints-by-links" or "graph6".
+        pair_codes: What the file's own codes stand for, as in `"1=R,2=P"`.
+        number_from: The number of the first link, 0 or 1, where the links have no names.
+        exact_names: Keep apart links whose names differ only in case, such as Crank and crank.
+        skip_bad: Pass over an unsound structure, such as a disconnected one, with a note.
 
-    >>> [four_bar] = read(b"frame crank\\ncrank rod\\nrod rocker\\nrocker frame", frame="frame")
-    >>> four_bar.kind, four_bar.names
-    ('mechanisms', ('frame', 'crank', 'rod', 'rocker'))
+    Returns:
+        An iterator of structures, which keep the source's names of the links.
+
+    Raises:
+        InputError: The source cannot be read. The message names the line.
+
+    Example:
+        >>> text = b"frame crank\\ncrank rod\\nrod rocker\\nrocker frame"
+        >>> [four_bar] = synth.read(text, frame="frame")
+        >>> four_bar.kind, four_bar.names
+        ('mechanisms', ('frame', 'crank', 'rod', 'rocker'))
     """
+    options = (frame, inputs, family, encoding, read_as, pair_codes, number_from, exact_names)
+    return (entry.structure for entry in entries(source, *options, skip_bad=bool(skip_bad)))
+
+
+def entries(
+    source: object,
+    frame: Name | None = None,
+    inputs: Sequence[Name | Sequence[Name]] = (),
+    family: int | None = None,
+    encoding: str | None = None,
+    read_as: str | None = None,
+    pair_codes: Mapping[Any, str] | str | None = None,
+    number_from: int | None = None,
+    exact_names: bool = False,
+    skip_bad: bool | None = None,
+) -> Iterator[Entry]:
+    """As `read`, with each structure's place. `skip_bad` is None if the caller does not offer it."""
     if family is not None and (isinstance(family, bool) or family not in range(5)):
         raise InputError(f"the family is a number from 0 to 4, not {family!r}")
     if read_as is not None and read_as not in detect.READ_AS:
@@ -73,12 +101,7 @@ def read(
         raise InputError(f"links are numbered from 0 or 1, not {number_from!r}")
     marks = Marks(frame, _inputs(inputs), family)
     reading = Reading("the input", read_as, _pair_codes(pair_codes), number_from, exact_names)
-    return _Stream(_entries(source, reading, marks, encoding, skip_bad))
-
-
-def entries(source: object, **options: Any) -> Iterator[Entry]:
-    """As `read`, with each structure's place."""
-    return cast(_Stream, read(source, **options)).entries
+    return _entries(source, reading, marks, encoding, skip_bad)
 
 
 def read_one(source: Any, **options: Any) -> Structure:
@@ -128,7 +151,7 @@ def _pair_codes(codes: Mapping[Any, str] | str | None) -> dict[str, str]:
 
 
 def _entries(
-    source: Any, reading: Reading, marks: Marks, encoding: str | None, skip_bad: bool
+    source: Any, reading: Reading, marks: Marks, encoding: str | None, skip_bad: bool | None
 ) -> Iterator[Entry]:
     if isinstance(source, str) and not os.path.lexists(source) and is_id_or_name(source):
         source = Structure.from_id(source.strip())
@@ -153,9 +176,9 @@ def _entries(
             structure = assemble(draft, part, marks)
         except InputError as error:
             if not skip_bad:
-                raise InputError(
-                    f"{error}{'; --skip-bad passes over such structures' * (total > 1)}"
-                ) from None
+                may_skip = total > 1 and skip_bad is not None
+                advice = "; --skip-bad passes over such structures" if may_skip else ""
+                raise InputError(f"{error}{advice}") from None
             skipped += 1
             if skipped <= _MOST_NOTES:
                 note(f"passed over {error}")

@@ -9,11 +9,12 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+from synth._base.calls import public_call
 from synth._base.errors import InputError
 from synth._base.files import replacing
 from synth._base.notes import note
 from synth.formats.structures import dot, graph6, graphml, words
-from synth.formats.structures.assembly import link_names, plain_names
+from synth.structure.link_names import link_names, plain_names
 from synth.structure.model import Structure, as_structure
 from synth.structure.pair_types import HINGE, SLIDER
 
@@ -157,6 +158,7 @@ FORMATS = {
 }
 
 
+@public_call
 def write(
     structures: Structure | str | Iterable[Structure | str],
     out: str | os.PathLike[str] | IO[str],
@@ -165,16 +167,28 @@ def write(
     canonical: bool = False,
     unique: bool = False,
 ) -> int:
-    """Write structures or ids to a path, an open text file or ``"-"``, and return how many were written.
+    """Write structures to a file in a format that other programs read.
 
-    ``format`` is edges, pairs, matrix, graph6, graphml, dot, ids, json or jsonl. It defaults to the
-    one that the path's suffix names, and to edges for a stream. A warning names what the format
-    cannot hold. ``canonical`` numbers the links as the id does; ``unique`` leaves out a structure
-    that is isomorphic to an earlier one.
+    A note names whatever the format cannot hold. A file takes the place of an old one only when
+    it is complete.
 
-    >>> write(Structure([(0, 1), (1, 2), (2, 3), (3, 0)]), "-", format="graph6")
-    Cl
-    1
+    Args:
+        structures: A structure or an id, or any number of them.
+        out: A path, an open text file, or `"-"` for standard output.
+        format: "edges", "pairs", "matrix", "graph6", "graphml", "dot", "ids", "json" or "jsonl".
+            By default the path's suffix tells, and a stream gets "edges".
+        canonical: Number the links as the id does.
+        unique: Leave out a structure that is isomorphic to an earlier one.
+
+    Returns:
+        The number of structures written.
+
+    Raises:
+        InputError: The format is unknown, or cannot hold a structure at all.
+
+    Example:
+        >>> synth.write("c3n4-mk", "four-bar.graphml")
+        1
     """
     stream: Any = sys.stdout if out == "-" else out
     format = _choose(format, stream)
