@@ -1,4 +1,7 @@
-"""Structural synthesis of mechanisms. The names in `__all__` and in `synth.gears.__all__` are the public interface."""
+"""Structural synthesis of mechanisms.
+
+The names in `__all__` and in `synth.gears.__all__` are the public interface.
+"""
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
@@ -7,7 +10,8 @@ from synth._base import notebook as _notebook
 
 __version__ = "1.0.0"
 
-# Each name loads on first use, so that a count does not wait for NumPy. Add a name here and under _TYPE_CHECKING.
+# Each name loads on first use, so that a count does not wait for NumPy. Add a name here and under
+# _TYPE_CHECKING.
 _HOMES = {
     "Cancelled": "_base.errors",
     "InputError": "_base.errors",
@@ -75,6 +79,8 @@ if _TYPE_CHECKING:
     from synth.api.atlases import atlas as atlas
     from synth.api.drawings import draw as draw
     from synth.api.drawings import svg as svg
+    from synth.api.identifying import compare as compare
+    from synth.api.identifying import identify as identify
     from synth.api.planar.analysis import analyze as analyze
     from synth.api.planar.analysis import assemble as assemble
     from synth.api.planar.analysis import simpler_inputs as simpler_inputs
@@ -98,8 +104,6 @@ if _TYPE_CHECKING:
     from synth.generate.roles import Roles as Roles
     from synth.generate.roles import assign_roles as assign_roles
     from synth.generate.system import system as system
-    from synth.api.identifying import compare as compare
-    from synth.api.identifying import identify as identify
     from synth.model.linkage import Linkage as Linkage
     from synth.planar.dimensions import dimension as dimension
     from synth.planar.figures import cycle as cycle

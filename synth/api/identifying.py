@@ -3,20 +3,20 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from itertools import islice
 from typing import Any
 
-from itertools import islice
 from synth._base.calls import public_call
-from synth._base.progress import Cancel, Progress, task
-from synth.identification.comparison import comparison
-from synth.structure.link_names import Name
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
 from synth._base.notes import note
+from synth._base.progress import Cancel, Progress, task
 from synth.catalog.catalog import Catalog
 from synth.formats.structures.reader import Entry, entries, read_one
+from synth.identification.comparison import comparison
 from synth.identification.findings import Findings
 from synth.structure.fields import FIELDS
+from synth.structure.link_names import Name
 from synth.structure.model import Structure
 
 _ALWAYS = (

@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
+from synth.api.identifying import compare
 from synth.cli.options import format_option
 from synth.cli.output import print_record, print_rows
 from synth.cli.reading import reading_options
-from synth.api.identifying import compare
 
 
 @click.command()

@@ -8,11 +8,11 @@ from typing import Any
 import click
 
 from synth._base import progress
+from synth.api.identifying import KEYS, check_fields, describe
 from synth.cli.options import format_option
 from synth.cli.output import print_record, print_rows
 from synth.cli.reading import reading_options, skip_bad_option
 from synth.formats.structures.reader import entries
-from synth.api.identifying import KEYS, check_fields, describe
 from synth.structure.pair_types import HINGE
 
 _SUMMARY = (

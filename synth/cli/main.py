@@ -57,7 +57,7 @@ COMMANDS = {
 
 
 class LazyGroup(click.Group):
-    """A group whose commands are modules of `package`; `sections` lets --help list them unloaded."""
+    """A group whose commands are modules of `package`. --help lists `sections` and loads none."""
 
     def __init__(
         self,

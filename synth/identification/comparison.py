@@ -3,12 +3,12 @@ there is none.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import combinations, islice
+from collections.abc import Callable, Iterator, Mapping
+from itertools import combinations
 from typing import Any, TypeVar
 
-from synth.structure.link_names import Name, link_names, plain_names
 from synth.structure.joint import Joint
+from synth.structure.link_names import Name, link_names, plain_names
 from synth.structure.model import Structure
 from synth.structure.sparsity import is_degenerate
 

@@ -10,10 +10,10 @@ from itertools import combinations
 from typing import Any
 
 from synth._base.errors import InputError
-from synth.structure.model import Structure
-from synth.structure.link_names import Name, link_names, listing, plain_names
 from synth.identification.symmetry import Drive, Symmetry
 from synth.structure import assur, epicyclic, rank, sparsity
+from synth.structure.link_names import Name, link_names, listing, plain_names
+from synth.structure.model import Structure
 from synth.structure.pair_types import MESH
 
 SEARCH_STEPS = 500

@@ -35,5 +35,3 @@ def listing(names: Sequence[str], most: int = 12) -> str:
     return ", ".join(map(shown_name, names[:most])) + (
         f" and {len(names) - most} more" if len(names) > most else ""
     )
-
-

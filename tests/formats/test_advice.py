@@ -52,7 +52,9 @@ def test_no_option_is_advised_that_the_command_lacks(cli):
 
 def test_the_frame_that_is_asked_for(cli):
     Path("chain.txt").write_text(SQUARE)
-    [link] = re.findall(r"--frame, one of (\w+)", cli("identify", "chain.txt", "--input", "1-2").err)
+    [link] = re.findall(
+        r"--frame, one of (\w+)", cli("identify", "chain.txt", "--input", "1-2").err
+    )
     assert cli("identify", "chain.txt", "--input", "1-2", "--frame", link).code == 0
 
 
@@ -78,7 +80,5 @@ def test_a_catalogue_built_as_advised(cli):
 
 
 def test_chains_compared_as_advised(cli):
-    assert "--as-chains" in cli("compare", "m3n6-mkjc", "--other-frame", 5, "m3n6-mkjc").out + (
-        cli("compare", "m3n6-mkjc", "--other-frame", 1, "m3n6-mkjc").out
-    )
-    assert "The same" in cli("compare", "m3n6-mkjc", "m3n6-mkjc", "--other-frame", 5, "--as-chains").out
+    assert "--as-chains" in cli("compare", "watt-1", "watt-2").out
+    assert "The same" in cli("compare", "watt-1", "watt-2", "--as-chains").out

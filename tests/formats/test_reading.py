@@ -305,8 +305,22 @@ def test_several_structures_in_a_file(text):
 
 @pytest.mark.parametrize(
     "source",
-    [PAIRS, set(PAIRS), iter(PAIRS), GRAPH, GRAPH.edges, MATRIX, np.array(PAIRS), STEPHENSON, [STEPHENSON],
-     STEPHENSON.id, [STEPHENSON.id], STEPHENSON.record(), STEPHENSON.to_igraph(), io.StringIO(grid(","))],
+    [
+        PAIRS,
+        set(PAIRS),
+        iter(PAIRS),
+        GRAPH,
+        GRAPH.edges,
+        MATRIX,
+        np.array(PAIRS),
+        STEPHENSON,
+        [STEPHENSON],
+        STEPHENSON.id,
+        [STEPHENSON.id],
+        STEPHENSON.record(),
+        STEPHENSON.to_igraph(),
+        io.StringIO(grid(",")),
+    ],
     ids=lambda source: type(source).__name__,
 )
 def test_python_objects(source):

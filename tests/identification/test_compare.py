@@ -43,7 +43,9 @@ def shrikhande():
 
 
 def chang(switched):
-    """Three of the four strongly regular graphs (28, 12, 6, 4) come from the fourth by Seidel switching."""
+    """Three of the four strongly regular graphs (28, 12, 6, 4) come from the fourth by Seidel
+    switching.
+    """
     cells = list(map(frozenset, itertools.combinations(range(8), 2)))
     side = set(map(frozenset, switched))
     return nx.Graph(
@@ -80,18 +82,40 @@ def petersen(size, step):
 FAMILIES = {
     "cubic": [nx.random_regular_graph(3, 10, seed) for seed in range(40)],
     "quartic": [nx.random_regular_graph(4, 9, seed) for seed in range(30)],
-    "circulant": [nx.circulant_graph(16, steps) for steps in itertools.combinations(range(1, 9), 2)],
+    "circulant": [
+        nx.circulant_graph(16, steps) for steps in itertools.combinations(range(1, 9), 2)
+    ],
     "petersen": [petersen(13, step) for step in range(1, 7)],
     "strongly regular": [
         shrikhande(),
         nx.line_graph(nx.complete_bipartite_graph(4, 4)),
-        *map(chang, ([], [(0, 1), (2, 3), (4, 5), (6, 7)], ring(*range(8)), ring(0, 1, 2) + ring(3, 4, 5, 6, 7))),
+        *map(
+            chang,
+            (
+                [],
+                [(0, 1), (2, 3), (4, 5), (6, 7)],
+                ring(*range(8)),
+                ring(0, 1, 2) + ring(3, 4, 5, 6, 7),
+            ),
+        ),
     ],
-    "cfi": [cfi(base, twisted) for base in (nx.complete_graph(4), nx.petersen_graph()) for twisted in (False, True)],
+    "cfi": [
+        cfi(base, twisted)
+        for base in (nx.complete_graph(4), nx.petersen_graph())
+        for twisted in (False, True)
+    ],
     "symmetric": [
-        nx.hypercube_graph(4), nx.grid_2d_graph(4, 4, periodic=True), nx.hypercube_graph(7), nx.complete_graph(30),
-        nx.complete_bipartite_graph(2, 198), nx.cycle_graph(200), nx.star_graph(199), nx.balanced_tree(3, 4),
-        nx.dodecahedral_graph(), nx.desargues_graph(), nx.hoffman_singleton_graph(),
+        nx.hypercube_graph(4),
+        nx.grid_2d_graph(4, 4, periodic=True),
+        nx.hypercube_graph(7),
+        nx.complete_graph(30),
+        nx.complete_bipartite_graph(2, 198),
+        nx.cycle_graph(200),
+        nx.star_graph(199),
+        nx.balanced_tree(3, 4),
+        nx.dodecahedral_graph(),
+        nx.desargues_graph(),
+        nx.hoffman_singleton_graph(),
     ],
 }
 

@@ -14,12 +14,12 @@ import pytest
 
 import synth
 from synth import InputError, Structure
+from synth.api.identifying import KEYS
 from synth.catalog import soundness
 from synth.formats.gears import train_file
 from synth.formats.linkages import linkage_file
 from synth.formats.text import load_toml
 from synth.identification import findings
-from synth.api.identifying import KEYS
 from synth.identification.symmetry import Symmetry
 from synth.structure.rank import locked_parts
 

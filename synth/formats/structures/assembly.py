@@ -13,8 +13,8 @@ from synth._base.errors import InputError
 from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Name, Pair, Reading
 from synth.formats.table import cell_fault
-from synth.structure.link_names import link_names, listing, shown_name
 from synth.structure.joint import WEDGE_FAMILY, Joint
+from synth.structure.link_names import link_names, listing, shown_name
 from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE, PAIR_CLASS, SLIDER
 

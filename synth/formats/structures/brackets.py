@@ -107,7 +107,7 @@ class Parser:
                 title, words = " ".join(words) or title, []
             elif sign in ("\n", ""):
                 numbers = sum(any(map(str.isdigit, word)) for word in words)
-                # Else it is a title.
+                # Any other line of words is a title.
                 if words and (started or numbers == len(words) or numbers > 5):
                     self._reading.fail(
                         line, f"expected a list in brackets, found {excerpt(' '.join(words))}"
@@ -178,7 +178,7 @@ class Parser:
         a value.
         """
         items.line = self._line
-        # Held back, since the next sign may make it a key or a function's name.
+        # A word is held back, since the next sign may make it a key or a function's name.
         word: list[Any] = []
         after_scalar = nested = False
         while True:

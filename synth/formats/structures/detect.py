@@ -108,7 +108,7 @@ def _workbook(data: bytes, reading: Reading) -> Iterator[tuple[Draft, Reading]]:
             if head:
                 sheet.note(head[0].line, title, "this sheet holds no structure and was passed over")
             continue
-        # Text pasted into one column.
+        # A sheet of one column is text that was pasted into it.
         found = _table(rest, sheet) if wide else _text(_as_text(rest), sheet)
         for draft in found:
             draft.title = draft.title or title

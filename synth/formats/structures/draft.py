@@ -99,7 +99,9 @@ class Reading:
 
     def codes_option(self, codes: Iterable[str]) -> str:
         """An option for a message. It covers every numbered code, so that it works as it stands."""
-        numbers = sorted({words.whole(code) or 0 for code in codes if words.whole(code) is not None})
+        numbers = sorted(
+            {words.whole(code) or 0 for code in codes if words.whole(code) is not None}
+        )
         guesses = itertools.chain([HINGE, SLIDER], itertools.repeat(HIGHER))
         known = dict(zip(map(str, numbers[:12]), guesses, strict=False)) | dict(self.pair_codes)
         return "--pair-codes " + ",".join(f"{code}={kind}" for code, kind in known.items())

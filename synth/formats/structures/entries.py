@@ -39,7 +39,10 @@ def without_gaps(rows: Iterable[Row], reading: Reading) -> Iterator[Row]:
     Such a cell would upset the search for names and headings, whose error would then mislead.
     """
     for is_matrix, run in itertools.groupby(rows, _holds_entries):
-        yield from _checked(run, reading) if is_matrix else run
+        if is_matrix:
+            yield from _checked(run, reading)
+        else:
+            yield from run
 
 
 def _checked(rows: Iterator[Row], reading: Reading) -> Iterator[Row]:
@@ -52,11 +55,11 @@ def _checked(rows: Iterator[Row], reading: Reading) -> Iterator[Row]:
 
 
 def _holds_entries(row: Row) -> bool:
+    """Whether a row is entries, but for a name and one odd cell. A heading repeats no cell."""
     cells = [cell for cell in row.cells if cell]
-    others = sum(entry_value(cell) not in ("0", "1", HINGE, SLIDER) for cell in cells)
-    return others <= 2 <= len(cells) - others and (
-        others < 2 or len(set(cells)) < len(cells) or any(map(cell_fault, cells))
-    )
+    odd = [cell for cell in cells if entry_value(cell) not in ("0", "1", HINGE, SLIDER)]
+    is_heading = bool(odd) and len(set(cells)) == len(cells) and not any(map(cell_fault, odd))
+    return len(odd) <= 2 <= len(cells) - len(odd) and not is_heading
 
 
 def _columns_of_entries(rows: Sequence[Row]) -> tuple[int, int]:

@@ -9,8 +9,8 @@ from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.formats.structures.entries import entry_value, refuse_entry, without_gaps
 from synth.formats.table import Row
-from synth.structure.link_names import shown_name
 from synth.structure.checks import MAX_LINKS
+from synth.structure.link_names import shown_name
 
 _TRIANGLE = "; if only one half is filled in on purpose, use --read-as triangle"
 _INCIDENCE = "; if the columns are joints, use --read-as links-by-joints"
@@ -337,7 +337,8 @@ def draft(rows: Sequence[Row], reading: Reading, names: Sequence[str] | None = N
                 if a == b:
                     reading.fail(
                         row.line,
-                        f"link {shown[a]} is paired with itself: the diagonal must be 0{_INCIDENCE}",
+                        f"link {shown[a]} is paired with itself: "
+                        f"the diagonal must be 0{_INCIDENCE}",
                     )
                 found[a, b] = cell
         reading.check_size(row.line, pairs=len(found) // 2)

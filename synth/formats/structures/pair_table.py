@@ -34,7 +34,7 @@ def drafts(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
     if _has_blocks(spaced):
         for block in _blocks(itertools.chain(spaced, rest)):
             kept = _bounded(block, reading)
-            # Else a title that stands apart.
+            # A lone row of words is a title that stands apart.
             if len(kept) > 1 or words.whole(kept[0].cells[0]) is not None:
                 yield from _table(kept, iter(()), reading)
     else:

@@ -92,7 +92,10 @@ def entries(
     exact_names: bool = False,
     skip_bad: bool | None = None,
 ) -> Iterator[Entry]:
-    """As `read`, with each structure's place. `skip_bad` is None if the caller does not offer it."""
+    """As `read`, with each structure's place.
+
+    `skip_bad` is None if the caller does not offer it.
+    """
     if family is not None and (isinstance(family, bool) or family not in range(5)):
         raise InputError(f"the family is a number from 0 to 4, not {family!r}")
     if read_as is not None and read_as not in detect.READ_AS:
