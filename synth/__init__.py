@@ -7,6 +7,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from synth._base import notebook as _notebook
+from synth._base import providers as _providers
 
 __version__ = "1.0.0"
 
@@ -53,21 +54,36 @@ _HOMES = {
     "serve": "web.datasette_browser",
     "svg": "api.drawings",
     # linkage
-    "Flywheel": "planar.flywheels",
+    "Flywheel": "api.planar.flywheels",
     "Linkage": "model.linkage",
-    "Motion": "planar.motion",
-    "Sweep": "planar.sweeps",
+    "Motion": "api.planar.analysis",
+    "Sweep": "api.planar.cycles",
     "analyze": "api.planar.analysis",
     "assemble": "api.planar.analysis",
-    "complex_modes": "planar.mode_counts",
-    "cycle": "planar.figures",
-    "dimension": "planar.dimensions",
-    "flywheel": "planar.flywheels",
+    "complex_modes": "api.planar.modes",
+    "cycle": "api.planar.cycles",
+    "dimension": "api.planar.dimensions",
+    "flywheel": "api.planar.flywheels",
     "simpler_inputs": "api.planar.analysis",
     "survey": "api.planar.surveys",
-    "sweep": "planar.sweeps",
+    "sweep": "api.planar.cycles",
 }
 __all__ = sorted(_HOMES)
+# The module and the function that do each job of `_base.providers`.
+_PROVIDERS = {
+    "read_linkage": ("formats.linkages.linkage_file", "load"),
+    "linkage_from_tables": ("formats.linkages.linkage_file", "from_tables"),
+    "linkage_to_tables": ("formats.linkages.linkage_writer", "to_tables"),
+    "linkage_to_toml": ("formats.linkages.linkage_writer", "to_toml"),
+}
+
+
+def _provider(job: str) -> object:
+    module, function = _PROVIDERS[job]
+    return getattr(_import_module(f"synth.{module}"), function)
+
+
+_providers.provider = _provider
 
 if _TYPE_CHECKING:
     from synth._base.calls import notes as notes
@@ -81,9 +97,17 @@ if _TYPE_CHECKING:
     from synth.api.drawings import svg as svg
     from synth.api.identifying import compare as compare
     from synth.api.identifying import identify as identify
+    from synth.api.planar.analysis import Motion as Motion
     from synth.api.planar.analysis import analyze as analyze
     from synth.api.planar.analysis import assemble as assemble
     from synth.api.planar.analysis import simpler_inputs as simpler_inputs
+    from synth.api.planar.cycles import Sweep as Sweep
+    from synth.api.planar.cycles import cycle as cycle
+    from synth.api.planar.cycles import sweep as sweep
+    from synth.api.planar.dimensions import dimension as dimension
+    from synth.api.planar.flywheels import Flywheel as Flywheel
+    from synth.api.planar.flywheels import flywheel as flywheel
+    from synth.api.planar.modes import complex_modes as complex_modes
     from synth.api.planar.surveys import survey as survey
     from synth.catalog.catalog import Catalog as Catalog
     from synth.catalog.catalog import build as build
@@ -105,14 +129,6 @@ if _TYPE_CHECKING:
     from synth.generate.roles import assign_roles as assign_roles
     from synth.generate.system import system as system
     from synth.model.linkage import Linkage as Linkage
-    from synth.planar.dimensions import dimension as dimension
-    from synth.planar.figures import cycle as cycle
-    from synth.planar.flywheels import Flywheel as Flywheel
-    from synth.planar.flywheels import flywheel as flywheel
-    from synth.planar.mode_counts import complex_modes as complex_modes
-    from synth.planar.motion import Motion as Motion
-    from synth.planar.sweeps import Sweep as Sweep
-    from synth.planar.sweeps import sweep as sweep
     from synth.structure.describe import show as show
     from synth.structure.joint import Joint as Joint
     from synth.structure.model import Structure as Structure

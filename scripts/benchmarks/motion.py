@@ -9,8 +9,8 @@ import numpy as np
 from harness import Report, best_time
 
 import synth
-from synth.planar.figures import Gauge
-from synth.planar.mover import mover_of
+from synth.planar.branch import branch_of
+from synth.planar.figures import CycleAnalysis
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -111,18 +111,20 @@ def run(report: Report) -> None:
 
 def kernel_seconds(linkage: synth.Linkage, cycles: int) -> float:
     """The kernel alone over so many cycles, with the rates and pressure angles that the figures need."""
-    mover = mover_of(linkage)
-    gauge, continuation = Gauge(mover, None, None, None, None), mover.begin()
-    goals, probes = gauge.goals(mover.cycle), gauge.output.probes(mover.geometry)
-    out = np.empty((len(goals), len(probes.links), 9))
+    branch = branch_of(linkage)
+    analysis, continuation = CycleAnalysis(branch, None, None, None, None), branch.begin()
+    goals, tracers = analysis.goals(branch.cycle), analysis.output.tracers(branch.geometry)
+    out = np.empty((len(goals), len(tracers.links), 9))
     arguments = (
-        mover.slopes * mover.unit,
+        branch.slopes * branch.unit,
         goals,
-        mover.origin,
-        mover.unit,
+        branch.origin,
+        branch.unit,
         0.0,
-        *probes,
+        *tracers,
         out,
-        mover.unit_rates(),
+        branch.unit_rates(),
     )
-    return best_time(lambda: [continuation.run(*arguments, gauge.watched) for _ in range(cycles)])
+    return best_time(
+        lambda: [continuation.run(*arguments, analysis.watched) for _ in range(cycles)]
+    )

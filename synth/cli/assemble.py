@@ -4,11 +4,11 @@ import click
 
 from synth._base.errors import InputError
 from synth.api.planar.analysis import assemble
-from synth.api.planar.source import named_structure, subject_of
+from synth.api.planar.modes import complex_modes
+from synth.api.planar.source import named_structure, resolve
 from synth.cli import linkages
 from synth.cli.options import format_option
 from synth.cli.output import print_record
-from synth.planar.mode_counts import complex_modes
 
 
 @click.command()
@@ -46,11 +46,11 @@ def command(
             raise InputError(
                 "the number of complex modes is the same at every input; leave out --at"
             )
-        structure = structure or subject_of(linkage, **options).structure
+        structure = structure or resolve(linkage, **options).structure
         print_record({"id": structure.id, "complex": complex_modes(structure, db=db)}, format)
         return
-    subject = subject_of(linkage, **options)
-    modes = assemble(subject.linkage, at=at)
+    resolved = resolve(linkage, **options)
+    modes = assemble(resolved.linkage, at=at)
     if db is not None:
-        complex_modes(subject.linkage, db=db)
+        complex_modes(resolved.linkage, db=db)
     linkages.print_columns(modes, format)

@@ -2,10 +2,10 @@ from typing import Any
 
 import click
 
+from synth.api.planar.cycles import cycle
 from synth.cli import linkages
 from synth.cli.options import format_option
 from synth.cli.output import print_record
-from synth.planar.figures import cycle
 
 
 @click.command()

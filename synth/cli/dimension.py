@@ -3,10 +3,10 @@ from typing import Any
 import click
 
 from synth._base.notes import note
+from synth.api.planar.dimensions import dimension
 from synth.cli.linkages import seed_option
 from synth.cli.reading import reading_options
-from synth.planar.dimensions import dimension
-from synth.planar.mover import mover_of
+from synth.planar.branch import branch_of
 
 
 @click.command()
@@ -27,10 +27,10 @@ def command(structure: str, out: str | None, **options: Any) -> None:
       synth dimension examples/stephenson.csv --frame frame --input frame-crank --out six-bar.toml
     """
     linkage = dimension(structure, **options)
-    mover = mover_of(linkage)
-    if mover.geometry.turning[0] and not mover.cycle.full_turn:
+    branch = branch_of(linkage)
+    if branch.geometry.turning[0] and not branch.cycle.full_turn:
         note(
-            f"no full turn was found; these dimensions run from {mover.cycle.start:.1f} to {mover.cycle.end:.1f}"
+            f"no full turn was found; these dimensions run from {branch.cycle.start:.1f} to {branch.cycle.end:.1f}"
         )
     if out is None:
         print(linkage.to_toml(), end="")

@@ -2,10 +2,11 @@ from typing import Any
 
 import click
 
+from synth.api.planar.flywheels import flywheel
 from synth.cli import linkages
 from synth.cli.options import format_option
 from synth.cli.output import print_record
-from synth.planar.flywheels import METHODS, flywheel
+from synth.planar.flywheels import METHODS
 
 
 @click.command()

@@ -3,10 +3,10 @@ from typing import Any
 import click
 
 from synth._base.errors import InputError
-from synth.api.planar.source import real_number
+from synth.api.planar.cycles import sweep
 from synth.cli import linkages
 from synth.cli.options import format_option
-from synth.planar.sweeps import sweep
+from synth.model.linkage import real_number
 
 
 @click.command()

@@ -2,15 +2,17 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
+from synth._base import providers
+from synth._base.calls import public_call
 from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError
-from synth.formats.text import Source
 from synth.structure.model import Structure
 from synth.structure.pair_types import HIGHER, HINGE, SLIDER
 
@@ -18,6 +20,28 @@ GROUND = "ground"
 METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0}
 LARGEST = 1e15
 """No number in a linkage is larger, so that no product of them overflows."""
+SLOT, GEAR = "slot", "gear"
+
+
+class JointType(NamedTuple):
+    """A type of joint of a linkage file."""
+
+    pair_type: str  # what it is in a structure
+    equations: int  # the freedoms that it takes away in the plane
+    keys: tuple[str, ...]  # of its table in the file, besides `links` and `type`
+    can_drive: bool
+    words: tuple[str, ...]  # what people may call it by mistake
+
+
+JOINT_TYPES = {
+    HINGE: JointType(HINGE, 2, ("at",), True, ("hinge", "revolute", "pin")),
+    SLIDER: JointType(SLIDER, 2, ("at", "axis"), True, ("slider", "prismatic")),
+    SLOT: JointType(HIGHER, 1, ("at", "axis"), True, ("rp",)),
+    GEAR: JointType(HIGHER, 1, ("centres", "teeth", "pressure_angle", "flank"), False, ("mesh",)),
+}
+LOWER_PAIRS = (HINGE, SLIDER)
+GUIDES = (SLIDER, SLOT)
+DIRECTIONS = {"rising": 1, "falling": -1}
 
 
 class LinkageJoint(NamedTuple):
@@ -44,17 +68,29 @@ class LinkageJoint(NamedTuple):
     def is_point_of(self, link: str) -> bool:
         """Whether the joint is a hinge, a tracer point or a pin of the link, rather than a guide or a mesh."""
         return link in self.links and (
-            self.type == HINGE or (self.type == "slot" and link == self.links[1])
+            self.type == HINGE or (self.type == SLOT and link == self.links[1])
         )
 
 
 class Length(NamedTuple):
+    """An exact distance between two joints of one link."""
+
     first: str
     second: str
     value: float
 
 
+class LinkAxis(NamedTuple):
+    """The x axis of a link: it starts at the joint `first` and aims at `second`."""
+
+    link: str
+    first: str
+    second: str
+
+
 class Mass(NamedTuple):
+    """The mass of a link, and its inertia about its centre."""
+
     link: str
     mass: float
     inertia: float
@@ -62,23 +98,30 @@ class Mass(NamedTuple):
 
 
 class Load(NamedTuple):
+    """A force and a torque, times a factor that `scale` gives against the quantity `by`.
+
+    Without `by` that is the first input. With a `direction` the load acts only while the quantity
+    is rising, or falling.
+    """
+
     link: str
     at: complex = 0j
     force: complex = 0j
     torque: float = 0.0
     scale: tuple[tuple[float, float], ...] = ()
+    by: str = ""
+    direction: str = ""
 
     @property
     def turns(self) -> int:
         """The turns of a crank after which the load repeats."""
-        return (
-            max(1, math.ceil((self.scale[-1][0] - self.scale[0][0]) / 360 - 1e-9))
-            if self.scale
-            else 1
-        )
+        span = self.scale[-1][0] - self.scale[0][0] if self.scale else 0
+        return max(1, math.ceil(span / 360 - 1e-9))
 
 
 class Input(NamedTuple):
+    """A driven joint. Its value is the angle or travel of its second link against its first."""
+
     joint: str
     links: tuple[str, ...]
     speed: float = 1.0
@@ -88,9 +131,26 @@ class Input(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Linkage:
-    """A planar linkage with its dimensions, masses, loads and inputs. Make one with `load` or `from_dict`.
+    """A planar linkage with its dimensions, masses, loads and inputs.
 
-    Its public members are those two, `to_dict`, `to_toml`, `save`, `adjusted`, `name`, `links` and `structure`.
+    Make one with `load` or `from_dict`, which check it. It never changes.
+
+    Attributes:
+        joints: The hinges, points, sliders, slots and meshes, in file order.
+        lengths: The exact distances within links.
+        masses: The masses and inertias of links.
+        loads: The forces and torques on links.
+        inputs: The driven joints.
+        name: A title for plots.
+        gravity: The acceleration of gravity, as x + iy.
+        length_unit: "mm", "cm", "m", or None for any consistent units.
+        axes: The links that name their own x axis.
+        tolerance: How far a coordinate may be off; None if its digits tell.
+
+    Example:
+        >>> import synth
+        >>> synth.Linkage.load("examples/press.toml").links
+        ('ground', 'crank', 'rod', 'ram')
     """
 
     joints: tuple[LinkageJoint, ...]
@@ -101,42 +161,110 @@ class Linkage:
     name: str = ""
     gravity: complex = 0j
     length_unit: str | None = None
+    axes: tuple[LinkAxis, ...] = ()
+    tolerance: float | None = None
 
     @staticmethod
-    def load(source: Source) -> "Linkage":
-        """Read a linkage file or a Pyslvs expression: a path, "-", bytes or an open file."""
-        from synth.formats.linkages.linkage_file import load
+    @public_call
+    def load(source: str | os.PathLike[str] | bytes | IO[Any]) -> "Linkage":
+        """Read a linkage file, or a linkage that another program saved.
 
-        return load(source)
+        Args:
+            source: A path, "-" for standard input, bytes, or an open file.
+
+        Returns:
+            The linkage.
+
+        Raises:
+            InputError: The file cannot be read. The message names the key or line at fault.
+
+        Example:
+            >>> import synth
+            >>> synth.Linkage.load("examples/press.toml").length_unit
+            'mm'
+        """
+        linkage: Linkage = providers.provider("read_linkage")(source)
+        return linkage
 
     @staticmethod
+    @public_call
     def from_dict(tables: Mapping[str, Any]) -> "Linkage":
-        """The linkage of a dictionary with the keys of the file."""
-        from synth.formats.linkages.linkage_file import from_tables
+        """Make a linkage from a dictionary.
 
-        return from_tables(tables, "the linkage", None)
+        Args:
+            tables: The keys of the linkage file, in lists and dictionaries.
+
+        Returns:
+            The linkage.
+
+        Raises:
+            InputError: A key is missing, unknown or has a wrong value.
+
+        Example:
+            >>> import synth
+            >>> hinge = {"links": ["ground", "arm"], "at": [0, 0]}
+            >>> synth.Linkage.from_dict({"joints": {"A": hinge}}).links
+            ('ground', 'arm')
+        """
+        linkage: Linkage = providers.provider("linkage_from_tables")(tables, "the linkage", None)
+        return linkage
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys of the file, in plain lists and dictionaries."""
-        from synth.formats.linkages.linkage_writer import to_tables
+        """Return the keys of the linkage file, in plain lists and dictionaries.
 
-        return to_tables(self)
+        Example:
+            >>> import synth
+            >>> synth.Linkage.load("examples/press.toml").to_dict()["joints"]["A"]
+            {'links': ['ground', 'crank'], 'at': [0, 0]}
+        """
+        tables: dict[str, Any] = providers.provider("linkage_to_tables")(self)
+        return tables
 
     def to_toml(self) -> str:
-        """The text of the linkage file."""
-        from synth.formats.linkages.linkage_writer import to_toml
+        """Return the text of the linkage file.
 
-        return to_toml(self)
+        Example:
+            >>> import synth
+            >>> "[joints]" in synth.Linkage.load("examples/press.toml").to_toml()
+            True
+        """
+        text: str = providers.provider("linkage_to_toml")(self)
+        return text
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the linkage file."""
+        """Write the linkage file.
+
+        Args:
+            path: The file. An old one is replaced only when the new one is whole.
+
+        Raises:
+            InputError: The file cannot be written.
+
+        Example:
+            >>> import synth
+            >>> synth.Linkage.load("examples/press.toml").save("my-press.toml")
+        """
         from synth._base.files import replacing
 
         with replacing(path) as temporary:
             temporary.write_text(self.to_toml(), encoding="utf-8")
 
     def adjusted(self, dimensions: Mapping[str, float]) -> "Linkage":
-        """A copy with other dimensions: `A-B` is a length, `A.x` and `A.y` a drawn point, `S.axis` a guide."""
+        """Return a copy with other dimensions.
+
+        Args:
+            dimensions: Values by name. `A-B` is a length, `A.x` and `A.y` are the coordinates of a
+                drawn point, and `S.axis` is the direction of a guide.
+
+        Raises:
+            InputError: A name is no dimension, or a value is no number or a negative length.
+
+        Example:
+            >>> import synth
+            >>> press = synth.Linkage.load("examples/press.toml").adjusted({"A-B": 80})
+            >>> press.to_dict()["lengths"]["A-B"]
+            80
+        """
         joints, lengths = dict(self.joint), list(self.lengths)
         for name, value in dimensions.items():
             if not is_number(value):
@@ -154,10 +282,22 @@ class Linkage:
         return replace(self, joints=tuple(joints.values()), lengths=tuple(lengths))
 
     def dimension(self, name: str) -> tuple[str, str]:
-        """The two joints of a length, or a joint and its key."""
+        """Split the name of a dimension into the two joints of a length, or a joint and its key.
+
+        Args:
+            name: Such as `A-B`, `D.x` or `S.axis`.
+
+        Raises:
+            InputError: The linkage has no such dimension.
+
+        Example:
+            >>> import synth
+            >>> synth.Linkage.load("examples/press.toml").dimension("S.axis")
+            ('S', 'axis')
+        """
         joint, _, key = name.rpartition(".")
         if joint in self.joint:
-            keys = {HINGE: ("x", "y"), "gear": ()}.get(self.joint[joint].type, ("x", "y", "axis"))
+            keys = {HINGE: ("x", "y"), GEAR: ()}.get(self.joint[joint].type, ("x", "y", "axis"))
             if key not in keys:
                 raise InputError(
                     f"{name} is no dimension; joint {joint} has {', '.join(keys) or 'none'}"
@@ -172,6 +312,7 @@ class Linkage:
 
     @cached_property
     def joint(self) -> Mapping[str, LinkageJoint]:
+        """The joints by name."""
         return {joint.name: joint for joint in self.joints}
 
     @cached_property
@@ -188,12 +329,14 @@ class Linkage:
         joints = [
             [
                 *(number[link] for link in joint.links),
-                joint.type if joint.type in (HINGE, SLIDER) else HIGHER,
+                JOINT_TYPES[joint.type].pair_type,
             ]
             for joint in self.joints
             if len(joint.links) > 1
         ]
         inputs = [[number[link] for link in drive.links] for drive in self.inputs]
+        if any(self.joint[drive.joint].type == SLOT for drive in self.inputs):
+            inputs = []  # the inputs of a structure are pairs of class 5
         return Structure(joints, frame=0, inputs=inputs, names=self.links)  # type: ignore[arg-type]
 
     @property
@@ -223,14 +366,35 @@ def length_ends(key: str, joints: Mapping[str, LinkageJoint]) -> tuple[str, str]
             f"there is no joint {excerpt(unknown)}{did_you_mean(unknown, joints, listing='the joints are')}"
         )
     first, second = (joints[name] for name in found[0])
-    if first is second or "gear" in (first.type, second.type):
+    if first is second or GEAR in (first.type, second.type):
         raise InputError("a length joins two different points")
     if not set(first.links) & set(second.links):
         raise InputError(f"{first.name} and {second.name} are not on one link")
     return first.name, second.name
 
 
+def quantity_names(joints: Iterable[LinkageJoint], moving: Iterable[str]) -> list[str]:
+    """The coordinates, angles and travels that can be an output, or that a load can depend on."""
+    names = [f"{link}.angle" for link in moving]
+    for joint in joints:
+        if joint.type != GEAR:
+            between = ["angle" if joint.type == HINGE else "travel"] * (len(joint.links) == 2)
+            names += [f"{joint.name}.{part}" for part in (*between, "x", "y")]
+    return list(dict.fromkeys(names))
+
+
 def is_number(value: Any) -> bool:
     """Whether a value is a real number of a size that can be worked with."""
     real = isinstance(value, Real) and not isinstance(value, bool)
     return real and bool(abs(value) <= LARGEST)
+
+
+def real_number(value: Any, name: str) -> float:
+    """An argument as a float. Text may have a decimal comma. `name` is for the message."""
+    found = value
+    if isinstance(value, str) and "_" not in value:
+        with suppress(ValueError):
+            found = float(value.replace(",", ".").replace("−", "-"))
+    if not is_number(found):
+        raise InputError(f"{name} must be a number, not {excerpt(value)}")
+    return float(found)

@@ -3,21 +3,16 @@
 import math
 from collections.abc import Sequence
 from itertools import combinations, count, islice
-from typing import Any
 
 import numpy as np
 
-from synth._base.checks import whole
+from synth._base.checks import excerpt, whole
 from synth._base.errors import InputError, WorkError
 from synth._base.notes import note
-from synth.api.planar.source import named_structure
-from synth.formats.structures.assembly import link_names, listing
-from synth.formats.structures.reader import read_one
-from synth.formats.text import Source
 from synth.model.linkage import GROUND, Input, Linkage, LinkageJoint
+from synth.planar.branch import Tracers
 from synth.planar.geometry import Array, Geometry
 from synth.planar.groups import decompose
-from synth.planar.mover import Probes
 from synth.planar.plan import Plan
 from synth.structure.assur import input_sets
 from synth.structure.model import Structure
@@ -37,7 +32,7 @@ def joint_name(number: int) -> str:
 
 def _link_names(structure: Structure) -> list[str]:
     """The user's own names, but for the frame, which a linkage file calls the ground. Link 2 becomes link2."""
-    names = [name.strip() for name in link_names(structure)]
+    names = [name.strip() for name in structure.names or map(str, range(structure.size))]
     if all(name.isdigit() for name in names):
         names = [f"link{name}" for name in names]
     spare = next(name for name in (f"{GROUND}{number}" for number in count(1)) if name not in names)
@@ -110,7 +105,7 @@ class _Search:
             plan.continuation(),
             [number[pair.joint.name] for pair in plan.pairs.values()],
         )
-        self.links = Probes.of(geometry.marks().values()).links
+        self.links = Tracers.of(geometry.marks().values()).links
         self.rest, self.turning = (
             (np.zeros((len(geometry.names), 3)), np.zeros(len(inputs))),
             bool(geometry.turning[0]),
@@ -250,7 +245,11 @@ def _choices(structure: Structure) -> list[tuple[tuple[int, int], ...]]:
 def _check_marks(structure: Structure) -> None:
     if structure.kind == "chains":
         listed = " in `synth dimension`, or take an id from `synth list mechanisms`"
-        hint = f", one of {listing(structure.names)}" if structure.names else listed
+        hint = (
+            f", one of {', '.join(map(excerpt, structure.names[:12]))}"
+            if structure.names
+            else listed
+        )
         raise InputError(
             f"{structure.id} is a chain; only a mechanism or drive can move. Give it a --frame{hint}"
         )
@@ -269,15 +268,9 @@ def _check_marks(structure: Structure) -> None:
         )
 
 
-def dimension(structure: Structure | Source, *, seed: int = 0, **reading: Any) -> Linkage:
-    """A linkage that moves, for a planar mechanism or drive of hinges and sliders. The same seed gives the same one.
-
-    `structure` is an id, a Structure, or a file that `read` takes, with its options, such as `frame` and `inputs`.
-    The crank turns fully if the search finds such dimensions; otherwise it has the widest range found. For a mechanism
-    the inputs are chosen too. Links keep their names, but the frame is `ground` and link N is `linkN`.
-    """
+def find_dimensions(structure: Structure, seed: int) -> Linkage:
+    """A linkage that moves. The crank turns fully if the search finds such dimensions."""
     random = np.random.default_rng(whole(seed, "seed", 0))
-    structure = read_one(named_structure(structure) or structure, **reading)
     check_plane(structure, "dimensioning")
     _check_marks(structure)
     searches = [_Search(structure, inputs, random) for inputs in _choices(structure)]

@@ -1,33 +1,29 @@
 """The speed of a crank over its cycle, and the flywheel that keeps it within an allowed fluctuation."""
 
 import math
-import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 
-from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError, WorkError
 from synth._base.notes import note
-from synth.api.planar import results
-from synth.api.planar.source import LinkageSource, mover_for, real_number, subject_of
-from synth.formats.linkages.load_table import read_curve
-from synth.formats.text import Source
+from synth.model.linkage import real_number
 from synth.planar import loads as loading
+from synth.planar.branch import Branch
 from synth.planar.geometry import Array
-from synth.planar.mover import Mover
 
 METHODS = ("exact", "zakabunin")
 STEPS = 3600  # to a turn
 RPM = math.pi / 30
 
 
-class Flywheel(Mapping[str, Any]):
-    """The figures of `flywheel` by name. `curves` has arrays over the cycle: input, inertia, torque and speed."""
+class FlywheelFigures(Mapping[str, Any]):
+    """The figures of a flywheel by name, and the curves over the cycle that they come from."""
 
+    curves: dict[str, Array]
     _in_si = False
 
     def __init__(self, figures: dict[str, Any], curves: dict[str, Array]) -> None:
@@ -45,18 +41,12 @@ class Flywheel(Mapping[str, Any]):
     def __repr__(self) -> str:
         return f"Flywheel({self._figures})"
 
-    def plot(self, path: str | os.PathLike[str]) -> None:
-        """Draw the reduced inertia and torque and the true speed."""
-        from synth.drawing.linkages.plots import plot_flywheel
 
-        plot_flywheel(self, path)
-
-
-class _Machine:
+class ReducedMachine:
     """A linkage reduced to its crank. Speeds are magnitudes."""
 
-    def __init__(self, mover: Mover) -> None:
-        drive, whole = mover.geometry.linkage.inputs[0], mover.cycle
+    def __init__(self, branch: Branch) -> None:
+        drive, whole = branch.geometry.linkage.inputs[0], branch.cycle
         self.inputs = np.linspace(
             whole.start, whole.end, 1 + STEPS * min(round((whole.end - whole.start) / 360), 50)
         )
@@ -65,13 +55,13 @@ class _Machine:
             abs(drive.speed),
             math.copysign(1, drive.speed),
         )
-        states = mover.states(self.inputs, np.array([[1.0], [0.0]]))
-        self.inertia, self.slope = loading.reduced_inertia(mover.geometry, states)
+        states = branch.states(self.inputs, np.array([[1.0], [0.0]]))
+        self.inertia, self.slope = loading.reduced_inertia(branch.geometry, states)
         self.torque = (
-            loading.power(loading.applied(mover, states, self.inputs), states)
-            * mover.geometry.linkage.metre
+            loading.power(loading.applied(branch, states, self.inputs), states)
+            * branch.geometry.linkage.metre
         )
-        self.in_si, mean = bool(mover.geometry.linkage.length_unit), self.mean(self.torque)
+        self.in_si, mean = bool(branch.geometry.linkage.length_unit), self.mean(self.torque)
         # Weights do no work in a cycle, but leave some rounding.
         self.drive_torque = -mean if abs(mean) > 1e-12 * abs(self.torque).max() else 0.0
         self.work = self.integral(self.torque + self.drive_torque)
@@ -118,13 +108,10 @@ class _Machine:
         )
 
 
-class _Motor:
+class Motor:
     """A drive whose torque depends on its speed."""
 
-    def __init__(self, machine: _Machine, curve: Source | Sequence[Sequence[float]]) -> None:
-        points: Any = curve
-        if not isinstance(curve, list | tuple | np.ndarray):
-            points = read_curve(points, "rpm", "N·m" if machine.in_si else None)
+    def __init__(self, machine: ReducedMachine, points: Any) -> None:
         if len(points) < 2 or any(np.shape(point) != (2,) for point in points):
             raise InputError("a motor needs two or more points [rpm, torque]")
         rpm, self.torques = np.array(
@@ -197,17 +184,17 @@ def _fluctuation(speeds: Array) -> float:
     return float(2 * np.ptp(speeds) / (speeds.max() + speeds.min()))
 
 
-def _machine(mover: Mover) -> _Machine:
-    linkage = mover.geometry.linkage
+def reduced_machine(branch: Branch) -> ReducedMachine:
+    linkage = branch.geometry.linkage
     if len(linkage.inputs) != 1:
         raise InputError(
             f"a flywheel needs a linkage with one input; this has {len(linkage.inputs)}"
         )
-    joint, whole = linkage.inputs[0].joint, mover.cycle
+    joint, whole = linkage.inputs[0].joint, branch.cycle
     if not whole.full_turn or whole.end - whole.start < 360:
         why = (
             f"moves only from {whole.start:.6g} to {whole.end:.6g}"
-            if mover.geometry.turning[0]
+            if branch.geometry.turning[0]
             else "is a slider"
         )
         raise InputError(f"a flywheel needs an input that makes a full turn, but {joint} {why}")
@@ -217,45 +204,16 @@ def _machine(mover: Mover) -> _Machine:
         )
     if not whole.closed:
         note("the motion does not repeat within a few turns, so one turn is taken for its cycle")
-    return _Machine(mover)
+    return ReducedMachine(branch)
 
 
-def flywheel(
-    linkage: LinkageSource,
-    *,
-    delta: float,
-    method: str = "exact",
-    motor: Source | Sequence[Sequence[float]] | None = None,
-    loads: Source | None = None,
-    mode: int | None = None,
-    input: str | Sequence[str] | None = None,
-    seed: int = 0,
-    plot: str | os.PathLike[str] | None = None,
-    db: str | os.PathLike[str] | None = None,
-) -> Flywheel:
-    """The `inertia` to add at the crank so that (ω_max − ω_min) / ω_mean is `delta`.
-
-    The drive is a constant torque at the input's speed, or a `motor`: points or a table of rpm and torque at the crank,
-    which then sets the speed. `method` is "exact" or "zakabunin"; the result has the inertias of both.
-    """
-    delta = real_number(delta, "delta")
-    if not 1e-9 <= delta < 2:
-        raise InputError(
-            f"delta is a share of the mean speed, such as 0.02, above 0 and below 2; it cannot be {delta:g}"
-        )
-    if method not in METHODS:
-        raise InputError(
-            f"there is no method {excerpt(method)}{did_you_mean(method, METHODS, listing='choose from')}"
-        )
-    if motor is not None and method != "exact":
-        raise InputError(
-            "Zakabunin's method assumes a constant driving torque; with a motor use the exact method"
-        )
-    subject = subject_of(linkage, seed=seed, input=input, loads=loads)
-    machine = _machine(mover_for(subject.linkage, mode))
+def size_flywheel(
+    machine: ReducedMachine, motor: Motor | None, delta: float, method: str
+) -> tuple[dict[str, Any], dict[str, Array]]:
+    """The figures and the curves of the flywheel that keeps the fluctuation within `delta`."""
     if motor is None and not machine.speed:
         raise InputError("inputs: a flywheel needs the input's mean speed, which is 0")
-    drive = machine if motor is None else _Motor(machine, motor)
+    drive = motor or machine
     exact = max(0.0, drive.exact(delta))
     approximate = machine.zakabunin(delta) if motor is None else None
     inertia = exact if method == "exact" else approximate
@@ -268,7 +226,7 @@ def flywheel(
         raise WorkError(
             "the crank has no steady cycle with this flywheel; give the crank an inertia"
         )
-    if isinstance(drive, _Motor) and (
+    if isinstance(drive, Motor) and (
         speeds.min() < drive.rates[0] or speeds.max() > drive.rates[-1]
     ):
         note("the speed leaves the motor's curve, whose end is continued as a straight line")
@@ -296,18 +254,4 @@ def flywheel(
         "torque": machine.torque,
         "speed": speeds,
     }
-    result = Flywheel(figures, curves)
-    result._in_si = machine.in_si
-    if plot is not None:
-        result.plot(plot)
-    if db is not None:
-        parameters = {
-            "linkage": subject.linkage.to_dict(),
-            "delta": delta,
-            "method": method,
-            "mode": mode,
-        }
-        if isinstance(drive, _Motor):
-            parameters["motor"] = np.column_stack([drive.rates / RPM, drive.torques])
-        results.attach(db, subject.structure, [("flywheel", parameters, figures)])
-    return result
+    return figures, curves

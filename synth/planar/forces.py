@@ -11,10 +11,20 @@ import numpy as np
 
 from synth._base.errors import WorkError
 from synth._base.notes import note
+from synth.model.linkage import GEAR
 from synth.planar import loads
-from synth.planar.geometry import Array, Geometry, Pair, Row, cross, dot, placed, point_rates
+from synth.planar.branch import Branch, Singularity
+from synth.planar.geometry import (
+    Array,
+    Constraint,
+    Geometry,
+    LinkPair,
+    cross,
+    dot,
+    placed,
+    point_rates,
+)
 from synth.planar.groups import Group
-from synth.planar.mover import Event, Mover
 from synth.structure.pair_types import HINGE, SLIDER
 
 BALANCE = 1e-6
@@ -28,17 +38,17 @@ class Forces(NamedTuple):
     power_error: float
 
 
-class _Batch:
+class _Equilibrium:
     """The equilibrium of some rows. The last axis of a wrench or reaction is the load case; case 0 is the real one."""
 
     def __init__(
-        self, mover: Mover, states: Array, wrenches: Array, rolling: set[str], singular: Array
+        self, branch: Branch, states: Array, wrenches: Array, rolling: set[str], singular: Array
     ) -> None:
-        self.geometry, self.poses, self.rolling = mover.geometry, states[:, :, :3], rolling
-        groups = mover.assembly.groups
+        self.geometry, self.poses, self.rolling = branch.geometry, states[:, :, :3], rolling
+        groups = branch.assembly.groups
         self.wrenches = np.zeros((*wrenches.shape, 1 + sum(group.redundant for group in groups)))
         self.wrenches[..., 0] = wrenches
-        self.cases, self.inputs = 1, np.zeros(len(mover.slopes))
+        self.cases, self.inputs = 1, np.zeros(len(branch.slopes))
         self.reactions: dict[str, Array] = {}
         self.effort = np.zeros(
             len(states)
@@ -46,7 +56,7 @@ class _Batch:
         for number in reversed(range(len(groups))):
             self._pass_on(*self._solve(groups[number], singular[number]))
 
-    def _solve(self, group: Group, singular: Array) -> tuple[list[Row], Array]:
+    def _solve(self, group: Group, singular: Array) -> tuple[list[Constraint], Array]:
         links, count = list(group.links), len(self.poses)
         load = self.wrenches[:, links].copy()
         load[:, :, 2] /= self.geometry.radii[links, None]
@@ -86,7 +96,7 @@ class _Batch:
         self.cases += group.redundant
         return rows, shares
 
-    def _pass_on(self, rows: Sequence[Row], shares: Array) -> None:
+    def _pass_on(self, rows: Sequence[Constraint], shares: Array) -> None:
         metre = self.geometry.linkage.metre
         for row, share in zip(rows, shares.swapaxes(0, 1), strict=True):
             joint, force = row.pair.joint, _by_case(row.force) * share
@@ -123,7 +133,7 @@ def _by_case(value: complex | Array) -> Array:
     return np.asarray(value)[..., None]
 
 
-def _turn_flanks(flanks: dict[Pair, Array], rows: Sequence[Row], shares: Array) -> bool:
+def _turn_flanks(flanks: dict[LinkPair, Array], rows: Sequence[Constraint], shares: Array) -> bool:
     """Teeth can only push. Go over to the other flank wherever they would pull, and say whether any did."""
     turned, noise = False, 1e-10 * abs(shares).max(axis=1)
     for row, share in zip(rows, shares.T, strict=True):
@@ -138,7 +148,7 @@ def _rolling(geometry: Geometry, coefficients: Sequence[Array]) -> set[str]:
     """The meshes that keep their centre distance, so that the motion is the same on either flank."""
     rolling = set()
     for joint in geometry.linkage.joints:
-        if joint.type == "gear":
+        if joint.type == GEAR:
             ends = [
                 (link, geometry.point(joint, link))
                 for link in map(geometry.number.__getitem__, joint.links)
@@ -180,19 +190,19 @@ def _on_frame(name: str, wrenches: Array, states: Array, metre: float) -> dict[s
 
 
 def forces(
-    mover: Mover, goals: Array, inputs: Array, states: Array, crossings: Sequence[Event]
+    branch: Branch, goals: Array, inputs: Array, states: Array, crossings: Sequence[Singularity]
 ) -> Forces:
     """`inputs` are the values that loads are scaled by, and `states` have the true rates."""
-    geometry, linkage, groups = mover.geometry, mover.geometry.linkage, mover.assembly.groups
+    geometry, linkage, groups = branch.geometry, branch.geometry.linkage, branch.assembly.groups
     inertial = loads.inertial(geometry, states)
-    wrenches = loads.applied(mover, states, inputs) + inertial
+    wrenches = loads.applied(branch, states, inputs) + inertial
     coefficients = [
-        mover.states(goals, np.array([speeds, 0 * speeds]))
+        branch.states(goals, np.array([speeds, 0 * speeds]))
         for speeds in np.eye(len(linkage.inputs))
     ]
     singular = np.zeros((len(groups), len(goals)), dtype=bool)
     for at, group in crossings:
-        singular[group] |= abs(goals - at) < AT_CROSSING * mover.unit
+        singular[group] |= abs(goals - at) < AT_CROSSING * branch.unit
     rolling, cases = _rolling(geometry, coefficients), 1 + sum(group.redundant for group in groups)
     size = max(
         1,
@@ -202,7 +212,7 @@ def forces(
     columns = {name: np.empty(len(goals)) for name in _column_order(geometry)}
     effort, indeterminate = np.empty(len(goals)), set()
     for rows in (slice(at, at + size) for at in range(0, len(goals), size)):
-        batch = _Batch(mover, states[rows], wrenches[rows], rolling, singular[:, rows])
+        batch = _Equilibrium(branch, states[rows], wrenches[rows], rolling, singular[:, rows])
         effort[rows] = batch.effort
         for name, reaction in batch.reactions.items():
             columns[name][rows] = reaction[:, 0]
@@ -230,7 +240,7 @@ def forces(
     named = tuple(name for name in columns if name in indeterminate)
     columns = {name: values for name, values in columns.items() if name not in indeterminate}
     _tell(
-        mover,
+        branch,
         named,
         cases - 1,
         goals[singular.any(axis=0)] if np.isnan(list(columns.values())).any() else goals[:0],
@@ -241,7 +251,7 @@ def forces(
     return Forces(columns, named, power_error)
 
 
-def _tell(mover: Mover, indeterminate: Sequence[str], redundant: int, crossings: Array) -> None:
+def _tell(branch: Branch, indeterminate: Sequence[str], redundant: int, crossings: Array) -> None:
     if indeterminate:
         note(
             f"the linkage has {redundant} redundant constraint{'s' * (redundant > 1)}, so these reactions are "
@@ -249,6 +259,6 @@ def _tell(mover: Mover, indeterminate: Sequence[str], redundant: int, crossings:
         )
     if len(crossings):
         note(
-            f"at input {'; '.join(map(mover.text, crossings[:6]))} branches cross and the reactions are "
+            f"at input {'; '.join(map(branch.text, crossings[:6]))} branches cross and the reactions are "
             "indeterminate, so their cells are empty"
         )

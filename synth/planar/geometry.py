@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synth._base.errors import InputError
-from synth.model.linkage import Length, Linkage, LinkageJoint
+from synth.model.linkage import GEAR, Length, Linkage, LinkageJoint
 from synth.planar.shapes import Shape, lengths_of, shape_of
 from synth.structure.pair_types import HINGE, SLIDER
 
@@ -20,7 +20,7 @@ Array: TypeAlias = NDArray[Any]
 MAX_LINKS = 200
 
 
-class Pair(NamedTuple):
+class LinkPair(NamedTuple):
     """Two links of a joint, and the number of the input between them, or -1."""
 
     joint: LinkageJoint
@@ -29,10 +29,10 @@ class Pair(NamedTuple):
     input: int = -1
 
 
-class Row(NamedTuple):
+class Constraint(NamedTuple):
     """An equation of a pair. Its gradient is `force` on b at `at_b`, the opposite on a at `at_a`, and two couples."""
 
-    pair: Pair
+    pair: LinkPair
     error: Any
     force: Any
     at_a: Any
@@ -88,7 +88,7 @@ class Geometry:
             [(shape.origin.real, shape.origin.imag, shape.angle) for shape in self.shapes]
         )
         reaches = [max(map(abs, shape.points.values()), default=0.0) for shape in self.shapes[1:]]
-        drawn = np.array([joint.at for joint in linkage.joints if joint.type != "gear"])
+        drawn = np.array([joint.at for joint in linkage.joints if joint.type != GEAR])
         self.size = float(max(np.ptp(drawn.real), np.ptp(drawn.imag), *reaches)) or 1.0
         self.radii = np.array(
             [
@@ -108,9 +108,7 @@ class Geometry:
 
     def parts_in(self, linkage: Linkage, link: int) -> tuple[list[LinkageJoint], list[Length]]:
         """The joints and lengths that shape a link in this linkage, or in an adjusted copy of it."""
-        joints = [
-            linkage.joint[joint.name] for joint in self.joints_of[link] if joint.type != "gear"
-        ]
+        joints = [linkage.joint[joint.name] for joint in self.joints_of[link] if joint.type != GEAR]
         return joints, lengths_of(self.names[link], linkage.lengths, linkage.joint)
 
     def with_shapes(self, shapes: Mapping[int, Shape], axes: Mapping[str, float]) -> "Geometry":
@@ -132,7 +130,7 @@ class Geometry:
     def set_meshes(self, poses: Array) -> None:
         """Take the centre distances in these poses as those at which the meshes have their stated pressure angles."""
         for joint in self.linkage.joints:
-            if joint.type == "gear":
+            if joint.type == GEAR:
                 a, b = (self.number[link] for link in joint.links)
                 centres = [placed(poses, link, self.point(joint, link)) for link in (a, b)]
                 self.centre_distances[joint.name] = float(abs(centres[1] - centres[0]))
@@ -143,19 +141,17 @@ class Geometry:
 
     def point(self, joint: LinkageJoint, link: int) -> complex:
         name = (
-            joint.centres[joint.links.index(self.names[link])]
-            if joint.type == "gear"
-            else joint.name
+            joint.centres[joint.links.index(self.names[link])] if joint.type == GEAR else joint.name
         )
         return self.shapes[link].points[name]
 
-    def vectors(self, pair: Pair) -> tuple[complex, complex, complex, complex]:
+    def vectors(self, pair: LinkPair) -> tuple[complex, complex, complex, complex]:
         """The pair's point in each link, and its guide's direction in each; for a mesh, base radii and flank."""
         joint, a, b, _ = pair
         points = self.point(joint, a), self.point(joint, b)
         if joint.type == HINGE:
             return *points, 1, 1
-        if joint.type == "gear":
+        if joint.type == GEAR:
             base = self.centre_distances[joint.name] * math.cos(math.radians(joint.pressure_angle))
             return *points, complex(*joint.teeth) * base / sum(joint.teeth), joint.flank
         return *points, self.direction(joint, a), self.direction(joint, b)
@@ -173,7 +169,7 @@ class Geometry:
         """The link and point that each joint's columns follow: for a guide, those of its block or pin."""
         marks = {}
         for joint in self.linkage.joints:
-            if joint.type != "gear":
+            if joint.type != GEAR:
                 link = min(map(self.number.__getitem__, joint.links[joint.type != HINGE :]))
                 marks[joint.name] = link, self.point(joint, link)
         return marks
@@ -190,16 +186,16 @@ class Geometry:
         speeds = np.array([drive.speed for drive in self.linkage.inputs], dtype=float)
         return np.array(speeds / speeds[0] if speeds[0] else np.eye(len(speeds))[0])
 
-    def input_pair(self, at: int) -> Pair:
+    def input_pair(self, at: int) -> LinkPair:
         drive = self.linkage.inputs[at]
-        return Pair(
+        return LinkPair(
             self.linkage.joint[drive.joint],
             self.number[drive.links[0]],
             self.number[drive.links[1]],
             at,
         )
 
-    def pairs(self, links: Collection[int], known: Collection[int]) -> list[Pair]:
+    def pairs(self, links: Collection[int], known: Collection[int]) -> list[LinkPair]:
         """The pairs that join some links to each other and to the known ones. A compound hinge gives a tree of them."""
         pairs = []
         for joint in {
@@ -216,26 +212,28 @@ class Geometry:
                 self.input_pair(self.input_of[joint.name]) if joint.name in self.input_of else None
             )
             if len(joint.links) == 2:
-                pairs.append(driven or Pair(joint, *members))
+                pairs.append(driven or LinkPair(joint, *members))
                 continue
             hub = min(members, key=lambda link: (link not in known, link))
             rest = [link for link in members if link != hub and link not in known]
             if driven and {driven.a, driven.b} <= set(members) and {driven.a, driven.b} & set(rest):
                 pairs.append(driven)
                 rest.remove(driven.b if driven.b in rest else driven.a)
-            pairs.extend(Pair(joint, hub, link) for link in rest)
+            pairs.extend(LinkPair(joint, hub, link) for link in rest)
         return pairs
 
-    def rows(self, pair: Pair, poses: Array, inputs: Array | None, flank: Any = None) -> list[Row]:
+    def rows(
+        self, pair: LinkPair, poses: Array, inputs: Array | None, flank: Any = None
+    ) -> list[Constraint]:
         """A pair's equations; that of its input comes last, unless `inputs` is None. A mesh's error counts as 0."""
         on_a, on_b, along_a, along_b = self.vectors(pair)
         at_a, at_b = placed(poses, pair.a, on_a), placed(poses, pair.b, on_b)
         gap, kind, size = at_b - at_a, pair.joint.type, self.size
-        if kind == "gear":
+        if kind == GEAR:
             cosine = np.minimum((along_a.real + along_a.imag) / abs(gap), 1)
             sine = np.sqrt(1 - cosine**2) * (along_b.real if flank is None else flank)
             return [
-                Row(
+                Constraint(
                     pair,
                     0.0,
                     gap / abs(gap) * (sine - 1j * cosine),
@@ -248,19 +246,22 @@ class Geometry:
         turn = poses[..., pair.b, 2] - poses[..., pair.a, 2]
         value = None if inputs is None or pair.input < 0 else inputs[pair.input]
         if kind == HINGE:
-            rows = [Row(pair, gap.real, 1 + 0j, at_a, at_b), Row(pair, gap.imag, 1j, at_a, at_b)]
+            rows = [
+                Constraint(pair, gap.real, 1 + 0j, at_a, at_b),
+                Constraint(pair, gap.imag, 1j, at_a, at_b),
+            ]
             if value is not None:
                 rows.append(
-                    Row(
+                    Constraint(
                         pair, size * wrapped(turn - value), 0j, at_a, at_b, -size, size, drives=True
                     )
                 )
             return rows
         along = np.exp(1j * poses[..., pair.a, 2]) * along_a
-        rows = [Row(pair, cross(along, gap), 1j * along, at_a, at_b, -dot(along, gap))]
+        rows = [Constraint(pair, cross(along, gap), 1j * along, at_a, at_b, -dot(along, gap))]
         if kind == SLIDER:
             rows.append(
-                Row(
+                Constraint(
                     pair,
                     size * wrapped(turn + cmath.phase(along_b / along_a)),
                     0j,
@@ -272,16 +273,18 @@ class Geometry:
             )
         if value is not None:
             rows.append(
-                Row(
+                Constraint(
                     pair, dot(along, gap) - value, along, at_a, at_b, cross(along, gap), drives=True
                 )
             )
         return rows
 
-    def all_rows(self, pairs: Iterable[Pair], poses: Array, inputs: Array | None) -> list[Row]:
+    def all_rows(
+        self, pairs: Iterable[LinkPair], poses: Array, inputs: Array | None
+    ) -> list[Constraint]:
         return [row for pair in pairs for row in self.rows(pair, poses, inputs)]
 
-    def jacobian(self, rows: Sequence[Row], poses: Array, links: Sequence[int]) -> Array:
+    def jacobian(self, rows: Sequence[Constraint], poses: Array, links: Sequence[int]) -> Array:
         """Three columns for each link: x, y, and its angle times its radius."""
         matrix = np.zeros((*poses.shape[:-2], len(rows), 3 * len(links)))
         column = {link: 3 * at for at, link in enumerate(links)}

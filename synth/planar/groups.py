@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.planar.geometry import Array, Geometry, Pair, Row
+from synth.model.linkage import GEAR, LOWER_PAIRS
+from synth.planar.geometry import Array, Constraint, Geometry, LinkPair
 
 SINGULAR = 1e-5
 
@@ -15,16 +16,18 @@ class Group(NamedTuple):
     """A least set of links that the inputs and the links before it hold still."""
 
     links: tuple[int, ...]
-    pairs: tuple[Pair, ...]
+    pairs: tuple[LinkPair, ...]
 
     @property
     def redundant(self) -> int:
-        rows = sum((2 if pair.joint.type in "RP" else 1) + (pair.input >= 0) for pair in self.pairs)
+        rows = sum(
+            (2 if pair.joint.type in LOWER_PAIRS else 1) + (pair.input >= 0) for pair in self.pairs
+        )
         return rows - 3 * len(self.links)
 
     @property
     def meshed(self) -> bool:
-        return any(pair.joint.type == "gear" for pair in self.pairs)
+        return any(pair.joint.type == GEAR for pair in self.pairs)
 
 
 def decompose(geometry: Geometry, poses: Array) -> tuple[list[Group], list[int]]:
@@ -34,7 +37,7 @@ def decompose(geometry: Geometry, poses: Array) -> tuple[list[Group], list[int]]
     inputs = np.zeros(len(geometry.units))
 
     @cache
-    def rows_of(pair: Pair) -> list[Row]:
+    def rows_of(pair: LinkPair) -> list[Constraint]:
         return geometry.rows(pair, poses, inputs)
 
     def held(links: Sequence[int]) -> list[int]:

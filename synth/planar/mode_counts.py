@@ -1,26 +1,19 @@
 """The number of complex assembly modes of a structure in general position."""
 
 import math
-import os
 
 import numpy as np
 
 from synth._base.errors import InputError
-from synth.api.planar import results
-from synth.api.planar.source import LinkageSource, named_structure, subject_of
 from synth.planar.dimensions import check_plane, sketched
 from synth.planar.geometry import Geometry
 from synth.planar.groups import decompose
 from synth.planar.modes import complex_count
+from synth.structure.model import Structure
 
 
-def complex_modes(structure: LinkageSource, *, db: str | os.PathLike[str] | None = None) -> int:
-    """How many assembly modes a truss, a group, or a drive with its inputs held has, real and complex together.
-
-    This bounds the real ones for all dimensions. A linkage stands for its structure. With `db` the number is attached
-    to that catalogue, as `modes.complex`.
-    """
-    entry = named_structure(structure) or subject_of(structure).structure
+def count_modes(entry: Structure) -> int:
+    """The greatest count on which two random sets of dimensions agree."""
     check_plane(entry, "counting modes")
     framed = entry if entry.frame is not None else entry.replace(frame=0)
     counts = []
@@ -40,6 +33,4 @@ def complex_modes(structure: LinkageSource, *, db: str | os.PathLike[str] | None
         )
         if counts.count(max(counts)) == 2:
             break
-    if db is not None:
-        results.attach(db, entry, [("modes", {}, {"complex": max(counts)})])
     return max(counts)

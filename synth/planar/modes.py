@@ -15,7 +15,8 @@ import numpy as np
 from synth._base.errors import InputError, WorkError
 from synth._base.progress import task
 from synth._ext.homotopy import Tracker
-from synth.planar.geometry import Array, Geometry, Pair, placed
+from synth.model.linkage import GEAR
+from synth.planar.geometry import Array, Geometry, LinkPair, placed
 from synth.planar.groups import Group
 from synth.structure.pair_types import HINGE, SLIDER
 
@@ -27,12 +28,12 @@ def relax(
     geometry: Geometry,
     poses: Array,
     links: Sequence[int],
-    pairs: Sequence[Pair],
+    pairs: Sequence[LinkPair],
     inputs: Array | None,
     unturned: Collection[int] = (),
 ) -> Array | None:
     """Close the pairs, but for meshes, by small moves of some links (Levenberg, Marquardt); None if that fails."""
-    pairs = [pair for pair in pairs if pair.joint.type != "gear"]
+    pairs = [pair for pair in pairs if pair.joint.type != GEAR]
     scale = np.column_stack([np.ones((len(links), 2)), 1 / geometry.radii[list(links)]])
     damping, rows = 1e-3, geometry.all_rows(pairs, poses, inputs)
     errors = np.array([row.error for row in rows])
@@ -62,14 +63,12 @@ def relax(
 
 def relax_group(geometry: Geometry, group: Group, poses: Array, inputs: Array) -> Array | None:
     """Close a group; if possible without turning its wheels, whose angles are the phases of its meshes."""
-    wheels = {
-        link for pair in group.pairs if pair.joint.type == "gear" for link in (pair.a, pair.b)
-    }
+    wheels = {link for pair in group.pairs if pair.joint.type == GEAR for link in (pair.a, pair.b)}
     closed = relax(geometry, poses, group.links, group.pairs, inputs, wheels) if wheels else None
     return relax(geometry, poses, group.links, group.pairs, inputs) if closed is None else closed
 
 
-class _System:
+class _IsotropicSystem:
     """The equations of a group on links that are already in place."""
 
     def __init__(self, geometry: Geometry, group: Group, poses: Array, inputs: Array) -> None:
@@ -207,11 +206,11 @@ def _distinct(points: Array) -> Array:
 
 def loops_of(group: Group) -> int:
     """How many loops the group's hinges and guides close."""
-    return sum(pair.joint.type != "gear" for pair in group.pairs) - len(group.links)
+    return sum(pair.joint.type != GEAR for pair in group.pairs) - len(group.links)
 
 
 def complex_count(geometry: Geometry, group: Group, poses: Array, inputs: Array) -> int:
-    return len(_System(geometry, group, poses, inputs).solutions()[0])
+    return len(_IsotropicSystem(geometry, group, poses, inputs).solutions()[0])
 
 
 def real_modes(geometry: Geometry, group: Group, poses: Array, inputs: Array) -> list[Array]:
@@ -219,7 +218,7 @@ def real_modes(geometry: Geometry, group: Group, poses: Array, inputs: Array) ->
     if group.meshed:
         guesses = [poses]
     else:
-        system = _System(geometry, group, poses, inputs)
+        system = _IsotropicSystem(geometry, group, poses, inputs)
         x, y = np.split(np.concatenate(system.solutions()), 2, axis=1)
         real = np.linalg.norm(y - x.conj(), axis=1) <= 0.02 * np.linalg.norm(x, axis=1)
         guesses = [system.poses_of(point) for point in ((x + y.conj()) / 2)[real]]

@@ -1,22 +1,22 @@
 """The result of an analysis: columns of NumPy arrays."""
 
 import math
-import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from synth._base.checks import did_you_mean
 from synth.model.linkage import Linkage
+from synth.planar.branch import Branch, Samples
 from synth.planar.forces import Forces, forces
 from synth.planar.geometry import Array, point_rates
-from synth.planar.mover import Mover, Samples
 
 SMOOTH = 37  # rows that are enough for a path or an animation
 
 
-class Motion(Mapping[str, Array]):
+class MotionTable(Mapping[str, Array]):
     """The columns of `analyze` by name, each an array with a number for each row. `dict(motion)` holds them all.
 
     Velocities and accelerations are worked out when the first of them is asked for.
@@ -32,14 +32,15 @@ class Motion(Mapping[str, Array]):
     redundant: int
     """The number of redundant constraints."""
 
-    def __init__(self, mover: Mover, goals: Array, inputs: Array, samples: Samples) -> None:
+    def __init__(self, mover: Branch, goals: Array, inputs: Array, samples: Samples) -> None:
         """`inputs` has a column for each input. `samples` follow the geometry's marks."""
-        geometry, groups = mover.geometry, mover.assembly.groups
-        self._mover, self._goals, self.linkage = mover, goals, geometry.linkage
+        branch = mover  # the name of the argument is released
+        geometry, groups = branch.geometry, branch.assembly.groups
+        self._branch, self._goals, self.linkage = branch, goals, geometry.linkage
         self.groups = tuple(tuple(geometry.names[link] for link in group.links) for group in groups)
         self.redundant = sum(group.redundant for group in groups)
         self.limits, self.crossings = (
-            tuple(float(mover.inputs_at(event.at)[0] / geometry.units[0]) for event in events)
+            tuple(float(branch.inputs_at(event.at)[0] / geometry.units[0]) for event in events)
             for events in (samples.limits, samples.crossings)
         )
         first = inputs[:, 0] if self.linkage.inputs else goals
@@ -61,13 +62,13 @@ class Motion(Mapping[str, Array]):
                 self._columns[f"{name}.{key}"] = partial(self._link_part, link, part)
         self._forces: Forces | None = None
         if self.linkage.masses or self.linkage.loads:
-            self._forces = forces(mover, goals, first, self._states, samples.crossings)
+            self._forces = forces(branch, goals, first, self._states, samples.crossings)
             self._columns |= self._forces.columns
 
     @property
     def full_turn(self) -> bool:
         """Whether the first input is a crank."""
-        return bool(self.linkage.inputs) and self._mover.cycle.full_turn
+        return bool(self.linkage.inputs) and self._branch.cycle.full_turn
 
     @property
     def indeterminate(self) -> tuple[str, ...]:
@@ -88,19 +89,19 @@ class Motion(Mapping[str, Array]):
 
     @cached_property
     def _states(self) -> Array:
-        return self._mover.states(self._goals, self._rates)
+        return self._branch.states(self._goals, self._rates)
 
-    def _film(self, most: int) -> tuple[Array, Array]:
+    def _poses_to_draw(self, most: int) -> tuple[Array, Array]:
         """Inputs and poses from the first row to the last, for a picture. Too few rows are filled in."""
         first, last = self._goals[[0, -1]]
-        turns = round(abs(last - first) / self._mover.unit / math.tau)
+        turns = round(abs(last - first) / self._branch.unit / math.tau)
         count = (
             len(self._goals)
             if len(self._goals) >= SMOOTH or first == last
             else 360 * max(1, turns) + 1
         )
         count = min(count, most)
-        poses = self._mover.states(np.linspace(first, last, count), self._rates)[:, :, :3]
+        poses = self._branch.states(np.linspace(first, last, count), self._rates)[:, :, :3]
         return np.linspace(self["input"][0], self["input"][-1], count), poses
 
     def _point_rate(self, mark: tuple[int, complex], part: int) -> Array:
@@ -133,14 +134,8 @@ class Motion(Mapping[str, Array]):
     def __repr__(self) -> str:
         return f"<Motion of {self.linkage.name!r}: {len(self._goals)} rows, {len(self)} columns>"
 
-    def plot(self, path: str | os.PathLike[str], *, columns: Sequence[str] | None = None) -> None:
-        """Draw the linkage with its paths, and diagrams of some columns, to a .png, .svg or .pdf file."""
-        from synth.drawing.linkages.plots import plot_motion
 
-        plot_motion(self, path, columns)
-
-    def animate(self, path: str | os.PathLike[str]) -> None:
-        """Write an animation: a self-contained .html page, or a .gif."""
-        from synth.drawing.linkages.animation import animate
-
-        animate(self, path)
+def reactions(motion: MotionTable) -> dict[str, Any]:
+    """The magnitude of each force that is known in full: in the pairs, and on the frame."""
+    names = [name[:-3] for name in motion if name.endswith(".fx") and f"{name[:-3]}.fy" in motion]
+    return {name: np.hypot(motion[f"{name}.fx"], motion[f"{name}.fy"]) for name in names}

@@ -6,18 +6,19 @@ import numpy as np
 
 from synth._base.errors import InputError
 from synth._ext.continuation import Continuation
-from synth.planar.geometry import Array, Geometry, Pair
+from synth.model.linkage import GEAR, LOWER_PAIRS, SLOT
+from synth.planar.geometry import Array, Geometry, LinkPair
 from synth.planar.groups import Group
 from synth.structure.pair_types import HINGE, SLIDER
 
-KINDS = {HINGE: 0, SLIDER: 1, "slot": 2, "gear": 3}
+KINDS = {HINGE: 0, SLIDER: 1, SLOT: 2, GEAR: 3}
 FORMS = {"RRR": 1, "RRP": 2, "RPR": 3, "PRP": 4, "RPP": 5}
 
 
 class Plan:
     def __init__(self, geometry: Geometry, groups: Sequence[Group]) -> None:
         self.size, self.inputs, self.links = geometry.size, len(geometry.units), len(geometry.names)
-        self.pairs: dict[int, Pair] = {}  # by row of the table; the rows of carriages have none
+        self.pairs: dict[int, LinkPair] = {}  # by row of the table; the rows of carriages have none
         self.carriages: list[int] = []  # the links that stand on one
         self._rows: list[tuple[int, ...]] = []
         self._constants: list[tuple[complex, ...]] = []
@@ -32,14 +33,14 @@ class Plan:
             known.update(group.links)
         self._tables = np.array(self._rows, dtype=np.intc), np.array(spans, dtype=np.intc)
 
-    def _add(self, pair: Pair, parent: int) -> None:
+    def _add(self, pair: LinkPair, parent: int) -> None:
         sense = 1 if parent == pair.a else -1
         pair = pair if sense > 0 else pair._replace(a=pair.b, b=pair.a)
         self.pairs[len(self._rows)] = pair
         self._rows.append((KINDS[pair.joint.type], pair.a, pair.b, pair.input, sense))
         self._constants.append((0, 0, 1, 1))
 
-    def _dyad(self, group: Group) -> tuple[int, list[Pair]] | None:
+    def _dyad(self, group: Group) -> tuple[int, list[LinkPair]] | None:
         if (
             len(group.links) != 2
             or len(group.pairs) != 3
@@ -67,14 +68,14 @@ class Plan:
                 return form, [inner._replace(a=links[0], b=links[1])]
         return None
 
-    def _tree(self, geometry: Geometry, group: Group, known: set[int]) -> list[Pair]:
+    def _tree(self, geometry: Geometry, group: Group, known: set[int]) -> list[LinkPair]:
         """Mount each link, by an input if possible and else as near the ground as possible. Return the other pairs."""
         depth, rest = dict.fromkeys(known, 1) | {0: 0}, list(group.pairs)
         for _ in group.links:
             reaching = [
                 pair
                 for pair in rest
-                if pair.joint.type in "RP" and (pair.a in depth) != (pair.b in depth)
+                if pair.joint.type in LOWER_PAIRS and (pair.a in depth) != (pair.b in depth)
             ]
             if not reaching:
                 link = next(link for link in group.links if link not in depth)

@@ -1,42 +1,38 @@
 """Cycle figures over a grid of one or two dimensions, and along a level line of one of them."""
 
 import math
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from itertools import product
 
 import numpy as np
 
-from synth._base.checks import did_you_mean, excerpt, whole
+from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError, SynthError, WorkError
 from synth._base.progress import task
-from synth.api.planar.source import LinkageSource, mover_for, real_number, subject_of
-from synth.model.linkage import GROUND, Length
-from synth.planar.figures import Gauge
+from synth.model.linkage import GEAR, GROUND, Length, real_number
+from synth.planar.branch import Branch
+from synth.planar.figures import CycleAnalysis
 from synth.planar.geometry import Array
-from synth.planar.mover import Mover
 from synth.planar.shapes import Shape, shape_of
 
-MAX_CELLS = 100_000
 OK, OPEN, ROCKS = "ok", "does not assemble", "no full turn"
-Ranges = Mapping[str, Sequence[float]] | Sequence[str] | str
 
 
-class _Designs:
+class SweptDesigns:
     """The linkages that differ from one in a few dimensions, on its assembly mode."""
 
-    def __init__(self, mover: Mover, gauge: Gauge, names: Sequence[str]) -> None:
-        self.base, self.gauge, self.names, self.goals = (
-            mover,
-            gauge,
+    def __init__(self, branch: Branch, analysis: CycleAnalysis, names: Sequence[str]) -> None:
+        self.base, self.analysis, self.names, self.goals = (
+            branch,
+            analysis,
             names,
-            gauge.goals(mover.cycle),
+            analysis.goals(branch.cycle),
         )
-        geometry, linkage = mover.geometry, mover.geometry.linkage
+        geometry, linkage = branch.geometry, branch.geometry.linkage
         self.ratio, drawn = (
-            gauge.names.index("time_ratio"),
-            gauge.measure(mover, self.goals, mover.cycle),
+            analysis.names.index("time_ratio"),
+            analysis.measure(branch, self.goals, branch.cycle),
         )
         self.returns = drawn is not None and not math.isnan(drawn[self.ratio])
         self.drawn: list[float] = []
@@ -73,12 +69,12 @@ class _Designs:
         self._keys = [linkage.dimension(name) for name in names]
         self._rows = [
             row
-            for row, pair in mover.plan.pairs.items()
+            for row, pair in branch.plan.pairs.items()
             if self.shaped_by.keys() & {pair.a, pair.b}
             or pair.joint.name in self.guides
-            or pair.joint.type == "gear"
+            or pair.joint.type == GEAR
         ]
-        self._shape, self._continuation = cache(self._new_shape), mover.plan.continuation()
+        self._shape, self._continuation = cache(self._new_shape), branch.plan.continuation()
 
     def _new_shape(self, link: int, *values: float) -> Shape:
         joints, lengths = self._parts[link]
@@ -97,9 +93,9 @@ class _Designs:
         return shape_of(self.base.geometry.names[link], joints, lengths)
 
     def measure(
-        self, values: Sequence[float], near: Mover
-    ) -> tuple[str, list[float] | None, Mover | None]:
-        """The status and figures of a design, and its mover. Its mode is carried over from the design `near`."""
+        self, values: Sequence[float], near: Branch
+    ) -> tuple[str, list[float] | None, Branch | None]:
+        """The status and figures of a design, and its branch. Its mode is carried over from the design `near`."""
         try:
             shapes = {
                 link: self._shape(link, *(values[at] for at in ats))
@@ -107,27 +103,27 @@ class _Designs:
             }
             axes = {name: values[at] for name, at in self.guides.items()}
             continuation, span = self._continuation, self.base.cycle
-            mover = near.reshaped(
+            branch = near.reshaped(
                 self.base.geometry.with_shapes(shapes, axes), self._rows, continuation
             )
-            if mover is None:
+            if branch is None:
                 return OPEN, None, None
             figures = (
-                self.gauge.measure(mover, self.goals, span, continuation)
+                self.analysis.measure(branch, self.goals, span, continuation)
                 if span.full_turn
                 else None
             )
             # An output that did not come back, as it does in the drawn design, may have a cycle of several turns.
             if not span.full_turn or (figures and self.returns and math.isnan(figures[self.ratio])):
-                figures = self.gauge.measure(
-                    mover, self.gauge.goals(mover.cycle), mover.cycle, continuation
+                figures = self.analysis.measure(
+                    branch, self.analysis.goals(branch.cycle), branch.cycle, continuation
                 )
         except SynthError:  # lengths that make no triangle, or a linkage that is locked
             return OPEN, None, None
-        return OK if figures else ROCKS, figures, mover
+        return OK if figures else ROCKS, figures, branch
 
 
-class Sweep(Mapping[str, Array]):
+class DesignGrid(Mapping[str, Array]):
     """The columns of `sweep` by name: the dimensions, `status` and the figures. Each has the shape of the grid.
 
     A figure is NaN where the design is infeasible, or where it does not apply.
@@ -136,38 +132,38 @@ class Sweep(Mapping[str, Array]):
     dimensions: tuple[str, ...]
     output: str
 
-    def __init__(self, designs: _Designs, axes: Sequence[Array]) -> None:
+    def __init__(self, designs: SweptDesigns, axes: Sequence[Array]) -> None:
         self._designs, self._axes = designs, axes
-        self.dimensions, self.output = tuple(designs.names), designs.gauge.output.name
+        self.dimensions, self.output = tuple(designs.names), designs.analysis.output.name
         shape = tuple(map(len, axes))
         status, figures = (
             np.empty(shape, dtype=object),
-            np.full((*shape, len(designs.gauge.names)), np.nan),
+            np.full((*shape, len(designs.analysis.names)), np.nan),
         )
         home = [
             int(abs(axis - drawn).argmin()) for axis, drawn in zip(axes, designs.drawn, strict=True)
         ]
         cells = sorted(product(*map(range, shape)), key=lambda cell: math.dist(cell, home))
         values = [axis.tolist() for axis in axes]
-        self._movers: dict[tuple[int, ...], Mover] = {}
+        self._branches: dict[tuple[int, ...], Branch] = {}
         with task("Sweeping", total=len(cells)) as advance:
             for cell in cells:
                 point = [axis[at] for axis, at in zip(values, cell, strict=True)]
-                status[cell], found, mover = designs.measure(point, self._near(cell))
-                if found and mover:
-                    figures[cell], self._movers[cell] = found, mover
+                status[cell], found, branch = designs.measure(point, self._near(cell))
+                if found and branch:
+                    figures[cell], self._branches[cell] = found, branch
                 advance(1)
         self._columns: dict[str, Array] = dict(
             zip(designs.names, np.meshgrid(*axes, indexing="ij"), strict=True)
         )
         self._columns |= {"status": status} | dict(
-            zip(designs.gauge.names, np.moveaxis(figures, -1, 0), strict=True)
+            zip(designs.analysis.names, np.moveaxis(figures, -1, 0), strict=True)
         )
 
-    def _near(self, cell: tuple[int, ...]) -> Mover:
+    def _near(self, cell: tuple[int, ...]) -> Branch:
         for axis, way in product(range(len(cell)), (-1, 1)):
-            if mover := self._movers.get((*cell[:axis], cell[axis] + way, *cell[axis + 1 :])):
-                return mover
+            if branch := self._branches.get((*cell[:axis], cell[axis] + way, *cell[axis + 1 :])):
+                return branch
         return self._designs.base
 
     def __getitem__(self, name: str) -> Array:
@@ -180,12 +176,12 @@ class Sweep(Mapping[str, Array]):
         return len(self._columns)
 
     def _figure(self, name: str) -> str:
-        gauge = self._designs.gauge
+        analysis = self._designs.analysis
         if name in ("stroke", "swing"):
-            return gauge.span
-        if name not in gauge.names:
+            return analysis.span
+        if name not in analysis.names:
             raise InputError(
-                f"there is no figure {excerpt(name)}{did_you_mean(name, gauge.names, listing='choose from')}"
+                f"there is no figure {excerpt(name)}{did_you_mean(name, analysis.names, listing='choose from')}"
             )
         return name
 
@@ -225,7 +221,7 @@ class Sweep(Mapping[str, Array]):
                 else "no design has that figure"
             )
             raise WorkError(f"{figure} is nowhere {level:g} on this grid: {span}")
-        names = ["line", *self.dimensions, *self._designs.gauge.names]
+        names = ["line", *self.dimensions, *self._designs.analysis.names]
         return {
             name: np.array(column)
             for name, column in zip(names, zip(*rows, strict=True), strict=True)
@@ -243,7 +239,7 @@ class Sweep(Mapping[str, Array]):
             np.array([axis[at] for axis, at in zip(self._axes, cell, strict=True)])
             for cell in cells
         )
-        column = self._designs.gauge.names.index(figure)
+        column = self._designs.analysis.names.index(figure)
 
         def design(part: float) -> list[float]:
             values = (low + part * (high - low)).tolist()
@@ -267,72 +263,3 @@ class Sweep(Mapping[str, Array]):
             if abs(miss(part)) <= 1e-4 * max(abs(miss(0)), abs(miss(1)), 1e-4)
             else None
         )
-
-    def plot(
-        self,
-        path: str | os.PathLike[str],
-        *,
-        figures: Sequence[str] | None = None,
-        trace: Mapping[str, Array] | None = None,
-    ) -> None:
-        """Draw curves, or maps of level lines, of some figures; with a result of `trace`, also the figures along it."""
-        from synth.drawing.linkages.plots import plot_sweep
-
-        names = figures or ("stroke", "time_ratio", "dwell", "pressure_angle")
-        plot_sweep(self, path, [self._figure(name) for name in names], trace)
-
-
-def _axes(vary: Ranges) -> dict[str, Array]:
-    if isinstance(vary, Mapping):
-        entries: list[tuple[str, Sequence[float | str]]] = list(vary.items())
-    else:
-        parts = [str(text).rpartition("=") for text in ([vary] if isinstance(vary, str) else vary)]
-        entries = [(name.strip() or span, span.split(":")) for name, _, span in parts]
-    if not 1 <= len(entries) <= 2 or len(
-        {frozenset(str(name).split("-")) for name, _ in entries}
-    ) < len(entries):
-        raise InputError("vary one dimension, or two different ones")
-    spans = {}
-    for name, span in entries:
-        if not isinstance(span, Sequence | np.ndarray) or len(span) != 3:
-            raise InputError(
-                f"vary {excerpt(name)}: give a name with a low end, a high end and a count, as A-B=10:20:11"
-            )
-        low, high, count = (real_number(value, f"each number of {name}") for value in span)
-        spans[str(name)] = (
-            low,
-            high,
-            whole(int(count) if count.is_integer() else count, f"the count of {name}", 1),
-        )
-    if (cells := math.prod(count for _, _, count in spans.values())) > MAX_CELLS:
-        raise InputError(f"the grid has {cells:,} designs; the limit is {MAX_CELLS:,}")
-    return {name: np.linspace(*span) for name, span in spans.items()}
-
-
-def sweep(
-    linkage: LinkageSource,
-    *,
-    vary: Ranges,
-    output: str | None = None,
-    tolerance: float | None = None,
-    window: float | None = None,
-    steps: int | None = None,
-    mode: int | None = None,
-    input: str | Sequence[str] | None = None,
-    seed: int = 0,
-) -> Sweep:
-    """The figures of `cycle` for each design on a grid. `vary` is `{"A-B": (low, high, count)}` or `["A-B=LO:HI:N"]`.
-
-    A dimension is a length `A-B`, a coordinate `D.x` or `D.y`, or the direction `S.axis` of a guide. If the linkage has
-    a crank, a design whose input cannot turn fully is infeasible.
-    """
-    axes = _axes(vary)
-    linkage = subject_of(linkage, seed=seed, input=input).linkage
-    linkage.adjusted(
-        {name: float(axis.min()) for name, axis in axes.items()}
-    )  # refuses a wrong name or length
-    mover = mover_for(linkage, mode)
-    return Sweep(
-        _Designs(mover, Gauge(mover, output, tolerance, window, steps), list(axes)),
-        list(axes.values()),
-    )

@@ -34,7 +34,7 @@ def members(name, kind):
         member
         for base in kind.__mro__
         if base.__module__.startswith("synth")
-        for member in vars(base)
+        for member in (*vars(base), *inspect.get_annotations(base))
     }
     own |= (
         {field.name for field in dataclasses.fields(kind)}

@@ -1,6 +1,5 @@
 """`analyze` and `assemble`."""
 
-import math
 import os
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,28 +7,86 @@ from typing import TypeAlias
 
 import numpy as np
 
+from synth._base.calls import public_call
 from synth._base.checks import whole
 from synth._base.errors import InputError, SynthError
-from synth._base.notes import note, withheld
-from synth.api.planar import results
-from synth.api.planar.source import (
-    LinkageSource,
-    Values,
-    input_values,
-    modes_at,
-    mover_for,
-    subject_of,
-)
+from synth._base.notes import withheld
+from synth._base.progress import Cancel, Progress
+from synth.api.planar import attachments
+from synth.api.planar.source import LinkageSource, Values, input_values, resolve
 from synth.formats.text import Source
-from synth.model.linkage import GROUND, Input, Linkage
+from synth.model.inputs import InputNames
+from synth.model.linkage import GROUND, LOWER_PAIRS, Input, Linkage
 from synth.planar.geometry import Array, placed, wrapped
-from synth.planar.motion import Motion
-from synth.planar.mover import Mover, Probes, Samples, whole_turns
+from synth.planar.mode_choice import branch_for, modes_at
+from synth.planar.motion import MotionTable
+from synth.planar.runs import plan_run
 
 Path: TypeAlias = str | os.PathLike[str]
 MAX_CELLS = 20_000_000  # rows times links
 
 
+class Motion(MotionTable):
+    """The result of `analyze`: its columns by name, each an array with a number for each row.
+
+    `dict(motion)` holds them all. A column is worked out when it is first asked for.
+
+    Attributes:
+        linkage: The linkage that was moved, with the inputs and loads of the run.
+        limits: The values of the first input at the limit positions that end the run.
+        crossings: Its values where the run passes a crossing of branches.
+        groups: The links of each group, in solving order.
+        redundant: The number of redundant constraints.
+
+    Example:
+        >>> import synth
+        >>> synth.analyze("examples/press.toml", at=90).groups
+        (('crank',), ('rod', 'ram'))
+    """
+
+    @public_call
+    def plot(self, path: Path, *, columns: Sequence[str] | None = None) -> None:
+        """Draw the linkage with its paths, and diagrams against the input.
+
+        Args:
+            path: A .png, .svg or .pdf file.
+            columns: The columns for the diagrams; by default those of the output, and the forces.
+
+        Raises:
+            InputError: A column is unknown, or the file cannot be written.
+
+        Example:
+            >>> import synth
+            >>> synth.analyze("examples/press.toml").plot("press.svg", columns=["C.x"])
+        """
+        from synth.drawing.linkages.plots import plot_motion
+
+        plot_motion(self, path, columns)
+
+    @public_call
+    def animate(
+        self, path: Path, *, progress: Progress | None = None, cancel: Cancel | None = None
+    ) -> None:
+        """Write an animation.
+
+        Args:
+            path: A .gif, or an .html page that needs no network.
+            progress: A function that is called with (description, done, total).
+            cancel: An object such as a threading.Event, which stops the work once it is set.
+
+        Raises:
+            InputError: The name has another ending, or the file cannot be written.
+
+        Example:
+            >>> import synth
+            >>> synth.analyze("examples/press.toml").animate("press.html")
+        """
+        from synth.drawing.linkages.animation import animate
+
+        animate(self, path)
+
+
+@public_call
 def analyze(
     linkage: LinkageSource,
     *,
@@ -38,154 +95,128 @@ def analyze(
     to: Values | None = None,
     steps: int | None = None,
     mode: int | None = None,
-    input: str | Sequence[str] | None = None,
+    input: InputNames | None = None,
     loads: Source | None = None,
     seed: int = 0,
+    tolerance: float | None = None,
     plot: Path | None = None,
     animate: Path | None = None,
     db: Path | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
 ) -> Motion:
-    """The motion of a linkage, and its forces if it has masses or loads.
+    """Move a linkage, and find its forces if it has masses or loads.
 
-    `linkage` is a Linkage, a file, a dictionary of its keys, or a structure or id to be dimensioned with `seed`. The
-    rows are one `at` a value of the input, or `steps` of them `from_` one `to` another; by default they span the
-    whole cycle. With several inputs give a value for each, or for the first alone, and the others keep pace with it.
-    `mode` numbers a row of `assemble` at the first of these values. `input` names the joints to drive instead of the
-    file's, and `loads` a table of more loads. With `db` the result is attached to that catalogue.
+    By default the rows span the whole cycle. With several inputs give a value for each, or for the
+    first alone; the others then keep pace with it. A run that meets a limit position returns the
+    rows within reach, with a note.
 
-    A run that meets a limit position warns, and returns the rows within reach.
+    Args:
+        linkage: A Linkage, a file, a dictionary with the keys of the file, or a structure or
+            its id, which is dimensioned first.
+        at: The value of the input, for a single row.
+        from_: The value of the input in the first row.
+        to: Its value in the last row.
+        steps: The number of rows; 361 to a turn by default.
+        mode: A row of `assemble` at the first value, in place of the mode of the sketch.
+        loads: A table of more loads.
+        input: What drives the linkage in place of its own inputs: a joint, as "A", two links,
+            as "ground-crank", or a list of such.
+        seed: Picks the dimensions, if `linkage` is a structure.
+        tolerance: How far a coordinate may be moved to make redundant constraints
+            agree. By default it is half a unit of the last digit.
+        plot: A .png, .svg or .pdf file for the paths and diagrams.
+        animate: A .gif or .html file for an animation.
+        db: A catalogue, in which the result is attached to the structure.
+        progress: A function that is called with (description, done, total).
+        cancel: An object such as a threading.Event, which stops the work once it is set.
+
+    Returns:
+        The columns by name: positions, velocities, accelerations and forces.
+
+    Raises:
+        InputError: The file or an argument is wrong, or the inputs leave links free to move.
+        WorkError: The linkage cannot be assembled, is locked, or reaches none of the rows.
+
+    Example:
+        >>> import synth
+        >>> synth.analyze("examples/press.toml", at=90)["C.x"].round(3).tolist()
+        [391.918]
+
+    References:
+        Assur's groups give the order of solving. At unit speed the rates are the similarity
+        invariants of Nadezhdin (2013).
     """
     if at is not None and not (from_ is None and to is None and steps is None):
         raise InputError("give either at, or from, to and steps")
-    subject = subject_of(linkage, seed=seed, input=input, loads=loads)
+    resolved = resolve(linkage, seed=seed, input=input, loads=loads, tolerance=tolerance)
     start = input_values(
-        from_ if at is None else at, "from" if at is None else "at", subject.linkage
+        from_ if at is None else at, "from" if at is None else "at", resolved.linkage
     )
-    end = start if at is not None else input_values(to, "to", subject.linkage)
+    end = start if at is not None else input_values(to, "to", resolved.linkage)
     if steps is not None:
-        steps, most = whole(steps, "steps", 1), MAX_CELLS // len(subject.linkage.links)
+        steps, most = whole(steps, "steps", 1), MAX_CELLS // len(resolved.linkage.links)
         if steps > most:
             raise InputError(
-                f"steps is {steps:,}, but the limit for {len(subject.linkage.links)} links is {most:,}"
+                f"steps is {steps:,}, but the limit for {len(resolved.linkage.links)} links is {most:,}"
             )
-    mover = mover_for(subject.linkage, mode, start)
-    motion = _run(mover, start, end, 1 if at is not None else steps)
+    branch = branch_for(resolved.linkage, mode, start)
+    motion = Motion(*plan_run(branch, start, end, 1 if at is not None else steps))
     if plot is not None:
         motion.plot(plot)
     if animate is not None:
         motion.animate(animate)
     if db is not None:
-        parameters: dict[str, object] = {"seed": seed} if subject.entry else {}
+        parameters: dict[str, object] = {"seed": seed} if resolved.entry else {}
         if mode is not None:
             parameters |= {"mode": mode, "mode_at": start}
         with withheld():  # the run above has given them
-            dense = _run(mover, start, end, None) if steps is not None and steps < 361 else motion
-            found = results.of_motion(dense, parameters)  # a few rows would miss the peaks
-        results.attach(db, subject.structure, found)
+            sparse = steps is not None and steps < 361
+            dense = Motion(*plan_run(branch, start, end, None)) if sparse else motion
+            found = attachments.of_motion(dense, parameters)  # a few rows would miss the peaks
+        attachments.attach(db, resolved.structure, found)
     return motion
 
 
-def _run(mover: Mover, start: Array | None, end: Array | None, steps: int | None) -> Motion:
-    geometry, probes = mover.geometry, Probes.of(mover.geometry.marks().values())
-    if not geometry.linkage.inputs:
-        return Motion(mover, np.zeros(1), np.zeros((1, 0)), mover.sample(np.zeros(1), probes))
-    entire, offset = start is None and end is None, 0.0
-    if max(len(values) for values in (start, end, [0]) if values is not None) > 1:
-        if start is None or end is None or len(start) != len(end):
-            raise InputError("give from and to a value for each input, or for the first alone")
-        goals, inputs = np.linspace(0, 1, steps or 361), np.linspace(start, end, steps or 361)
-        if (start == end).all():
-            mover, goals = mover.towards(start * geometry.units), 0 * goals + 1
-        else:
-            mover = mover.moved(start * geometry.units, (end - start) * geometry.units)
-        samples = mover.sample(goals, probes)
-    else:
-        first, last = _ends(
-            mover, *(None if values is None else float(values[0]) for values in (start, end))
-        )
-        asked = np.linspace(
-            first, last, steps or 1 + 360 * max(1, round(abs(last - first) / mover.unit / math.tau))
-        )
-        samples = mover.sample(asked, probes)
-        if samples.limits:
-            offset = _offset(mover, asked)
-            samples = mover.sample(asked + offset, probes) if offset else samples
-        goals = asked + offset if offset else asked
-        inputs = asked[:, None]
-        if len(geometry.units) > 1:
-            inputs = np.column_stack([asked, (mover.inputs_at(goals) / geometry.units)[:, 1:]])
-    if not len(samples.values):
-        limits = samples.limits if len(geometry.units) > 1 else mover.cycle.limits or samples.limits
-        raise mover.out_of_reach(goals[0], limits)
-    if entire:
-        samples = samples._replace(limits=mover.cycle.limits)
-    _tell(mover, samples, len(goals), entire)
-    return Motion(mover, goals[samples.rows], inputs[samples.rows], samples)
-
-
-def _ends(mover: Mover, first: float | None, last: float | None) -> tuple[float, float]:
-    """The first and the last row. The cycle supplies what is not given, in the same turn as what is."""
-    if first is not None and last is not None:
-        return first, last
-    cycle, working = mover.cycle, mover.geometry.linkage.inputs[0].range
-    if first is not None and cycle.full_turn and cycle.end - cycle.start >= 360:
-        return first, first + cycle.end - cycle.start
-    named = [value for value in (first, last) if value is not None] or working
-    shift = float(whole_turns(np.mean(named) - cycle.middle)) if named and mover.rocks else 0.0
-    return (
-        cycle.start + shift if first is None else first,
-        cycle.end + shift if last is None else last,
-    )
-
-
-def _offset(mover: Mover, goals: Array) -> float:
-    """The whole turns that bring the first goal, or else most goals, within reach of a rocking input."""
-    cycle = mover.cycle  # this also refuses a linkage that is locked
-    if not mover.is_one_hinge:
-        return 0.0
-    nearest = round((cycle.middle - goals[0]) / 360)
-
-    def merit(offset: float) -> tuple[bool, int, float]:
-        inside = (cycle.start <= goals + offset) & (goals + offset <= cycle.end)
-        return bool(inside[0]), int(inside.sum()) * (not inside[0]), -abs(offset)
-
-    return max((360.0 * turns for turns in (0, nearest - 1, nearest, nearest + 1)), key=merit)
-
-
-def _tell(mover: Mover, samples: Samples, asked: int, entire: bool) -> None:
-    if samples.limits:
-        stops = " and ".join(
-            f"{mover.text(limit.at)} (group {mover.group_text(limit)})" for limit in samples.limits
-        )
-        kept = "" if entire else f"; {len(samples.values)} of the {asked} rows are within reach"
-        positions = "a limit position" if len(samples.limits) == 1 else "limit positions"
-        note(f"the linkage stops at {positions}: input {stops}{kept}")
-    elif entire and not mover.cycle.full_turn and not mover.geometry.linkage.inputs[0].range:
-        note(
-            "the input has no limit position, so the rows span the linkage's size each way; choose with from and to"
-        )
-    if samples.crossings:
-        places = "; ".join(
-            dict.fromkeys(mover.text(round(event.at, 4)) for event in samples.crossings[:8])
-        )
-        note(
-            f"branches cross at input {places}{'; …' * (len(samples.crossings) > 8)}: the motion goes on smoothly"
-        )
-
-
+@public_call
 def assemble(
     linkage: LinkageSource,
     *,
     at: Values | None = None,
-    input: str | Sequence[str] | None = None,
+    input: InputNames | None = None,
     seed: int = 0,
+    tolerance: float | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
 ) -> dict[str, Array]:
-    """Every real assembly mode `at` a value of the input, by default the drawn one.
+    """List every real assembly mode, by homotopy continuation in isotropic coordinates.
 
-    The result has the position and angle columns of `analyze`, and `mode`, which counts from 1, the nearest to the
-    sketch first.
+    Args:
+        linkage: A Linkage, a file, a dictionary with the keys of the file, or a structure or
+            its id, which is dimensioned first.
+        at: The value of the input, or one for each; the drawn one by default.
+        input: What drives the linkage in place of its own inputs: a joint, as "A", two links,
+            as "ground-crank", or a list of such.
+        seed: Picks the dimensions, if `linkage` is a structure.
+        tolerance: How far a coordinate may be moved to make redundant constraints
+            agree. By default it is half a unit of the last digit.
+        progress: A function that is called with (description, done, total).
+        cancel: An object such as a threading.Event, which stops the work once it is set.
+
+    Returns:
+        The position and angle columns of `analyze`, with a row for each mode. The column `mode`
+        counts from 1, the nearest to the sketch first.
+
+    Raises:
+        InputError: A group has over 8 loops, or there are over 4,096 modes.
+        WorkError: The linkage does not close at this input.
+
+    Example:
+        >>> import synth
+        >>> len(synth.assemble("examples/triad.toml")["mode"])
+        6
     """
-    linkage = subject_of(linkage, seed=seed, input=input).linkage
+    linkage = resolve(linkage, seed=seed, input=input, tolerance=tolerance).linkage
     values = input_values(at, "at", linkage)
     geometry, inputs, found = modes_at(linkage, values)
     modes = np.array(found)
@@ -202,8 +233,21 @@ def assemble(
     return columns
 
 
+@public_call
 def simpler_inputs(linkage: Linkage) -> dict[str, int]:
-    """The other joints on the ground that lower the Assur class if they drive, each with the class that it gives."""
+    """Find the other joints on the ground that lower the Assur class if they drive.
+
+    Args:
+        linkage: A linkage with one input.
+
+    Returns:
+        The name of each such joint, with the class that it gives.
+
+    Example:
+        >>> import synth
+        >>> synth.simpler_inputs(synth.Linkage.load("examples/class3-slider.toml"))
+        {'E': 2, 'S': 2}
+    """
     if len(linkage.inputs) != 1:
         return {}
 
@@ -217,7 +261,9 @@ def simpler_inputs(linkage: Linkage) -> dict[str, int]:
     if present <= 2:
         return {}
     grounded = [
-        j for j in linkage.joints if j.type in "RP" and len(j.links) == 2 and GROUND in j.links
+        j
+        for j in linkage.joints
+        if j.type in LOWER_PAIRS and len(j.links) == 2 and GROUND in j.links
     ]
     classes = {joint.name: assur_class(Input(joint.name, joint.links)) for joint in grounded}
     return {name: found for name, found in classes.items() if found is not None and found < present}

@@ -2,23 +2,20 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from synth._base.checks import did_you_mean, excerpt, whole
-from synth._base.errors import InputError, SynthError, WorkError
+from synth._base.errors import InputError
 from synth._base.notes import note
-from synth.formats.table import number
+from synth.api.planar.load_tables import with_table
 from synth.formats.text import Source
-from synth.model.linkage import GROUND, Input, Linkage, is_number
-from synth.planar import assembly
+from synth.model.inputs import InputNames, named_inputs
+from synth.model.linkage import GROUND, LOWER_PAIRS, Input, Linkage, real_number
+from synth.planar.dimensions import find_dimensions
 from synth.planar.geometry import Array, Geometry
 from synth.planar.groups import decompose_in_general
-from synth.planar.loads import with_table
-from synth.planar.mover import Mover, mover_of
 from synth.structure.model import Structure, as_structure
 from synth.structure.names import is_id_or_name
 from synth.structure.pair_types import HINGE
@@ -27,7 +24,7 @@ LinkageSource: TypeAlias = Linkage | Structure | Mapping[str, Any] | Source
 Values: TypeAlias = float | str | Sequence[float]
 
 
-class Subject(NamedTuple):
+class Resolved(NamedTuple):
     linkage: Linkage
     entry: Structure | None
     """The structure that the linkage was dimensioned for, if any."""
@@ -47,13 +44,15 @@ def named_structure(source: LinkageSource) -> Structure | None:
     )
 
 
-def subject_of(
+def resolve(
     source: LinkageSource,
     *,
     seed: int = 0,
-    input: str | Sequence[str] | None = None,
+    input: InputNames | None = None,
     loads: Source | None = None,
-) -> Subject:
+    tolerance: float | None = None,
+) -> Resolved:
+    """Read or dimension the source, and give it its inputs and further loads."""
     entry = named_structure(source)
     if isinstance(source, Linkage):
         linkage = source
@@ -62,35 +61,16 @@ def subject_of(
     elif entry is None and not isinstance(source, Structure):
         linkage = Linkage.load(source)
     else:
-        from synth.planar.dimensions import dimension
-
-        linkage = dimension(entry or str(source), seed=seed)
+        linkage = find_dimensions(entry or as_structure(source), seed)
+    if tolerance is not None:
+        linkage = replace(linkage, tolerance=real_number(tolerance, "tolerance"))
+        if float(linkage.tolerance or 0) < 0:
+            raise InputError(f"tolerance cannot be negative, as {tolerance} is")
     if input:
-        linkage, entry = _driven_at(linkage, [input] if isinstance(input, str) else input), None
+        linkage, entry = replace(linkage, inputs=named_inputs(linkage, input)), None
     elif not linkage.inputs:
         linkage = _with_default_inputs(linkage)
-    return Subject(linkage if loads is None else with_table(linkage, loads), entry)
-
-
-def _driven_at(linkage: Linkage, names: Iterable[str]) -> Linkage:
-    known = {drive.joint: drive for drive in linkage.inputs}
-    choices = [
-        joint.name for joint in linkage.joints if joint.type in "RP" and len(joint.links) > 1
-    ]
-    inputs = []
-    words = (
-        word
-        for name in map(str, names)
-        for word in ([name] if name in choices else name.split(","))
-    )
-    for name in dict.fromkeys(word.strip() for word in words):
-        if name not in choices:
-            hint = did_you_mean(name, choices, listing="choose from")
-            raise InputError(
-                f"input: there is no hinge or slider {excerpt(name)} between two links{hint}"
-            )
-        inputs.append(known.get(name) or Input(name, linkage.joint[name].links[:2]))
-    return replace(linkage, inputs=tuple(inputs))
+    return Resolved(linkage if loads is None else with_table(linkage, loads), entry)
 
 
 def _with_default_inputs(linkage: Linkage) -> Linkage:
@@ -101,7 +81,7 @@ def _with_default_inputs(linkage: Linkage) -> Linkage:
         others = [
             link for link in joint.links if link != GROUND and linkage.links.index(link) in loose
         ]
-        if joint.type in "RP" and GROUND in joint.links and others:
+        if joint.type in LOWER_PAIRS and GROUND in joint.links and others:
             links = joint.links if len(joint.links) == 2 else (GROUND, others[0])
             driven = replace(driven, inputs=(*driven.inputs, Input(joint.name, links)))
             loose = decompose_in_general(Geometry(driven))[1]
@@ -112,13 +92,6 @@ def _with_default_inputs(linkage: Linkage) -> Linkage:
         f"no input is named, so {names} drives the linkage at unit speed; choose another with --input"
     )
     return driven
-
-
-def real_number(value: Any, name: str) -> float:
-    found = number(value.strip()) if isinstance(value, str) else value
-    if found is None or not is_number(found):
-        raise InputError(f"{name} must be a number, not {excerpt(value)}")
-    return float(found)
 
 
 def input_values(values: Values | None, name: str, linkage: Linkage) -> Array | None:
@@ -141,53 +114,3 @@ def input_values(values: Values | None, name: str, linkage: Linkage) -> Array | 
             f"{name} has {len(found)} values, but the linkage has {count} input{'s' * (count != 1)}"
         )
     return found if count else None
-
-
-def all_inputs(geometry: Geometry, values: Array | None) -> Array:
-    """Every input in the kernel's units. Those that are not given keep pace with the first, from the drawn pose."""
-    drawn = geometry.input_values(geometry.sketch)
-    if values is None or len(values) == len(drawn):
-        return drawn if values is None else values * geometry.units
-    return np.array(drawn + geometry.pace() * (values[0] * geometry.units[0] - drawn[0]))
-
-
-def modes_at(linkage: Linkage, values: Array | None) -> tuple[Geometry, Array, list[Array]]:
-    """The inputs and every real mode there, the nearest to the sketch first."""
-    geometry = Geometry(linkage)
-    inputs, near = all_inputs(geometry, values), geometry.sketch
-    try:
-        mover = mover_of(linkage)
-        geometry, groups = mover.geometry, mover.assembly.groups
-    except SynthError:
-        groups = assembly.general_groups(geometry)
-    else:
-        # The mode that the sketch moves on to comes first, and tells the phases of the wheels.
-        with suppress(WorkError):
-            near = (mover if values is None else mover.moved(inputs)).assembly.poses
-    for group in groups:
-        if group.meshed and sum(pair.joint.type != "gear" for pair in group.pairs) > len(
-            group.links
-        ):
-            note(
-                f"the group {geometry.listed(group.links)} has gear meshes, so only the mode of its sketch is found"
-            )
-    return geometry, inputs, assembly.all_modes(geometry, groups, near, inputs)
-
-
-def mover_for(linkage: Linkage, mode: int | None, values: Array | None = None) -> Mover:
-    """The linkage on the mode of its sketch, or on one of those that `assemble` lists at the values."""
-    if mode is None:
-        mover = mover_of(linkage)
-    else:
-        mode = whole(mode, "mode", 1)
-        geometry, inputs, modes = modes_at(linkage, values)
-        if mode > len(modes):
-            where = f" at input {assembly.inputs_text(geometry, inputs)}" if len(inputs) else ""
-            raise InputError(f"there is no mode {mode}: the linkage has {len(modes)}{where}")
-        geometry = Geometry(linkage)
-        mover = Mover(geometry, assembly.regular(geometry, modes[mode - 1], inputs))
-    if linkage.inputs and any(group.redundant for group in mover.assembly.groups):
-        _ = mover.cycle  # refuses a linkage that is locked, even for a single row
-    for text in mover.assembly.notes:
-        note(text)
-    return mover

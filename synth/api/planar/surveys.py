@@ -4,32 +4,35 @@ import os
 from functools import partial
 from typing import Any
 
+from synth._base.calls import public_call
 from synth._base.checks import check_jobs, whole
 from synth._base.errors import InputError, WorkError
 from synth._base.notes import note
 from synth._base.pool import each
-from synth.api.planar import results
+from synth._base.progress import Cancel, Progress
+from synth.api.planar import attachments
 from synth.catalog.catalog import Catalog
 from synth.generate.selection import Selection
-from synth.planar.dimensions import check_plane, dimension
-from synth.planar.mode_counts import complex_modes
-from synth.planar.mover import mover_of
+from synth.planar.branch import branch_of
+from synth.planar.dimensions import check_plane, find_dimensions
+from synth.planar.mode_counts import count_modes
 from synth.structure.model import Structure
 
 ANALYSES = {"mechanisms": "motion", "drives": "motion", "trusses": "modes", "groups": "modes"}
 
 
-def _analysed(id: str, seed: int) -> results.Result | str:
+def _analysed(id: str, seed: int) -> attachments.Result | str:
     """The result for a structure, or why there is none."""
     structure = Structure.from_id(id)
     try:
         if ANALYSES[structure.kind] == "modes":
-            return "modes", {}, {"complex": complex_modes(structure)}
-        return results.of_cycle(mover_of(dimension(structure, seed=seed)), {"seed": seed})
+            return "modes", {}, {"complex": count_modes(structure)}
+        return attachments.of_cycle(branch_of(find_dimensions(structure, seed)), {"seed": seed})
     except (InputError, WorkError) as error:
         return str(error)
 
 
+@public_call
 def survey(
     kind: str,
     *,
@@ -37,12 +40,36 @@ def survey(
     where: str | None = None,
     seed: int = 0,
     jobs: int | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
     **selectors: Any,
 ) -> dict[str, int]:
-    """Build a selection in the catalogue, and attach a result to each structure that lacks it. A survey resumes.
+    """Analyse a whole selection, and attach the results in the catalogue.
 
-    Mechanisms and drives are dimensioned with `seed` and get `motion`; trusses and groups get `modes`. Returns how many
-    were `selected`, had been `done_before`, were `analysed` now, and `failed`.
+    The selection is built if need be. Mechanisms and drives are dimensioned and get `motion`;
+    trusses and groups get `modes`. A structure that has its result is passed over, so a survey
+    that was stopped resumes.
+
+    Args:
+        kind: "mechanisms", "drives", "trusses" or "groups".
+        db: The catalogue; `$SYNTH_DB` or catalog.db by default.
+        where: A condition in SQL, as `query` takes it.
+        seed: Picks the dimensions.
+        jobs: The number of cores; all by default.
+        progress: A function that is called with (description, done, total).
+        cancel: An object such as a threading.Event, which stops the work once it is set.
+        **selectors: The selection, such as `links=8`.
+
+    Returns:
+        How many structures were `selected`, were `done_before`, were `analysed` now, and `failed`.
+
+    Raises:
+        InputError: The selection is wrong, or holds other pairs than planar hinges and sliders.
+
+    Example:
+        >>> import synth
+        >>> synth.survey("drives", links=4, db="survey.db")["selected"]
+        1
     """
     kind, seed, cores = (
         Selection.of(kind, **selectors).kind,

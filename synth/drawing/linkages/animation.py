@@ -12,19 +12,19 @@ from synth._base.files import replacing
 from synth._base.progress import task
 from synth.drawing.linkages import outline
 from synth.planar.geometry import Array, placed
-from synth.planar.motion import Motion
+from synth.planar.motion import MotionTable
 
 PAGE_FRAMES, GIF_FRAMES = 1441, 73
 VIEW = 1000  # the page's drawing is this wide or high, whatever the linkage's size
 
 
-def animate(motion: Motion, path: str | os.PathLike[str]) -> None:
+def animate(motion: MotionTable, path: str | os.PathLike[str]) -> None:
     suffix = Path(path).suffix.lower()
     if suffix not in (".html", ".htm", ".gif"):
         raise InputError(f"cannot animate to {path}: the name must end in .html or .gif")
     (inputs, poses), geometry = (
-        motion._film(GIF_FRAMES if suffix == ".gif" else PAGE_FRAMES),
-        motion._mover.geometry,
+        motion._poses_to_draw(GIF_FRAMES if suffix == ".gif" else PAGE_FRAMES),
+        motion._branch.geometry,
     )
     # A motion that does not come back to its start is played there and back.
     places = np.array([placed(poses[[0, -1]], *mark) for mark in geometry.marks().values()])
@@ -38,10 +38,10 @@ def animate(motion: Motion, path: str | os.PathLike[str]) -> None:
             temporary.write_text(_page(motion, poses, inputs, bool(loops)), encoding="utf-8")
 
 
-def _page(motion: Motion, poses: Array, inputs: Array, loops: bool) -> str:
+def _page(motion: MotionTable, poses: Array, inputs: Array, loops: bool) -> str:
     from jinja2 import Environment
 
-    geometry = motion._mover.geometry
+    geometry = motion._branch.geometry
     pieces = outline.paths_of(geometry, poses) + outline.pieces_of(geometry, poses)
     low, high = outline.bounds(geometry, pieces, poses)
     scale = VIEW / max((high - low).real, (high - low).imag)
@@ -82,7 +82,7 @@ def _page(motion: Motion, poses: Array, inputs: Array, loops: bool) -> str:
     )
 
 
-def _gif(motion: Motion, poses: Array, loops: bool, path: Path) -> None:
+def _gif(motion: MotionTable, poses: Array, loops: bool, path: Path) -> None:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
     from PIL import Image
@@ -92,7 +92,7 @@ def _gif(motion: Motion, poses: Array, loops: bool, path: Path) -> None:
     canvas = FigureCanvasAgg(Figure((6, 6), dpi=100))
     axes = canvas.figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
-    patches = draw_linkage(axes, motion._mover.geometry, poses, 0)
+    patches = draw_linkage(axes, motion._branch.geometry, poses, 0)
     shape = float(np.clip(np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim()), 0.2, 5))
     canvas.figure.set_size_inches(6 / max(1, shape), 6 * min(1, shape))
     images = []

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.model.linkage import LinkageJoint
+from synth.model.linkage import GEAR, SLOT, LinkageJoint
 from synth.planar.geometry import Array, Geometry, dot, placed
 from synth.structure.pair_types import HINGE, SLIDER
 
@@ -70,7 +70,7 @@ def _guide(
     pieces = (
         [] if a else [piece for end in ends for piece in _support(end, -1j * along, 0.6 * mark)]
     )
-    if joint.type == "slot":
+    if joint.type == SLOT:
         slot = np.concatenate([ends + 0.8j * mark * along, ends[::-1] - 0.8j * mark * along])
         return [*pieces, Piece(a, np.append(slot, slot[0]), colour_of(a), 1.5)]
     corners[b].append(block)
@@ -106,7 +106,7 @@ def pieces_of(geometry: Geometry, poses: Array) -> list[Piece]:
     ]
     back, middle, front = [], [], []
     for joint in joints:
-        if joint.type == "gear":
+        if joint.type == GEAR:
             back += _wheels(geometry, joint)
         elif joint.type != HINGE:
             middle += _guide(geometry, joint, poses, mark, corners)

@@ -12,18 +12,17 @@ from matplotlib.patches import Polygon
 
 from synth._base.checks import did_you_mean
 from synth._base.errors import InputError
-from synth.api.planar.results import reactions
 from synth.drawing.linkages import outline
 from synth.drawing.style import plot_file
 from synth.model.linkage import Linkage
 from synth.planar.figures import find_output
 from synth.planar.geometry import Array, Geometry, placed
-from synth.planar.motion import Motion
+from synth.planar.motion import MotionTable, reactions
 from synth.structure.pair_types import HINGE
 
 if TYPE_CHECKING:
-    from synth.planar.flywheels import Flywheel
-    from synth.planar.sweeps import Sweep
+    from synth.planar.flywheels import FlywheelFigures
+    from synth.planar.sweeps import DesignGrid
 
 MOST_POINTS = 4000
 UNITS = {
@@ -109,7 +108,7 @@ def _diagram(
     axes.grid(alpha=0.3)
 
 
-def _panels(motion: Motion, columns: Sequence[str] | None) -> dict[str, dict[str, Array]]:
+def _panels(motion: MotionTable, columns: Sequence[str] | None) -> dict[str, dict[str, Array]]:
     linkage = motion.linkage
     for name in columns or ():
         if name not in motion:
@@ -118,10 +117,10 @@ def _panels(motion: Motion, columns: Sequence[str] | None) -> dict[str, dict[str
             )
     if columns or not linkage.inputs:
         return {_label(linkage, name): {name: motion[name]} for name in (columns or ())[:12]}
-    tracers = [name for name, (link, _) in motion._mover.geometry.marks().items() if link]
+    tracers = [name for name, (link, _) in motion._branch.geometry.marks().items() if link]
     tracers = [name for name in tracers if len(linkage.joint[name].links) == 1]
-    mover = motion._mover
-    output = find_output(mover, None)
+    branch = motion._branch
+    output = find_output(branch, None)
     owner, _, part = output.name.rpartition(".")
     if tracers:
         owner = tracers[-1]
@@ -132,13 +131,13 @@ def _panels(motion: Motion, columns: Sequence[str] | None) -> dict[str, dict[str
             for rate, word in RATES.items()
         }
     elif part == "travel":
-        values = mover.sample(motion._goals, output.probes(mover.geometry), motion._rates).values
+        values = branch.sample(motion._goals, output.tracers(branch.geometry), motion._rates).values
         panels = {
             _label(linkage, f"{owner}.{rate}x").replace(
                 f".{rate}x", f" {word if rate else part}", 1
             ): {word: curve}
             for (rate, word), curve in zip(
-                RATES.items(), output.curve(mover.geometry, values).T, strict=True
+                RATES.items(), output.curve(branch.geometry, values).T, strict=True
             )
         }
     else:
@@ -163,11 +162,11 @@ def _panels(motion: Motion, columns: Sequence[str] | None) -> dict[str, dict[str
 
 
 def plot_motion(
-    motion: Motion, path: str | os.PathLike[str], columns: Sequence[str] | None
+    motion: MotionTable, path: str | os.PathLike[str], columns: Sequence[str] | None
 ) -> None:
-    panels, geometry = _panels(motion, columns), motion._mover.geometry
+    panels, geometry = _panels(motion, columns), motion._branch.geometry
     some = slice(None, None, math.ceil(len(motion["input"]) / MOST_POINTS))
-    poses, across = motion._film(MOST_POINTS)[1], math.ceil(len(panels) / 3)
+    poses, across = motion._poses_to_draw(MOST_POINTS)[1], math.ceil(len(panels) / 3)
     with plot_file(path, 6.5 + 4.2 * across, 6.5, motion.linkage.name) as figure:
         grid = figure.add_gridspec(
             min(3, len(panels)) or 1, 1 + across, width_ratios=[1.55] + [1] * across
@@ -197,7 +196,7 @@ def plot_motion(
                 axes.set_xlabel(_label(motion.linkage, "input"))
 
 
-def plot_flywheel(result: "Flywheel", path: str | os.PathLike[str]) -> None:
+def plot_flywheel(result: "FlywheelFigures", path: str | os.PathLike[str]) -> None:
     inertia, torque = (" (kg·m²)", " (N·m)") if result._in_si else ("", "")
     size = f"{result['inertia']:.4g}{' kg·m²' * result._in_si}"
     title = f"A flywheel of {size} ({result['method']}) gives δ = {result['true_delta']:.4g}"
@@ -216,7 +215,7 @@ def plot_flywheel(result: "Flywheel", path: str | os.PathLike[str]) -> None:
         bottom.set_xlabel("input (°)")
 
 
-def _map(axes: Axes, sweep: "Sweep", name: str) -> None:
+def _map(axes: Axes, sweep: "DesignGrid", name: str) -> None:
     x, y = (sweep[dimension] for dimension in sweep.dimensions)
     axes.patch.set(facecolor="#eeeeee", hatch="///", edgecolor="#bbbbbb")
     # A feasible design may lack the figure, as a rocker lacks a time ratio; it is left white.
@@ -235,7 +234,7 @@ def _map(axes: Axes, sweep: "Sweep", name: str) -> None:
 
 
 def plot_sweep(
-    sweep: "Sweep",
+    sweep: "DesignGrid",
     path: str | os.PathLike[str],
     names: Sequence[str],
     trace: Mapping[str, Array] | None,

@@ -4,7 +4,7 @@ import math
 import os
 import re
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NoReturn
@@ -14,17 +14,23 @@ from synth._base.errors import InputError
 from synth.formats.linkages import pyslvs
 from synth.formats.linkages.load_table import read_curve
 from synth.formats.text import Source, parse_toml, read_text, source_name
+from synth.model.inputs import can_drive, closes_a_ring
 from synth.model.linkage import (
+    DIRECTIONS,
+    GEAR,
     GROUND,
+    JOINT_TYPES,
     METRES,
     Input,
     Length,
     Linkage,
     LinkageJoint,
+    LinkAxis,
     Load,
     Mass,
     is_number,
     length_ends,
+    quantity_names,
 )
 from synth.structure.pair_types import HINGE, SLIDER
 
@@ -32,21 +38,11 @@ MAX_JOINTS = 2000
 RESERVED = (GROUND, "shaking")
 """Columns of forces start with these."""
 
-_JOINT_KEYS = {
-    HINGE: ("at",),
-    SLIDER: ("at", "axis"),
-    "slot": ("at", "axis"),
-    "gear": ("centres", "teeth", "pressure_angle", "flank"),
-}
-_TYPE_WORDS = {
-    "hinge": HINGE,
-    "revolute": HINGE,
-    "pin": HINGE,
-    "slider": SLIDER,
-    "prismatic": SLIDER,
-    "rp": "slot",
-    "mesh": "gear",
-}
+_TOP_KEYS = (
+    *("name", "gravity", "length_unit", "tolerance"),
+    *("joints", "lengths", "links", "loads", "inputs"),
+)
+_TYPE_WORDS = {word: name for name, kind in JOINT_TYPES.items() for word in kind.words}
 
 
 class _Table:
@@ -64,7 +60,7 @@ class _Table:
                 raise InputError(f"{place}: {key!r} is no name")
             if keys is not None and key not in keys:
                 hint = did_you_mean(key, list(keys), listing="the keys are")
-                if key in ("name", "gravity", "length_unit"):
+                if key in _TOP_KEYS[:4]:
                     hint = "; it belongs at the top of the file, above the first [table]"
                 raise InputError(f"{place}: unknown key {excerpt(key)}{hint}")
 
@@ -139,7 +135,7 @@ class _Table:
             self.fail(key, f"a name is given twice in {excerpt(value)}")
         return names
 
-    def known(self, key: str, name: str, what: str, names: Sequence[str]) -> str:
+    def known(self, key: str, name: str, what: str, names: Collection[str]) -> str:
         if name not in names:
             self.fail(
                 key,
@@ -203,8 +199,7 @@ def _from_pyslvs(found: Sequence[pyslvs.PyslvsJoint]) -> dict[str, Any]:
 
 def from_tables(tables: object, name: str, folder: Path | None) -> Linkage:
     """Check the tables of a file, and name the key at fault."""
-    keys = ("name", "gravity", "length_unit", "joints", "lengths", "links", "loads", "inputs")
-    top = _Table(tables, name.replace(": ", ":"), keys)
+    top = _Table(tables, name.replace(": ", ":"), _TOP_KEYS)
     joints = _joints(top.table("joints"))
     moving = list(
         dict.fromkeys(link for joint in joints.values() for link in joint.links if link != GROUND)
@@ -215,14 +210,19 @@ def from_tables(tables: object, name: str, folder: Path | None) -> Linkage:
         else None
     )
     inputs = _inputs(top, joints)
-    along = unit if inputs and joints[inputs[0].joint].type == SLIDER else "deg" if inputs else None
+    along = None if not inputs else "deg" if joints[inputs[0].joint].type == HINGE else unit
+    masses, axes = _links(top.table("links", default={}), moving, joints)
+    quantities = _quantities(joints, moving, unit) | {"input": along}
+    tolerance = top.number("tolerance", signed=False) if "tolerance" in top.values else None
     return Linkage(
         joints=tuple(joints.values()),
         lengths=_lengths(top.table("lengths", default={}), joints),
-        masses=tuple(_masses(top.table("links", default={}), moving)),
+        masses=tuple(masses),
         loads=tuple(
-            _load(table, moving, folder, along) for table in top.tables("loads", Load._fields)
+            _load(table, moving, folder, quantities) for table in top.tables("loads", Load._fields)
         ),
+        axes=tuple(axes),
+        tolerance=tolerance,
         inputs=inputs,
         name=top.text("name", ""),
         gravity=top.point("gravity", (0, 0)),
@@ -269,23 +269,25 @@ def _joint(joints: _Table, name: str) -> LinkageJoint:
         joints.fail(name, "columns of forces have this name; call the joint something else")
     table = joints.table(name, list(LinkageJoint._fields[1:]))
     word = table.text("type", HINGE)
-    kind = next((kind for kind in _JOINT_KEYS if kind.lower() == word.lower()), None)
+    kind = next((kind for kind in JOINT_TYPES if kind.lower() == word.lower()), None)
     if kind is None:
         meant = _TYPE_WORDS.get(word.lower())
         hint = (
             f"; did you mean {meant!r}?"
             if meant
-            else did_you_mean(word, _JOINT_KEYS, listing="the types are")
+            else did_you_mean(word, JOINT_TYPES, listing="the types are")
         )
         table.fail("type", f"there is no type {excerpt(word)}{hint}")
     for key in table.values:
-        if key not in ("links", "type", *_JOINT_KEYS[kind]):
-            types = " or ".join(repr(other) for other, keys in _JOINT_KEYS.items() if key in keys)
+        if key not in ("links", "type", *JOINT_TYPES[kind].keys):
+            types = " or ".join(
+                repr(other) for other, keys in JOINT_TYPES.items() if key in keys.keys
+            )
             table.fail(key, f"goes with type = {types}, but this joint is of type {kind!r}")
     links = table.names("links")
     if kind != HINGE and len(links) != 2:
         table.fail("links", f"a joint of type {kind!r} joins two links, not {len(links)}")
-    if kind != "gear":
+    if kind != GEAR:
         return LinkageJoint(
             name, links, kind, table.point("at"), 0.0 if kind == HINGE else table.number("axis")
         )
@@ -320,36 +322,78 @@ def _lengths(table: _Table, joints: Mapping[str, LinkageJoint]) -> tuple[Length,
     return tuple(lengths.values())
 
 
-def _masses(links: _Table, moving: Sequence[str]) -> Iterator[Mass]:
+def _links(
+    links: _Table, moving: Sequence[str], joints: Mapping[str, LinkageJoint]
+) -> tuple[list[Mass], list[LinkAxis]]:
+    masses, axes = [], []
     for link in links.values:
-        table = links.table(links.known(link, link, "moving link", moving), Mass._fields[1:])
-        mass, inertia = (table.number(key, 0, signed=False) for key in ("mass", "inertia"))
-        yield Mass(link, mass, inertia, table.point("centre", (0, 0)))
+        links.known(link, link, "moving link", moving)
+        table = links.table(link, (*Mass._fields[1:], "axis"))
+        if "axis" in table.values:
+            axes.append(_axis(table, link, joints))
+        if list(table.values) != ["axis"]:
+            mass, inertia = (table.number(key, 0, signed=False) for key in ("mass", "inertia"))
+            masses.append(Mass(link, mass, inertia, table.point("centre", (0, 0))))
+    return masses, axes
+
+
+def _axis(table: _Table, link: str, joints: Mapping[str, LinkageJoint]) -> LinkAxis:
+    """An axis is written ["D", "C"] or "D-C"."""
+    value = table.get("axis")
+    try:
+        ends = length_ends(value, joints) if isinstance(value, str) else None
+    except InputError as error:
+        table.fail("axis", str(error))
+    names = ends or table.names("axis")
+    if len(names) != 2:
+        table.fail("axis", "name two joints: the axis starts at the first and aims at the second")
+    points = [joint.name for joint in joints.values() if joint.is_point_of(link)]
+    for name in names:
+        table.known("axis", name, f"hinge or point of {link} called", points)
+    if joints[names[0]].at == joints[names[1]].at:
+        table.fail("axis", f"{names[0]} and {names[1]} are drawn in one place")
+    return LinkAxis(link, *names)
+
+
+def _quantities(
+    joints: Mapping[str, LinkageJoint], moving: Sequence[str], unit: str | None
+) -> dict[str, str | None]:
+    """What a load may depend on, each with its unit."""
+    names = quantity_names(joints.values(), moving)
+    return {name: "deg" if name.endswith(".angle") else unit for name in names}
 
 
 def _load(
-    table: _Table, moving: Sequence[str], folder: Path | None, input_unit: str | None
+    table: _Table, moving: Sequence[str], folder: Path | None, units: Mapping[str, str | None]
 ) -> Load:
     link = table.known("link", table.text("link"), "moving link", moving)
     if "force" not in table.values and "torque" not in table.values:
         raise InputError(f"{table.place}: a load needs a force or a torque")
-    at, force = table.point("at", (0, 0)), table.point("force", (0, 0))
+    by = table.known("by", table.text("by", "input"), "coordinate, angle or travel", units)
+    direction = table.text("direction", "")
+    if direction:
+        table.known("direction", direction, "direction", DIRECTIONS)
     return Load(
-        link, at, force, table.number("torque", 0), table.curve("scale", folder, input_unit)
+        link,
+        table.point("at", (0, 0)),
+        table.point("force", (0, 0)),
+        table.number("torque", 0),
+        table.curve("scale", folder, units[by]),
+        "" if by == "input" else by,
+        direction,
     )
 
 
 def _inputs(top: _Table, joints: Mapping[str, LinkageJoint]) -> tuple[Input, ...]:
-    inputs: dict[str, Input] = {}
+    inputs: list[Input] = []
     for table in top.tables("inputs", (*Input._fields, "rpm")):
-        joint = joints[table.known("joint", table.text("joint"), "joint", list(joints))]
-        if joint.type not in (HINGE, SLIDER) or len(joint.links) < 2:
+        joint = joints[table.known("joint", table.text("joint"), "joint", joints)]
+        if not can_drive(joint):
             table.fail(
                 "joint",
-                f"{joint.name} is no hinge or slider between two links, so it cannot be an input",
+                f"{joint.name} is no hinge or slider or slot between two links, "
+                "so it cannot be an input",
             )
-        if joint.name in inputs:
-            table.fail("joint", f"{joint.name} is an input already")
         links = table.names("links", joint.links)
         if (
             len(links) != 2
@@ -361,18 +405,18 @@ def _inputs(top: _Table, joints: Mapping[str, LinkageJoint]) -> tuple[Input, ...
                 "links",
                 f"{joint.name} joins {', '.join(joint.links)}; name the two it drives, as in {choice}",
             )
+        if closes_a_ring(inputs, Input(joint.name, links)):
+            between = f" between {' and '.join(links)}" * (len(joint.links) > 2)
+            table.fail("joint", f"{joint.name} is an input already{between}")
         speed = table.number("speed", 1)
         if "rpm" in table.values:
-            if "speed" in table.values or joint.type == SLIDER:
-                table.fail(
-                    "rpm",
-                    "a slider takes speed"
-                    if joint.type == SLIDER
-                    else "give speed or rpm, not both",
-                )
+            if joint.type != HINGE:
+                table.fail("rpm", "a slider takes speed, and so does a slot")
+            if "speed" in table.values:
+                table.fail("rpm", "give speed or rpm, not both")
             speed = table.number("rpm") * math.pi / 30
         span = table.two("range", "[from, to]") if "range" in table.values else ()
         if span and span[0] >= span[1]:
             table.fail("range", "the lower end comes first")
-        inputs[joint.name] = Input(joint.name, links, speed, table.number("acceleration", 0), span)
-    return tuple(inputs.values())
+        inputs.append(Input(joint.name, links, speed, table.number("acceleration", 0), span))
+    return tuple(inputs)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from synth.formats.toml_writer import toml_text
-from synth.model.linkage import Linkage, LinkageJoint
+from synth.model.linkage import GEAR, Linkage, LinkageJoint
 from synth.structure.pair_types import HINGE
 
 
@@ -22,7 +22,7 @@ def _given(**values: Any) -> dict[str, Any]:
 def _joint(joint: LinkageJoint) -> dict[str, Any]:
     keys = {
         HINGE: ["at"],
-        "gear": ["type", "centres", "teeth", "pressure_angle"] + ["flank"] * (joint.flank < 0),
+        GEAR: ["type", "centres", "teeth", "pressure_angle"] + ["flank"] * (joint.flank < 0),
     }
     return {
         key: _plain(getattr(joint, key))
@@ -30,17 +30,29 @@ def _joint(joint: LinkageJoint) -> dict[str, Any]:
     }
 
 
+def _links(linkage: Linkage) -> dict[str, Any]:
+    links = {
+        link: _given(mass=mass, inertia=inertia, centre=at)
+        for link, mass, inertia, at in linkage.masses
+    }
+    for link, *ends in linkage.axes:
+        # A link that has a table of zeros must keep a key of it, to be read as having a mass.
+        links[link] = (links.get(link, {}) or ({"mass": 0} if link in links else {})) | {
+            "axis": ends
+        }
+    return links
+
+
 def to_tables(linkage: Linkage) -> dict[str, Any]:
-    return _given(
+    """The keys of the linkage file, without those that have their default values."""
+    exactness = {} if linkage.tolerance is None else {"tolerance": _plain(linkage.tolerance)}
+    return exactness | _given(
         name=linkage.name,
         length_unit=linkage.length_unit,
         gravity=linkage.gravity,
         joints={joint.name: _joint(joint) for joint in linkage.joints},
         lengths={f"{first}-{second}": _plain(value) for first, second, value in linkage.lengths},
-        links={
-            link: _given(mass=mass, inertia=inertia, centre=at)
-            for link, mass, inertia, at in linkage.masses
-        },
+        links=_links(linkage),
         loads=[
             _given(**load._asdict()) | ({} if load.force or load.torque else {"torque": 0})
             for load in linkage.loads

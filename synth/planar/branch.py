@@ -22,22 +22,22 @@ INSETS = np.logspace(
 )  # shares of a range to stay inside its limits by, where rates are unbounded
 
 
-class Probes(NamedTuple):
+class Tracers(NamedTuple):
     """Points of links to follow."""
 
     links: Array
     points: Array
 
     @staticmethod
-    def of(marks: Iterable[tuple[int, complex]]) -> "Probes":
+    def of(marks: Iterable[tuple[int, complex]]) -> "Tracers":
         marks = list(marks)
-        return Probes(
+        return Tracers(
             np.array([link for link, _ in marks], np.intc),
             np.array([at for _, at in marks], complex),
         )
 
 
-class Event(NamedTuple):
+class Singularity(NamedTuple):
     """A limit position or a crossing of branches, and the number of the group that meets it."""
 
     at: float
@@ -50,8 +50,8 @@ class Samples(NamedTuple):
     values: Array
     """By row and probe: x and y; or with rates x, y, angle, their velocities and their accelerations."""
     cosines: Array
-    limits: list[Event]
-    crossings: list[Event]
+    limits: list[Singularity]
+    crossings: list[Singularity]
 
 
 class Cycle(NamedTuple):
@@ -59,7 +59,7 @@ class Cycle(NamedTuple):
     end: float
     full_turn: bool
     closed: bool
-    limits: list[Event]
+    limits: list[Singularity]
 
     @property
     def middle(self) -> float:
@@ -71,7 +71,7 @@ def whole_turns(degrees: Any) -> Any:
     return 360 * np.round(degrees / 360)
 
 
-class Mover:
+class Branch:
     """The inputs are `assembly.inputs + slopes * (t - origin)`. By default t is the first input, in its own units."""
 
     def __init__(self, geometry: Geometry, assembly: Assembly, slopes: Array | None = None) -> None:
@@ -97,7 +97,7 @@ class Mover:
             float(np.max(abs(slopes) / np.where(geometry.turning, 1, geometry.size), initial=0))
             or 1
         )
-        self.link_probes = Probes.of((link, 0j) for link in range(len(geometry.names)))
+        self.link_origins = Tracers.of((link, 0j) for link in range(len(geometry.names)))
 
     @property
     def is_one_hinge(self) -> bool:
@@ -121,7 +121,7 @@ class Mover:
     def text(self, goal: float) -> str:
         return inputs_text(self.geometry, self.inputs_at(goal))
 
-    def group_text(self, event: Event) -> str:
+    def group_text(self, event: Singularity) -> str:
         return self.geometry.listed(self.assembly.groups[event.group].links)
 
     def begin(self) -> Continuation:
@@ -139,13 +139,13 @@ class Mover:
     def sample(
         self,
         goals: Array,
-        probes: Probes,
+        tracers: Tracers,
         rates: Array | None = None,
         *,
         watched: int = 0,
         continuation: Continuation | None = None,
     ) -> Samples:
-        """Follow the probes over rising or falling goals. `watched` is a link whose pressure angle is wanted."""
+        """Follow the tracers over rising or falling goals. `watched` is a link whose pressure angle is wanted."""
         if (
             max(abs(goals[0] - self.origin), abs(goals[-1] - self.origin))
             > MAX_TURNS * math.tau * self.unit
@@ -154,23 +154,23 @@ class Mover:
                 f"an input is too far from its drawn value; the limit is as much as {MAX_TURNS} turns"
             )
         continuation = continuation or self.begin()
-        samples = self._outwards(continuation, goals, probes, rates, watched)
+        samples = self._outwards(continuation, goals, tracers, rates, watched)
         for crossing in samples.crossings:
-            self._bridge(continuation, crossing.at, goals[samples.rows], samples, probes, rates)
+            self._bridge(continuation, crossing.at, goals[samples.rows], samples, tracers, rates)
         return samples
 
     def _outwards(
         self,
         continuation: Continuation,
         goals: Array,
-        probes: Probes,
+        tracers: Tracers,
         rates: Array | None,
         watched: int,
     ) -> Samples:
         """Continuation from the assembled pose in each sense."""
         count = len(goals)
         values, cosines = (
-            np.empty((count, len(probes.links), 2 if rates is None else 9)),
+            np.empty((count, len(tracers.links), 2 if rates is None else 9)),
             np.empty(count * bool(watched)),
         )
         rising = slice(None, None, 1 if goals[0] <= goals[-1] else -1)
@@ -185,15 +185,15 @@ class Mover:
                     self.origin,
                     self.unit,
                     sense * 1.1 * BRIDGE,
-                    *probes,
+                    *tracers,
                     values[rising][side],
                     rates,
                     watched,
                     cosines[rising][side] if watched else None,
                 )
-                crossings += [Event(*crossing) for crossing in crossed]
+                crossings += [Singularity(*crossing) for crossing in crossed]
                 if done[sense] < wanted:
-                    limits.append(Event(reached, continuation.culprit))
+                    limits.append(Singularity(reached, continuation.culprit))
         low, high = split - done[-1], split + done[1]
         rows = slice(low, high) if rising.step > 0 else slice(count - high, count - low)
         return Samples(rows, values[rows], cosines[rows], sorted(limits), sorted(crossings))
@@ -204,7 +204,7 @@ class Mover:
         at: float,
         goals: Array,
         samples: Samples,
-        probes: Probes,
+        tracers: Tracers,
         rates: Array | None,
     ) -> None:
         """Where branches cross the Jacobian is singular but the motion smooth: interpolate it from both sides."""
@@ -213,7 +213,7 @@ class Mover:
             near = np.flatnonzero(abs(goals - at) < width)
             if not len(near):
                 return
-            beside = self._outwards(continuation, at + width * nodes, probes, rates, 0)
+            beside = self._outwards(continuation, at + width * nodes, tracers, rates, 0)
             if not beside.limits:
                 weights = np.vander((goals[near] - at) / width, 6) @ np.linalg.inv(np.vander(nodes))
                 samples.values[near] = np.tensordot(weights, beside.values, 1)
@@ -221,19 +221,19 @@ class Mover:
 
     def states(self, goals: Array, rates: Array) -> Array:
         """Every link's pose and rates at goals that are known to be within reach."""
-        return self.sample(goals, self.link_probes, rates).values
+        return self.sample(goals, self.link_origins, rates).values
 
-    def towards(self, inputs: Array) -> "Mover":
-        """The mover that comes to these inputs at t = 1."""
-        return Mover(self.geometry, self.assembly, inputs - self.assembly.inputs)
+    def towards(self, inputs: Array) -> "Branch":
+        """The branch that comes to these inputs at t = 1."""
+        return Branch(self.geometry, self.assembly, inputs - self.assembly.inputs)
 
-    def moved(self, inputs: Array, slopes: Array | None = None) -> "Mover":
-        """The mover that starts at other inputs, reached along a straight line."""
+    def moved(self, inputs: Array, slopes: Array | None = None) -> "Branch":
+        """The branch that starts at other inputs, reached along a straight line."""
         leg = self.towards(inputs)
-        samples = leg.sample(np.ones(1), leg.link_probes, leg.unit_rates())
+        samples = leg.sample(np.ones(1), leg.link_origins, leg.unit_rates())
         if samples.limits:
             raise leg.out_of_reach(1, samples.limits)
-        return Mover(
+        return Branch(
             self.geometry,
             self.assembly._replace(poses=samples.values[0, :, :3], inputs=inputs),
             slopes,
@@ -241,9 +241,9 @@ class Mover:
 
     def reshaped(
         self, geometry: Geometry, rows: Sequence[int], continuation: Continuation
-    ) -> "Mover | None":
+    ) -> "Branch | None":
         """The same mode with other dimensions in some rows of the plan, if it closes. `continuation` is left on it."""
-        other = Mover.__new__(Mover)
+        other = Branch.__new__(Branch)
         vars(other).update(
             vars(self), geometry=geometry, vectors=self.vectors.copy(), poses=self.poses.copy()
         )
@@ -257,7 +257,7 @@ class Mover:
             else None
         )
 
-    def out_of_reach(self, goal: float, limits: Sequence[Event]) -> WorkError:
+    def out_of_reach(self, goal: float, limits: Sequence[Singularity]) -> WorkError:
         stops = " and ".join(
             f"{self.text(limit.at)} (group {self.group_text(limit)})" for limit in limits
         )
@@ -272,11 +272,11 @@ class Mover:
         linkage, geometry = self.geometry.linkage, self.geometry
         centres = [(geometry.number[mass.link], mass.centre) for mass in linkage.masses]
         centres += [(geometry.number[load.link], load.at) for load in linkage.loads]
-        probes = Probes.of([*geometry.marks().values(), *centres])
+        tracers = Tracers.of([*geometry.marks().values(), *centres])
         closed, full_turn, start, end = False, bool(geometry.turning[0]), 0.0, 360.0
         if full_turn:
             for turns in (1, CYCLE_TURNS):
-                samples = self.sample(self.origin + 360.0 * np.arange(turns + 1), probes)
+                samples = self.sample(self.origin + 360.0 * np.arange(turns + 1), tracers)
                 back = (
                     abs(samples.values[1:] - samples.values[0]).max(axis=(1, 2))
                     < 1e-7 * geometry.size
@@ -292,7 +292,7 @@ class Mover:
         limits = (
             []
             if closed
-            else self.sample(self.origin + reach * np.array([-1.0, 1.0]), probes).limits
+            else self.sample(self.origin + reach * np.array([-1.0, 1.0]), tracers).limits
         )
         if limits or not full_turn:
             free = 360 if full_turn else geometry.size
@@ -308,8 +308,8 @@ class Mover:
             if end - start < (1e-2 if shaky else 1e-4) * self.unit:
                 raise self.locked(limits[0])
             start, end, full_turn = (
-                self._inside(start, end, probes),
-                self._inside(end, start, probes),
+                self._inside(start, end, tracers),
+                self._inside(end, start, tracers),
                 False,
             )
         if span := linkage.inputs[0].range:
@@ -324,10 +324,10 @@ class Mover:
             limits = [limit for limit in limits if span[0] <= limit.at <= span[1]]
         return Cycle(start, end, full_turn, closed, limits)
 
-    def _inside(self, limit: float, other: float, probes: Probes) -> float:
+    def _inside(self, limit: float, other: float, tracers: Tracers) -> float:
         """A goal just short of a limit position; further in if a slider runs off to infinity there."""
         goals = limit + (other - limit) * INSETS
-        samples = self.sample(goals, probes)
+        samples = self.sample(goals, tracers)
         near = (
             abs(samples.values - self.assembly.poses[1, :2]).max(axis=(1, 2))
             < 100 * self.geometry.size
@@ -350,7 +350,7 @@ class Mover:
         )
         return start, end
 
-    def locked(self, limit: Event) -> WorkError:
+    def locked(self, limit: Singularity) -> WorkError:
         group = self.assembly.groups[limit.group]
         cause = (
             "it has an input too many, or redundant constraints that disagree"
@@ -363,7 +363,7 @@ class Mover:
 
 
 @lru_cache(maxsize=32)
-def mover_of(linkage: Linkage) -> Mover:
+def branch_of(linkage: Linkage) -> Branch:
     """The linkage assembled as it is drawn."""
     geometry = Geometry(linkage)
-    return Mover(geometry, from_sketch(geometry))
+    return Branch(geometry, from_sketch(geometry))

@@ -6,9 +6,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from synth.planar.figures import Gauge, figures_of
-from synth.planar.motion import Motion
-from synth.planar.mover import Mover
+from synth.planar.branch import Branch
+from synth.planar.figures import CycleAnalysis, figures_of
+from synth.planar.motion import MotionTable, reactions
 from synth.structure.model import Structure
 
 Result: TypeAlias = tuple[str, dict[str, Any], dict[str, Any]]
@@ -23,17 +23,17 @@ def attach(db: str | os.PathLike[str], structure: Structure, results: Iterable[R
             catalog.attach(structure, *result)
 
 
-def of_cycle(mover: Mover, parameters: dict[str, Any]) -> Result:
+def of_cycle(branch: Branch, parameters: dict[str, Any]) -> Result:
     """The range of the input, and the cycle figures of the default output."""
-    figures = figures_of(mover, Gauge(mover, None, None, None, None))
+    figures = figures_of(branch, CycleAnalysis(branch, None, None, None, None))
     figures["range"] = figures["input_to"] - figures["input_from"]
     known = {name: value for name, value in figures.items() if value is not None}
-    return "motion", parameters | {"linkage": mover.geometry.linkage.to_dict()}, known
+    return "motion", parameters | {"linkage": branch.geometry.linkage.to_dict()}, known
 
 
-def of_motion(motion: Motion, parameters: dict[str, Any]) -> list[Result]:
+def of_motion(motion: MotionTable, parameters: dict[str, Any]) -> list[Result]:
     """The figures of the whole cycle, and the peak forces of the rows."""
-    results = [of_cycle(motion._mover, parameters)] if motion.linkage.inputs else []
+    results = [of_cycle(motion._branch, parameters)] if motion.linkage.inputs else []
     if motion.power_error is not None:
         inputs = motion["input"]
         rows = {
@@ -46,13 +46,7 @@ def of_motion(motion: Motion, parameters: dict[str, Any]) -> list[Result]:
     return results
 
 
-def reactions(motion: Motion) -> dict[str, Any]:
-    """The magnitude of each force that is known in full: in the pairs, and on the frame."""
-    names = [name[:-3] for name in motion if name.endswith(".fx") and f"{name[:-3]}.fy" in motion]
-    return {name: np.hypot(motion[f"{name}.fx"], motion[f"{name}.fy"]) for name in names}
-
-
-def peaks(motion: Motion) -> dict[str, Any]:
+def peaks(motion: MotionTable) -> dict[str, Any]:
     def peak(values: Any) -> float:
         return float(np.max(abs(values[np.isfinite(values)]), initial=0))
 

@@ -1,0 +1,90 @@
+"""The quantities of a linkage that have a name: coordinates, angles and travels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from synth._base.checks import did_you_mean, excerpt
+from synth._base.errors import InputError
+from synth.model.linkage import GEAR, LinkageJoint
+from synth.planar.branch import Branch, Tracers
+from synth.planar.geometry import Array, Geometry, LinkPair, dot
+from synth.structure.pair_types import HINGE
+
+
+class Output(NamedTuple):
+    """A coordinate of a point, the angle of a link or hinge, or the travel along a guide."""
+
+    name: str
+    part: str
+    link: int
+    joint: LinkageJoint | None
+
+    def tracers(self, geometry: Geometry) -> Tracers:
+        if self.joint is None:
+            return Tracers.of([(self.link, 0j)])
+        links = (
+            [self.link] if self.part in "xy" else map(geometry.number.__getitem__, self.joint.links)
+        )
+        return Tracers.of((link, geometry.point(self.joint, link)) for link in links)
+
+    def curve(self, geometry: Geometry, values: Array) -> Array:
+        """The output and its two derivatives, from the values of its tracers."""
+        if self.part in "xy":
+            return values[:, 0, "xy".index(self.part) :: 3]
+        if self.joint is None:
+            return np.array(np.degrees(values[:, 0, 2::3]))
+        parted = values[:, 1] - values[:, 0]
+        if self.part == "angle":
+            return np.array(np.degrees(parted[:, 2::3]))
+        guide = geometry.number[self.joint.links[0]]
+        along = geometry.direction(self.joint, guide)
+        if not guide:
+            return np.array(parted[:, 0::3] * along.real + parted[:, 1::3] * along.imag)
+        curve = np.array(
+            dot(along * np.exp(1j * values[:, :1, 2]), parted[:, 0::3] + 1j * parted[:, 1::3])
+        )
+        curve[:, 2] += curve[:, 0] * values[:, 0, 5] ** 2
+        return curve
+
+
+def followers(branch: Branch) -> list[LinkPair]:
+    """The hinges and sliders on the ground that no input drives, in solving order."""
+    pairs = (pair for group in branch.assembly.groups for pair in group.pairs)
+    return [
+        pair
+        for pair in pairs
+        if 0 in (pair.a, pair.b) and pair.input < 0 and pair.joint.type != GEAR
+    ]
+
+
+def find_output(branch: Branch, name: str | None) -> Output:
+    """By default the output is the last link to be solved of those on the ground, a slider before a rocker."""
+    geometry = branch.geometry
+    outputs = {
+        f"{link}.angle": Output(link, "angle", at, None)
+        for at, link in enumerate(geometry.names)
+        if at
+    }
+    for joint_name, (link, _) in geometry.marks().items():
+        joint = geometry.linkage.joint[joint_name]
+        between = [] if len(joint.links) != 2 else ["angle" if joint.type == HINGE else "travel"]
+        moving = max(map(geometry.number.__getitem__, joint.links))
+        for part in (*between, "x", "y"):
+            own = link if part in "xy" and (link or joint.type == HINGE) else moving
+            outputs.setdefault(f"{joint_name}.{part}", Output(joint_name, part, own, joint))
+    if name is None:
+        last = branch.assembly.groups[-1].links
+        grounded = sorted(
+            followers(branch), key=lambda pair: (pair.a + pair.b in last, pair.joint.type != HINGE)
+        )
+        if grounded and grounded[-1].joint.type != HINGE:
+            name = f"{grounded[-1].joint.name}.travel"
+        else:
+            name = geometry.names[grounded[-1].a + grounded[-1].b if grounded else last[-1]]
+    for key in (name, f"{name}.travel", f"{name}.angle"):
+        if key in outputs:
+            return outputs[key]._replace(name=key)
+    raise InputError(
+        f"there is no output {excerpt(name)}{did_you_mean(name, outputs, listing='choose from')}"
+    )
