@@ -16,7 +16,7 @@ from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE, SLIDER
 
 START = re.compile(
-    r"""^\s*(strict\s+)?(di)?graph(\s+("[^"\n]*"|\w+))?\s*\{(?!\s*\{)""",
+    r"""^[ \t]*(strict\s+)?(di)?graph(\s+("[^"\n]*"|\w+))?\s*\{(?!\s*\{)""",
     re.IGNORECASE | re.MULTILINE,
 )
 _TOKEN = re.compile(r"""//.*|#.*|/\*|"(?:[^"\\]|\\.)*"|--|->|-?[\w.]+|\S""")
