@@ -112,7 +112,10 @@ def windows(folder: Path) -> Target:
     if shutil.which("wine"):
         install_wheels(system / "Lib" / "site-packages", "3.11", ["win_amd64"])
         wine = [f"WINEPREFIX={folder / 'wine'}", f"WINEPATH={system / 'Library' / 'bin'}"]
-        python = ["env", *wine, "WINEDEBUG=-all", "wine", system / "python.exe"]
+        # NumPy needs Microsoft's own C library, which comes with this Python.
+        wine = ["env", *wine, "WINEDLLOVERRIDES=ucrtbase=n,b", "WINEDEBUG=-all", "wine"]
+        run(*wine, "winecfg", "-v", "win10")
+        python = [*wine, system / "python.exe"]
     return Target(compiler, [system / "python311.dll", "-static-libgcc"], ".pyd", python)
 
 
