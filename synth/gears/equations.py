@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from synth.gears.arguments import number
+from synth._base.arguments import number
 from synth.model.train import Array, Teeth, Train
 
 EXTERNAL_EFFICIENCY, INTERNAL_EFFICIENCY = 0.98, 0.99

@@ -6,12 +6,12 @@ Wheels are unshifted spur gears of one module. Lengths are in half modules, so a
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from synth._base.errors import InputError
-from synth.model.train import Array, Teeth, Train, components
+from synth.model.train import Array, PlanetAxes, Teeth, Train, planet_axes
 
 CONDITIONS = ("coaxiality", "assembly", "neighbour")
 ADDENDUM = 2.0
@@ -24,40 +24,8 @@ _MOST_PLACEMENTS = 5000
 
 
 @dataclass(frozen=True)
-class PlanetSet:
-    """Axes of one carrier that mesh with one another, and so are repeated together round the carrier's own axis."""
-
-    train: Train
-    carrier: int
-    centre: int
-    axes: tuple[int, ...]
-    riders: dict[int, int]
-    """For every axis that travels with the set, the set's axis that it rides on."""
-
-    @cached_property
-    def own(self) -> list[int]:
-        """The links that turn on the set's own axes."""
-        return sorted(
-            {link for axis in self.axes for link in self.train.axes[axis]} - {self.carrier}
-        )
-
-    @cached_property
-    def planets(self) -> list[int]:
-        """Those links, and the links that ride on them."""
-        return sorted(
-            {link for axis in self.riders for link in self.train.axes[axis]} - {self.carrier}
-        )
-
-    @cached_property
-    def spans(self) -> dict[frozenset[int], list[int]]:
-        """The meshes that the carrier holds, by their two axes."""
-        found: dict[frozenset[int], list[int]] = {}
-        for mesh, path in enumerate(self.train.paths):
-            if path.carrier == self.carrier and (
-                path.axis_a in self.axes or path.axis_b in self.axes
-            ):
-                found.setdefault(frozenset((path.axis_a, path.axis_b)), []).append(mesh)
-        return found
+class PlanetSet(PlanetAxes):
+    """The conditions that the teeth of one set of planets must meet."""
 
     def fits(self, teeth: Teeth) -> Array:
         """Whether every mesh has a positive centre distance, and meshes between the same two axes have the same."""
@@ -221,27 +189,10 @@ class PlanetSet:
 @lru_cache(maxsize=4096)
 def planet_sets(train: Train) -> tuple[PlanetSet, ...]:
     """The planet sets of a train, each before those that ride on it."""
-
-    def held(link: int, own: int) -> list[int]:
-        return [axis for axis, links in enumerate(train.axes) if link in links and axis != own]
-
-    def beyond(axis: int, carrier: int) -> Iterator[int]:
-        yield axis
-        for link in set(train.axes[axis]) - {carrier}:
-            for further in held(link, axis):
-                yield from beyond(further, link)
-
-    found = []
-    carriers = [(link, train.main) for link in train.axes[train.main]]
-    for carrier, centre in carriers:
-        joins = [(path.axis_a, path.axis_b) for path in train.paths if path.carrier == carrier]
-        for axes in components(held(carrier, centre), joins):
-            riders = {rider: axis for axis in axes for rider in beyond(axis, carrier)}
-            found.append(PlanetSet(train, carrier, centre, tuple(axes), riders))
-            carriers += [
-                (link, axis) for axis in axes for link in train.axes[axis] if link != carrier
-            ]
-    return tuple(found)
+    return tuple(
+        PlanetSet(train, one.carrier, one.centre, one.axes, one.riders)
+        for one in planet_axes(train)
+    )
 
 
 def centre_distance(train: Train, teeth: Teeth, mesh: int) -> Array:

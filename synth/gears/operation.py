@@ -10,11 +10,10 @@ import numpy as np
 from synth._base.errors import InputError
 from synth._base.notes import note
 from synth.gears import exact
-from synth.gears.arguments import Record
-from synth.gears.design import Design
 from synth.gears.equations import Equations
 from synth.gears.sizing import Material, Sizing
-from synth.model.train import Array
+from synth.model.train import Array, Record
+from synth.model.train_design import Design
 
 SPEED = 1000.0
 _WATTS = math.pi / 30  # for 1 N·m at 1 rev/min

@@ -1,37 +1,24 @@
 """The lightest planetary mechanisms with paired satellites (Abramov and Dovgopolaya, 2002)."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from synth._base.checks import whole
 from synth._base.errors import InputError, WorkError
 from synth._base.notes import note
-from synth.drawing.gears.plots import FileName, panels
-from synth.gears import arguments
-from synth.gears.arguments import (
-    MAX_TEETH,
-    MIN_TEETH,
-    MOST_PLANETS,
-    MOST_TEETH,
-    TOLERANCE,
-    TORQUE,
-    Ratio,
-    Record,
-)
 from synth.gears.geometry import planet_sets
-from synth.gears.paired_schemes import SCHEMES, Interval, Scheme
-from synth.gears.sizing import DENSITY, cylinder_mass
-from synth.model.train import Array, Teeth
+from synth.gears.paired_schemes import Interval, Scheme
+from synth.model.train import Array, Record, Teeth
 
 STRENGTHS = ("bending", "contact")
 
 
 @dataclass(frozen=True)
-class Problem:
+class SchemeMass:
+    """The mass function of one scheme."""
+
     scheme: Scheme
     planets: int
     housing: float
@@ -111,104 +98,30 @@ class Problem:
         }
 
 
-def paired(
-    ratio: Ratio | None = None,
-    *,
-    housing: float,
-    scheme: str | None = None,
-    planets: int | None = None,
-    strength: str = "bending",
-    teeth: Iterable[int] | None = None,
-    torque: float = TORQUE,
-    density: float = DENSITY,
-    service_factor: float = 1.5,
-    form_factor: float = 4.0,
-    bending_stress: float = 300.0,
-    contact_stress: float = 900.0,
-    modulus: float = 2.1e5,
-    pressure_angle: float = 20.0,
-    working_angle: float | None = None,
-    tolerance: float = TOLERANCE,
-    min_teeth: int = MIN_TEETH,
-    max_teeth: int = MAX_TEETH,
-    plot: FileName | None = None,
-) -> Record:
-    """The ratio y of the satellites' diameters that makes a scheme lightest, and the lightest whole teeth.
-
-    Without ``scheme`` all nine are compared: the result is that of the best, with a row for each under "schemes".
-    ``teeth`` (z1 to z4) are checked and weighed instead of searched for. ``housing`` is the factor nM that stands for
-    the carrier, housing and fixed wheel. ``planets`` counts pairs: 3 by default, and always 1 for D, E and F.
-
-    >>> round(paired(-4, scheme="B-r", housing=1)["y"], 3)
-    1.8
-    """
-    contact = arguments.choice("strength", strength, STRENGTHS) == "contact"
-    housing, torque = arguments.number("housing", housing, 0), arguments.positive("torque", torque)
-    pairs = 3 if planets is None else whole(planets, "planets", 1, MOST_PLANETS)
-    allowed, counts = (
-        float(arguments.relative(tolerance)),
-        arguments.tooth_range(min_teeth, max_teeth),
-    )
-    working_angle = pressure_angle if working_angle is None else working_angle
-    rack = math.radians(arguments.number("pressure_angle", pressure_angle, 1, 89))
-    working = math.radians(arguments.number("working_angle", working_angle, 1, 89))
-    hertz = (
-        0.7
-        * arguments.positive("modulus", modulus)
-        / arguments.positive("contact_stress", contact_stress) ** 2
-    )
-    lewis = (
-        2
-        * arguments.positive("form_factor", form_factor)
-        / arguments.positive("bending_stress", bending_stress)
-    )
-    constant = cylinder_mass(arguments.positive("density", density)) * 1000 * torque
-    constant *= arguments.positive("service_factor", service_factor)
-    constant *= hertz / (math.cos(rack) ** 2 * math.tan(working)) if contact else lewis
-
-    chosen = (
-        list(SCHEMES.values())
-        if scheme is None
-        else [SCHEMES[arguments.choice("scheme", scheme, SCHEMES)]]
-    )
-    if scheme is not None and chosen[0].internal and planets not in (None, 1):
-        note(f"scheme {chosen[0].name} has room for one pair of satellites only")
-    problems = [
-        Problem(one, 1 if one.internal else pairs, housing, contact, constant) for one in chosen
-    ]
-    if teeth is not None:
-        if scheme is None or ratio is not None or plot is not None:
-            raise InputError(
-                "teeth are weighed for one scheme: give the scheme, and no ratio or plot"
-            )
-        return _given(problems[0], arguments.wholes("teeth", teeth, 3, MOST_TEETH), torque)
-    if ratio is None:
-        raise InputError("give a ratio, or a scheme and its teeth")
-
-    wanted = arguments.exact("ratio", ratio)
+def ranked(
+    problems: list[SchemeMass], wanted: Fraction, allowed: float, counts: range
+) -> list[Record]:
+    """A row for each scheme, the lightest first."""
     rows = sorted(
         (_solve(problem, wanted, allowed, counts) for problem in problems), key=_objective
     )
     if rows[0]["y"] is None:
         reason = (
             f"scheme {rows[0]['scheme']}: {rows[0]['reason']}"
-            if scheme
+            if len(problems) == 1
             else "none of the nine schemes reaches it"
         )
         raise WorkError(f"the ratio {float(wanted):g} cannot be built; {reason}")
     if rows[0]["whole"] is None:
         note(f"scheme {rows[0]['scheme']}: {rows[0]['reason']}")
-    if plot is not None:
-        _plot(plot, problems, float(wanted))
-    best = {key: value for key, value in rows[0].items() if key != "reason"} | {"torque": torque}
-    return best if scheme else best | {"schemes": rows}
+    return rows
 
 
 def _objective(row: Record) -> float:
     return math.inf if row["objective"] is None else float(row["objective"])
 
 
-def _solve(problem: Problem, ratio: Fraction, allowed: float, counts: range) -> Record:
+def _solve(problem: SchemeMass, ratio: Fraction, allowed: float, counts: range) -> Record:
     scheme, u = problem.scheme, float(ratio)
     row: Record = {"scheme": scheme.name, "planets": problem.planets}
     row |= dict.fromkeys(("y", "y_min", "y_max", "objective", "mass", "whole", "reason"))
@@ -234,7 +147,8 @@ def _solve(problem: Problem, ratio: Fraction, allowed: float, counts: range) -> 
     return row
 
 
-def _given(problem: Problem, counts: list[int], torque: float) -> Record:
+def weighed(problem: SchemeMass, counts: list[int], torque: float) -> Record:
+    """The figures of given teeth, once they are found to meet every condition."""
     scheme, train = problem.scheme, problem.scheme.stage.train
     if len(counts) != 4:
         raise InputError(f"teeth must be the four counts z1 to z4, not {len(counts)}")
@@ -256,24 +170,11 @@ def _given(problem: Problem, counts: list[int], torque: float) -> Record:
     )
 
 
-def _plot(path: FileName, problems: list[Problem], u: float) -> None:
-    with panels(path, f"Paired satellites, ratio {u:g}") as (panel,):
-        for number, problem in enumerate(problems):
-            for part, interval in enumerate(problem.scheme.ranges(u, problem.planets)):
-                y = np.geomspace(*interval, 200)
-                panel.plot(
-                    y,
-                    problem.objective(u, y),
-                    f"C{number}",
-                    label=None if part else problem.scheme.name,
-                )
-                panel.plot(*problem.minimum(u, interval)[::-1], f"C{number}o")
-        panel.set(
-            xlabel="y = d3/d2", ylabel="MH (contact)" if problems[0].contact else "MF (bending)"
-        )
-        if len(problems) > 1:
-            panel.set(yscale="log")
-            panel.yaxis.set_major_formatter("{x:g}")
-            panel.yaxis.set_minor_formatter(
-                lambda value, _: f"{value:g}" * (f"{value:e}"[0] in "25")
-            )
+def curves(problem: SchemeMass, u: float) -> list[tuple[Array, Array, tuple[float, float]]]:
+    """For each range of y: values of y, the objective at them, and the y and value of its least."""
+    found = []
+    for interval in problem.scheme.ranges(u, problem.planets):
+        y = np.geomspace(*interval, 200)
+        least, at = problem.minimum(u, interval)
+        found.append((y, problem.objective(u, y), (at, least)))
+    return found

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.gears.arguments import positive
+from synth._base.arguments import positive
 from synth.gears.geometry import ADDENDUM, offsets, planet_sets
 from synth.model.train import Array, Teeth, Train, components
 

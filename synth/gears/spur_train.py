@@ -3,80 +3,56 @@
 import math
 from fractions import Fraction
 
-from synth._base.checks import whole
-from synth._base.errors import InputError, WorkError
+from synth._base.errors import WorkError
 from synth._base.notes import note
-from synth.drawing.gears.plots import FileName, panels
-from synth.gears import arguments
-from synth.gears.arguments import Ratio, Record
-from synth.gears.sizing import DENSITY, cylinder_mass
+from synth.model.train import MOST_TEETH, Record
 
 MOST_STAGES = 60
 _MOST_STEPS = 1_000_000
 _FAR_OFF = 0.02
 
 
-def spur(
-    ratio: Ratio,
-    *,
-    stages: int | None = None,
-    pinion: int = 17,
-    tolerance: float | None = None,
-    module: float = 1.0,
-    width: float = 5.0,
-    density: float = DENSITY,
-    plot: FileName | None = None,
+def objective(ratio: Fraction, stages: int) -> float:
+    """The mass of a train of equal stages, in pinions."""
+    return stages * (1 + math.pow(ratio, 2 / stages))
+
+
+def masses_near(ratio: Fraction, best: int, chosen: int) -> dict[int, float]:
+    """The objective of each number of stages that is worth comparing with the chosen one."""
+    masses = {count: objective(ratio, count) for count in range(1, max(2 * best + 3, chosen + 2))}
+    return {count: mass for count, mass in masses.items() if mass <= 3 * masses[chosen]}
+
+
+def lightest(
+    wanted: Fraction, stages: int | None, pinion: int, allowed: Fraction | None, unit: float
 ) -> Record:
-    """The number of stages and their ratio, with whole wheels for pinions of ``pinion`` teeth.
-
-    The objective is the mass in units of one pinion; ``module`` and ``width`` (mm) turn it into kilograms.
-    Wheels are rounded, or with a ``tolerance`` they are the lightest that keep the ratio within it.
-
-    >>> spur(100, tolerance=0.01)["stages"]
-    7
-    """
-    wanted = arguments.exact("ratio", ratio)
-    if wanted <= 1:
-        raise InputError(f"the ratio of a spur reducer must be above 1, not {ratio}")
-    pinion = whole(pinion, "pinion", 3, 1000)
-    unit = cylinder_mass(arguments.positive("density", density)) * arguments.positive(
-        "width", width
-    )
-    unit *= (arguments.positive("module", module) * pinion) ** 2
-
-    def objective(count: int) -> float:
-        return count * (1 + math.pow(wanted, 2 / count))
-
-    best = min(range(1, MOST_STAGES + 1), key=objective)
-    stages = best if stages is None else whole(stages, "stages", 1, MOST_STAGES)
+    """The stages and their whole wheels. ``unit`` is the mass of a pinion in kg."""
+    best = min(range(1, MOST_STAGES + 1), key=lambda count: objective(wanted, count))
+    stages = stages or best
     each = math.pow(wanted, 1 / stages)
     wheels = [round(pinion * each)] * stages
-    if tolerance is not None:
-        product, allowed = wanted * pinion**stages, arguments.relative(tolerance)
+    if wheels[0] > MOST_TEETH:
+        raise WorkError(
+            f"with stages = {stages} a wheel needs {wheels[0]} teeth, "
+            f"and the limit is {MOST_TEETH}; allow more stages"
+        )
+    if allowed is not None:
+        product = wanted * pinion**stages
         wheels = _wheels(
             stages, pinion, math.ceil(product * (1 - allowed)), math.floor(product * (1 + allowed))
         )
     reached = Fraction(math.prod(wheels), pinion**stages)
-    if tolerance is None and (miss := abs(float(reached / wanted - 1))) > _FAR_OFF:
-        message = f"the rounded wheels miss the ratio by {miss:.1%}; give a tolerance for wheels that come closer"
-        note(message)
+    if allowed is None and (miss := abs(float(reached / wanted - 1))) > _FAR_OFF:
+        note(
+            f"the rounded wheels miss the ratio by {miss:.1%}; "
+            "give a tolerance for wheels that come closer"
+        )
     whole_objective = stages + sum(wheel**2 for wheel in wheels) / pinion**2
-    if plot is not None:
-        with panels(plot, f"Spur train, ratio {float(wanted):g}") as (panel,):
-            shown = [
-                n
-                for n in range(1, max(2 * best + 3, stages + 2))
-                if objective(n) <= 3 * objective(stages)
-            ]
-            panel.plot(shown, [objective(count) for count in shown], ".-")
-            panel.plot(stages, objective(stages), "o", label=f"{stages} stages")
-            panel.set(xlabel="stages", ylabel="mass in pinions")
-            panel.locator_params("x", integer=True)
     return {
         "stages": stages,
         "stage_ratio": each,
-        "objective": objective(stages),
-        "mass": unit * objective(stages),
+        "objective": objective(wanted, stages),
+        "mass": unit * objective(wanted, stages),
         "best_stages": best,
         "whole": {
             "pinion": pinion,

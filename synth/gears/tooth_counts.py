@@ -1,30 +1,19 @@
 """Whole tooth counts of one planetary stage for a wanted ratio."""
 
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from synth._base import progress
-from synth._base.checks import whole
+from synth._base import arguments, progress
 from synth._base.errors import InputError, WorkError
 from synth._base.notes import note
-from synth.gears import arguments
-from synth.gears.arguments import (
-    MAX_TEETH,
-    MIN_TEETH,
-    MOST_PLANETS,
-    TOLERANCE,
-    TORQUE,
-    Ratio,
-    Record,
-)
 from synth.gears.equations import Equations, Friction
 from synth.gears.geometry import CONDITIONS, LEAST_DIFFERENCE, planet_sets, tips_clear
-from synth.gears.sizing import DENSITY, LOAD_FACTOR, Material, Sizing
-from synth.model.train import Array, Teeth, Train, planetary
+from synth.gears.sizing import Material, Sizing
+from synth.model.train import Array, Record, Teeth, Train, planetary
 
 FORMS = ("simple", "stepped", "paired")
 CENTRAL = ("sun-ring", "ring-sun", "sun-sun", "ring-ring")
@@ -96,41 +85,17 @@ class Stage:
             )
 
 
-def teeth(
-    ratio: Ratio,
-    *,
-    form: str = "simple",
-    planets: int | Iterable[int] = 3,
-    tolerance: float = TOLERANCE,
-    central: str | None = None,
-    fixed: str = "last",
-    input: str = "first",
-    min_teeth: int = MIN_TEETH,
-    max_teeth: int = MAX_TEETH,
-    torque: float = TORQUE,
-    load_factor: float = LOAD_FACTOR,
-    density: float = DENSITY,
-    sort: str = "error",
-    limit: int = 10,
+def tooth_counts(
+    stages: list[Stage],
+    wanted: Fraction,
+    allowed: float,
+    counts: range,
+    copies: list[int],
+    torque: float,
+    material: Material,
+    order: str,
+    limit: int,
 ) -> list[Record]:
-    """Tooth counts that give the signed ratio and meet the coaxiality, assembly and neighbour conditions.
-
-    The planets are "simple", "stepped" or "paired". They join the "first" central wheel to the "last"; ``central``
-    says which of the two are suns and which rings (by default a sun and a ring for simple planets, otherwise any).
-    The one of "first", "last" and "carrier" that is neither fixed nor the input is the output, with ``torque`` N·m.
-    If there are no counts, a `WorkError` names the condition that fails.
-
-    >>> teeth(5)[0]["teeth"]
-    [18, 27, 72]
-    """
-    wanted, allowed = arguments.exact("ratio", ratio), float(arguments.relative(tolerance)) + 1e-14
-    counts = arguments.tooth_range(min_teeth, max_teeth)
-    copies = sorted(set(arguments.wholes("planets", planets, 1, MOST_PLANETS)))
-    stages = _stages(form, central, fixed, input)
-    order = arguments.choice("sort", sort, ORDERS)
-    limit = whole(limit, "limit", 1, 100_000)
-    torque, material = arguments.positive("torque", torque), Material(load_factor, density)
-
     work = [
         (stage, ends[:, abs(stage.error(ends, wanted)) <= allowed])
         for stage in stages
@@ -166,7 +131,7 @@ def teeth(
     return best
 
 
-def _stages(form: str, central: str | None, fixed: str, source: str) -> list[Stage]:
+def stages_of(form: str, central: str | None, fixed: str, source: str) -> list[Stage]:
     form = arguments.choice("form", form, FORMS)
     held, driven = (
         ROLES.index(arguments.choice(*given, ROLES))

@@ -1,12 +1,9 @@
 """The reduced profile curvature of worm pairs whose wheel is cut by a hob of another type than the worm."""
 
 import math
-from collections.abc import Iterable
 
-from synth._base.checks import whole
 from synth._base.errors import InputError
-from synth.gears import arguments
-from synth.gears.arguments import MOST_TEETH, Record
+from synth.model.train import Record
 
 WORMS = ("ZJ", "ZN2", "ZK2")
 WHEELS = ("GJ", "GN2", "GK2")
@@ -14,7 +11,7 @@ PAIRS = tuple(f"{worm}+{wheel}" for worm in WORMS for wheel in WHEELS)
 
 # Radii in mm from a study of 2014. They depend on tools that it does not describe, so they hold for its gear set only.
 _STUDIED_SET = (10, 14, 2, 66, 20)
-_STUDIED_HEIGHTS = (1, 0.5, 0, -0.5, -1)
+STUDIED_HEIGHTS = (1, 0.5, 0, -0.5, -1)
 _STUDIED_RADII = {
     "ZN2": (11796.0, 9723.53, 7909.52, 6336.71, 4987.88),
     "ZK2": (22310.1, 15770.0, 11004.0, 7552.13, 5076.51),
@@ -23,53 +20,18 @@ _STUDIED_RADII = {
 }
 
 
-def worm(
-    *,
-    module: float = 10.0,
-    quotient: float = 14.0,
-    starts: int = 2,
-    teeth: int = 66,
-    pressure_angle: float = 20.0,
-    at: float | Iterable[float] = _STUDIED_HEIGHTS,
-    pair: str | None = None,
-    worm_radius: float | None = None,
-    wheel_radius: float | None = None,
-    concave: bool = False,
+def ranked(
+    gear_set: tuple[float, float, int, int, float], heights: list[float], pair: str | None
 ) -> list[Record]:
-    """The radii (mm) and reduced curvature (1/mm) of each pair at the heights ``at``, closest contact first.
-
-    Heights are in modules above the worm's pitch cylinder, and ``pressure_angle`` is axial. The involute worm ZJ and
-    its wheel GJ are computed for any gear set; the other types are known for the default set only. With
-    ``worm_radius`` and ``wheel_radius`` the curvature is that of your own profiles, the worm's ``concave`` or not.
-
-    >>> round(1e4 * worm(pair="ZK2+GJ", at=0)[0]["curvature"], 2)
-    81.04
-    """
-    if worm_radius is not None or wheel_radius is not None or concave:
-        if worm_radius is None or wheel_radius is None or pair is not None:
-            raise InputError(
-                "for your own profiles give both worm_radius and wheel_radius, and no pair"
-            )
-        radii = (
-            arguments.positive("worm_radius", worm_radius),
-            arguments.positive("wheel_radius", wheel_radius),
-        )
-        return [_contact(*radii, concave)]
-    gear_set = (
-        arguments.positive("module", module),
-        arguments.positive("quotient", quotient),
-        whole(starts, "starts", 1, 100),
-        whole(teeth, "teeth", 1, MOST_TEETH),
-        arguments.number("pressure_angle", pressure_angle, 1, 89),
-    )
-    heights = [arguments.number("at", height, -3, 3) for height in arguments.several(at)]
-    studied = gear_set == _STUDIED_SET and set(heights) <= set(_STUDIED_HEIGHTS)
+    """The pairs, closest contact first. The gear set is module, q, starts, teeth and angle."""
+    studied = gear_set == _STUDIED_SET and set(heights) <= set(STUDIED_HEIGHTS)
     pairs = PAIRS if studied else PAIRS[:1]
     if pair is not None:
-        pairs = (arguments.choice("pair", pair, PAIRS),)
+        pairs = (pair,)
         if not studied and pairs != PAIRS[:1]:
             raise InputError(
-                f"the radii of {pairs[0]} are known only for the default gear set and heights; give your own"
+                f"the radii of {pairs[0]} are known only for the default gear set and heights; "
+                "give your own"
             )
     blocks: list[list[Record]] = []
     for name in pairs:
@@ -79,19 +41,18 @@ def worm(
             known = dict(zip(("ZJ", "GJ"), _involute_radii(*gear_set, height), strict=True))
             if studied:
                 known |= {
-                    kind: row[_STUDIED_HEIGHTS.index(height)]
-                    for kind, row in _STUDIED_RADII.items()
+                    kind: row[STUDIED_HEIGHTS.index(height)] for kind, row in _STUDIED_RADII.items()
                 }
             rows.append(
                 {"pair": name, "at": height}
-                | _contact(known[worm_type], known[wheel_type], worm_type != "ZJ")
+                | contact(known[worm_type], known[wheel_type], worm_type != "ZJ")
             )
         blocks.append(rows)
     blocks.sort(key=lambda rows: sum(row["curvature"] for row in rows))
     return [row for rows in blocks for row in rows]
 
 
-def _contact(worm_radius: float, wheel_radius: float, concave: bool) -> Record:
+def contact(worm_radius: float, wheel_radius: float, concave: bool) -> Record:
     if concave and worm_radius <= wheel_radius:
         raise InputError(
             "a concave worm needs a larger radius than the wheel, or the profiles cut into each other"

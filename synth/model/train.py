@@ -1,8 +1,8 @@
 """A gear train: a structure together with its wheels."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,6 +14,11 @@ from synth.structure.joint import Joint
 from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE, MESH
 
+MOST_TEETH = 100_000
+MOST_PLANETS = 100
+
+Record: TypeAlias = dict[str, Any]
+"""A result: plain values under the keys that ``--format json`` prints."""
 Array: TypeAlias = NDArray[Any]
 Teeth: TypeAlias = NDArray[Any]
 """Tooth counts, a row for each wheel and a column for each design. Internal teeth count as negative."""
@@ -93,6 +98,69 @@ class Train:
         return "–".join(self.wheels[wheel].name for wheel in self.meshes[mesh])
 
 
+@dataclass(frozen=True)
+class PlanetAxes:
+    """Axes of one carrier that mesh with one another, and so are repeated together round the carrier's own axis."""
+
+    train: Train
+    carrier: int
+    centre: int
+    axes: tuple[int, ...]
+    riders: dict[int, int]
+    """For every axis that travels with the set, the set's axis that it rides on."""
+
+    @cached_property
+    def own(self) -> list[int]:
+        """The links that turn on the set's own axes."""
+        return sorted(
+            {link for axis in self.axes for link in self.train.axes[axis]} - {self.carrier}
+        )
+
+    @cached_property
+    def planets(self) -> list[int]:
+        """Those links, and the links that ride on them."""
+        return sorted(
+            {link for axis in self.riders for link in self.train.axes[axis]} - {self.carrier}
+        )
+
+    @cached_property
+    def spans(self) -> dict[frozenset[int], list[int]]:
+        """The meshes that the carrier holds, by their two axes."""
+        found: dict[frozenset[int], list[int]] = {}
+        for mesh, path in enumerate(self.train.paths):
+            if path.carrier == self.carrier and (
+                path.axis_a in self.axes or path.axis_b in self.axes
+            ):
+                found.setdefault(frozenset((path.axis_a, path.axis_b)), []).append(mesh)
+        return found
+
+
+@lru_cache(maxsize=4096)
+def planet_axes(train: Train) -> tuple[PlanetAxes, ...]:
+    """The planet sets of a train, each before those that ride on it."""
+
+    def held(link: int, own: int) -> list[int]:
+        return [axis for axis, links in enumerate(train.axes) if link in links and axis != own]
+
+    def beyond(axis: int, carrier: int) -> Iterator[int]:
+        yield axis
+        for link in set(train.axes[axis]) - {carrier}:
+            for further in held(link, axis):
+                yield from beyond(further, link)
+
+    found = []
+    carriers = [(link, train.main) for link in train.axes[train.main]]
+    for carrier, centre in carriers:
+        joins = [(path.axis_a, path.axis_b) for path in train.paths if path.carrier == carrier]
+        for axes in components(held(carrier, centre), joins):
+            riders = {rider: axis for axis in axes for rider in beyond(axis, carrier)}
+            found.append(PlanetAxes(train, carrier, centre, tuple(axes), riders))
+            carriers += [
+                (link, axis) for axis in axes for link in train.axes[axis] if link != carrier
+            ]
+    return tuple(found)
+
+
 def components(items: Iterable[int], joins: Iterable[Sequence[int]]) -> list[list[int]]:
     """The classes of the items under the joins, in order of their least members."""
     classes = [{item} for item in items]
@@ -124,4 +192,15 @@ def planetary(form: str, internal: Sequence[bool]) -> Train:
             for n, (link, inner) in enumerate(zip(owners, internal, strict=True), 1)
         ),
         meshes,
+    )
+
+
+def spur_stages(count: int) -> Train:
+    """Spur pairs in series. Link 0 is the frame, and links 1 onward are the shafts in order."""
+    shafts = range(1, count + 2)
+    return Train(
+        ("frame", *(f"shaft {shaft}" for shaft in shafts)),
+        tuple((0, shaft) for shaft in shafts),
+        tuple(Wheel(f"z{wheel + 1}", (wheel + 3) // 2) for wheel in range(2 * count)),
+        tuple((2 * stage, 2 * stage + 1) for stage in range(count)),
     )

@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from synth.cli.gears.options import Word, assignment, options_of, wholes
+from synth.api.gears.analysis import analyze
+from synth.cli.gears.options import OptionSpec, assignment, options_of, wholes
 from synth.cli.gears.report import print_report
 from synth.cli.output import print_rows
-from synth.gears.analysis import analyze
 
 
 def _speed(text: str) -> tuple[str, float]:
@@ -20,17 +20,19 @@ def _speed(text: str) -> tuple[str, float]:
 @options_of(
     analyze,
     train=None,
-    teeth=Word("For an id: the two counts of each mesh, negative if internal.", str, "ZA:ZB,…"),
-    planets=Word(
+    teeth=OptionSpec(
+        "For an id: the two counts of each mesh, negative if internal.", str, "ZA:ZB,…"
+    ),
+    planets=OptionSpec(
         "Planets in every set, or in each.  [default: the file's; 3 for an id]", wholes, "K,K…"
     ),
-    fixed=Word("A link that is held.", str, "LINK", "fixed"),
-    input=Word("A link that drives.", str, "LINK", "input"),
-    output=Word("A link that is driven; the first takes the torque.", str, "LINK", "output"),
-    speeds=Word(
+    fixed=OptionSpec("A link that is held.", str, "LINK", "fixed"),
+    input=OptionSpec("A link that drives.", str, "LINK", "input"),
+    output=OptionSpec("A link that is driven; the first takes the torque.", str, "LINK", "output"),
+    speeds=OptionSpec(
         "A known speed, rev/min.  [default: 1000 for a single input]", _speed, "LINK=N", "speed"
     ),
-    torque=Word("Output torque, N·m.  [default: the file's, else 1000]", float),
+    torque=OptionSpec("Output torque, N·m.  [default: the file's, else 1000]", float),
 )
 def command(train: str, format: str, **options: Any) -> None:
     """Analyse a gear train, from a train file or an id.

@@ -8,11 +8,12 @@ from typing import Any
 import click
 
 from synth._base.errors import WorkError
-from synth.cli.gears.options import Word, choice, options_of, wholes
+from synth.api.gears.searches import lightest
+from synth.cli.gears.options import OptionSpec, choice, options_of, wholes
 from synth.cli.gears.report import flattened
 from synth.cli.output import print_rows, shown
-from synth.gears.arguments import Record
-from synth.gears.lightest_train import DIRECTIONS, lightest
+from synth.gears.search.results import DIRECTIONS
+from synth.model.train import Record
 
 _COLUMNS = (
     "ratio",
@@ -33,19 +34,19 @@ _COLUMNS = (
 @options_of(
     lightest,
     direction=choice("How the output turns, against the input.", DIRECTIONS),
-    links=Word("Links of one stage.", wholes, "N-N"),
+    links=OptionSpec("Links of one stage.", wholes, "N-N"),
     stages="Most stages in series.",
-    planets=Word("Planet counts allowed; each set takes the most that fit.", wholes, "K,K…"),
+    planets=OptionSpec("Planet counts allowed; each set takes the most that fit.", wholes, "K,K…"),
     stepped="Allow planets with two or more rims.",
     min_efficiency="Least efficiency, from 0 to 1.",
-    max_diameter=Word("Greatest diameter, mm.", float),
+    max_diameter=OptionSpec("Greatest diameter, mm.", float),
     effort="Work to spend where the search cannot be exhaustive.",
-    db=Word(
+    db=OptionSpec(
         "Attach the designs to this catalogue.  [default: $SYNTH_DB, else catalog.db if it exists]",
         str,
         "FILE",
     ),
-    save=Word("Write the first design as a train file.", str, "FILE"),
+    save=OptionSpec("Write the first design as a train file.", str, "FILE"),
 )
 def command(format: str, db: str | None, **options: Any) -> None:
     """Find the lightest train for a ratio and a torque.

@@ -10,7 +10,7 @@ import click
 from synth.cli.options import F, format_option
 
 
-class Word(NamedTuple):
+class OptionSpec(NamedTuple):
     """Without a `type`, that of the default applies. A `repeated` option is named in the singular."""
 
     help: str
@@ -19,9 +19,9 @@ class Word(NamedTuple):
     repeated: str | None = None
 
 
-def choice(help: str, options: Iterable[str]) -> Word:
+def choice(help: str, options: Iterable[str]) -> OptionSpec:
     """The library checks the choice, so both give the same message."""
-    return Word(help, str, "|".join(options))
+    return OptionSpec(help, str, "|".join(options))
 
 
 def _items(text: object) -> list[str]:
@@ -51,25 +51,30 @@ def assignment(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
-SHARED = {
-    "ratio": Word("Input speed over output speed, such as 4.2 or 21/5.", str, "RATIO"),
-    "tolerance": Word("Relative error allowed in the ratio.", float),
-    "torque": Word("Output torque, N·m.", float),
-    "min_teeth": Word("Fewest teeth on a wheel."),
-    "max_teeth": Word("Most teeth on a wheel."),
-    "load_factor": Word("Allowable contact load factor k0, MPa."),
-    "density": Word("Density, kg/m³."),
-    "width_ratio": Word("Greatest face width over the diameter of the smallest wheel."),
-    "external_efficiency": Word("Efficiency of an external mesh."),
-    "internal_efficiency": Word("Efficiency of an internal mesh."),
-    "module": Word("Module, mm."),
-    "modulus": Word("Modulus of elasticity, MPa."),
-    "limit": Word("How many designs to list."),
-    "plot": Word("Plot the objective to a .png, .svg or .pdf file.", str, "FILE"),
+SHARED: dict[str, OptionSpec | None] = {
+    "ratio": OptionSpec("Input speed over output speed, such as 4.2 or 21/5.", str, "RATIO"),
+    "tolerance": OptionSpec("Relative error allowed in the ratio.", float),
+    "torque": OptionSpec("Output torque, N·m.", float),
+    "min_teeth": OptionSpec("Fewest teeth on a wheel."),
+    "max_teeth": OptionSpec("Most teeth on a wheel."),
+    "load_factor": OptionSpec("Allowable contact load factor k0, MPa."),
+    "density": OptionSpec("Density, kg/m³."),
+    "width_ratio": OptionSpec("Greatest face width over the diameter of the smallest wheel."),
+    "external_efficiency": OptionSpec("Efficiency of an external mesh."),
+    "internal_efficiency": OptionSpec("Efficiency of an internal mesh."),
+    "module": OptionSpec("Module, mm."),
+    "modulus": OptionSpec("Modulus of elasticity, MPa."),
+    "limit": OptionSpec("How many designs to list."),
+    "db": OptionSpec("Attach the result to its train in this catalogue.", str, "FILE"),
+    "progress": None,
+    "cancel": None,
+    "plot": OptionSpec("Plot the objective to a .png, .svg or .pdf file.", str, "FILE"),
 }
 
 
-def options_of(function: Callable[..., object], **words: Word | str | None) -> Callable[[F], F]:
+def options_of(
+    function: Callable[..., object], **words: OptionSpec | str | None
+) -> Callable[[F], F]:
     """An option for each parameter of the function but those given as None, and --format."""
 
     def decorate(command: F) -> F:
@@ -78,14 +83,14 @@ def options_of(function: Callable[..., object], **words: Word | str | None) -> C
             word = words[name] if name in words else SHARED[name]
             if word is not None:
                 command = _option(
-                    name, parameter.default, Word(word) if isinstance(word, str) else word
+                    name, parameter.default, OptionSpec(word) if isinstance(word, str) else word
                 )(command)
         return command
 
     return decorate
 
 
-def _option(name: str, default: object, word: Word) -> Callable[[F], F]:
+def _option(name: str, default: object, word: OptionSpec) -> Callable[[F], F]:
     settings: dict[str, Any] = {"type": word.type, "metavar": word.metavar, "help": word.help}
     flag = "--" + (word.repeated or name).replace("_", "-")
     if word.repeated:

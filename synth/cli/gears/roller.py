@@ -4,20 +4,21 @@ from typing import Any
 
 import click
 
-from synth.cli.gears.options import Word, choice, options_of
+from synth.api.gears.parts import roller
+from synth.cli.gears.options import OptionSpec, choice, options_of
 from synth.cli.output import print_record
-from synth.gears.hollow_roller import METHODS, roller
+from synth.gears.hollow_roller import METHODS
 
 
 @click.command()
 @options_of(
     roller,
-    radius=Word("Radius at the middle of the wall, mm.", float),
-    wall=Word("Wall thickness, mm.", float),
-    stress=Word("Allowable stress, MPa.", float),
+    radius=OptionSpec("Radius at the middle of the wall, mm.", float),
+    wall=OptionSpec("Wall thickness, mm.", float),
+    stress=OptionSpec("Allowable stress, MPa.", float),
     poisson="Poisson ratio.",
-    length=Word("Length, mm; gives the allowable load.", float),
-    load=Word("A load to check, N.", float),
+    length=OptionSpec("Length, mm; gives the allowable load.", float),
+    load=OptionSpec("A load to check, N.", float),
     short="Treat the roller as a short ring.",
     method=choice("The coefficient of ring theory, or the 0.38 of the paper.", METHODS),
 )

@@ -4,17 +4,17 @@ from typing import Any
 
 import click
 
-from synth.cli.gears.options import Word, options_of
+from synth.api.gears.least_mass import spur
+from synth.cli.gears.options import OptionSpec, options_of
 from synth.cli.gears.report import print_report
-from synth.gears.spur_train import spur
 
 
 @click.command()
 @options_of(
     spur,
-    stages=Word("Number of stages.  [default: the best]", int),
+    stages=OptionSpec("Number of stages.  [default: the best]", int),
     pinion="Teeth of every pinion.",
-    tolerance=Word(
+    tolerance=OptionSpec(
         "Choose the lightest wheels within this relative error.  [default: round them]", float
     ),
     width="Face width, mm.",

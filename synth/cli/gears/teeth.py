@@ -4,16 +4,17 @@ from typing import Any
 
 import click
 
-from synth.cli.gears.options import Word, choice, options_of, wholes
+from synth.api.gears.stages import teeth
+from synth.cli.gears.options import OptionSpec, choice, options_of, wholes
 from synth.cli.output import print_rows
-from synth.gears.tooth_counts import CENTRAL, FORMS, ORDERS, ROLES, teeth
+from synth.gears.tooth_counts import CENTRAL, FORMS, ORDERS, ROLES
 
 
 @click.command()
 @options_of(
     teeth,
     form=choice("The form of the planets.", FORMS),
-    planets=Word("Planet counts allowed; a design takes the most that fit.", wholes, "K,K…"),
+    planets=OptionSpec("Planet counts allowed; a design takes the most that fit.", wholes, "K,K…"),
     central=choice("The first and last wheel.  [default: sun-ring if simple, else any]", CENTRAL),
     fixed=choice("The link that is held.", ROLES),
     input=choice("The link that drives.", ROLES),

@@ -4,9 +4,10 @@ from typing import Any
 
 import click
 
-from synth.cli.gears.options import Word, assignment, choice, options_of, wholes
+from synth.api.gears.two_flows import two_flow
+from synth.cli.gears.options import OptionSpec, assignment, choice, options_of, wholes
 from synth.cli.gears.report import print_report
-from synth.gears.two_flow_drive import OBJECTIVES, two_flow
+from synth.gears.two_flow_drive import OBJECTIVES
 
 
 def _bound(text: str) -> tuple[str, tuple[float, ...]]:
@@ -20,23 +21,28 @@ def _bound(text: str) -> tuple[str, tuple[float, ...]]:
 @click.command()
 @options_of(
     two_flow,
-    ratio1=Word("Speed of motor 1 over the output speed.", str, "RATIO"),
-    ratio2=Word(
+    ratio1=OptionSpec("Speed of motor 1 over the output speed.", str, "RATIO"),
+    ratio2=OptionSpec(
         "The same for motor 2. Without it the stages u1 and u4 are in series.", str, "RATIO"
     ),
     tied="Tie u1 = u2 and up = u3 − 1.",
-    planets=Word("Planets in every stage, or in each in the order u1, u2, u3, u4.", wholes, "K,K…"),
+    planets=OptionSpec(
+        "Planets in every stage, or in each in the order u1, u2, u3, u4.", wholes, "K,K…"
+    ),
     objective=choice("Mass for a given output torque (Mo), or as in the paper (Mp).", OBJECTIVES),
     stages1="Stages u1 after motor 1.",
     stages2="Stages u2 after motor 2.",
     output_stages="Stages u4 after the differential.",
-    bounds=Word(
+    bounds=OptionSpec(
         "Bound a ratio, as in u1=3:5 or u4=:6, or fix it, as in u3=4.",
         _bound,
         "NAME=LO:HI",
         "bound",
     ),
-    ties=Word("Tie two ratios, as in u1=u2 or up=u3-1.", str, "TIE", "tie"),
+    plot=OptionSpec(
+        "Draw level lines of the mass over two ratios: .png, .svg or .pdf.", str, "FILE"
+    ),
+    ties=OptionSpec("Tie two ratios, as in u1=u2 or up=u3-1.", str, "TIE", "tie"),
 )
 def command(format: str, **options: Any) -> None:
     """Find the stage ratios of the lightest drive that adds two motors in a differential.

@@ -4,9 +4,9 @@ from typing import Any
 
 import click
 
-from synth.cli.gears.options import Word, numbers, options_of
+from synth.api.gears.parts import worm
+from synth.cli.gears.options import OptionSpec, numbers, options_of
 from synth.cli.output import print_rows
-from synth.gears.worm_pair import worm
 
 
 @click.command()
@@ -16,10 +16,10 @@ from synth.gears.worm_pair import worm
     starts="Threads of the worm.",
     teeth="Teeth of the wheel.",
     pressure_angle="Axial pressure angle, degrees.",
-    at=Word("Heights above the pitch cylinder, modules.", numbers, "H,H…"),
-    pair=Word("One pair: ZJ, ZN2 or ZK2 with GJ, GN2 or GK2.", str, "WORM+WHEEL"),
-    worm_radius=Word("Radius of your own worm profile, mm.", float),
-    wheel_radius=Word("Radius of your own wheel profile, mm.", float),
+    at=OptionSpec("Heights above the pitch cylinder, modules.", numbers, "H,H…"),
+    pair=OptionSpec("One pair: ZJ, ZN2 or ZK2 with GJ, GN2 or GK2.", str, "WORM+WHEEL"),
+    worm_radius=OptionSpec("Radius of your own worm profile, mm.", float),
+    wheel_radius=OptionSpec("Radius of your own wheel profile, mm.", float),
     concave="Your worm profile is concave.",
 )
 def command(format: str, **options: Any) -> None:

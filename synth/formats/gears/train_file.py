@@ -1,14 +1,15 @@
 """The TOML file that describes a gear train."""
 
+import itertools
 import json
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence, Sized
+from typing import Any, NamedTuple
 
+from synth._base import arguments
 from synth._base.checks import did_you_mean, excerpt, whole
 from synth._base.errors import InputError
-from synth.gears import arguments
-from synth.gears.arguments import MOST_PLANETS, Record
-from synth.gears.design import (
+from synth.model.train import MOST_PLANETS, Record, Train, Wheel, planet_axes
+from synth.model.train_design import (
     MOST_LINKS,
     Design,
     Duty,
@@ -18,8 +19,6 @@ from synth.gears.design import (
     main_axis,
     signed_teeth,
 )
-from synth.gears.geometry import planet_sets
-from synth.model.train import Train, Wheel
 
 MAX_BYTES = 1 << 20
 _DUTY = ("fixed", "input", "output", "speeds", "torque")
@@ -70,37 +69,81 @@ def to_toml(tables: Record) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _design(table: Mapping[str, Any]) -> Design:
-    _known_keys(table, _KEYS, "")
+class Wiring(NamedTuple):
+    """The links of each axis and the wheels of each mesh. They need not make a sound train."""
+
+    links: tuple[str, ...]
+    axes: list[list[str]]
+    meshes: list[list[str]]
+    owners: dict[str, int]
+    """The link of each wheel."""
+
+
+def wiring(table: Mapping[str, Any]) -> Wiring:
+    """What the tables say of the structure, whatever they say of teeth and duty."""
     axes = [
         [_name(link, "axes") for link in axis]
         for axis in _rows(table, "axes", "the links on each axis")
     ]
     links = tuple(dict.fromkeys(link for axis in axes for link in axis))
+    owners = {name: _owner(name, entry, links) for name, entry in _table(table, "wheels").items()}
+    meshes = [
+        [_name(name, "meshes") for name in row[:2]]
+        for row in _rows(table, "meshes", "the two wheels of each mesh")
+    ]
+    place = {link: number for number, link in enumerate(links)}
+    for name in itertools.chain(*meshes):
+        if name not in owners and name not in place:
+            hint = did_you_mean(name, [*owners, *links])
+            raise InputError(f"meshes: there is no wheel or link {excerpt(name)}{hint}")
+        owners.setdefault(name, place.get(name, 0))
+    return Wiring(links, axes, meshes, owners)
+
+
+def wheels_of(table: Mapping[str, Any], owners: Mapping[str, int]) -> dict[str, Wheel]:
+    """The wheels by name, with their teeth if the file has them."""
+    entries = _table(table, "wheels")
+    return {name: _wheel(name, entries.get(name, {}), link) for name, link in owners.items()}
+
+
+def duty_of(table: Mapping[str, Any], links: Sequence[str]) -> Duty:
+    """The links that are fixed, that drive and that are driven, with speeds and torque."""
+    return Duty().amended(links, **{key: table.get(key) for key in _DUTY})
+
+
+def planets_of(table: Mapping[str, Any], links: Sequence[str]) -> dict[int, int]:
+    """The number of copies of each link that has one."""
+    return {
+        links_named("planets", name, links)[0]: whole(count, f"planets.{name}", 1, MOST_PLANETS)
+        for name, count in _table(table, "planets").items()
+    }
+
+
+def _design(table: Mapping[str, Any]) -> Design:
+    _known_keys(table, _KEYS, "")
+    for key in ("axes", "meshes", "wheels"):
+        if isinstance(rows := table.get(key), Sized) and len(rows) > MOST_LINKS * (
+            1 + (key == "wheels")
+        ):
+            raise InputError(
+                f"{key}: {len(rows)} are too many for a train of {MOST_LINKS} links, the limit"
+            )
+    links, axes, named, owners = wiring(table)
     if len(links) > MOST_LINKS:
         raise InputError(f"a train may have {MOST_LINKS} links at most, not {len(links)}")
     for axis in axes:
         if len(set(axis)) < len(axis):
             raise InputError(f"axes: the axis of {', '.join(axis)} names a link twice")
-    wheels = {name: _wheel(name, entry, links) for name, entry in _table(table, "wheels").items()}
+    wheels = wheels_of(table, owners)
     meshes, efficiencies = [], {}
-    for number, row in enumerate(_rows(table, "meshes", "the two wheels of each mesh")):
+    for number, ((a, b), row) in enumerate(zip(named, table["meshes"], strict=True)):
         if len(row) > 3:
             raise InputError(
                 f"meshes: mesh {number + 1} must be two wheels and, if you wish, an efficiency"
             )
-        names = [_name(name, "meshes") for name in row[:2]]
-        for name in names:
-            if name not in wheels and name not in links:
-                raise InputError(
-                    f"meshes: there is no wheel or link {excerpt(name)}{did_you_mean(name, [*wheels, *links])}"
-                )
-            wheels.setdefault(name, Wheel(name, links.index(name) if name in links else 0))
-        if wheels[names[0]].link == wheels[names[1]].link:
-            raise InputError(
-                f"meshes: {names[0]} and {names[1]} are on one link, so they cannot mesh"
-            )
-        meshes.append((list(wheels).index(names[0]), list(wheels).index(names[1])))
+        if owners[a] == owners[b]:
+            raise InputError(f"meshes: {a} and {b} are on one link, so they cannot mesh")
+        meshes.append((list(wheels).index(a), list(wheels).index(b)))
         if len(row) == 3:
             efficiencies[number] = arguments.number(
                 f"the efficiency of mesh {number + 1}", row[2], 0.01, 1
@@ -111,11 +154,7 @@ def _design(table: Mapping[str, Any]) -> Design:
         bare = ", ".join(name for name, wheel in wheels.items() if wheel.teeth is None)
         raise InputError(f"wheels: give teeth to all wheels or to none; {bare} lack them")
 
-    duty = Duty().amended(links, **{key: table.get(key) for key in _DUTY})
-    counts = {
-        links_named("planets", name, links)[0]: whole(count, f"planets.{name}", 1, MOST_PLANETS)
-        for name, count in _table(table, "planets").items()
-    }
+    duty, counts = duty_of(table, links), planets_of(table, links)
     numbered = tuple(tuple(map(links.index, axis)) for axis in axes)
     train = Train(
         links,
@@ -142,7 +181,7 @@ def _set_counts(train: Train, counts: Mapping[int, int]) -> tuple[int, ...]:
         )
     train.wheel_axes  # noqa: B018 (refuses a wheel on two axes while the file's name is at hand)
     found = []
-    for planets in planet_sets(train):
+    for planets in planet_axes(train):
         given = {counts[link] for link in planets.own if link in counts}
         if len(given) > 1:
             names = " and ".join(train.links[link] for link in planets.own)
@@ -151,16 +190,20 @@ def _set_counts(train: Train, counts: Mapping[int, int]) -> tuple[int, ...]:
     return tuple(found)
 
 
-def _wheel(name: str, entry: object, links: Sequence[str]) -> Wheel:
+def _owner(name: str, entry: object, links: Sequence[str]) -> int:
+    given = entry.get("link") if isinstance(entry, Mapping) else None
+    if given is None and name not in links:
+        raise InputError(
+            f'wheels.{name} is not named after a link, so it needs link = "…"'
+            + did_you_mean(name, links)
+        )
+    link = name if given is None else _name(given, f"wheels.{name}.link")
+    return links_named(f"wheels.{name}", link, links)[0]
+
+
+def _wheel(name: str, entry: object, link: int) -> Wheel:
     fields = entry if isinstance(entry, Mapping) else {"teeth": entry}
     _known_keys(fields, ("link", "teeth", "internal"), f"wheels.{name}.")
-    if "link" not in fields and name not in links:
-        raise InputError(
-            f'wheels.{name} is not named after a link, so it needs link = "…"{did_you_mean(name, links)}'
-        )
-    (link,) = links_named(
-        f"wheels.{name}", _name(fields.get("link", name), f"wheels.{name}.link"), links
-    )
     teeth = signed_teeth(f"the teeth of {name}", fields["teeth"]) if "teeth" in fields else None
     negative = teeth is not None and teeth < 0
     internal = fields.get("internal", negative)
@@ -188,8 +231,6 @@ def _rows(table: Mapping[str, Any], key: str, meaning: str) -> Sequence[Sequence
         raise InputError(
             f'{key} must list {meaning}, above the first [table], as in {key} = [["a", "b"], ["b", "c"]]'
         )
-    if len(rows) > MOST_LINKS:
-        raise InputError(f"a train may have {MOST_LINKS} {key} at most, not {len(rows)}")
     return rows
 
 

@@ -1,15 +1,13 @@
-"""The structure in a gear train's file. Only `synth.gears` checks teeth and roles, so an unsound train reads too."""
+"""A train file as a source of structures. An unsound train reads too."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator
 
-from synth._base.checks import excerpt
-from synth.formats.structures import words
-from synth.formats.structures.draft import Draft, Name, Pair, Reading
-from synth.formats.structures.records import cell
+from synth._base.errors import InputError
+from synth._base.notes import note
+from synth.formats.structures.draft import Draft, Reading
 from synth.formats.text import parse_toml
-from synth.model.gearing import Gearing, Rim
+from synth.model.gearing import BARE, Gearing, Rim
 from synth.structure.pair_types import HINGE, MESH
 
 
@@ -24,62 +22,31 @@ def looks_like(text: str) -> bool:
 
 def drafts(text: str, reading: Reading) -> Iterator[Draft]:
     """Each axis is a hinge, and each mesh a pair between the links of its wheels."""
+    from synth.formats.gears import train_file  # brings in NumPy
+
     table = parse_toml(text, reading.name)
-
-    def rows(key: str, most: int | None = None) -> Iterator[tuple[int, list[str]]]:
-        line, found = _line_of(key, text) or 1, table.get(key)
-        if not isinstance(found, list) or not all(
-            isinstance(row, list) and len(row) > 1 for row in found
-        ):
-            reading.fail(
-                line, f'a gear train needs {key} = [["a", "b"], …], above the first [table]'
-            )
-        return ((line, [cell(line, name, reading).strip() for name in row[:most]]) for row in found)
-
-    pairs: list[Pair] = [(line, tuple(axis), HINGE) for line, axis in rows("axes")]
-    links = list(dict.fromkeys(link for _, axis, _ in pairs for link in axis))
-    wheels = {
-        name: wheel if isinstance(wheel, dict) else {"teeth": wheel}
-        for name, wheel in _table(table, "wheels").items()
-    }
-    link_of = {name: wheel.get("link", name) for name, wheel in wheels.items()}
-    rims = {}
-    for line, mesh in rows("meshes", 2):  # a third entry is an efficiency
-        ends = tuple(cell(line, link_of.get(wheel, wheel), reading).strip() for wheel in mesh)
-        for wheel, link in zip(mesh, ends, strict=True):
-            if link not in links:
-                reading.fail(line, f"wheel {excerpt(wheel)} is on no link of the axes")
-        pairs.append((line, ends, MESH))
-        a, b = map(links.index, ends)
-        rims[a, b], rims[b, a] = (_rim(wheel, wheels.get(wheel, {})) for wheel in mesh)
-    gearing = Gearing(
-        rims if any(rim.teeth or rim.internal for rim in rims.values()) else {},
-        {
-            role: found
-            for role in ("fixed", "input", "output")
-            if (found := _positions(table.get(role, []), links))
-        },
-        frozenset(_positions(list(_table(table, "planets")), links)),
-    )
-    yield Draft(1, pairs, links=links, title=str(table.get("name", "")) or None, gearing=gearing)
-
-
-def _table(table: Mapping[str, Any], key: str) -> dict[str, Any]:
-    entries = table.get(key)
-    return (
-        {name.strip(): value for name, value in entries.items()}
-        if isinstance(entries, dict)
-        else {}
-    )
-
-
-def _rim(name: str, wheel: Mapping[str, Any]) -> Rim:
-    teeth = words.whole(str(wheel.get("teeth")).removeprefix("-")) or 0
-    return Rim(
-        name, teeth, wheel.get("internal") is True or str(wheel.get("teeth")).startswith("-")
-    )
-
-
-def _positions(names: object, links: Sequence[Name]) -> tuple[int, ...]:
-    given = [str(name).strip() for name in (names if isinstance(names, list) else [names])]
-    return tuple(links.index(name) for name in given if name in links)
+    lines = {key: _line_of(key, text) or 1 for key in ("axes", "meshes")}
+    try:
+        links, axes, meshes, owners = train_file.wiring(table)
+    except InputError as error:
+        reading.fail(lines["axes" if str(error).startswith("axes") else "meshes"], str(error))
+    pairs = [(lines["axes"], tuple(axis), HINGE) for axis in axes]
+    pairs += [(lines["meshes"], (links[owners[a]], links[owners[b]]), MESH) for a, b in meshes]
+    gearing = BARE
+    try:
+        wheels, duty = train_file.wheels_of(table, owners), train_file.duty_of(table, links)
+        rims = {
+            (owners[name], owners[mate]): Rim(name, wheels[name].teeth or 0, wheels[name].internal)
+            for mesh in meshes
+            for name, mate in (mesh, mesh[::-1])
+        }
+        roles = {"fixed": duty.fixed, "input": duty.inputs, "output": duty.outputs}
+        gearing = Gearing(
+            rims if any(rim.teeth or rim.internal for rim in rims.values()) else {},
+            {role: found for role, found in roles.items() if found},
+            frozenset(train_file.planets_of(table, links)),
+        )
+    except InputError as error:
+        note(f"{reading.name}: only the structure was read, because {error}")
+    title = str(table.get("name", "")) or None
+    yield Draft(1, list(pairs), links=list(links), title=title, gearing=gearing)

@@ -11,13 +11,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from synth.gears.design import Design, Duty
 from synth.gears.equations import Equations
 from synth.gears.geometry import planet_sets, tips_clear
 from synth.gears.search.goal import Goal
 from synth.gears.search.schemes import Terminals, steps
 from synth.gears.sizing import Sizing
 from synth.model.train import Array, Teeth, Train, Wheel
+from synth.model.train_design import Design, Duty
 
 MOST_GENES = 8
 GEARBOX = np.dtype(

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from synth.gears.design import Duty, of_structure
 from synth.gears.equations import Equations
 from synth.gears.geometry import planet_sets
 from synth.model.train import Train, Wheel
+from synth.model.train_design import Duty, of_structure
 from synth.structure.model import Structure
 from synth.structure.pair_types import SLIDER
 

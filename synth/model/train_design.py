@@ -4,12 +4,10 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+from synth._base import arguments
 from synth._base.checks import excerpt, whole
 from synth._base.errors import InputError
-from synth.gears import arguments
-from synth.gears.arguments import MOST_PLANETS, MOST_TEETH
-from synth.gears.geometry import planet_sets
-from synth.model.train import Train, Wheel
+from synth.model.train import MOST_PLANETS, MOST_TEETH, Train, Wheel, planet_axes
 from synth.structure import epicyclic
 from synth.structure.model import Structure
 
@@ -92,7 +90,7 @@ class Design:
         """The count of each link that is off the main axis."""
         return {
             link: count
-            for one, count in zip(planet_sets(self.train), self.counts, strict=True)
+            for one, count in zip(planet_axes(self.train), self.counts, strict=True)
             for link in one.own
         }
 
@@ -100,7 +98,7 @@ class Design:
         """One count for every set that orbits an axis of three or more links, or one for each set."""
         counts, sets = (
             arguments.wholes("planets", planets, 1, MOST_PLANETS),
-            planet_sets(self.train),
+            planet_axes(self.train),
         )
         if len(counts) == 1:
             orbiting = [

@@ -1,4 +1,4 @@
-"""Checks of the arguments that the gear methods share, and their common defaults."""
+"""Checks of arguments that are real numbers, ratios, lists or choices."""
 
 import math
 import numbers
@@ -9,15 +9,8 @@ from typing import Any, TypeAlias
 from synth._base.checks import excerpt, whole
 from synth._base.errors import InputError
 
-Record: TypeAlias = dict[str, Any]
-"""A result: plain values under the keys that ``--format json`` prints."""
 Ratio: TypeAlias = float | Fraction | str
 
-MIN_TEETH, MAX_TEETH = 18, 180
-MOST_TEETH = 100_000
-MOST_PLANETS = 100
-TORQUE = 1000.0
-TOLERANCE = 0.01
 
 # Cubes and quotients of numbers in this range stay finite.
 _SMALLEST, _LARGEST = 1e-12, 1e12
@@ -86,8 +79,3 @@ def relative(tolerance: float) -> Fraction:
             f"tolerance is relative (0.01 is 1%), so it must be below 1, not {tolerance}"
         )
     return Fraction(str(tolerance))
-
-
-def tooth_range(min_teeth: int, max_teeth: int, most: int = 300) -> range:
-    low = whole(min_teeth, "min_teeth", 3, most)
-    return range(low, whole(max_teeth, "max_teeth", low, most) + 1)

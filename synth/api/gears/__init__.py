@@ -1,0 +1,1 @@
+"""The public verbs of `synth.gears`. Each reads its source, solves, draws and attaches."""
