@@ -171,7 +171,7 @@ def unmet(drive: Drive, variables: Variables) -> str:
         for name, limit in zip(names[pressed], limits[pressed], strict=True)
     )
     wanted = " and ".join(f"{ratio:g}" for ratio in drive.motors)
-    return f"no drive gives {wanted} with {bounds or 'these ties'}; {advice}"
+    return f"no drive gives {wanted} with {bounds or 'so few stages'}; {advice}"
 
 
 class MassMap(NamedTuple):

@@ -102,7 +102,7 @@ def test_a_ratio_beyond_the_teeth_keeps_its_continuous_optimum():
         ({"ties": ["u1=u2", "u2=u1+1"]}, InputError, "contradicts"),
         ({"tied": True, "stages1": 2}, InputError, "2 stages against 1"),
         ({"planets": [3, 4]}, InputError, "one for each"),
-        ({"tied": True, "bounds": {"u1": 3, "u3": 3, "u4": (3, 4)}}, WorkError, "no stage ratios"),
+        ({"tied": True, "bounds": {"u1": 3, "u3": 3, "u4": (3, 4)}}, WorkError, "u3 ≤ 3, u4 ≤ 4"),
     ],
 )
 def test_two_flow_refusals(options, error, message):
@@ -290,3 +290,27 @@ def test_spur_refusals():
         gears.spur(0.5)
     with pytest.raises(WorkError, match="widen the tolerance"):
         gears.spur("100/3", tolerance=0)
+
+
+@pytest.mark.parametrize(
+    ("ratios", "bounds", "named"),
+    [
+        ((1000, 1000), dict.fromkeys(("u1", "u2", "u3", "u4"), (3, 10)), "u1 ≤ 10, u2 ≤ 10"),
+        ((1000, 1000), dict.fromkeys(("u1", "u3", "u4"), (3, 10)), "u1 ≤ 10, u3 ≤ 10, u4 ≤ 10"),
+        ((4, 4), dict.fromkeys(("u1", "u2", "u3", "u4", "up"), (3, 10)), "u4 ≥ 3, up ≥ 3"),
+        ((4.00001,), {}, "u1 > 2, u4 > 2"),
+    ],
+)
+def test_bounds_that_cannot_be_met_are_named(ratios, bounds, named):
+    with pytest.raises(WorkError, match=named):
+        gears.two_flow(*ratios, bounds=bounds)
+
+
+def test_the_advice_on_bounds_works():
+    bounds = dict.fromkeys(("u1", "u2", "u3", "u4"), (3, 10))
+    assert gears.two_flow(1000, 1000, bounds=bounds, output_stages=2)["mass"] < 20
+
+
+def test_too_few_spur_stages_are_named():
+    with pytest.raises(WorkError, match="stages = 1"):
+        gears.spur(1e9, stages=1)

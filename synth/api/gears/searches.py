@@ -14,7 +14,7 @@ from synth._base.progress import Cancel, Progress
 from synth.api.gears.storing import FileName
 from synth.catalog.catalog import Catalog
 from synth.catalog.store import Store
-from synth.formats.gears import train_file
+from synth.formats.toml_writer import toml_text
 from synth.gears.defaults import MAX_TEETH, MIN_TEETH, TOLERANCE, TORQUE, tooth_range
 from synth.gears.equations import EXTERNAL_EFFICIENCY, INTERNAL_EFFICIENCY, Friction
 from synth.gears.search.goal import Goal
@@ -93,7 +93,7 @@ def lightest(
     with nullcontext() if save is None else replacing(save) as temporary:
         results = search(goal, sizes, limit, abs(wanted))
         if temporary is not None:
-            temporary.write_text(train_file.to_toml(results[0]["train"]), encoding="utf-8")
+            temporary.write_text(toml_text(results[0]["train"]), encoding="utf-8")
     notes(results, goal)
     if db is not None and results[0]["within_tolerance"]:
         _attach(results, db, parameters(goal, direction, sizes))

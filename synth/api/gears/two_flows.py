@@ -169,7 +169,7 @@ def _stage_names(motors: int, stages1: int, stages2: int, output_stages: int) ->
 def _variables(
     names: list[str], bounds: Mapping[str, float | tuple[float, float]], ties: list[str]
 ) -> Variables:
-    limits = [SPUR_RANGE if name == "up" else (LEAST_STAGE, 1e12) for name in names]
+    limits = [SPUR_RANGE if name == "up" else (LEAST_STAGE, SPUR_RANGE[1]) for name in names]
     variables = Variables(names, *zip(*limits, strict=True))
     for name, given in bounds.items():
         ends = [

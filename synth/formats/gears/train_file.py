@@ -1,7 +1,6 @@
 """The TOML file that describes a gear train."""
 
 import itertools
-import json
 from collections.abc import Mapping, Sequence, Sized
 from typing import Any, NamedTuple
 
@@ -48,25 +47,6 @@ def describe(design: Design) -> Record:
         },
         "planets": {train.links[link]: count for link, count in design.planets.items()},
     }
-
-
-def to_toml(tables: Record) -> str:
-    """The tables of `describe`, a wheel to a line as one would type them. JSON's lists and strings are TOML's too."""
-    text = json.dumps
-    lines = [
-        f"{key} = {text(value)}" for key, value in tables.items() if not isinstance(value, Mapping)
-    ]
-    lines += ["", "[wheels]"]
-    lines += [
-        f"{text(name)} = {{ link = {text(wheel['link'])}, teeth = {wheel['teeth']} }}"
-        for name, wheel in tables["wheels"].items()
-    ]
-    lines += [
-        "",
-        "[planets]",
-        *(f"{text(link)} = {count}" for link, count in tables["planets"].items()),
-    ]
-    return "\n".join(lines) + "\n"
 
 
 class Wiring(NamedTuple):
