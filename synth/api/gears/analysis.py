@@ -23,8 +23,8 @@ from synth.model.train_design import (
     mesh_order,
     of_structure,
 )
-from synth.structure import ids
 from synth.structure.model import Structure, as_structure
+from synth.structure.names import is_id_or_name
 
 Links: TypeAlias = str | int | Iterable[str | int] | None
 
@@ -83,9 +83,7 @@ def _load(
     duty: Record,
 ) -> Design:
     if isinstance(train, Structure) or (
-        isinstance(train, str)
-        and ids.PATTERN.fullmatch(train.strip().lower())
-        and not os.path.exists(train)
+        isinstance(train, str) and is_id_or_name(train) and not os.path.exists(train)
     ):
         structure = as_structure(train)
         check_structure(structure)
