@@ -3,9 +3,11 @@ from typing import Any
 import click
 
 from synth._base.notes import note
-from synth.api.planar.analysis import analyze, simpler_inputs
+from synth.api.planar.analysis import analyze, simpler_remark
 from synth.cli import linkages
 from synth.cli.options import format_option
+from synth.planar.motion import columns_in_turn
+from synth.planar.remarks import angle_remark
 
 
 @click.command()
@@ -22,6 +24,7 @@ from synth.cli.options import format_option
 )
 @linkages.mode_option
 @linkages.loads_option
+@linkages.tolerance_option
 @click.option(
     "--columns",
     metavar="NAME,…",
@@ -37,7 +40,8 @@ def command(
 ) -> None:
     """Move a linkage: positions, velocities and accelerations, and with masses or loads its forces.
 
-    FILE is a linkage file or a Pyslvs expression. An ID is dimensioned first. Angles are in degrees.
+    FILE is a linkage file, ours or another program's. An ID is dimensioned first. Angles are in
+    degrees.
 
     \b
     Examples:
@@ -48,13 +52,12 @@ def command(
     names = linkages.chosen(list(motion), linkages.words(columns))
     if plot is not None:
         motion.plot(plot, columns=[name for name in names if name != "input"])
-    if simpler := simpler_inputs(motion.linkage):
-        others = ", ".join(f"{joint} (class {number})" for joint, number in simpler.items())
-        note(
-            f"another input would lower the Assur class from {motion.linkage.structure.assur_class}: {others}"
-        )
-    shown = {name: motion[name] for name in ["input", *names]} if names else motion
+    if remark := simpler_remark(motion.linkage):
+        note(remark)
+    names = list(dict.fromkeys(["input", *names])) if names else list(motion)
+    if format == "table" and (remark := angle_remark(motion.linkage, names)):
+        note(remark)
     if format == "json":
-        linkages.print_object(shown)
+        linkages.print_object(columns_in_turn(motion, names))
     else:
-        linkages.print_columns(shown, format)
+        linkages.print_blocks(motion.blocks(names), names, format)

@@ -3,12 +3,14 @@ from typing import Any
 import click
 
 from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.api.planar.analysis import assemble
 from synth.api.planar.modes import complex_modes
 from synth.api.planar.source import named_structure, resolve
 from synth.cli import linkages
 from synth.cli.options import format_option
 from synth.cli.output import print_record
+from synth.planar.remarks import angle_remark
 
 
 @click.command()
@@ -27,6 +29,7 @@ from synth.cli.output import print_record
     metavar="FILE",
     help="Attach the number of complex modes to the structure in this catalogue.",
 )
+@linkages.tolerance_option
 @format_option()
 def command(
     linkage: str, at: str | None, count: bool, db: str | None, format: str, **options: Any
@@ -53,4 +56,6 @@ def command(
     modes = assemble(resolved.linkage, at=at)
     if db is not None:
         complex_modes(resolved.linkage, db=db)
+    if format == "table" and (remark := angle_remark(resolved.linkage, modes)):
+        note(remark)
     linkages.print_columns(modes, format)

@@ -24,6 +24,7 @@ from synth.planar.flywheels import METHODS
 )
 @linkages.loads_option
 @linkages.mode_option
+@linkages.tolerance_option
 @click.option(
     "--curves",
     is_flag=True,

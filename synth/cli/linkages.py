@@ -1,6 +1,7 @@
 """What the commands for linkages share."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -10,6 +11,8 @@ from synth._base.checks import did_you_mean
 from synth._base.errors import InputError
 from synth.cli.options import F
 from synth.cli.output import print_rows, to_json
+
+_PRINTED_ROWS = 4096  # that are turned into text at a time
 
 seed_option = click.option(
     "--seed", type=int, default=0, metavar="S", help="Another seed gives an ID other dimensions."
@@ -24,11 +27,20 @@ plot_option = click.option("--plot", metavar="FILE", help="Plot to a .png, .svg 
 attach_option = click.option(
     "--db", metavar="FILE", help="Attach the result to the structure in this catalogue."
 )
+_TOLERANCE_HELP = (
+    "How far a coordinate may move to make redundant constraints agree.  [default: its rounding]"
+)
+tolerance_option = click.option(
+    "--tolerance", "--point-tolerance", "tolerance", type=float, metavar="T", help=_TOLERANCE_HELP
+)
 
 
 def linkage_argument(command: F) -> F:
     driven = click.option(
-        "--input", metavar="JOINT", multiple=True, help="Drive this joint instead of the file's."
+        "--input",
+        metavar="JOINT|A-B",
+        multiple=True,
+        help="Drive this joint, or the joint of these two links, instead of the file's.",
     )
     return click.argument("linkage", metavar="FILE|ID")(driven(seed_option(command)))
 
@@ -54,7 +66,8 @@ def figure_options(command: F) -> F:
     steps = click.option(
         "--steps", type=int, metavar="N", help="Positions in a cycle.  [default: 361 to a turn]"
     )
-    return output(tolerance(window(steps(mode_option(command)))))
+    points = click.option("--point-tolerance", type=float, metavar="T", help=_TOLERANCE_HELP)
+    return output(tolerance(window(steps(mode_option(points(command))))))
 
 
 def words(values: Sequence[str]) -> list[str]:
@@ -78,28 +91,38 @@ def chosen(names: Sequence[str], patterns: Sequence[str]) -> list[str]:
 
 
 def print_columns(columns: Mapping[str, Any], format: str) -> None:
-    """Print arrays as rows. NaN is an empty cell, and a table leaves out rounding errors."""
+    """Print arrays as rows."""
+    print_blocks([columns], list(columns), format)
+
+
+def print_blocks(blocks: Iterable[Mapping[str, Any]], names: Sequence[str], format: str) -> None:
+    """Print one block of columns after another as rows. NaN is an empty cell."""
     import numpy as np
 
-    arrays = [np.ravel(values) for values in columns.values()]
-    if format == "table":
-        arrays = [
-            values.round(10) + 0.0 if values.dtype.kind == "f" else values for values in arrays
-        ]
+    def cells(values: Any) -> list[Any]:
+        if values.dtype.kind != "f":
+            return list(values.tolist())
+        if format == "table":  # it leaves out rounding errors
+            values = values.round(10) + 0.0
+        gaps = np.isnan(values)
+        return list((np.where(gaps, None, values) if gaps.any() else values).tolist())
 
     def rows() -> Iterator[dict[str, Any]]:
-        for at in range(0, len(arrays[0]), 4096):
-            for row in zip(*(values[at : at + 4096].tolist() for values in arrays), strict=True):
-                yield {
-                    name: value if value == value else None
-                    for name, value in zip(columns, row, strict=True)
-                }
+        for block in blocks:
+            arrays = [np.ravel(block[name]) for name in names]
+            for at in range(0, len(arrays[0]), _PRINTED_ROWS):
+                columns = [cells(values[at : at + _PRINTED_ROWS]) for values in arrays]
+                for row in zip(*columns, strict=True):
+                    yield dict(zip(names, row, strict=True))
 
-    print_rows(rows(), format, list(columns))
+    print_rows(rows(), format, names)
 
 
-def print_object(columns: Mapping[str, Any]) -> None:
-    """Print arrays as one JSON object, a column to a line."""
-    for at, (name, values) in enumerate(columns.items()):
-        print(",\n" if at else "{\n", to_json(name), ": ", to_json(values), sep="", end="")
+def print_object(columns: Iterable[tuple[str, Any]]) -> None:
+    """Print named arrays as one JSON object, a column to a line."""
+    for number, (name, values) in enumerate(columns):
+        sys.stdout.write((",\n" if number else "{\n") + to_json(name) + ": [")
+        for at in range(0, len(values), _PRINTED_ROWS):
+            sys.stdout.write(", " * bool(at) + to_json(values[at : at + _PRINTED_ROWS])[1:-1])
+        sys.stdout.write("]")
     print("\n}")

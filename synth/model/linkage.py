@@ -113,6 +113,11 @@ class Load(NamedTuple):
     direction: str = ""
 
     @property
+    def is_by_angle(self) -> bool:
+        """Whether the scale follows the input or an angle, so that it may span several turns."""
+        return not self.by or self.by.endswith(".angle")
+
+    @property
     def turns(self) -> int:
         """The turns of a crank after which the load repeats."""
         span = self.scale[-1][0] - self.scale[0][0] if self.scale else 0

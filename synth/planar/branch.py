@@ -17,9 +17,8 @@ from synth.planar.plan import Plan
 MAX_TURNS = 10_000
 CYCLE_TURNS = 12
 BRIDGE = 0.005  # rows this near a crossing, in radians or sizes, are bridged
-INSETS = np.logspace(
-    -6, -1, 11
-)  # shares of a range to stay inside its limits by, where rates are unbounded
+# Shares of a range by which to stay inside its limits, where rates are unbounded.
+INSETS = np.logspace(-6, -1, 11)
 
 
 class Tracers(NamedTuple):
@@ -72,31 +71,27 @@ def whole_turns(degrees: Any) -> Any:
 
 
 class Branch:
-    """The inputs are `assembly.inputs + slopes * (t - origin)`. By default t is the first input, in its own units."""
+    """A linkage on one assembly mode, with a parameter t along it.
+
+    The inputs are `assembly.inputs + slopes * (t - origin)`. By default t is the first input, in
+    its own units. A value of t that is asked for is a goal.
+    """
 
     def __init__(self, geometry: Geometry, assembly: Assembly, slopes: Array | None = None) -> None:
-        self.geometry, self.assembly, self.plan = (
-            geometry,
-            assembly,
-            Plan(geometry, assembly.groups),
-        )
-        self.vectors, self.poses = (
-            self.plan.vectors(geometry),
-            self.plan.with_carriages(assembly.poses),
-        )
+        self.geometry, self.assembly = geometry, assembly
+        self.plan = Plan(geometry, assembly.groups)
+        self.vectors = self.plan.vectors(geometry)
+        self.poses = self.plan.all_poses(geometry, assembly.poses)
         self.origin = 0.0
         if slopes is None and len(geometry.units):
-            slopes, self.origin = (
-                geometry.pace() * geometry.units[0],
-                float(assembly.inputs[0] / geometry.units[0]),
-            )
+            slopes = geometry.pace() * geometry.units[0]
+            self.origin = float(assembly.inputs[0] / geometry.units[0])
         elif slopes is None:
             slopes = np.zeros(0)
         self.slopes: Array = slopes
-        self.unit = 1 / (
-            float(np.max(abs(slopes) / np.where(geometry.turning, 1, geometry.size), initial=0))
-            or 1
-        )
+        # The change of t that moves the fastest input by a radian, or by the linkage's size.
+        fastest = np.max(abs(slopes) / np.where(geometry.turning, 1, geometry.size), initial=0)
+        self.unit = 1 / (float(fastest) or 1)
         self.link_origins = Tracers.of((link, 0j) for link in range(len(geometry.names)))
 
     @property
@@ -169,10 +164,8 @@ class Branch:
     ) -> Samples:
         """Continuation from the assembled pose in each sense."""
         count = len(goals)
-        values, cosines = (
-            np.empty((count, len(tracers.links), 2 if rates is None else 9)),
-            np.empty(count * bool(watched)),
-        )
+        values = np.empty((count, len(tracers.links), 2 if rates is None else 9))
+        cosines = np.empty(count * bool(watched))
         rising = slice(None, None, 1 if goals[0] <= goals[-1] else -1)
         split = int(np.searchsorted(goals[rising], self.origin))
         sides = (1, slice(split, None), count - split), (-1, slice(split - 1, None, -1), split)
@@ -219,6 +212,10 @@ class Branch:
                 samples.values[near] = np.tensordot(weights, beside.values, 1)
                 return
 
+    def positions(self, goals: Array) -> Samples:
+        """Follow every joint and point."""
+        return self.sample(goals, Tracers.of(self.geometry.marks().values()))
+
     def states(self, goals: Array, rates: Array) -> Array:
         """Every link's pose and rates at goals that are known to be within reach."""
         return self.sample(goals, self.link_origins, rates).values
@@ -249,7 +246,7 @@ class Branch:
         )
         vars(other).pop("cycle", None)
         for row in rows:
-            other.vectors[row] = geometry.vectors(self.plan.pairs[row])
+            other.vectors[row] = self.plan.row_vectors(geometry, row)
         began = continuation.begin(self.vectors, self.poses, self.assembly.inputs)
         return (
             other
@@ -277,16 +274,10 @@ class Branch:
         if full_turn:
             for turns in (1, CYCLE_TURNS):
                 samples = self.sample(self.origin + 360.0 * np.arange(turns + 1), tracers)
-                back = (
-                    abs(samples.values[1:] - samples.values[0]).max(axis=(1, 2))
-                    < 1e-7 * geometry.size
-                )
-                if back.any():
-                    closed, end = (
-                        True,
-                        360.0
-                        * math.lcm(1 + int(back.argmax()), *(load.turns for load in linkage.loads)),
-                    )
+                away = abs(samples.values[1:] - samples.values[0]).max(axis=(1, 2))
+                if (back := away < 1e-7 * geometry.size).any():
+                    periods = (load.turns for load in linkage.loads if load.is_by_angle)
+                    closed, end = True, 360.0 * math.lcm(1 + int(back.argmax()), *periods)
                     break
         reach = 360.0 * CYCLE_TURNS if full_turn else 50 * geometry.size
         limits = (
@@ -307,11 +298,8 @@ class Branch:
             shaky = all(self.assembly.groups[limit.group].redundant for limit in limits)
             if end - start < (1e-2 if shaky else 1e-4) * self.unit:
                 raise self.locked(limits[0])
-            start, end, full_turn = (
-                self._inside(start, end, tracers),
-                self._inside(end, start, tracers),
-                False,
-            )
+            start, end = self._inside(start, end, tracers), self._inside(end, start, tracers)
+            full_turn = False
         if span := linkage.inputs[0].range:
             if limits and self.is_one_hinge and end - start < 360:  # 190 and -170 are one angle
                 span = tuple(
@@ -336,19 +324,13 @@ class Branch:
 
     def ends(self, cycle: Cycle) -> tuple[float, float]:
         """The ends of a cycle, all but on the limit positions that it stops short of."""
-        span = cycle.end - cycle.start
-        start, end = (
-            next(
-                (
-                    at + (side - at) * 1e-5
-                    for at, _ in cycle.limits
-                    if abs(side - at) < 2 * INSETS[0] * span
-                ),
-                side,
-            )
-            for side in (cycle.start, cycle.end)
-        )
-        return start, end
+        inset = 2 * INSETS[0] * (cycle.end - cycle.start)
+
+        def end(side: float) -> float:
+            limit = next((at for at, _ in cycle.limits if abs(side - at) < inset), None)
+            return side if limit is None else limit + (side - limit) * 1e-5
+
+        return end(cycle.start), end(cycle.end)
 
     def locked(self, limit: Singularity) -> WorkError:
         group = self.assembly.groups[limit.group]

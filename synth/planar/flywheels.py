@@ -50,17 +50,13 @@ class ReducedMachine:
         self.inputs = np.linspace(
             whole.start, whole.end, 1 + STEPS * min(round((whole.end - whole.start) / 360), 50)
         )
-        self.angles, self.speed, self.sense = (
-            np.radians(self.inputs),
-            abs(drive.speed),
-            math.copysign(1, drive.speed),
-        )
+        self.angles = np.radians(self.inputs)
+        self.speed, self.sense = abs(drive.speed), math.copysign(1, drive.speed)
         states = branch.states(self.inputs, np.array([[1.0], [0.0]]))
         self.inertia, self.slope = loading.reduced_inertia(branch.geometry, states)
-        self.torque = (
-            loading.power(loading.applied(branch, states, self.inputs), states)
-            * branch.geometry.linkage.metre
-        )
+        moving = states * np.repeat([1, self.sense, 1], 3)
+        loads = loading.applied(branch, moving, self.inputs)
+        self.torque = loading.power(loads, states) * branch.geometry.linkage.metre
         self.in_si, mean = bool(branch.geometry.linkage.length_unit), self.mean(self.torque)
         # Weights do no work in a cycle, but leave some rounding.
         self.drive_torque = -mean if abs(mean) > 1e-12 * abs(self.torque).max() else 0.0

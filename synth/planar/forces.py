@@ -11,6 +11,7 @@ import numpy as np
 
 from synth._base.errors import WorkError
 from synth._base.notes import note
+from synth.model.inputs import input_labels
 from synth.model.linkage import GEAR
 from synth.planar import loads
 from synth.planar.branch import Branch, Singularity
@@ -29,7 +30,7 @@ from synth.structure.pair_types import HINGE, SLIDER
 
 BALANCE = 1e-6
 AT_CROSSING = 1e-6
-BATCH = 4_000_000  # numbers in the matrices of the rows that are solved together
+BATCH = 1_000_000  # numbers in the matrices of the rows that are solved together
 
 
 class Forces(NamedTuple):
@@ -50,9 +51,9 @@ class _Equilibrium:
         self.wrenches[..., 0] = wrenches
         self.cases, self.inputs = 1, np.zeros(len(branch.slopes))
         self.reactions: dict[str, Array] = {}
-        self.effort = np.zeros(
-            len(states)
-        )  # the size of the terms that must cancel in the balance of power
+        self.labels = input_labels(self.geometry.linkage)
+        # The size of the terms that must cancel in the balance of power.
+        self.effort = np.zeros(len(states))
         for number in reversed(range(len(groups))):
             self._pass_on(*self._solve(groups[number], singular[number]))
 
@@ -113,16 +114,13 @@ class _Equilibrium:
                 if len(joint.links) > 2 and not row.drives:
                     self._add(f"{joint.name}.{self.geometry.names[link]}", pull)
             self.effort += abs(share[:, 0]) * self.geometry.size
-            if row.drives:
-                self.reactions[f"{joint.name}.drive"] = share * (
-                    row.couple_b * metre if joint.type == HINGE else 1
-                )
-            elif len(joint.links) == 2:
+            if row.drives and row.pair.input >= 0:
+                arm = row.couple_b * metre if joint.type == HINGE else 1
+                self.reactions[f"{self.labels[row.pair.input]}.drive"] = share * arm
+            elif not row.drives and len(joint.links) == 2:
                 self._add(joint.name, force)
-                if joint.type == SLIDER:
-                    self.reactions[f"{joint.name}.m"] = (
-                        share * row.couple_b * metre
-                    )  # its last row holds the couple
+                if joint.type == SLIDER:  # its last row holds the couple
+                    self.reactions[f"{joint.name}.m"] = share * row.couple_b * metre
 
     def _add(self, name: str, force: Array) -> None:
         for column, part in ((f"{name}.fx", force.real), (f"{name}.fy", force.imag)):
@@ -177,7 +175,7 @@ def _column_order(geometry: Geometry) -> list[str]:
             names += [
                 f"{joint.name}.{link}.{part}" for link in joint.links for part in ("fx", "fy")
             ]
-    return names + [f"{drive.joint}.drive" for drive in geometry.linkage.inputs]
+    return names + [f"{label}.drive" for label in input_labels(geometry.linkage)]
 
 
 def _on_frame(name: str, wrenches: Array, states: Array, metre: float) -> dict[str, Array]:
@@ -195,7 +193,9 @@ def forces(
     """`inputs` are the values that loads are scaled by, and `states` have the true rates."""
     geometry, linkage, groups = branch.geometry, branch.geometry.linkage, branch.assembly.groups
     inertial = loads.inertial(geometry, states)
-    wrenches = loads.applied(branch, states, inputs) + inertial
+    at_rest = linkage.inputs and not any(drive.speed for drive in linkage.inputs)
+    moving = branch.states(goals, branch.unit_rates()) if at_rest else states
+    wrenches = loads.applied(branch, moving, inputs) + inertial
     coefficients = [
         branch.states(goals, np.array([speeds, 0 * speeds]))
         for speeds in np.eye(len(linkage.inputs))
@@ -204,11 +204,8 @@ def forces(
     for at, group in crossings:
         singular[group] |= abs(goals - at) < AT_CROSSING * branch.unit
     rolling, cases = _rolling(geometry, coefficients), 1 + sum(group.redundant for group in groups)
-    size = max(
-        1,
-        BATCH
-        // (9 * max(len(group.links) for group in groups) ** 2 + 6 * len(geometry.names) * cases),
-    )
+    largest = max(len(group.links) for group in groups)
+    size = max(1, BATCH // (9 * largest**2 + 6 * len(geometry.names) * cases))
     columns = {name: np.empty(len(goals)) for name in _column_order(geometry)}
     effort, indeterminate = np.empty(len(goals)), set()
     for rows in (slice(at, at + size) for at in range(0, len(goals), size)):
@@ -217,14 +214,14 @@ def forces(
         for name, reaction in batch.reactions.items():
             columns[name][rows] = reaction[:, 0]
             is_moment = name.endswith((".m", ".drive"))
-            if np.any(
-                abs(reaction[:, 1:])
-                > 1e-7 * (max(1, geometry.size * linkage.metre) if is_moment else 1)
-            ):
+            noise = 1e-7 * (max(1, geometry.size * linkage.metre) if is_moment else 1)
+            if np.any(abs(reaction[:, 1:]) > noise):
                 indeterminate.add(name)
     power_error = 0.0
-    for drive, turning, unit in zip(linkage.inputs, geometry.turning, coefficients, strict=True):
-        name, scale = f"{drive.joint}.drive", linkage.metre if turning else 1
+    for label, turning, unit in zip(
+        input_labels(linkage), geometry.turning, coefficients, strict=True
+    ):
+        name, scale = f"{label}.drive", linkage.metre if turning else 1
         balancing, sound = -loads.power(wrenches, unit) * scale, np.isfinite(effort)
         terms = (
             loads.power(abs(wrenches), abs(unit)) + effort / (1 if turning else geometry.size)
@@ -239,19 +236,16 @@ def forces(
         )
     named = tuple(name for name in columns if name in indeterminate)
     columns = {name: values for name, values in columns.items() if name not in indeterminate}
-    _tell(
-        branch,
-        named,
-        cases - 1,
-        goals[singular.any(axis=0)] if np.isnan(list(columns.values())).any() else goals[:0],
-    )
-    columns |= _on_frame("shaking", inertial, states, linkage.metre) | _on_frame(
-        "ground", wrenches, states, linkage.metre
-    )
+    has_gaps = any(np.isnan(values).any() for values in columns.values())
+    _note_gaps(branch, named, cases - 1, goals[singular.any(axis=0) & has_gaps])
+    columns |= _on_frame("shaking", inertial, states, linkage.metre)
+    columns |= _on_frame("ground", wrenches, states, linkage.metre)
     return Forces(columns, named, power_error)
 
 
-def _tell(branch: Branch, indeterminate: Sequence[str], redundant: int, crossings: Array) -> None:
+def _note_gaps(
+    branch: Branch, indeterminate: Sequence[str], redundant: int, crossings: Array
+) -> None:
     if indeterminate:
         note(
             f"the linkage has {redundant} redundant constraint{'s' * (redundant > 1)}, so these reactions are "

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.model.linkage import GEAR, LOWER_PAIRS
+from synth.model.linkage import GEAR, JOINT_TYPES
 from synth.planar.geometry import Array, Constraint, Geometry, LinkPair
 
 SINGULAR = 1e-5
@@ -20,9 +20,7 @@ class Group(NamedTuple):
 
     @property
     def redundant(self) -> int:
-        rows = sum(
-            (2 if pair.joint.type in LOWER_PAIRS else 1) + (pair.input >= 0) for pair in self.pairs
-        )
+        rows = sum(JOINT_TYPES[pair.joint.type].equations + pair.driven for pair in self.pairs)
         return rows - 3 * len(self.links)
 
     @property
@@ -93,7 +91,9 @@ def _outwards(geometry: Geometry) -> list[int]:
             for link in map(geometry.number.__getitem__, joint.links):
                 if link in ties:
                     ties[link].update(
-                        [joint.name, f"{joint.name} input"][: 1 + (joint.name in geometry.input_of)]
+                        [joint.name, f"{joint.name} input"][
+                            : 1 + (joint.name in geometry.driven_pairs)
+                        ]
                     )
         neighbours = {link: _tied_neighbours(geometry, link, ties) for link in ties if ties[link]}
         order.append(max(neighbours, key=lambda link: (len(ties[link]), neighbours[link])))

@@ -3,16 +3,43 @@
 import numpy as np
 
 from synth._base.errors import InputError
-from synth.model.linkage import Load
+from synth.model.linkage import DIRECTIONS, Load
 from synth.planar.branch import Branch, whole_turns
 from synth.planar.geometry import Array, Geometry, cross, dot, point_rates
+from synth.planar.outputs import find_output
 
 
-def _factor(load: Load, branch: Branch, inputs: Array) -> Array:
-    if not load.scale:
-        return np.ones(len(inputs))
-    if not branch.geometry.linkage.inputs:
-        raise InputError(f"loads: the load on {load.link} has a scale, which needs an input")
+def _factor(load: Load, branch: Branch, states: Array, inputs: Array) -> Array:
+    """What a load is multiplied by in each row."""
+    drives = branch.geometry.linkage.inputs
+    if not drives and (load.direction or (load.scale and not load.by)):
+        has = "direction" if load.direction else "scale"
+        raise InputError(f"loads: the load on {load.link} has a {has}, which needs an input")
+    factor = np.ones(len(inputs))
+    if load.by:
+        value, rate, bend = find_output(branch, load.by).in_states(branch.geometry, states).T
+    elif load.direction:
+        rate = bend = np.full(len(inputs), drives[0].speed or 1.0)
+    if load.scale:
+        factor = _by_output(load, value) if load.by else _by_input(load, branch, inputs)
+    if load.direction:
+        # At the end of a stroke the next one has begun.
+        still = abs(rate) <= 1e-9 * abs(states[:, :, 3:6]).max(axis=(1, 2))
+        sense = np.where(np.where(still, bend, rate) >= 0, 1, -1)
+        factor = factor * (sense == DIRECTIONS[load.direction])
+    return factor
+
+
+def _by_output(load: Load, values: Array) -> Array:
+    places, factors = np.array(load.scale).T
+    if load.is_by_angle:  # any name of an angle will do
+        period = 360 * load.turns
+        turns = np.round(((places[0] + places[-1]) / 2 - values) / period)
+        values = values + period * turns
+    return np.array(np.interp(values, places, factors))
+
+
+def _by_input(load: Load, branch: Branch, inputs: Array) -> Array:
     places, factors = np.array(load.scale).T
     repeats = branch.cycle.full_turn
     if branch.rocks:
@@ -40,28 +67,26 @@ def _add(
 
 
 def applied(branch: Branch, states: Array, inputs: Array) -> Array:
-    """Loads and weight by row and link: a force, and its moment about the link's origin in the file's length unit."""
-    geometry, wrenches, ones = (
-        branch.geometry,
-        np.zeros((*states.shape[:2], 3)),
-        np.ones(len(states)),
-    )
-    linkage = geometry.linkage
+    """Loads and weights by row and link: a force, and its moment about the link's origin.
+
+    The moment is in the file's length unit. The rates in `states` tell which way the links move.
+    """
+    geometry, linkage = branch.geometry, branch.geometry.linkage
+    wrenches, ones = np.zeros((*states.shape[:2], 3)), np.ones(len(states))
     for load in linkage.loads:
-        factor = _factor(load, branch, inputs)
+        factor = _factor(load, branch, states, inputs)
         torque = factor * load.torque / linkage.metre
         _add(wrenches, states, geometry.number[load.link], load.at, factor * load.force, torque)
     for link, mass, _, centre in linkage.masses:
-        _add(
-            wrenches, states, geometry.number[link], centre, mass * linkage.gravity * ones, 0 * ones
-        )
+        weight = mass * linkage.gravity * ones
+        _add(wrenches, states, geometry.number[link], centre, weight, 0 * ones)
     return wrenches
 
 
 def inertial(geometry: Geometry, states: Array) -> Array:
     """D'Alembert's forces, in the form of `applied`."""
     wrenches, metre = np.zeros((*states.shape[:2], 3)), geometry.linkage.metre
-    for name, mass, inertia, centre in geometry.linkage.masses:
+    for name, mass, inertia, centre in geometry.masses:
         link = geometry.number[name]
         force = -mass * metre * point_rates(states, link, centre)[1]
         _add(wrenches, states, link, centre, force, -inertia * states[:, link, 8] / metre)
@@ -75,7 +100,7 @@ def power(wrenches: Array, states: Array) -> Array:
 def reduced_inertia(geometry: Geometry, states: Array) -> tuple[Array, Array]:
     """The inertia at an input that turns at unit speed in these states, and its derivative by the input's angle."""
     total, slope = np.zeros((2, len(states)))
-    for name, mass, inertia, centre in geometry.linkage.masses:
+    for name, mass, inertia, centre in geometry.masses:
         link, mass = geometry.number[name], mass * geometry.linkage.metre**2
         velocity, acceleration = point_rates(states, link, centre)
         total += mass * dot(velocity, velocity) + inertia * states[:, link, 5] ** 2

@@ -11,6 +11,8 @@ from synth.model.linkage import GEAR, Linkage
 from synth.planar import assembly
 from synth.planar.branch import Branch, branch_of
 from synth.planar.geometry import Array, Geometry
+from synth.planar.remarks import sketch_remarks
+from synth.planar.tolerances import Mismatch, reconciled
 
 
 def all_inputs(geometry: Geometry, values: Array | None) -> Array:
@@ -23,6 +25,8 @@ def all_inputs(geometry: Geometry, values: Array | None) -> Array:
 
 def modes_at(linkage: Linkage, values: Array | None) -> tuple[Geometry, Array, list[Array]]:
     """The inputs and every real mode there, the nearest to the sketch first."""
+    with suppress(Mismatch):  # a linkage that is locked still has modes
+        linkage = reconciled(linkage)
     geometry = Geometry(linkage)
     inputs, near = all_inputs(geometry, values), geometry.sketch
     try:
@@ -44,6 +48,7 @@ def modes_at(linkage: Linkage, values: Array | None) -> tuple[Geometry, Array, l
 
 def branch_for(linkage: Linkage, mode: int | None, values: Array | None = None) -> Branch:
     """The linkage on the mode of its sketch, or on one of those that `assemble` lists at the values."""
+    linkage = reconciled(linkage)
     if mode is None:
         branch = branch_of(linkage)
     else:
@@ -56,6 +61,6 @@ def branch_for(linkage: Linkage, mode: int | None, values: Array | None = None) 
         branch = Branch(geometry, assembly.regular(geometry, modes[mode - 1], inputs))
     if linkage.inputs and any(group.redundant for group in branch.assembly.groups):
         _ = branch.cycle  # refuses a linkage that is locked, even for a single row
-    for text in branch.assembly.notes:
+    for text in (*branch.assembly.notes, *sketch_remarks(branch.geometry)):
         note(text)
     return branch

@@ -86,7 +86,7 @@ class _IsotropicSystem:
             on_a, on_b, along_a, along_b = geometry.vectors(pair)
             gap = self._point(pair.b, on_b) - self._point(pair.a, on_a)
             along, other = self._rotation(pair.a) * along_a, self._rotation(pair.b) * along_b
-            value = inputs[pair.input] if pair.input >= 0 else None
+            value = pair.value(inputs)
             if pair.joint.type == HINGE:
                 linear += [gap] if value is None else [gap, other - cmath.rect(1, value) * along]
                 continue

@@ -1,69 +1,113 @@
 """The result of an analysis: columns of NumPy arrays."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from synth._base.calls import public_call
 from synth._base.checks import did_you_mean
+from synth._base.notes import withheld
+from synth._base.progress import Cancel, Progress, task
+from synth.model.inputs import input_labels
 from synth.model.linkage import Linkage
 from synth.planar.branch import Branch, Samples
 from synth.planar.forces import Forces, forces
 from synth.planar.geometry import Array, point_rates
+from synth.planar.runs import Run
 
 SMOOTH = 37  # rows that are enough for a path or an animation
+BLOCK = 100_000  # rows times links that are worked out together in a long run
+HELD_NUMBERS = 15_000_000  # of a long run, that `columns_in_turn` holds at once
+_POINT_PARTS = ("x", "y", "vx", "vy", "ax", "ay")
+_LINK_PARTS = {"angle": 2, "omega": 5, "alpha": 8}
+
+
+def _rates(linkage: Linkage) -> Array:
+    """The speeds of the inputs, and their accelerations."""
+    rates = [(drive.speed, drive.acceleration) for drive in linkage.inputs]
+    return np.array(rates, float).reshape(-1, 2).T.copy()
+
+
+class _Block:
+    """Some rows of a run. Positions, rates and forces are each worked out when first needed."""
+
+    def __init__(self, run: Run, rows: slice) -> None:
+        self.branch, self.crossings = run.branch, run.samples.crossings
+        self.goals, inputs = run.goals[rows], run.inputs[rows]
+        geometry = self.branch.geometry
+        if not run.is_long:
+            self.positions = run.samples.values[rows]
+        self.first = inputs[:, 0] if inputs.shape[1] else self.goals
+        self.kinematics: dict[str, Callable[[], Array]] = {"input": lambda: self.first}
+        if inputs.shape[1] > 1:
+            for at, label in enumerate(input_labels(geometry.linkage)):
+                self.kinematics[f"{label}.input"] = partial(np.take, inputs, at, 1)
+        for at, (name, mark) in enumerate(geometry.marks().items()):
+            for part, key in enumerate(_POINT_PARTS):
+                self.kinematics[f"{name}.{key}"] = partial(self._of_point, at, mark, part)
+        for link, name in enumerate(geometry.names):
+            for key, part in _LINK_PARTS.items() if link and link not in geometry.idle else ():
+                self.kinematics[f"{name}.{key}"] = partial(self._of_link, link, part)
+
+    @cached_property
+    def positions(self) -> Array:
+        return self.branch.positions(self.goals).values
+
+    @cached_property
+    def states(self) -> Array:
+        return self.branch.states(self.goals, _rates(self.branch.geometry.linkage))
+
+    @cached_property
+    def forces(self) -> Forces:
+        return forces(self.branch, self.goals, self.first, self.states, self.crossings)
+
+    def _of_point(self, at: int, mark: tuple[int, complex], part: int) -> Array:
+        if part < 2:
+            return self.positions[:, at, part]
+        rate = point_rates(self.states, *mark)[part // 2 - 1]
+        return np.array((rate.imag if part % 2 else rate.real) + 0.0)
+
+    def _of_link(self, link: int, part: int) -> Array:
+        values = self.states[:, link, part] + 0.0
+        return np.degrees(values) if part == _LINK_PARTS["angle"] else values
+
+    def column(self, name: str) -> Array:
+        if name in self.kinematics:
+            return self.kinematics[name]()
+        return self.forces.columns.get(name, np.full(len(self.goals), np.nan))
 
 
 class MotionTable(Mapping[str, Array]):
-    """The columns of `analyze` by name, each an array with a number for each row. `dict(motion)` holds them all.
-
-    Velocities and accelerations are worked out when the first of them is asked for.
-    """
+    """The columns of a run by name. A long run is worked out in blocks, as it is read."""
 
     linkage: Linkage
     limits: tuple[float, ...]
-    """The values of the first input at the limit positions that end the run."""
     crossings: tuple[float, ...]
-    """Those at which the run passes a crossing of branches."""
     groups: tuple[tuple[str, ...], ...]
-    """The links of each group, in solving order."""
     redundant: int
-    """The number of redundant constraints."""
 
     def __init__(self, mover: Branch, goals: Array, inputs: Array, samples: Samples) -> None:
-        """`inputs` has a column for each input. `samples` follow the geometry's marks."""
-        branch = mover  # the name of the argument is released
-        geometry, groups = branch.geometry, branch.assembly.groups
-        self._branch, self._goals, self.linkage = branch, goals, geometry.linkage
+        """The arguments are the fields of a `Run`. Use `analyze` to get one."""
+        self._run, self._branch, self._goals = Run(mover, goals, inputs, samples), mover, goals
+        geometry, groups = mover.geometry, mover.assembly.groups
+        self.linkage = geometry.linkage
         self.groups = tuple(tuple(geometry.names[link] for link in group.links) for group in groups)
         self.redundant = sum(group.redundant for group in groups)
         self.limits, self.crossings = (
-            tuple(float(branch.inputs_at(event.at)[0] / geometry.units[0]) for event in events)
+            tuple(float(mover.inputs_at(event.at)[0] / geometry.units[0]) for event in events)
             for events in (samples.limits, samples.crossings)
         )
-        first = inputs[:, 0] if self.linkage.inputs else goals
-        self._columns: dict[str, Array | Callable[[], Array]] = {"input": first}
-        if len(self.linkage.inputs) > 1:
-            self._columns |= {
-                f"{drive.joint}.input": inputs[:, at]
-                for at, drive in enumerate(self.linkage.inputs)
-            }
-        for at, (name, mark) in enumerate(geometry.marks().items()):
-            self._columns |= {
-                f"{name}.x": samples.values[:, at, 0],
-                f"{name}.y": samples.values[:, at, 1],
-            }
-            for part, key in enumerate(("vx", "vy", "ax", "ay")):
-                self._columns[f"{name}.{key}"] = partial(self._point_rate, mark, part)
-        for link, name in enumerate(geometry.names[1:], 1):
-            for part, key in ((2, "angle"), (5, "omega"), (8, "alpha")):
-                self._columns[f"{name}.{key}"] = partial(self._link_part, link, part)
-        self._forces: Forces | None = None
-        if self.linkage.masses or self.linkage.loads:
-            self._forces = forces(branch, goals, first, self._states, samples.crossings)
-            self._columns |= self._forces.columns
+        # Of a long run, rows that are spread evenly tell which reactions statics can give.
+        self._block_rows = BLOCK // len(geometry.names)
+        stride = math.ceil(len(goals) / self._block_rows) if self._run.is_long else 1
+        self._block = _Block(self._run, slice(None, None, stride))
+        self._forces = self._block.forces if self.linkage.masses or self.linkage.loads else None
+        self._names = dict.fromkeys(self._block.kinematics)
+        self._names |= dict.fromkeys(self._forces.columns if self._forces else ())
+        self._known: dict[str, Array] = {}
 
     @property
     def full_turn(self) -> bool:
@@ -82,60 +126,116 @@ class MotionTable(Mapping[str, Array]):
 
     @property
     def _rates(self) -> Array:
-        rates = np.array(
-            [(drive.speed, drive.acceleration) for drive in self.linkage.inputs], float
-        ).reshape(-1, 2)
-        return rates.T.copy()
+        return _rates(self.linkage)
 
-    @cached_property
-    def _states(self) -> Array:
-        return self._branch.states(self._goals, self._rates)
+    @public_call
+    def blocks(
+        self,
+        columns: Sequence[str] | None = None,
+        *,
+        progress: Progress | None = None,
+        cancel: Cancel | None = None,
+    ) -> Iterator[dict[str, Array]]:
+        """Go through the rows in blocks, so that millions of them need little memory.
+
+        Args:
+            columns: The names of the columns; all by default.
+            progress: A function that is called with (description, done, total).
+            cancel: An object such as a threading.Event, which stops the work once it is set.
+
+        Yields:
+            The columns of some consecutive rows, by name.
+
+        Raises:
+            KeyError: There is no such column.
+
+        Example:
+            >>> import synth
+            >>> motion = synth.analyze("examples/press.toml", steps=1000)
+            >>> round(max(float(block["C.x"].max()) for block in motion.blocks(["C.x"])))
+            500
+        """
+        names = [self._checked(name) for name in (self if columns is None else columns)]
+        if not self._run.is_long:
+            yield {name: self[name] for name in names}
+            return
+        with task("Moving", total=len(self._goals)) as advance:
+            for at in range(0, len(self._goals), self._block_rows):
+                block = _Block(self._run, slice(at, at + self._block_rows))
+                with withheld():  # they were given when the run was made
+                    found = {name: block.column(name) for name in names}
+                block.kinematics.clear()  # it refers to the block, which would wait for the collector
+                advance(len(block.goals))
+                yield found
+
+    def _whole(self, names: Sequence[str]) -> dict[str, Array]:
+        """Some columns of a long run, in one pass."""
+        columns, at = {name: np.empty(len(self._goals)) for name in names}, 0
+        for block in self.blocks(names):
+            for name, values in block.items():
+                columns[name][at : at + len(values)] = values
+            at += len(values)
+        return columns
+
+    def _thinned(self, most: int) -> "MotionTable":
+        """The same run with no more rows than a diagram can show."""
+        if len(self._goals) <= most:
+            return self
+        rows = slice(None, None, math.ceil(len(self._goals) / most))
+        branch, goals, inputs, samples = self._run
+        samples = samples._replace(values=branch.positions(goals[rows]).values)
+        with withheld():
+            return MotionTable(branch, goals[rows], inputs[rows], samples)
 
     def _poses_to_draw(self, most: int) -> tuple[Array, Array]:
         """Inputs and poses from the first row to the last, for a picture. Too few rows are filled in."""
         first, last = self._goals[[0, -1]]
         turns = round(abs(last - first) / self._branch.unit / math.tau)
-        count = (
-            len(self._goals)
-            if len(self._goals) >= SMOOTH or first == last
-            else 360 * max(1, turns) + 1
-        )
-        count = min(count, most)
+        smooth = len(self._goals) >= SMOOTH or first == last
+        count = min(most, len(self._goals) if smooth else 360 * max(1, turns) + 1)
         poses = self._branch.states(np.linspace(first, last, count), self._rates)[:, :, :3]
         return np.linspace(self["input"][0], self["input"][-1], count), poses
 
-    def _point_rate(self, mark: tuple[int, complex], part: int) -> Array:
-        rate = point_rates(self._states, *mark)[part // 2]
-        return np.array((rate.imag if part % 2 else rate.real) + 0.0)
-
-    def _link_part(self, link: int, part: int) -> Array:
-        values = self._states[:, link, part] + 0.0
-        return np.degrees(values) if part == 2 else values
-
-    def __getitem__(self, name: str) -> Array:
+    def _checked(self, name: str) -> str:
         if name in self.indeterminate:
             raise KeyError(f"{name} is indeterminate: the linkage has redundant constraints")
-        if name not in self._columns:
-            raise KeyError(f"there is no column {name!r}{did_you_mean(name, self._columns)}")
-        column = self._columns[name]
-        if callable(column):
-            column = self._columns[name] = column()
-        return column
+        if name not in self._names:
+            raise KeyError(f"there is no column {name!r}{did_you_mean(name, self._names)}")
+        return name
+
+    def __getitem__(self, name: str) -> Array:
+        if self._checked(name) not in self._known:
+            if not self._run.is_long:
+                self._known[name] = self._block.column(name)
+            elif self._forces and name in self._forces.columns:  # one costs as much as all
+                self._known |= self._whole(list(self._forces.columns))
+            else:
+                self._known |= self._whole([name])
+        return self._known[name]
 
     def __contains__(self, name: object) -> bool:
-        return name in self._columns
+        return name in self._names
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
+        return iter(self._names)
 
     def __len__(self) -> int:
-        return len(self._columns)
+        return len(self._names)
 
     def __repr__(self) -> str:
         return f"<Motion of {self.linkage.name!r}: {len(self._goals)} rows, {len(self)} columns>"
 
 
-def reactions(motion: MotionTable) -> dict[str, Any]:
+def columns_in_turn(motion: MotionTable, names: Sequence[str]) -> Iterator[tuple[str, Array]]:
+    """Whole columns one after another, of which only a few are held at a time."""
+    width = max(1, HELD_NUMBERS // len(motion._goals))
+    for some in (names[at : at + width] for at in range(0, len(names), width)):
+        columns = motion._whole(some)
+        for name in some:
+            yield name, columns.pop(name)
+
+
+def reactions(motion: Mapping[str, Array]) -> dict[str, Any]:
     """The magnitude of each force that is known in full: in the pairs, and on the frame."""
     names = [name[:-3] for name in motion if name.endswith(".fx") and f"{name[:-3]}.fy" in motion]
     return {name: np.hypot(motion[f"{name}.fx"], motion[f"{name}.fy"]) for name in names}

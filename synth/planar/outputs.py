@@ -8,7 +8,7 @@ from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError
 from synth.model.linkage import GEAR, LinkageJoint
 from synth.planar.branch import Branch, Tracers
-from synth.planar.geometry import Array, Geometry, LinkPair, dot
+from synth.planar.geometry import Array, Geometry, LinkPair, dot, placed, point_rates
 from synth.structure.pair_types import HINGE
 
 
@@ -41,11 +41,19 @@ class Output(NamedTuple):
         along = geometry.direction(self.joint, guide)
         if not guide:
             return np.array(parted[:, 0::3] * along.real + parted[:, 1::3] * along.imag)
-        curve = np.array(
-            dot(along * np.exp(1j * values[:, :1, 2]), parted[:, 0::3] + 1j * parted[:, 1::3])
-        )
+        along = along * np.exp(1j * values[:, :1, 2])
+        curve = np.array(dot(along, parted[:, 0::3] + 1j * parted[:, 1::3]))
         curve[:, 2] += curve[:, 0] * values[:, 0, 5] ** 2
         return curve
+
+    def in_states(self, geometry: Geometry, states: Array) -> Array:
+        """The same from the states of all links."""
+        tracers = self.tracers(geometry)
+        values = states[:, tracers.links]
+        for at, (link, point) in enumerate(zip(*tracers, strict=True)):
+            found = placed(states, link, point), *point_rates(states, link, point)
+            values[:, at, 0::3], values[:, at, 1::3] = np.real(found).T, np.imag(found).T
+        return self.curve(geometry, values)
 
 
 def followers(branch: Branch) -> list[LinkPair]:
@@ -54,7 +62,7 @@ def followers(branch: Branch) -> list[LinkPair]:
     return [
         pair
         for pair in pairs
-        if 0 in (pair.a, pair.b) and pair.input < 0 and pair.joint.type != GEAR
+        if 0 in (pair.a, pair.b) and not pair.driven and pair.joint.type != GEAR
     ]
 
 
@@ -64,7 +72,7 @@ def find_output(branch: Branch, name: str | None) -> Output:
     outputs = {
         f"{link}.angle": Output(link, "angle", at, None)
         for at, link in enumerate(geometry.names)
-        if at
+        if at and at not in geometry.idle
     }
     for joint_name, (link, _) in geometry.marks().items():
         joint = geometry.linkage.joint[joint_name]

@@ -10,6 +10,8 @@ from synth._base.notes import note
 from synth.planar.branch import Branch, Samples, Tracers, whole_turns
 from synth.planar.geometry import Array
 
+LONG_RUN = 1_000_000  # rows times links, above which positions are not kept
+
 
 class Run(NamedTuple):
     """The rows within reach: their goals on the branch, their inputs, and the positions there."""
@@ -19,12 +21,23 @@ class Run(NamedTuple):
     inputs: Array
     samples: Samples
 
+    @property
+    def is_long(self) -> bool:
+        """Whether the samples tell only how far the run gets."""
+        return not self.samples.values.shape[1]
+
+
+def _reach(branch: Branch, goals: Array) -> Samples:
+    if len(goals) * len(branch.geometry.names) > LONG_RUN:
+        return branch.sample(goals, Tracers.of([]))
+    return branch.positions(goals)
+
 
 def plan_run(branch: Branch, start: Array | None, end: Array | None, steps: int | None) -> Run:
     """The rows between two values of the inputs. The cycle supplies a value that is None."""
-    geometry, tracers = branch.geometry, Tracers.of(branch.geometry.marks().values())
+    geometry = branch.geometry
     if not geometry.linkage.inputs:
-        return Run(branch, np.zeros(1), np.zeros((1, 0)), branch.sample(np.zeros(1), tracers))
+        return Run(branch, np.zeros(1), np.zeros((1, 0)), _reach(branch, np.zeros(1)))
     entire, offset = start is None and end is None, 0.0
     if max(len(values) for values in (start, end, [0]) if values is not None) > 1:
         if start is None or end is None or len(start) != len(end):
@@ -34,7 +47,7 @@ def plan_run(branch: Branch, start: Array | None, end: Array | None, steps: int 
             branch, goals = branch.towards(start * geometry.units), 0 * goals + 1
         else:
             branch = branch.moved(start * geometry.units, (end - start) * geometry.units)
-        samples = branch.sample(goals, tracers)
+        samples = _reach(branch, goals)
     else:
         first, last = _ends(
             branch, *(None if values is None else float(values[0]) for values in (start, end))
@@ -44,10 +57,10 @@ def plan_run(branch: Branch, start: Array | None, end: Array | None, steps: int 
             last,
             steps or 1 + 360 * max(1, round(abs(last - first) / branch.unit / math.tau)),
         )
-        samples = branch.sample(asked, tracers)
+        samples = _reach(branch, asked)
         if samples.limits:
             offset = _offset(branch, asked)
-            samples = branch.sample(asked + offset, tracers) if offset else samples
+            samples = _reach(branch, asked + offset) if offset else samples
         goals = asked + offset if offset else asked
         inputs = asked[:, None]
         if len(geometry.units) > 1:

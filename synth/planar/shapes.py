@@ -70,6 +70,15 @@ def shape_of(link: str, joints: Sequence[LinkageJoint], lengths: Sequence[Length
     return Shape(points, origin, cmath.phase(turn))
 
 
+def with_axis(shape: Shape, first: str, second: str) -> Shape:
+    """The same shape in axes that start at one of its points and aim at another."""
+    start = shape.points[first]
+    axis = _unit(shape.points[second] - start)
+    turn = cmath.rect(1, shape.angle)
+    points = {name: (point - start) / axis for name, point in shape.points.items()}
+    return Shape(points, shape.origin + turn * start, cmath.phase(turn * axis))
+
+
 def _unit(vector: complex) -> complex:
     return vector / abs(vector) if vector else 1
 

@@ -85,12 +85,6 @@ def test_the_four_sides_of_a_plate():
     )
 
 
-@pytest.fixture
-def run(cli, tmp_path):
-    shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
-    return lambda line: cli(*line.split())
-
-
 def test_analyze_prints_columns_and_stops_at_a_limit(run):
     result = run(
         "analyze four-bar-loaded.toml --input D --from 100 --to 200 --steps 11 --format json"

@@ -10,7 +10,7 @@ import numpy as np
 from synth._base.calls import public_call
 from synth._base.checks import whole
 from synth._base.errors import InputError, SynthError
-from synth._base.notes import withheld
+from synth._base.notes import note, withheld
 from synth._base.progress import Cancel, Progress
 from synth.api.planar import attachments
 from synth.api.planar.source import LinkageSource, Values, input_values, resolve
@@ -20,6 +20,7 @@ from synth.model.linkage import GROUND, LOWER_PAIRS, Input, Linkage
 from synth.planar.geometry import Array, placed, wrapped
 from synth.planar.mode_choice import branch_for, modes_at
 from synth.planar.motion import MotionTable
+from synth.planar.remarks import sketch_remarks
 from synth.planar.runs import plan_run
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -219,6 +220,8 @@ def assemble(
     linkage = resolve(linkage, seed=seed, input=input, tolerance=tolerance).linkage
     values = input_values(at, "at", linkage)
     geometry, inputs, found = modes_at(linkage, values)
+    for text in sketch_remarks(geometry):
+        note(text)
     modes = np.array(found)
     columns = {"mode": np.arange(1, len(modes) + 1)}
     if len(inputs):
@@ -229,7 +232,8 @@ def assemble(
         points = placed(modes, *mark)
         columns |= {f"{name}.x": points.real, f"{name}.y": points.imag}
     for link, name in enumerate(geometry.names[1:], 1):
-        columns[f"{name}.angle"] = np.degrees(wrapped(modes[:, link, 2]))
+        if link not in geometry.idle:
+            columns[f"{name}.angle"] = np.degrees(wrapped(modes[:, link, 2]))
     return columns
 
 
@@ -267,3 +271,13 @@ def simpler_inputs(linkage: Linkage) -> dict[str, int]:
     ]
     classes = {joint.name: assur_class(Input(joint.name, joint.links)) for joint in grounded}
     return {name: found for name, found in classes.items() if found is not None and found < present}
+
+
+def simpler_remark(linkage: Linkage) -> str | None:
+    """The result of `simpler_inputs` as a note, if there is any."""
+    simpler = simpler_inputs(linkage)
+    if not simpler:
+        return None
+    others = ", ".join(f"{joint} (class {number})" for joint, number in simpler.items())
+    present = linkage.structure.assur_class
+    return f"another input would lower the Assur class from {present}: {others}"

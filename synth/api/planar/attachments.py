@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from synth.model.inputs import input_labels
 from synth.planar.branch import Branch
 from synth.planar.figures import CycleAnalysis, figures_of
 from synth.planar.motion import MotionTable, reactions
@@ -47,20 +48,25 @@ def of_motion(motion: MotionTable, parameters: dict[str, Any]) -> list[Result]:
 
 
 def peaks(motion: MotionTable) -> dict[str, Any]:
-    def peak(values: Any) -> float:
-        return float(np.max(abs(values[np.isfinite(values)]), initial=0))
-
-    forces = {name: peak(values) for name, values in reactions(motion).items()}
+    """The greatest efforts of a run."""
+    labels = input_labels(motion.linkage)
+    efforts = ["shaking.m", *(f"{label}.drive" for label in labels[:1])]
+    names = [name for name in motion if name.endswith((".fx", ".fy"))]
+    forces: dict[str, float] = {}
+    for block in motion.blocks([*names, *efforts]):
+        for name, values in (reactions(block) | {name: block[name] for name in efforts}).items():
+            forces[name] = float(
+                np.max(abs(values[np.isfinite(values)]), initial=forces.get(name, 0))
+            )
+    moment, *drive = (forces.pop(name) for name in efforts)
     shaking, _ = forces.pop("shaking"), forces.pop("ground")
     worst = max(forces, key=forces.__getitem__, default=None)
     return {
-        "peak_drive": peak(motion[f"{motion.linkage.inputs[0].joint}.drive"])
-        if motion.linkage.inputs
-        else None,
+        "peak_drive": drive[0] if drive else None,
         "peak_reaction": None if worst is None else forces[worst],
         "peak_reaction_in": worst,
         "peak_shaking_force": shaking,
-        "peak_shaking_moment": peak(motion["shaking.m"]),
+        "peak_shaking_moment": moment,
         "redundant_constraints": motion.redundant,
         "indeterminate": list(motion.indeterminate),
         "peak_reactions": forces,

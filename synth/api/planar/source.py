@@ -8,23 +8,23 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from synth._base.errors import InputError
-from synth._base.notes import note
 from synth.api.planar.load_tables import with_table
 from synth.formats.text import Source
 from synth.model.inputs import InputNames, named_inputs
-from synth.model.linkage import GROUND, LOWER_PAIRS, Input, Linkage, real_number
+from synth.model.linkage import Linkage, real_number
+from synth.planar.default_inputs import with_default_inputs
 from synth.planar.dimensions import find_dimensions
-from synth.planar.geometry import Array, Geometry
-from synth.planar.groups import decompose_in_general
+from synth.planar.geometry import Array
 from synth.structure.model import Structure, as_structure
 from synth.structure.names import is_id_or_name
-from synth.structure.pair_types import HINGE
 
 LinkageSource: TypeAlias = Linkage | Structure | Mapping[str, Any] | Source
 Values: TypeAlias = float | str | Sequence[float]
 
 
 class Resolved(NamedTuple):
+    """What a source stands for."""
+
     linkage: Linkage
     entry: Structure | None
     """The structure that the linkage was dimensioned for, if any."""
@@ -69,29 +69,8 @@ def resolve(
     if input:
         linkage, entry = replace(linkage, inputs=named_inputs(linkage, input)), None
     elif not linkage.inputs:
-        linkage = _with_default_inputs(linkage)
+        linkage = with_default_inputs(linkage)
     return Resolved(linkage if loads is None else with_table(linkage, loads), entry)
-
-
-def _with_default_inputs(linkage: Linkage) -> Linkage:
-    """A linkage that names no input, as no Pyslvs expression does, is driven at its first joints on the ground."""
-    loose = decompose_in_general(Geometry(linkage))[1]
-    driven = linkage
-    for joint in sorted(linkage.joints, key=lambda joint: joint.type != HINGE):
-        others = [
-            link for link in joint.links if link != GROUND and linkage.links.index(link) in loose
-        ]
-        if joint.type in LOWER_PAIRS and GROUND in joint.links and others:
-            links = joint.links if len(joint.links) == 2 else (GROUND, others[0])
-            driven = replace(driven, inputs=(*driven.inputs, Input(joint.name, links)))
-            loose = decompose_in_general(Geometry(driven))[1]
-    if loose or not driven.inputs:
-        return linkage
-    names = " and ".join(drive.joint for drive in driven.inputs)
-    note(
-        f"no input is named, so {names} drives the linkage at unit speed; choose another with --input"
-    )
-    return driven
 
 
 def input_values(values: Values | None, name: str, linkage: Linkage) -> Array | None:
@@ -99,13 +78,8 @@ def input_values(values: Values | None, name: str, linkage: Linkage) -> Array | 
     if values is None:
         return None
     count = len(linkage.inputs)
-    items = (
-        values.split(",")
-        if isinstance(values, str)
-        else values
-        if isinstance(values, Iterable)
-        else [values]
-    )
+    items: Iterable[Any] = values if isinstance(values, Iterable) else [values]
+    items = values.split(",") if isinstance(values, str) else items
     found = np.array([real_number(item, name) for item in items])
     if not count and found.any():
         raise InputError(f"{name} is a value of the input, but the linkage has none")

@@ -39,6 +39,7 @@ ANGULAR = {"angle": "°", "omega": "rad/s", "alpha": "rad/s²"}
 def _label(linkage: Linkage, name: str) -> str:
     joint, _, part = name.rpartition(".")
     if name == "input" or part in ("input", "drive"):
+        joint = joint if joint in linkage.joint else joint.rpartition(".")[0]
         driven = joint or (linkage.inputs[0].joint if linkage.inputs else "")
         turning = not driven or linkage.joint[driven].type == HINGE
         part = ("m" if turning else "fx") if part == "drive" else "angle" if turning else "x"
@@ -164,9 +165,11 @@ def _panels(motion: MotionTable, columns: Sequence[str] | None) -> dict[str, dic
 def plot_motion(
     motion: MotionTable, path: str | os.PathLike[str], columns: Sequence[str] | None
 ) -> None:
+    """Draw the linkage with its paths, and diagrams of some columns or of its output."""
+    poses = motion._poses_to_draw(MOST_POINTS)[1]
+    motion = motion._thinned(MOST_POINTS)
     panels, geometry = _panels(motion, columns), motion._branch.geometry
-    some = slice(None, None, math.ceil(len(motion["input"]) / MOST_POINTS))
-    poses, across = motion._poses_to_draw(MOST_POINTS)[1], math.ceil(len(panels) / 3)
+    across = math.ceil(len(panels) / 3)
     with plot_file(path, 6.5 + 4.2 * across, 6.5, motion.linkage.name) as figure:
         grid = figure.add_gridspec(
             min(3, len(panels)) or 1, 1 + across, width_ratios=[1.55] + [1] * across
@@ -188,10 +191,7 @@ def plot_motion(
         )
         for number, (label, curves) in enumerate(panels.items()):
             axes = figure.add_subplot(grid[number % 3, 1 + number // 3])
-            curves = {name: values[some] for name, values in curves.items()}
-            _diagram(
-                axes, motion["input"][some], curves, label, bool(motion.limits or motion.crossings)
-            )
+            _diagram(axes, motion["input"], curves, label, bool(motion.limits or motion.crossings))
             if number % 3 == 2 or number == len(panels) - 1:
                 axes.set_xlabel(_label(motion.linkage, "input"))
 

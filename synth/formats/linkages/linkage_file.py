@@ -4,7 +4,7 @@ import math
 import os
 import re
 import shlex
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NoReturn
@@ -157,7 +157,11 @@ class _Table:
 def looks_like(text: str) -> bool:
     """Whether clean text is a linkage's TOML file."""
     return (
-        re.search(r"^\s*(\[\s*joints\s*[\].]|joints\s*[=.])", text, re.MULTILINE | re.IGNORECASE)
+        re.search(
+            r"^[ \t]*(\[[ \t]*joints[ \t]*[\].]|joints[ \t]*[=.])",
+            text,
+            re.MULTILINE | re.IGNORECASE,
+        )
         is not None
     )
 
@@ -174,7 +178,7 @@ def parse(text: str, name: str, folder: Path | None = None) -> Linkage:
     if not text.strip():
         raise InputError(f"{name} is empty")
     if not looks_like(text) and not re.search(
-        r"^\s*(\[+\s*[A-Za-z]|[\w-]+\s*=)", text, re.MULTILINE
+        r"^[ \t]*(\[+[ \t]*[A-Za-z]|[\w-]+[ \t]*=)", text, re.MULTILINE
     ):
         raise InputError(
             f"{name} is no linkage file, since it has no [joints]. If it holds a structure, make one from it with: "
@@ -243,12 +247,7 @@ def _joints(table: _Table) -> dict[str, LinkageJoint]:
         raise InputError(
             f"{table.place}: no joint is on the link {GROUND!r}, which is the frame{hint}"
         )
-    reached, before = {GROUND}, 0
-    while len(reached) > before:
-        before = len(reached)
-        for joint in joints.values():
-            if not reached.isdisjoint(joint.links):
-                reached.update(joint.links)
+    reached = _joined_to_ground(joints.values())
     for joint in joints.values():
         if joint.links[0] not in reached:
             hint = did_you_mean(joint.links[0], [link for link in links if link in reached])
@@ -262,6 +261,21 @@ def _joints(table: _Table) -> dict[str, LinkageJoint]:
     if len(links) == 1:
         raise InputError(f"{table.place}: there is no link but the ground")
     return joints
+
+
+def _joined_to_ground(joints: Iterable[LinkageJoint]) -> set[str]:
+    joints_of: dict[str, list[LinkageJoint]] = {}
+    for joint in joints:
+        for link in joint.links:
+            joints_of.setdefault(link, []).append(joint)
+    reached, waiting, passed = {GROUND}, [GROUND], set()
+    while waiting:
+        for joint in joints_of[waiting.pop()]:
+            if joint.name not in passed:
+                passed.add(joint.name)
+                waiting += [link for link in joint.links if link not in reached]
+                reached.update(joint.links)
+    return reached
 
 
 def _joint(joints: _Table, name: str) -> LinkageJoint:

@@ -1,0 +1,62 @@
+"""Notes on a sketch that may not say what its author meant."""
+
+from collections.abc import Collection, Iterator
+
+from synth.model.linkage import GROUND, GUIDES, SLOT, Linkage, LinkageJoint
+from synth.planar.geometry import Geometry, cross
+from synth.structure.pair_types import HINGE
+
+ROUGH = 1e-3  # a length that is drawn so far from its stated value shows a rough sketch
+SLIGHT = 0.02  # of the linkage's size: an offset that nobody would design
+
+
+def sketch_remarks(geometry: Geometry) -> Iterator[str]:
+    """Rollers that spin idly, and offsets from a guide that only the sketch gives."""
+    for link in geometry.idle:
+        name = geometry.names[link]
+        yield f"the spin of {name} is idle: it moves nothing else, so its angle is left out"
+    for guide in geometry.linkage.joints:
+        if guide.type in GUIDES:
+            for name in guide.links[: 1 if guide.type == SLOT else 2]:
+                if name != GROUND and (text := _offset(geometry, guide, geometry.number[name])):
+                    yield text
+
+
+def _offset(geometry: Geometry, guide: LinkageJoint, link: int) -> str | None:
+    linkage, name = geometry.linkage, geometry.names[link]
+    lengths = geometry.parts_in(linkage, link)[1]
+    hinges = [j for j in geometry.joints_of[link] if j.is_point_of(name) and len(j.links) > 1]
+    if not hinges or any(guide.name in length[:2] for length in lengths):
+        return None
+    start, along = geometry.point(guide, link), geometry.direction(guide, link)
+    offset, hinge = min(
+        (abs(cross(along, geometry.point(j, link) - start)), j.name) for j in hinges
+    )
+    is_rough = any(
+        abs(abs(linkage.joint[first].at - linkage.joint[second].at) - value) > ROUGH * value
+        for first, second, value in linkage.lengths
+    )
+    doubtful = offset < SLIGHT * geometry.size or (is_rough and len(hinges) == 1)
+    if offset < 1e-6 * geometry.size or not linkage.lengths or not doubtful:
+        return None
+    size = f"{offset:.3g} {linkage.length_unit or ''}".rstrip()
+    return (
+        f"{hinge} is drawn {size} off the guide {guide.name}, and {name} keeps that offset; "
+        f"to remove it, add the line {hinge}-{guide.name} = 0 under [lengths]"
+    )
+
+
+def angle_remark(linkage: Linkage, columns: Collection[str]) -> str | None:
+    """Where those angles are measured from that do not start at their link's pivot on the ground."""
+    named = {axis.link for axis in linkage.axes}
+    measured, advice = [], ""
+    for link in linkage.links[1:]:
+        points = [joint for joint in linkage.joints if joint.is_point_of(link)]
+        pivot = next((j for j in points if j.type == HINGE and GROUND in j.links), None)
+        if pivot and link not in named and f"{link}.angle" in columns and pivot.at != points[0].at:
+            aim = next(joint for joint in points if joint.at != points[0].at)
+            measured.append(f"{link}.angle is the direction from {points[0].name} to {aim.name}")
+            advice = advice or f'{link} = {{ axis = ["{pivot.name}", "{points[0].name}"] }}'
+    if not measured:
+        return None
+    return f"{', '.join(measured)}; to measure from the pivot, add {advice} under [links]"
