@@ -18,6 +18,18 @@ class IdWriter(Writer):
         self, tally: Tally, stop: StopFlag, deliver: Callable[[Any], object], prefix: bytes
     ) -> None: ...
 
+class AllPicked(Exception): ...
+
+class IdPicker(IdWriter):
+    def __init__(
+        self,
+        tally: Tally,
+        stop: StopFlag,
+        deliver: Callable[[Any], object],
+        prefix: bytes,
+        picks: Sequence[int],
+    ) -> None: ...
+
 class RowWriter(IdWriter):
     def __init__(
         self,

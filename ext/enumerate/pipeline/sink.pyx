@@ -8,7 +8,7 @@ one buffer, in the order in which the structures come, and hands it over in batc
 from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_New, PyTuple_SET_ITEM
-from libc.stdint cimport uint8_t, uint32_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset, strcpy, strlen
 
 from synth._ext.canon cimport Labeller
@@ -24,6 +24,8 @@ cdef class Sink(Stage):
     def __init__(self, Tally tally not None, StopFlag stop not None):
         self.graph, self.tally, self.stop = Graph(NODE_ROOM, EDGE_ROOM), tally, stop
         self.planarity, self.contours = PlanarityTest(self.graph), ContourFinder(self.graph)
+        if tally.finder is not None:
+            tally.finder.attach(self.graph)
 
     cdef int accept(self) except -1 nogil:
         cdef Facts facts
@@ -68,6 +70,8 @@ cdef class Sink(Stage):
             self.graph.edges += facts.labels[<int>INPUT]
         if needs & CLASS:
             facts.assur_class = self.graph.assur_class
+        if self.tally.finder is not None:
+            self.tally.finder.find(&facts)
         entry = self.tally.find(&facts)
         if entry.verdict < 0:
             return 0
@@ -168,6 +172,37 @@ cdef class IdWriter(Writer):
         self.end[0] = b"\n"
         self.end += 1
         return self.spill() if self.end >= self.mark else 0
+
+
+class AllPicked(Exception):
+    """The last structure that was wanted has been written."""
+
+
+cdef class IdPicker(IdWriter):
+    """Writes only the structures at the ascending places `picks`, and then raises AllPicked."""
+
+    cdef uint64_t* picks
+    cdef uint64_t place
+    cdef size_t left
+
+    def __init__(self, Tally tally, StopFlag stop, deliver, prefix, picks):
+        super().__init__(tally, stop, deliver, prefix)
+        cdef size_t i
+        if not picks:
+            raise ValueError("there is nothing to pick")
+        self.left, self.picks = len(picks), <uint64_t*>self.take(len(picks) * sizeof(uint64_t))
+        for i in range(self.left):
+            self.picks[i] = picks[i]
+
+    cdef int write(self, int verdict) except -1 nogil:
+        self.place += 1
+        if self.left and self.place > self.picks[0]:
+            IdWriter.write(self, verdict)
+            self.picks += 1
+            self.left -= 1
+        if not self.left:
+            raise AllPicked
+        return 0
 
 
 cdef inline char* write_number(char* out, int number, char then) noexcept nogil:

@@ -1,4 +1,6 @@
-from libc.stdint cimport uint8_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
+
+from synth._ext.graph cimport Graph
 
 
 # Facts that cost something to find; pairs are always counted.
@@ -8,6 +10,13 @@ cpdef enum Need:
     PLANAR = 4
     BLOCKS = 8
     CLASS = 16
+    # A Finder supplies these.
+    SUBTYPE = 32
+    SYMMETRY = 64
+    VARIETY = 128
+    SKELETON = 256
+    PARTS = 512
+    WIDE = 1024
 
 
 # All that classifies a structure. What was not needed stays 0.
@@ -17,6 +26,12 @@ cdef struct Facts:
     uint8_t contours[48]  # size → contours that have it; for a scheme, a copy of Graph.faces
     uint8_t labels[9]     # label → edges that have it
     uint8_t hinges, outputs, planar, fractionated, assur_class, floating, scheme
+    # The rest is looked at only if the tally has a finder.
+    uint64_t symmetry[2]  # their product
+    uint32_t skeleton     # a number that the finder gives it
+    uint32_t parts        # a bit for each of the finder's parts that it contains
+    uint8_t subtype, variety, wide
+    uint8_t unused[5]
 
 
 cdef struct Entry:
@@ -25,9 +40,19 @@ cdef struct Entry:
     int verdict  # an index into Tally.verdicts, −1 for a rejected profile, 0 in an empty slot
 
 
+cdef class Finder:
+    # Finds the facts that few ask for, so that the others need not even load its code.
+    cdef int attach(self, Graph graph) except -1
+    # Fills in its facts of the attached graph; `labels` must be there already.
+    cdef int find(self, Facts* facts) except -1 nogil
+    # Its facts, as keywords for the judge.
+    cdef dict read(self, const Facts* facts)
+
+
 cdef class Tally:
     cdef readonly int needs
     cdef object judge
+    cdef Finder finder
     cdef list verdicts
     cdef Entry* slots
     cdef size_t mask, used
