@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 import click
 
-from synth.structure.fields import FIELDS, FLAG, KINDS, NUMBERS
+from synth.structure.fields import CYCLE, FIELDS, FLAG, KINDS, NUMBER, NUMBERS, TEXT, Field
 
 F = TypeVar("F", bound=Callable[..., Any])
 ROW_FORMATS = ("table", "json", "jsonl", "csv")
@@ -43,46 +43,47 @@ scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://HOST:8786."
 )
 
-_DEFAULTS = {"dof": 1, "family": 3, "sliders": 0, "compound": 0}
+_DEFAULTS = {"dof": 1, "family": 3, "sliders": 0, "compound": 0, "grounded": "yes", "assur": "yes"}
+_VALUES = {NUMBER: "N", FLAG: "yes|no", NUMBERS: "N,N…", CYCLE: "N-N…", TEXT: "TEXT"}
+_OTHER_SELECTORS = (
+    ("classes", "N,N…", "The pair classes allowed.  [default: 5, and those with an exact number]"),
+    (
+        "inputs",
+        "frame|any|wide",
+        "A drive's inputs: class-5 pairs on the frame, or anywhere, or also one on a frame pair of "
+        "more freedoms.  [default: frame]",
+    ),
+    ("contains", "ID|NAME|FILE", "Only those that contain this structure. May be repeated."),
+    ("without", "ID|NAME|FILE", "Only those that do not contain it. May be repeated."),
+    ("shard", "I/N", "Only part I, from 0, of N disjoint parts."),
+)
 
 
-def _selectors() -> list[tuple[str, str, str]]:
-    selectors = []
-    for field in FIELDS.values():
-        if field.selector:
-            value = "yes|no" if field.form is FLAG else "N,N…" if field.form is NUMBERS else "N"
-            default = f"  [default: {_DEFAULTS[field.name]}]" if field.name in _DEFAULTS else ""
-            selectors.append(
-                (
-                    field.name,
-                    "N|any" if _DEFAULTS.get(field.name) == 0 else value,
-                    f"{field.meaning}.{default}",
-                )
-            )
-    return [
-        *selectors,
-        (
-            "classes",
-            "N,N…",
-            "The pair classes allowed.  [default: 5, and those with an exact number]",
-        ),
-        ("inputs", "frame|any", "Where a drive's inputs may be.  [default: frame]"),
-        ("shard", "I/N", "Only part I, from 0, of N disjoint parts."),
-    ]
+def _selector(field: Field) -> tuple[str, str, str]:
+    """The name of a field's option, the form of its value, and its help."""
+    value, meaning = _VALUES[field.form], f"{field.meaning}."
+    if field.name in _DEFAULTS:
+        value += "|any" if _DEFAULTS[field.name] in (0, "yes") else ""
+        meaning += f"  [default: {_DEFAULTS[field.name]}]"
+    return field.name, value, meaning
 
 
 def selector_options(command: F) -> F:
     """Add every selector. The command takes them as `**selectors`, None where not given."""
-    for name, value, meaning in reversed(_selectors()):
-        option = click.option(
+    of_fields = [_selector(field) for field in FIELDS.values() if field.selector]
+    for name, value, meaning in reversed([*of_fields, *_OTHER_SELECTORS]):
+        command = click.option(
             f"--{name.replace('_', '-')}",
             metavar=value,
             help=meaning,
             multiple=True,
-            callback=_once,
-        )
-        command = option(command)
+            callback=_all if name in ("contains", "without") else _once,
+        )(command)
     return command
+
+
+def _all(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> Any:
+    return values[0] if len(values) == 1 else values or None
 
 
 def _once(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> str | None:

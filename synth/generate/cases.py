@@ -8,6 +8,7 @@ from typing import Any
 from synth._base.errors import InputError
 from synth.generate.selection import PAIR_FIELDS, RIGID, Conditions, Selection
 from synth.generate.values import spell
+from synth.structure.fields import field_of
 
 MAX_LINKS = 24
 _SETTLED = ("links", "family", "dof", "subfamily", *PAIR_FIELDS)
@@ -21,9 +22,10 @@ class Case:
     dof: int
     pairs: tuple[int, ...]  # p5, p4, p3, p2, p1
     compound: int | None  # None for gear trains, whose axes are free
-    conditions: (
-        Conditions  # on the other fields; the sink enforces them, and a generator may prune by them
-    )
+    # On the other fields. The sink enforces them, and a generator may prune by them. `assur` is
+    # among them only if a drive may have a wide input.
+    conditions: Conditions
+    late: Conditions = ()  # on fields that no kernel finds; Python judges each structure by them
 
     @property
     def links(self) -> int:
@@ -42,8 +44,10 @@ class Case:
             "compound": self.compound,
         }
         fixed |= zip(PAIR_FIELDS, self.pairs, strict=True)
+        if self.kind == "drives" and self.allowed("assur") is None:
+            fixed["assur"] = True
         exact = [(name, frozenset([value])) for name, value in fixed.items() if value is not None]
-        return tuple(sorted([*exact, *self.conditions]))
+        return tuple(sorted([*exact, *self.conditions, *self.late]))
 
     def max_degree(self) -> int:
         """No link of a selected structure, the frame included, has more joints than this."""
@@ -79,20 +83,20 @@ def _values(selection: Selection, name: str) -> frozenset[int]:
 
 def _cases(selection: Selection, sizes: frozenset[int], dofs: frozenset[int]) -> Iterator[Case]:
     kind, geared = selection.kind, selection.kind == "gear-trains"
-    others = tuple(
-        item
-        for item in selection.conditions
-        if item[0] not in _SETTLED and (geared or item[0] != "compound")
-    )
+    settled = {*_SETTLED, *(() if geared else ["compound"])}
+    if selection.allowed("assur") == {True}:
+        settled.add("assur")
+    left = [item for item in selection.conditions if item[0] not in settled]
+    others = tuple(item for item in left if field_of(item[0]).in_kernel(kind))
+    late = tuple(item for item in left if item not in others)
     for family, links, dof in product(
         sorted(_values(selection, "family")), sorted(sizes), sorted(dofs)
     ):
         size = links + (kind == "groups")
         if geared:
             if size - 1 - dof > 0:
-                yield Case(
-                    kind, size, family, dof, (size - 1, size - 1 - dof, 0, 0, 0), None, others
-                )
+                pairs: tuple[int, ...] = (size - 1, size - 1 - dof, 0, 0, 0)
+                yield Case(kind, size, family, dof, pairs, None, others, late)
             continue
         for pairs in _pair_counts(selection, family, (6 - family) * (size - 1) - dof):
             subfamily = tuple(5 - place for place, count in enumerate(pairs) if count)
@@ -112,7 +116,7 @@ def _cases(selection: Selection, sizes: frozenset[int], dofs: frozenset[int]) ->
                     if wanted is None
                     else sorted({min(c, most + 1) for c in wanted})
                 ):
-                    yield Case(kind, size, family, dof, pairs, compound, others)
+                    yield Case(kind, size, family, dof, pairs, compound, others, late)
 
 
 def _closes(kind: str, size: int, pairs: int) -> bool:

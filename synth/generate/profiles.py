@@ -3,12 +3,13 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from synth._ext.graph import Label
-from synth._ext.tally import Need, Tally
+from synth._ext.tally import Finder, Need, Tally
 from synth.generate.cases import Case
 from synth.generate.selection import Conditions, satisfies
 from synth.structure.classify import Profile
-from synth.structure.fields import FIELDS, FRAMED
+from synth.structure.fields import CONTAINS, FIELDS, FRAMED, field_of
 from synth.structure.joint import pair_type
+from synth.structure.model import part_named
 from synth.structure.pair_types import HINGE
 
 _NEEDS = {
@@ -18,14 +19,29 @@ _NEEDS = {
     "planar": Need.PLANAR,
     "blocks": Need.BLOCKS,
     "class": Need.CLASS,
+    "subtype": Need.SUBTYPE,
+    "symmetry": Need.SYMMETRY,
+    "variety": Need.VARIETY,
+    "skeleton": Need.SKELETON,
+    "parts": Need.PARTS,
 }
 
 
 def needs_of(names: Iterable[str]) -> int:
+    """What the kernel must find for these fields."""
     needs = 0
     for name in names:
-        needs |= _NEEDS[FIELDS[name].fact or "pairs"]
+        for fact in (field_of(name).fact or "").split():
+            needs |= _NEEDS[fact]
     return needs
+
+
+def _finder(case: Case, needs: int, parts: Sequence[str]) -> Finder | None:
+    if needs < Need.SUBTYPE:
+        return None
+    from synth._ext.invariants import Invariants
+
+    return Invariants(needs, 6 - case.family, [part_named(id, case.family) for id in parts])
 
 
 def tally_for(
@@ -35,6 +51,14 @@ def tally_for(
     verdict: Callable[[Profile], object] = bool,
 ) -> Tally:
     """A tally that files what meets the conditions under `verdict`, which may read `fields`."""
+    named = dict(conditions)
+    sought = [name.removeprefix(CONTAINS) for name in named if name.startswith(CONTAINS)]
+    applying = [name for name in fields if case.kind in FIELDS[name].kinds]
+    needs = needs_of(name for name in [*applying, *named] if field_of(name).in_kernel(case.kind))
+    if "assur" in named:
+        needs |= Need.WIDE
+    if case.dof < 2:
+        needs &= ~Need.VARIETY  # no set of links is rigid, so the variety is 0
 
     def judge(
         *,
@@ -48,6 +72,12 @@ def tally_for(
         fractionated: bool,
         assur_class: int,
         floating: bool,
+        wide: bool = False,
+        subtype: int = 0,
+        variety: int = 0,
+        symmetry: int = 0,
+        skeleton: str | None = None,
+        parts: int = 0,
     ) -> object:
         types = {
             pair_type(label, case.family): count
@@ -68,9 +98,15 @@ def tally_for(
             compound=labels[Label.ARM] - 2 * hinges,
             planar=planar,
             fractionated=fractionated,
-            assur_class=assur_class or None,
+            assur_class=None if wide else assur_class or None,
             grounded=not floating if case.kind == "drives" else None,
+            assur=not wide if case.kind == "drives" else None,
+            subtype=subtype,
+            variety=variety,
+            symmetry=symmetry,
+            skeleton=skeleton,
+            _contained=frozenset(id for place, id in enumerate(sought) if parts >> place & 1),
         )
         return verdict(profile) if satisfies(profile, conditions) else None
 
-    return Tally(needs_of([*fields, *dict(conditions)]), judge)
+    return Tally(needs, judge, _finder(case, needs, sought))

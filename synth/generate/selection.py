@@ -1,5 +1,6 @@
 """A selection: a kind, and conditions on its fields. Selectors mean the same everywhere."""
 
+import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -9,26 +10,32 @@ from synth._base.errors import InputError
 from synth.generate import values
 from synth.generate.values import option
 from synth.structure.checks import check_family
-from synth.structure.fields import FIELDS, FLAG, check_kind
+from synth.structure.fields import CONTAINS, FIELDS, FRAMED, NUMBERS, check_kind, value_of
+from synth.structure.model import Structure
 
-SELECTORS = (
-    *(field.name for field in FIELDS.values() if field.selector),
-    "classes",
-    "inputs",
-    "shard",
-)
+PART_SELECTORS = ("contains", "without")
+_NOT_FIELDS = ("classes", "inputs", *PART_SELECTORS, "shard")
+SELECTORS = (*(field.name for field in FIELDS.values() if field.selector), *_NOT_FIELDS)
+MOST_PARTS = 32
 PAIR_FIELDS = ("p5", "p4", "p3", "p2", "p1")
 RIGID = ("trusses", "groups")
+_YES, _NO = frozenset([True]), frozenset([False])
+# What each word of --inputs asks of a drive's fields.
+_INPUTS = {
+    "frame": {"grounded": _YES, "assur": _YES},
+    "any": {"assur": _YES},
+    "wide": {"grounded": _YES, "assur": _NO},
+}
 
 Conditions = tuple[tuple[str, frozenset[Any]], ...]  # a field, and the values it may have
 
 
 @dataclass(frozen=True)
 class Selection:
+    """The structures of a kind that meet some conditions. Make one with `of`."""
+
     kind: str
-    conditions: (
-        Conditions  # with the defaults filled in, sorted by field; `moving` is turned into `links`
-    )
+    conditions: Conditions  # with the defaults, sorted by field; `moving` is turned into `links`
     shard: tuple[int, int] | None
     selectors: tuple[tuple[str, str], ...]  # those given, as the command line writes them
 
@@ -57,11 +64,13 @@ class Selection:
 
     def __str__(self) -> str:
         """The words that follow a command."""
-        return " ".join([self.kind, *(f"{option(name)} {text}" for name, text in self.selectors)])
+        words = (word for name, text in self.selectors for word in (option(name), text))
+        return shlex.join([self.kind, *words])
 
 
 def satisfies(structure: object, conditions: Conditions) -> bool:
-    return all(getattr(structure, name) in allowed for name, allowed in conditions)
+    """Whether a structure, or a profile, meets all the conditions."""
+    return all(value_of(structure, name) in allowed for name, allowed in conditions)
 
 
 def _read(name: str, value: Any) -> tuple[Any, str]:
@@ -70,30 +79,25 @@ def _read(name: str, value: Any) -> tuple[Any, str]:
         hint = did_you_mean(name, SELECTORS) or f"; the selectors are {', '.join(SELECTORS)}"
         raise InputError(f"there is no selector {name!r}{hint}")
     word = value.strip().lower() if isinstance(value, str) else None
-    if word == "any" and name in ("sliders", "compound", "inputs"):
+    if word == "any" and name in ("sliders", "compound", "grounded"):
         return None, word
+    if word == "any" and name == "assur":
+        return frozenset([False, True]), word
     if name == "inputs":
-        if word != "frame":
-            raise InputError(f"--inputs takes frame or any, not {value!r}")
-        return frozenset([True]), word
+        if word not in _INPUTS:
+            raise InputError(f"--inputs takes frame, any or wide, not {value!r}")
+        return word, word
     if name == "shard":
         shard = values.shard(value)
         return shard, f"{shard[0]}/{shard[1]}"
-    if name == "assortment":
-        counts = values.sequence(name, value)
-        while len(counts) > 1 and counts[-1] == 0:
-            counts = counts[:-1]
-        return frozenset([counts]), FIELDS[name].cell(counts)
-    if name in FIELDS and FIELDS[name].form is FLAG:
-        flag = values.flag(name, value)
-        return frozenset([flag]), "yes" if flag else "no"
-    numbers = values.numbers(name, value)
+    if name in PART_SELECTORS:
+        ids = values.parts(name, value)
+        return ids, ",".join(sorted(ids))
     if name in ("classes", "subfamily"):
+        numbers = values.numbers(name, value)
         classes = tuple(sorted(numbers, reverse=True))
-        return numbers if name == "classes" else frozenset([classes]), FIELDS["subfamily"].cell(
-            classes
-        )
-    return numbers, values.spell(numbers)
+        return numbers if name == "classes" else frozenset([classes]), NUMBERS.cell(classes)
+    return values.allowed(FIELDS[name], value)
 
 
 def _named_classes(given: Mapping[str, Any]) -> set[int]:
@@ -113,12 +117,12 @@ def _conditions(kind: str, given: Mapping[str, Any]) -> dict[str, frozenset[Any]
         conditions |= {name: none for name in PAIR_FIELDS if int(name[1]) not in classes}
         conditions |= {"sliders": none, "compound": none}
     if kind == "drives":
-        conditions["grounded"] = given.get("inputs", frozenset([True]))
+        conditions |= _INPUTS[given.get("inputs", "frame")]
     conditions |= {
-        name: value
-        for name, value in given.items()
-        if name not in ("moving", "classes", "inputs", "shard")
+        name: value for name, value in given.items() if name not in ("moving", *_NOT_FIELDS)
     }
+    conditions |= {CONTAINS + id: _YES for id in given.get("contains", ())}
+    conditions |= {CONTAINS + id: _NO for id in given.get("without", ())}
     if "moving" in given:
         conditions["links"] = frozenset(moving + (kind != "groups") for moving in given["moving"])
     return {name: allowed for name, allowed in conditions.items() if allowed is not None}
@@ -140,10 +144,9 @@ def _check_meaning(kind: str, given: Mapping[str, Any]) -> None:
         raise InputError(
             f"{kind} have a mobility of 1 or more; for mobility 0 ask for trusses or groups"
         )
-    if kind == "drives" and (5 not in given.get("classes", [5]) or given.get("p5") == {0}):
-        raise InputError(
-            "drives have no meaning without class-5 pairs, because only these can be inputs"
-        )
+    if kind == "drives":
+        _check_inputs(given)
+    _check_parts(kind, given)
     if kind == "schemes" and given.get("planar") == {False}:
         raise InputError(
             "--planar no has no meaning for schemes: a scheme is drawn with no crossing"
@@ -162,6 +165,42 @@ def _check_meaning(kind: str, given: Mapping[str, Any]) -> None:
     _check_classes(given, families[-1])
     for family in families:
         _check_planar_only(given, family)
+
+
+def _check_inputs(given: Mapping[str, Any]) -> None:
+    word = given.get("inputs")
+    if word == "frame" and given.get("grounded", _YES) != _YES:
+        raise InputError("--inputs frame means --grounded yes; give one of the two")
+    if word == "wide" and given.get("assur", _NO) != _NO:
+        raise InputError("--inputs wide means --assur no; give one of the two")
+    wide = word == "wide" or False in given.get("assur", ())
+    if not wide and (5 not in given.get("classes", [5]) or given.get("p5") == {0}):
+        raise InputError(
+            "drives have no meaning without class-5 pairs, because only these can be inputs; "
+            "--inputs wide drives the others"
+        )
+    if wide and given.get("family") != {4} and not (given.get("classes") or _named_classes(given)):
+        raise InputError("a wide input is a pair below class 5; allow some, as in --classes 5,4")
+
+
+def _check_parts(kind: str, given: Mapping[str, Any]) -> None:
+    for id in given.get("contains", set()) & given.get("without", set()):
+        raise InputError(f"--contains and --without both name {id}")
+    sought = [(name, id) for name in PART_SELECTORS for id in sorted(given.get(name, ()))]
+    if len(sought) > MOST_PARTS:
+        raise InputError(f"--contains and --without take {MOST_PARTS} structures at most")
+    for name, id in sought:
+        part = Structure.from_id(id)
+        if part.kind == "schemes":
+            reason = "a scheme's drawing cannot be sought"
+        elif part.inputs and kind != "drives":
+            reason = f"it has inputs, and {kind} have none"
+        elif part.kind == "mechanisms" and kind not in FRAMED:
+            reason = f"it has a frame, and {kind} have none"
+        else:
+            continue
+        plainer = (part.mechanism if kind in FRAMED else part.chain) or "a chain"
+        raise InputError(f"{option(name)} {id}: {reason}; give {plainer}")
 
 
 def _check_classes(given: Mapping[str, Any], family: int) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from synth._base.checks import whole
 from synth._base.errors import InputError
 from synth.structure.joint import WEDGE_FAMILY, Joint, Pair
-from synth.structure.pair_types import HINGE, PAIR_CLASS, SLIDER
+from synth.structure.pair_types import HINGE, MESH, PAIR_CLASS, SLIDER
 
 MAX_LINKS = 1000
 MAX_PAIRS = 20_000
@@ -122,10 +122,10 @@ def check_inputs(
             raise InputError(f"an input is a pair of links (a, b), not {given!r}") from None
         if frame is None:
             raise InputError("inputs need a frame")
-        if a == b or not any(
-            a in links and b in links and PAIR_CLASS[kind] == 5 for links, kind in joints
-        ):
-            raise InputError(f"input {a}-{b} is not a class-5 pair of the structure")
+        types = {kind for links, kind in joints if a != b and a in links and b in links} - {MESH}
+        if not any(PAIR_CLASS[kind] == 5 or frame in (a, b) for kind in types):
+            hint = "; a pair of more freedoms can be driven only on the frame" if types else ""
+            raise InputError(f"input {a}-{b} is not a class-5 pair of the structure{hint}")
         if (a, b) in checked or (b, a) in checked:
             raise InputError(f"input {a}-{b} is given twice")
         checked.append((a, b))

@@ -1,10 +1,12 @@
-"""The fields that follow from a few basic facts, whether a Structure or the enumerator's kernel supplies these."""
+"""The fields that follow from a few basic facts, which a Structure or a kernel supplies."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from synth.structure.joint import WEDGE_FAMILY
 from synth.structure.pair_types import PAIR_CLASS, SLIDER
+
+FREEDOMS = ("total", "partial", "fractionated")
 
 
 class Classified:
@@ -13,13 +15,14 @@ class Classified:
     kind: str
     family: int
     size: int
-    _degrees: tuple[
-        int, ...
-    ]  # the number of joints on each moving link; on every link if there is no frame
+    _degrees: tuple[int, ...]  # the joints of each moving link; of every link if there is no frame
     outputs: int | None
     _types: Mapping[str, int]  # the number of pairs of each type
     contours: tuple[int, ...]
     order: tuple[int, ...] | None
+    fractionated: bool
+    subtype: int | None
+    variety: int | None
 
     @property
     def links(self) -> int:
@@ -92,14 +95,80 @@ class Classified:
 
     @property
     def code(self) -> str:
-        contours = f"K{self.contour}/{self.alpha}" if self.contours else "K1"
         order = "" if self.order is None else " P" + "-".join(map(str, self.order))
-        return f"S{self.family} V{self.tau} {contours}{order}"
+        return f"S{self.family} V{self.tau} {self._contour_code}{order}"
+
+    @property
+    def _contour_code(self) -> str:
+        return f"K{self.contour}/{self.alpha}" if self.contours else "K1"
+
+    @property
+    def branches(self) -> int | None:
+        return None if self.outputs is None else sum(self._types.values()) - self.moving + 1
+
+    @property
+    def sides(self) -> int | None:
+        return None if self.outputs is None else sum(self._types.values()) + self.moving - 1
+
+    @property
+    def inner_sides(self) -> int | None:
+        return None if self.outputs is None else sum(self.contours)
+
+    @property
+    def outer_sides(self) -> int | None:
+        sides = self.sides
+        return None if sides is None else sides + self.alpha - sum(self.contours)
+
+    @property
+    def order_number(self) -> int | None:
+        return None if self.order is None else partition_rank(self.order)
+
+    @property
+    def paper_code(self) -> str | None:
+        if self.order is None:
+            return None
+        type_ = f"V{self.tau}/{self.subtype}"
+        return f"S{self.family} {type_} {self._contour_code} P{self.order_number}"
+
+    @property
+    def freedom(self) -> str | None:
+        if self.variety is None:
+            return None
+        return FREEDOMS[2 if self.fractionated else self.variety > 0]
+
+
+def partition_rank(parts: tuple[int, ...]) -> int:
+    """The place, from 1, of the sorted parts among the partitions of their sum into as many.
+
+    The partitions have parts of 2 or more and stand in dictionary order. The lone slider and some
+    schemes with compound hinges have a smaller part, which is then the least allowed.
+
+    >>> partition_rank((2, 2, 2, 2, 5)), partition_rank((2, 3, 2, 3, 3))
+    (1, 3)
+    """
+
+    def partitions(total: int, count: int, least: int) -> int:
+        """Those of `total` into `count` parts of `least` or more."""
+        spare = total - count * least
+        if spare < 0:
+            return 0
+        ways = [1] + [0] * spare
+        for size in range(1, min(count, spare) + 1):  # the conjugates have parts up to `count`
+            for amount in range(size, spare + 1):
+                ways[amount] += ways[amount - size]
+        return ways[spare]
+
+    rank, left, least = 1, sum(parts), min(2, *parts)
+    for placed, part in enumerate(sorted(parts), 1):
+        smaller = range(least, part)
+        rank += sum(partitions(left - first, len(parts) - placed, first) for first in smaller)
+        left, least = left - part, part
+    return rank
 
 
 @dataclass(frozen=True)
 class Profile(Classified):
-    """The facts that the kernel found for one or more structures. Those it was not asked for are meaningless."""
+    """The facts that the kernel found for some structures. Those not asked for mean nothing."""
 
     kind: str
     family: int
@@ -114,3 +183,12 @@ class Profile(Classified):
     fractionated: bool
     assur_class: int | None
     grounded: bool | None
+    assur: bool | None = None
+    subtype: int | None = None
+    variety: int | None = None
+    symmetry: int | None = None
+    skeleton: str | None = None
+    _contained: frozenset[str] = frozenset()  # the ids of the parts that were sought and found
+
+    def contains(self, part: str) -> bool:
+        return part in self._contained

@@ -57,6 +57,17 @@ def spell(kind: str, parts: Parts) -> tuple[str, tuple[int, ...]]:
     )
 
 
+def embedded_symmetry(parts: Parts) -> int:
+    """How many permutations of a scheme's links keep it, or turn it into its mirror image."""
+    graph = kernel_graph(parts.size, parts.joints, parts.family, parts.frame, parts.inputs)
+    numberings: dict[tuple[str, ...], set[tuple[int, ...]]] = {}
+    for rank, rotations in _walks(parts):
+        pairs, labels, number = encode(graph, rank)
+        spelling = pairs, _spell_rotations(rotations, number), labels
+        numberings.setdefault(spelling, set()).add(tuple(number[: parts.size]))
+    return len(numberings[min(numberings)])
+
+
 def _walks(parts: Parts) -> Iterator[tuple[list[int], list[list[int]]]]:
     """An embedding fixes a breadth-first order once a first pair of the frame and a direction are chosen."""
     assert parts.embedding is not None and parts.frame is not None

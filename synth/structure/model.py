@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
-from typing import Any, NoReturn
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from synth._base import notebook
 from synth._base.checks import did_you_mean
@@ -11,12 +11,15 @@ from synth._base.errors import InputError
 from synth._ext.contours import contour_sizes
 from synth._ext.graph import Graph
 from synth._ext.planarity import blocks_and_planarity
-from synth.structure import checks, convert, ids
+from synth.structure import checks, convert, ids, invariants
 from synth.structure.classify import Classified
-from synth.structure.fields import fields_of
+from synth.structure.fields import MOBILE, fields_of
 from synth.structure.joint import Joint, Pair, kernel_graph
 from synth.structure.names import id_of, ids_by_name, name_of
-from synth.structure.pair_types import MESH
+from synth.structure.pair_types import MESH, PAIR_CLASS
+
+if TYPE_CHECKING:
+    from synth._ext.invariants import Part
 
 _KINDS_BY_LETTER = {letter: kind for kind, letter in ids.KIND_LETTERS.items()}
 
@@ -120,10 +123,44 @@ class Structure(Classified):
             },
         )
 
-    def record(self) -> dict[str, Any]:
-        """The fields that apply, as JSON would hold them."""
-        values = ((name, getattr(self, name)) for name in fields_of(self.kind))
+    def record(self, *, every: bool = False) -> dict[str, Any]:
+        """Return the fields that apply, as JSON would hold them.
+
+        Args:
+            every: Add the fields that are found only on request, such as `symmetry`.
+
+        Returns:
+            The value of each field, by name.
+
+        Example:
+            >>> Structure.from_id("watt").record(every=True)["symmetry"]
+            4
+        """
+        values = ((name, getattr(self, name)) for name in fields_of(self.kind, every=every))
         return {name: _plain(value) for name, value in values if value is not None}
+
+    def contains(self, part: "Structure | str") -> bool:
+        """Tell whether some of its links, with some of their pairs, form another structure.
+
+        The part's frame and inputs must match, if it has any, and so must its pair types, unless
+        all its pairs are plain. The outer pairs of an Assur group may lead to any other links.
+
+        Args:
+            part: A structure, an id or a name.
+
+        Returns:
+            Whether the part is there.
+
+        Raises:
+            InputError: The part is a scheme, or this structure has more than 64 links.
+
+        Example:
+            >>> Structure.from_id("stephenson").contains("four-bar")
+            True
+        """
+        if isinstance(part, Structure):
+            return invariants.contains(self._parts, invariants.part_of(part._parts, part.kind, self.family))
+        return invariants.contains(self._parts, part_named(part, self.family))
 
     @cached_property
     def _parts(self) -> ids.Parts:
@@ -229,8 +266,44 @@ class Structure(Classified):
         return blocks_and_planarity(self._graph)[1]
 
     @cached_property
-    def fractionated(self) -> bool:
+    def fractionated(self) -> bool:  # type: ignore[override]
         return blocks_and_planarity(self._graph)[0] > 1
+
+    @cached_property
+    def assur(self) -> bool | None:
+        if not self.inputs:
+            return None
+        wide = [set(links) for links, kind in self.joints if PAIR_CLASS[kind] < 5]
+        return not any(set(pair) in wide for pair in self.inputs)
+
+    @cached_property
+    def subtype(self) -> int | None:  # type: ignore[override]
+        return None if self.frame is None else invariants.subtype(self._graph)
+
+    @cached_property
+    def symmetry(self) -> int:
+        return invariants.symmetry(self._parts)
+
+    @cached_property
+    def skeleton(self) -> str | None:
+        return invariants.skeleton(self._graph)
+
+    @cached_property
+    def variety(self) -> int | None:  # type: ignore[override]
+        return invariants.variety(self._graph, self.family) if self.kind in MOBILE else None
+
+    @cached_property
+    def connectivity(self) -> tuple[tuple[int, ...], ...] | None:
+        """For each two links, the least mobility of a set that holds both; None past 100 links."""
+        return invariants.connectivity(self._parts)
+
+    @cached_property
+    def polynomial(self) -> tuple[int, ...] | None:
+        """The coefficients of det(xI − A) for the links' adjacency matrix A, the highest first.
+
+        Isomorphic structures share it, but so do some others. It is None past 100 links.
+        """
+        return invariants.polynomial(self._parts)
 
     # The modules below take a Structure, so they load late.
 
@@ -252,7 +325,7 @@ class Structure(Classified):
 
     @cached_property
     def assur_class(self) -> int | None:
-        if self.kind not in ("drives", "groups") or self.family != 3:
+        if self.kind not in ("drives", "groups") or self.family != 3 or self.assur is False:
             return None
         from synth.structure.assur import assur_class
 
@@ -260,7 +333,7 @@ class Structure(Classified):
 
     @cached_property
     def formula(self) -> str | None:
-        if self.kind != "drives":
+        if not self.assur:
             return None
         from synth.structure.assur import formula
 
@@ -317,6 +390,13 @@ def _plain(value: Any) -> Any:
     if not isinstance(value, tuple):
         return value
     return list(map(list, value)) if value and isinstance(value[0], tuple) else list(value)
+
+
+@lru_cache(maxsize=64)
+def part_named(id: str, family: int) -> "Part":
+    """What the kernel looks for to find the structure of an id or name, in one of this family."""
+    part = Structure.from_id(id)
+    return invariants.part_of(part._parts, part.kind, family)
 
 
 def as_structure(structure: "Structure | str") -> Structure:
