@@ -32,6 +32,8 @@ _HOMES = {
     "groups": "generate.listing",
     "mechanisms": "generate.listing",
     "schemes": "generate.listing",
+    "skeletons": "generate.listing",
+    "Skeleton": "structure.skeleton",
     "structures": "generate.listing",
     "trusses": "generate.listing",
     "Roles": "generate.roles",
@@ -123,6 +125,7 @@ if _TYPE_CHECKING:
     from synth.generate.listing import groups as groups
     from synth.generate.listing import mechanisms as mechanisms
     from synth.generate.listing import schemes as schemes
+    from synth.generate.listing import skeletons as skeletons
     from synth.generate.listing import structures as structures
     from synth.generate.listing import trusses as trusses
     from synth.generate.roles import Roles as Roles
@@ -132,6 +135,7 @@ if _TYPE_CHECKING:
     from synth.structure.describe import show as show
     from synth.structure.joint import Joint as Joint
     from synth.structure.model import Structure as Structure
+    from synth.structure.skeleton import Skeleton as Skeleton
     from synth.web.datasette_browser import serve as serve
 else:
 

@@ -7,6 +7,7 @@ from synth.cli.options import (
     format_option,
     jobs_option,
     kind_argument,
+    loops_option,
     scheduler_option,
     selector_options,
 )
@@ -15,11 +16,13 @@ from synth.generate.checkpoint import Automatic
 from synth.generate.counting import count, keys_of
 from synth.generate.selection import Selection
 from synth.structure.fields import FIELDS
+from synth.structure.skeleton import is_skeletons
 
 
 @click.command(epilog=KIND_HELP)
 @kind_argument
 @selector_options
+@loops_option
 @click.option(
     "--by", metavar="FIELD,…", multiple=True, help="Give a row for each value of these fields."
 )
@@ -47,11 +50,10 @@ def command(
       synth count chains --links 14
       synth count mechanisms --links 10 --by tau,contour
     """
-    selection = Selection.of(kind, **selectors)
-    fields = tuple(map(str, keys_of(",".join(by) if by else None, selection.kind)))
-    automatic = (
-        Automatic(selection, fields) if all(FIELDS[name].groups for name in fields) else None
-    )
+    fields = tuple(map(str, keys_of(",".join(by) if by else None, kind)))
+    automatic = None
+    if not is_skeletons(kind) and all(FIELDS[name].groups for name in fields):
+        automatic = Automatic(Selection.of(kind, **selectors), fields)
     counts = count(
         kind,
         by=fields,

@@ -10,7 +10,8 @@ from synth.structure.fields import CYCLE, FIELDS, FLAG, KINDS, NUMBER, NUMBERS, 
 F = TypeVar("F", bound=Callable[..., Any])
 ROW_FORMATS = ("table", "json", "jsonl", "csv")
 KIND_HELP = (
-    f"KIND is {', '.join(KINDS[:-1])} or {KINDS[-1]}. Numbers accept lists and ranges: 4,8 or 4-12."
+    f"KIND is {', '.join(KINDS[:-1])} or {KINDS[-1]}; count and list also take skeletons. "
+    "Numbers accept lists and ranges: 4,8 or 4-12."
 )
 
 
@@ -42,6 +43,23 @@ limit_option = click.option(
 scheduler_option = click.option(
     "--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://HOST:8786."
 )
+
+loops_option = click.option(
+    "--loops", metavar="N", help="For skeletons: all those with so many independent loops."
+)
+
+
+def sample_options(command: F) -> F:
+    """Add --sample and --seed."""
+    sample = click.option(
+        "--sample",
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="Only N different ones, drawn uniformly at random without listing the class.",
+    )
+    seed = click.option("--seed", type=int, metavar="S", help="Chooses the sample.  [default: 0]")
+    return sample(seed(command))
+
 
 _DEFAULTS = {"dof": 1, "family": 3, "sliders": 0, "compound": 0, "grounded": "yes", "assur": "yes"}
 _VALUES = {NUMBER: "N", FLAG: "yes|no", NUMBERS: "N,N…", CYCLE: "N-N…", TEXT: "TEXT"}

@@ -1,3 +1,5 @@
+"""The command `synth show`."""
+
 import click
 
 from synth.cli.options import format_option
@@ -9,10 +11,14 @@ from synth.structure.describe import show
 @click.argument("id")
 @format_option()
 def command(id: str, format: str) -> None:
-    """Give the fields, pairs and Assur groups of the structure that an id spells; no catalogue is needed.
+    """Give all that is known of the structure with an id or a name; no catalogue is needed.
+
+    That is every field, the connectivity of each two links, the characteristic polynomial and, for
+    a drive, its Assur groups. The id of a skeleton is accepted too.
 
     \b
-    Example:
+    Examples:
       synth show c3n6-n576
+      synth show stephenson-3 --format json
     """
     print_record(show(id), format)

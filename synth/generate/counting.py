@@ -6,15 +6,16 @@ from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import Any, overload
 
-from synth._base import progress
+from synth._base.calls import public_call
 from synth._base.errors import InputError
+from synth._base.progress import Cancel, Progress, task
 from synth.generate.checkpoint import Checkpoint
 from synth.generate.executor import execute
-from synth.generate.listing import Predicate, structures
+from synth.generate.listing import Predicate, checked_field, structures
 from synth.generate.selection import Selection
 from synth.generate.work import Order, plan
-from synth.structure.fields import FIELDS, fields_of
 from synth.structure.model import Structure
+from synth.structure.skeleton import is_skeletons
 
 Key = str | Callable[[Structure], Any]
 Tally = Counter[tuple[Any, ...]]
@@ -29,6 +30,8 @@ def count(
     jobs: int | None = None,
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
     **selectors: Any,
 ) -> int: ...
 
@@ -42,10 +45,13 @@ def count(
     jobs: int | None = None,
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
     **selectors: Any,
 ) -> dict[Any, int]: ...
 
 
+@public_call
 def count(
     kind: str,
     *,
@@ -54,23 +60,45 @@ def count(
     jobs: int | None = None,
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
     **selectors: Any,
 ) -> int | dict[Any, int]:
-    """The number of selected structures of a kind.
+    """Count the selected structures of a kind, in all or by the values of some fields.
 
-    `by` is a field, or a function of a structure: the result then maps each value to its count.
-    Several of them, in a list or with commas between, give tuples of values. `checkpoint` is a
-    file that keeps the finished part of a long count, and from which it resumes.
+    Args:
+        kind: Such as "chains", "mechanisms", "groups" or "skeletons".
+        by: A field, or a function of a structure. Give several in a list, or with commas between.
+        predicate: A further filter of your own: a function of a structure. It is far slower than a
+            selector, and runs in the calling thread.
+        jobs: The number of cores to use; all by default.
+        scheduler: The address of a Dask scheduler to run on.
+        checkpoint: A file that keeps the finished part of a long count, and from which it resumes.
+        progress: A function to call with a description, the work done and the total.
+        cancel: An object such as a `threading.Event`. Setting it stops the work.
+        **selectors: Those of the command line, with `_` for `-`, such as `links=8, tau=4`.
 
-    >>> count("chains", links=12)
-    6856
-    >>> count("chains", links=10, by="tau")
-    {3: 50, 4: 155, 5: 25}
+    Returns:
+        The number. With `by`, a dictionary from each value to its count, in ascending order; the
+        values of several keys are tuples.
+
+    Raises:
+        InputError: A selector or key has no meaning, or no structure can have such a size.
+        Cancelled: `cancel` was set.
+
+    Example:
+        >>> count("chains", links=12)
+        6856
+        >>> count("chains", links=10, by="tau")
+        {3: 50, 4: 155, 5: 25}
+
+    References:
+        B. D. McKay, Isomorph-free exhaustive generation, Journal of Algorithms 26 (1998).
     """
-    selection = Selection.of(kind, **selectors)
-    keys = keys_of(by, selection.kind)
-    fields = tuple(key for key in keys if isinstance(key, str) and FIELDS[key].groups)
-    if predicate is None and len(fields) == len(keys):
+    keys = keys_of(by, kind)
+    fields = tuple(key for key in keys if isinstance(key, str))
+    if predicate is None and len(fields) == len(keys) and not is_skeletons(kind):
+        selection = Selection.of(kind, **selectors)
         found = tally(selection, fields, jobs=jobs, scheduler=scheduler, checkpoint=checkpoint)
     elif checkpoint is not None:
         raise InputError("a count that looks at each structure in Python cannot keep a checkpoint")
@@ -87,15 +115,12 @@ def count(
 
 
 def keys_of(by: Key | Iterable[Key] | None, kind: str) -> list[Key]:
+    """The checked keys of a count."""
     if by is None:
         return []
     given = by.split(",") if isinstance(by, str) else list(by) if isinstance(by, Iterable) else [by]
-    keys = [key if callable(key) else str(key).strip().replace("-", "_") for key in given]
+    keys = [key if callable(key) else checked_field(key, kind, "--by") for key in given]
     for key in keys:
-        if isinstance(key, str) and key not in fields_of(kind):
-            known = ", ".join(name for name in fields_of(kind) if FIELDS[name].groups)
-            reason = f"{kind} have no field" if key in FIELDS else "there is no field"
-            raise InputError(f"--by: {reason} {key!r}; try {known}")
         if keys.count(key) > 1:
             raise InputError(f"--by names {key!r} twice")
     return keys
@@ -116,11 +141,12 @@ def tally(
     scheduler: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
 ) -> Tally:
+    """The count for each tuple of values of the fields."""
     units = plan(selection)
     with Checkpoint(checkpoint, selection, fields, len(units)) as state:
         left = units[state.done :]
         results = execute(left, Order("tally", fields), jobs=jobs, scheduler=scheduler)
-        with progress.task(f"Counting {selection.kind}", len(left)) as advance, closing(results):
+        with task(f"Counting {selection.kind}", len(left)) as advance, closing(results):
             for _, batch in results:
                 if batch is not None:
                     state.add(batch)

@@ -43,6 +43,8 @@ class Selection:
     def of(cls, kind: str, **selectors: Any) -> "Selection":
         """Check the selectors; None stands for one that is not given."""
         kind = check_kind(kind)
+        if selectors.pop("loops", None) is not None:
+            raise InputError(f"--loops selects skeletons; for {kind} use --alpha")
         read = {
             name: _read(name, value)
             for name, value in selectors.items()

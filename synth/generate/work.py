@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from synth._ext.sink import Graph6Writer, IdWriter, RowWriter, Sink
+from synth._ext.sink import AllPicked, Graph6Writer, IdPicker, IdWriter, RowWriter, Sink
 from synth._ext.stage import StopFlag
 from synth._ext.tally import Tally
 from synth.generate.cases import Case, cases
@@ -13,6 +14,7 @@ from synth.generate.fast_path import FastPath
 from synth.generate.pipeline import marks_pairs, stages
 from synth.generate.profiles import tally_for
 from synth.generate.selection import Selection
+from synth.generate.sifting import Sieve, needs_structures
 from synth.generate.sources import source_of
 from synth.structure.classify import Profile
 from synth.structure.fields import FIELDS
@@ -33,6 +35,7 @@ Deliver = Callable[[Any], object]
 class Unit:
     case: Case
     atoms: range
+    picks: tuple[int, ...] = ()  # for a sample: the only structures wanted, by ascending place
 
 
 @dataclass(frozen=True)
@@ -68,9 +71,37 @@ class Worker:
         self._ready: tuple[Case, Callable[[range], None]] | None = None
 
     def perform(self, unit: Unit) -> None:
+        if unit.picks or needs_structures(unit.case, self.order.form, self.order.fields):
+            self._sift(unit)
+            return
         if self._ready is None or self._ready[0] != unit.case:
             self._ready = unit.case, self._prepare(unit.case)
         self._ready[1](unit.atoms)
+
+    def _sift(self, unit: Unit) -> None:
+        """List ids, and let Python judge each structure and make of it what the order wants."""
+        case, (form, fields) = unit.case, (self.order.form, self.order.fields)
+        convert = row_of if form == "rows" else values_of
+        sieve = Sieve(
+            unit.picks, case.late, form, lambda one: convert(one, fields), self.stop, self.deliver
+        )
+        ids = Worker(Order("ids"), self.stop, sieve.take)
+        with suppress(AllPicked):
+            if unit.picks and not case.late:
+                ids._pick(unit)
+            else:
+                ids.perform(Unit(replace(case, late=()), unit.atoms))
+        sieve.finish()
+
+    def _pick(self, unit: Unit) -> None:
+        case, source = unit.case, source_of(unit.case)
+        tally = tally_for(case, case.conditions)
+        start = prefix(case.kind, case.family, case.size).encode()
+        sink = IdPicker(tally, self.stop, self.deliver, start, unit.picks)
+        try:
+            source.run(unit.atoms, stages(case, sink, framed=source.framed, needs=tally.needs))
+        finally:
+            sink.flush()
 
     def _prepare(self, case: Case) -> Callable[[range], None]:
         source = source_of(case)
@@ -114,7 +145,8 @@ class Worker:
         late = [
             name
             for name in wanted
-            if not plain and name in _READ_FROM_ID and case.kind in FIELDS[name].kinds
+            if case.kind in FIELDS[name].kinds
+            and (name in _READ_FROM_ID and not plain or _only_in_python(name, case.kind))
         ]
         fields = (*wanted, "id") if late and "id" not in wanted else wanted
 
@@ -145,6 +177,10 @@ class Worker:
         return tally, RowWriter(
             tally, self.stop, complete if late else self.deliver, start, parent, mechanism, places
         )
+
+
+def _only_in_python(name: str, kind: str) -> bool:
+    return not FIELDS[name].standard and not FIELDS[name].in_kernel(kind)
 
 
 def values_of(structure: object, fields: Sequence[str]) -> tuple[Any, ...]:

@@ -212,6 +212,11 @@ def check_kind(kind: object) -> str:
     """The kind's name as the commands spell it."""
     name = str(kind).lower().replace("_", "-")
     name = _SINGULARS.get(name, name)
+    if name in ("skeleton", "skeletons"):
+        raise InputError(
+            "skeletons can be counted, listed and shown; here, ask for chains with --skeleton ID "
+            "or --by skeleton"
+        )
     if name not in KINDS:
-        raise InputError(f"there is no kind {kind!r}; the kinds are {', '.join(KINDS)}")
+        raise InputError(f"there is no kind {kind!r}; the kinds are {', '.join(KINDS)}, skeletons")
     return name

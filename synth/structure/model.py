@@ -159,7 +159,9 @@ class Structure(Classified):
             True
         """
         if isinstance(part, Structure):
-            return invariants.contains(self._parts, invariants.part_of(part._parts, part.kind, self.family))
+            return invariants.contains(
+                self._parts, invariants.part_of(part._parts, part.kind, self.family)
+            )
         return invariants.contains(self._parts, part_named(part, self.family))
 
     @cached_property

@@ -151,6 +151,11 @@ class Skeleton:
         return f"<Skeleton {self.id}>"
 
 
+def is_skeletons(kind: object) -> bool:
+    """Whether this names the kind `skeletons`, which is no kind of structure."""
+    return str(kind).lower() in (SKELETONS, "skeleton")
+
+
 def is_skeleton_id(text: object) -> bool:
     """Whether a text has the shape of a skeleton's id."""
     return isinstance(text, str) and _PATTERN.fullmatch(text.strip().lower()) is not None

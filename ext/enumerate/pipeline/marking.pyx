@@ -6,7 +6,7 @@ from libc.string cimport memset
 
 from synth._ext.assur cimport Decomposer
 from synth._ext.canon cimport Labeller
-from synth._ext.graph cimport INPUT, LOWER, SLIDER, add_edge, lowest_bit
+from synth._ext.graph cimport ARM, INPUT, LOWER, SLIDER, add_edge, lowest_bit
 from synth._ext.keys cimport KeySet
 from synth._ext.motions cimport Motions
 from synth._ext.pebbles cimport Game
@@ -157,13 +157,16 @@ cdef class InputStage(ChoiceStage):
     cdef Game game
     cdef Motions motions
     cdef Decomposer decomposer
-    cdef bint anywhere, classify, by_rank
+    cdef bint anywhere, classify, by_rank, wide
+    cdef int first_wide  # the candidates from here on are frame pairs below class 5
 
-    def __init__(self, Stage following not None, int freedoms, bint anywhere, bint classify):
+    def __init__(
+        self, Stage following not None, int freedoms, bint anywhere, bint classify, bint wide=False
+    ):
         ChoiceStage.__init__(self, following)
         self.game, self.motions = Game(self.graph, freedoms), Motions(self.graph, freedoms, True)
         self.decomposer = Decomposer(self.game)
-        self.anywhere, self.classify = anywhere, classify
+        self.anywhere, self.classify, self.wide = anywhere, classify, wide
 
     cdef int accept(self) except -1 nogil:
         cdef int node, edge, i, j, mobility = -self.game.freedoms
@@ -177,6 +180,11 @@ cdef class InputStage(ChoiceStage):
             for i in range(self.graph.first[node], self.graph.first[node + 1]):
                 for j in range(self.graph.first[node], i):
                     self.consider(self.graph.to[j], self.graph.to[i])
+        self.first_wide = self.candidates
+        for edge in range(self.graph.edges if self.wide else 0):
+            i, j = self.graph.a[edge], self.graph.b[edge]
+            if SLIDER < self.graph.label[edge] < ARM and self.graph.frame in (i, j):
+                self.offer(i, j)
         self.game.play()
         for node in range(self.graph.nodes):
             mobility += self.game.spare[node]
@@ -199,7 +207,8 @@ cdef class InputStage(ChoiceStage):
         cdef int candidate, edge
         if not missing:
             if self.is_least():
-                if self.classify:
+                self.graph.assur_class = 0
+                if self.classify and start <= self.first_wide:
                     self.graph.assur_class = self.decomposer.highest_class()
                 self.following.accept()
             return 0

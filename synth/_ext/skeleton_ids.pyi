@@ -1,0 +1,4 @@
+from synth._ext.skeleton_tree import Visitor
+
+class SkeletonIds(Visitor):
+    ids: list[str]
