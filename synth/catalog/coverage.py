@@ -70,7 +70,8 @@ def builds(store: Store, where: str = "true", parameters: Parameters = ()) -> li
 
 
 def cells_of(conditions: Conditions) -> Cells:
-    return {name: frozenset(map(FIELDS[name].cell, allowed)) for name, allowed in conditions}
+    stored = [item for item in conditions if item != ("assur", {True})]  # format 1 holds no others
+    return {name: frozenset(map(FIELDS[name].cell, allowed)) for name, allowed in stored}
 
 
 def conditions_text(case: Case) -> str:
