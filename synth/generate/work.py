@@ -146,7 +146,7 @@ class Worker:
             name
             for name in wanted
             if case.kind in FIELDS[name].kinds
-            and (name in _READ_FROM_ID and not plain or _only_in_python(name, case.kind))
+            and ((name in _READ_FROM_ID and not plain) or _only_in_python(name, case.kind))
         ]
         fields = (*wanted, "id") if late and "id" not in wanted else wanted
 

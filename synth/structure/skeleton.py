@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from synth._base.checks import excerpt
@@ -130,7 +131,7 @@ class Skeleton:
         for place, (a, b) in enumerate(self.edges):
             added = 2 if a == b else int((a, b) in self.edges[:place])
             string = [a, *range(size, size + added), b]
-            pairs += zip(string, string[1:], strict=False)
+            pairs += pairwise(string)
             size += added
         return Structure(pairs)
 

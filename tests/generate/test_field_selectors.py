@@ -261,6 +261,8 @@ def test_list_adds_the_fields_that_are_asked_for(cli):
 
 
 def test_graph6_of_a_sample_holds_its_structures(cli):
-    lines = cli(*"list mechanisms --links 10 --sample 9 --format graph6".split()).out.split()
+    lines = cli(
+        *["list", "mechanisms", "--links", "10", "--sample", "9", "--format", "graph6"]
+    ).out.split()
     read = [Structure.from_networkx(nx.from_graph6_bytes(x.encode()), frame=0) for x in lines]
     assert [structure.id for structure in read] == ids("mechanisms", links=10, sample=9)

@@ -1,6 +1,6 @@
 """The fields that are found on request, each computed as its definition reads."""
 
-from itertools import combinations, combinations_with_replacement, permutations
+from itertools import combinations, pairwise, permutations
 
 import networkx as nx
 
@@ -59,7 +59,7 @@ def symmetry(structure):
         found = set()
         for link, around in enumerate(structure.embedding):
             cycle = [frozenset(image[k] for k in structure.joints[j].links) for j in around][::way]
-            found |= {(image[link], *step) for step in zip(cycle, cycle[1:] + cycle[:1])}  # noqa: B905
+            found |= {(image[link], *step) for step in pairwise([*cycle, cycle[0]])}
         return found
 
     same = range(structure.size)
@@ -87,11 +87,6 @@ def subtype(structure):
 
     firsts = [link for link in moving if len(own[link]) == structure.tau]
     return min(least(own[link], set(moving) - {link}) for link in firsts)
-
-
-def order_number(order):
-    choices = combinations_with_replacement(range(2, sum(order)), len(order))
-    return [parts for parts in choices if sum(parts) == sum(order)].index(tuple(sorted(order))) + 1
 
 
 def skeleton(structure):
