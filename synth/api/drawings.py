@@ -2,8 +2,9 @@
 
 import os
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
+from synth._base.calls import public_call
 from synth._base.checks import whole
 from synth._base.errors import InputError
 from synth._base.files import replacing
@@ -17,18 +18,33 @@ DPI = range(30, 2401)
 Source: TypeAlias = Structure | str | os.PathLike[str]
 
 
+@public_call
 def svg(
     structure: Source, *, view: str | None = None, labels: bool = True, colour: bool = True
 ) -> str:
-    """The drawing of a structure, id or file as SVG text. The options are those of `draw`.
+    """Return the drawing of a structure as SVG text.
 
-    >>> svg(Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0)).count("<circle")
-    4
+    Args:
+        structure: A structure, an id, a name, or a file that holds one structure.
+        view: "sketch", "graph" or "section", as for `draw`.
+        labels: Whether to write the links' numbers, names or roles, and the key.
+        colour: False draws in black and grey.
+
+    Returns:
+        One `<svg>` element, whose shapes have classes to restyle them by.
+
+    Raises:
+        InputError: The source cannot be read, is too large, or has no such view.
+
+    Example:
+        >>> svg(Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0)).count("<circle")
+        4
     """
     entry = _entry(structure)
     return to_svg(picture(entry.structure, view, Look(labels, colour), entry.gearing))
 
 
+@public_call
 def draw(
     structure: Source,
     out: str | os.PathLike[str],
@@ -37,14 +53,52 @@ def draw(
     labels: bool = True,
     colour: bool = True,
     dpi: int = 300,
+    **reading: Any,
 ) -> Path:
-    """Draw a structure, id or file into `out`, an .svg, .pdf, .png or TikZ .tex file, and return its path.
+    """Draw a structure into a file.
 
-    `view` is "sketch", "graph" or, for a gear train, "section". By default a gear train gets its half-section if it has
-    one and its graph if not, and anything else its sketch. `colour=False` draws in black and grey.
-    A gear train's file is drawn with its own suns, rings and fixed links.
+    Isomorphic structures get the same picture. A gear train's file is drawn with its own suns,
+    rings and fixed links.
+
+    Args:
+        structure: A structure, an id, a name, or a file that holds one structure.
+        out: The file to write: .svg, .pdf, .png, or .tex for TikZ.
+        view: "sketch", "graph" or, for a gear train, "section". By default a gear train gets its
+            half-section if it has one and its graph if not, and anything else its sketch.
+        labels: Whether to write the links' numbers, names or roles, and the key.
+        colour: False draws in black and grey.
+        dpi: The resolution of a PNG.
+        **reading: The options of `read`, such as `frame` and `inputs`.
+
+    Returns:
+        The path of the file.
+
+    Raises:
+        InputError: The source cannot be read, is too large, or has no such view, or the file
+            cannot be written.
+
+    Example:
+        >>> draw("watt-1", "watt.svg").name
+        'watt.svg'
+
+    References:
+        W. T. Tutte, How to draw a graph, Proc. London Math. Soc. 13, 1963.
     """
-    return draw_entry(_entry(structure), out, view, Look(labels, colour), dpi)
+    suffix = suffix_of(out, "a drawing", (".svg", ".pdf", ".png", ".tex"))
+    if whole(dpi, "dpi") not in DPI:
+        raise InputError(f"dpi must be from {DPI[0]} to {DPI[-1]}, not {dpi}")
+    entry = only_entry(structure, **reading) if reading else _entry(structure)
+    with replacing(out) as temporary:
+        figure = picture(entry.structure, view, Look(labels, colour), entry.gearing)
+        if suffix == ".svg":
+            temporary.write_bytes(f"{to_svg(figure)}\n".encode())
+        elif suffix == ".tex":
+            temporary.write_bytes(to_tikz(figure).encode())
+        else:
+            from synth.drawing import canvas
+
+            canvas.save(figure, temporary, suffix, dpi)
+    return Path(out)
 
 
 def _entry(source: Source) -> Entry:
@@ -53,25 +107,6 @@ def _entry(source: Source) -> Entry:
     ):
         return only_entry(source)
     return Entry(as_structure(source), None, None)
-
-
-def draw_entry(
-    entry: Entry, out: str | os.PathLike[str], view: str | None, look: Look, dpi: int
-) -> Path:
-    suffix = suffix_of(out, "a drawing", (".svg", ".pdf", ".png", ".tex"))
-    if whole(dpi, "dpi") not in DPI:
-        raise InputError(f"dpi must be from {DPI[0]} to {DPI[-1]}, not {dpi}")
-    with replacing(out) as temporary:
-        figure = picture(entry.structure, view, look, entry.gearing)
-        if suffix in (".svg", ".tex"):
-            temporary.write_bytes(
-                (to_svg(figure) + "\n" if suffix == ".svg" else to_tikz(figure)).encode()
-            )
-        else:
-            from synth.drawing import canvas
-
-            canvas.save(figure, temporary, suffix, dpi)
-    return Path(out)
 
 
 def suffix_of(out: str | os.PathLike[str], what: str, known: tuple[str, ...]) -> str:

@@ -4,12 +4,10 @@ from typing import Any
 
 import click
 
-from synth.api.drawings import draw_entry
+from synth.api.drawings import draw
 from synth.cli.options import F
 from synth.cli.reading import reading_options
-from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import VIEWS
-from synth.formats.structures.reader import only_entry
 
 
 def look_options(command: F) -> F:
@@ -19,7 +17,7 @@ def look_options(command: F) -> F:
         help="The view; only gear trains have a section.  [default: sketch; for a gear train, section or else graph]",
     )
     labels = click.option(
-        "--labels/--no-labels", default=True, help="Write the links' numbers or names."
+        "--labels/--no-labels", default=True, help="Write the links' numbers, names or roles."
     )
     colour = click.option(
         "--colour/--no-colour", default=True, help="Use colour, or only black and grey."
@@ -28,7 +26,7 @@ def look_options(command: F) -> F:
 
 
 @click.command()
-@click.argument("source", metavar="ID|FILE|-")
+@click.argument("source", metavar="ID|NAME|FILE|-")
 @click.option(
     "--out", metavar="FILE", required=True, help="The drawing: .svg, .pdf, .png or TikZ .tex."
 )
@@ -37,14 +35,12 @@ def look_options(command: F) -> F:
     "--dpi", type=int, metavar="N", default=300, show_default=True, help="The resolution of a PNG."
 )
 @reading_options
-def command(
-    source: str, out: str, view: str | None, labels: bool, colour: bool, dpi: int, **options: Any
-) -> None:
-    """Draw one structure, given by its id or in a file. For a file of several, use `synth atlas`.
+def command(source: str, out: str, **options: Any) -> None:
+    """Draw one structure, given by its id or name, or in a file. For several, use `synth atlas`.
 
     \b
     Examples:
       synth draw examples/stephenson.csv --out stephenson.svg
       synth draw examples/stephenson.csv --view graph --out graph.tex
     """
-    draw_entry(only_entry(source, **options), out, view, Look(labels, colour), dpi)
+    draw(source, out, **options)

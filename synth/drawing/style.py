@@ -23,7 +23,7 @@ from matplotlib.text import Text
 
 from synth._base.errors import InputError
 from synth._base.files import replacing
-from synth._base.notes import note
+from synth._base.notes import collectors, note
 
 SANS = (
     "Arial",
@@ -63,7 +63,7 @@ def drawable(text: str, families: tuple[str, ...]) -> str:
         else "\ufffd"
         for letter in text
     )
-    if shown != text:
+    if shown != text and not any(MISSING_LETTERS in made for made in collectors.get()[-1:]):
         note(MISSING_LETTERS)
     return shown
 

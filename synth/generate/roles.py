@@ -1,38 +1,85 @@
-"""Roles for links and pairs, assigned under a user's rules and listed once up to the structure's symmetry."""
+"""Roles for links and pairs, assigned under rules and listed once up to a structure's symmetry."""
 
-from array import array
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any, NamedTuple
 
+from synth._base.calls import public_call
 from synth._base.checks import whole
 from synth._base.errors import InputError
-from synth._ext.canon import label
-from synth._ext.graph import Graph
-from synth.structure.joint import Joint, kernel_edges
+from synth._base.progress import Cancel, Progress, check_cancelled
+from synth.structure.joint import Joint
 from synth.structure.model import Structure, as_structure
-from synth.structure.pair_types import PAIR_TYPES
+from synth.structure.placements import PointGraph
+from synth.structure.tags import MAX_BEARERS, on_pairs
+
+FRAME, INPUT = "frame", "input"  # the roles that become a structure's own marks
 
 Bearer = int | Joint  # a link, or a pair
 Wanted = str | Iterable[str] | Mapping[str, int]
-MAX_BEARERS = 500  # of all roles together; each becomes a node for the labeller
 
 
-class _Later(BaseException):
-    """A rule asked for a role that is not placed yet. It is no Exception, so a rule's own `except` lets it pass."""
+class _NotPlaced(BaseException):
+    """A rule asked for a role that is not placed yet. A rule's own `except` lets this pass."""
+
+
+class _Role(NamedTuple):
+    name: str
+    points: Sequence[int]  # its candidates, among all links and pairs
+    needed: int
+
+
+class _Subject:
+    """A structure that is given roles, with what all its assignments share."""
+
+    def __init__(self, structure: Structure, with_pairs: bool) -> None:
+        self.structure = structure
+        self.graph = PointGraph(
+            structure.size,
+            structure.joints,
+            structure.family,
+            structure.frame,
+            structure.inputs,
+            with_pairs=with_pairs or on_pairs(structure._parts.tags),
+        )
+        self.bearers: list[Bearer] = [*range(structure.size)]
+        self.bearers += (Joint(place[:2], kind) for place, kind in self.graph.pair_types.items())
+        self.degrees = [0] * structure.size
+        self.neighbours: list[set[int]] = [set() for _ in range(structure.size)]
+        for links, _ in structure.joints:
+            for link in links:
+                self.degrees[link] += 1
+                self.neighbours[link].update(links)
+
+    def distance(self, start: Iterable[int], goal: set[int]) -> int:
+        """The fewest joints between two sets of links, neither of them empty."""
+        reached, steps = set(start), 0
+        while reached.isdisjoint(goal):
+            reached = reached.union(*(self.neighbours[link] for link in reached))
+            steps += 1
+        return steps
 
 
 class Roles(Mapping[str, Any]):
-    """One assignment. It maps a role to its link's number or its pair's `Joint`; to a tuple if the role has several.
+    """One assignment of roles, as `assign_roles` yields it and as its rules see it.
 
-    If the structure has a frame of its own, that is the role "frame".
+    It maps a role to its link's number or its pair's `Joint`, and to a tuple of them if the role
+    has several. If the structure has a frame of its own, that is the role "frame".
+
+    Attributes:
+        structure: The structure as it was given.
+
+    Example:
+        >>> roles = next(assign_roles("four-bar", links=["frame", "crank"]))
+        >>> dict(roles)
+        {'frame': 0, 'crank': 1}
     """
 
     def __init__(
-        self, structure: Structure, names: Sequence[str], placed: Sequence[tuple[Bearer, ...]]
+        self, subject: _Subject, names: Sequence[str], placed: Sequence[tuple[int, ...]]
     ) -> None:
-        self.structure = structure
-        self._names, self._placed = names, placed
+        self.structure = subject.structure
+        self._subject, self._names, self._placed = subject, names, placed
 
     def __getitem__(self, role: str) -> Any:
         bearers = self._bearers(role)
@@ -49,62 +96,136 @@ class Roles(Mapping[str, Any]):
         return f"<Roles {', '.join(f'{role}={self._written(role)}' for role in placed)}>"
 
     def links(self, role: str) -> set[int]:
-        """The links that have the role, or that are in the pairs that have it."""
-        return {link for bearer in self._bearers(role) for link in _links(bearer)}
+        """Return the links that have a role, or that are in the pairs that have it.
+
+        Args:
+            role: The role's name.
+
+        Returns:
+            The links' numbers.
+
+        Raises:
+            KeyError: There is no such role.
+
+        Example:
+            >>> next(assign_roles("four-bar", pairs="spring")).links("spring")
+            {0, 1}
+        """
+        return {link for bearer in self._bearers(role) for link in links_of(bearer)}
 
     def degree(self, role: str) -> int:
-        """The number of joints on the role's link; on the most complex one if there are several."""
-        return max(
-            (sum(link in on for on, _ in self.structure.joints) for link in self.links(role)),
-            default=0,
-        )
+        """Return the number of joints on a role's link.
+
+        Args:
+            role: The role's name.
+
+        Returns:
+            That number; for a role with several links, the greatest.
+
+        Raises:
+            KeyError: There is no such role.
+
+        Example:
+            >>> [roles.degree("frame") for roles in assign_roles("watt", links="frame")]
+            [3, 2]
+        """
+        return max((self._subject.degrees[link] for link in self.links(role)), default=0)
 
     def distance(self, role: str, other: str) -> int:
-        """The fewest joints to cross between two roles: 1 for links that share a joint, 0 for a pair on a link."""
-        reached, goal, steps = self.links(role), self.links(other), 0
-        if not (reached and goal):
+        """Return the fewest joints to cross between two roles.
+
+        Args:
+            role: The name of one role.
+            other: The name of the other.
+
+        Returns:
+            1 for links that share a joint, 0 for a pair on a link, and so on.
+
+        Raises:
+            KeyError: There is no such role.
+            InputError: One of the roles is given to nothing.
+
+        Example:
+            >>> found = assign_roles("four-bar", links=["frame", "output"])
+            >>> [roles.distance("frame", "output") for roles in found]
+            [1, 2]
+        """
+        start, goal = self.links(role), self.links(other)
+        if not (start and goal):
             raise InputError(
                 f"{role!r} and {other!r} have no distance, because one of them is given to nothing"
             )
-        while reached.isdisjoint(goal):
-            reached = {
-                link for on, _ in self.structure.joints if not reached.isdisjoint(on) for link in on
-            }
-            steps += 1
-        return steps
+        return self._subject.distance(start, goal)
 
     def marked(self) -> Structure:
-        """The structure with the roles "frame" and "input" as its marks. An input link is driven from the frame."""
-        frame = self["frame"]
-        given = self._bearers("input") if "input" in self._names else ()
-        inputs = [
-            bearer.links if isinstance(bearer, Joint) else (frame, bearer) for bearer in given
-        ]
-        return self.structure.replace(frame=frame, inputs=inputs or self.structure.inputs)
+        """Return the structure with the roles "frame" and "input" as its marks.
 
-    def _bearers(self, role: str) -> tuple[Bearer, ...]:
+        Returns:
+            A mechanism, or a drive. An input link is driven from the frame.
+
+        Raises:
+            KeyError: There is no role "frame".
+            InputError: An input is no class-5 pair, nor a link with one on the frame.
+
+        Example:
+            >>> next(assign_roles("watt", links="frame")).marked().name
+            'watt-2'
+        """
+        return self.structure.replace(**self._marks())
+
+    def specialized(self) -> Structure:
+        """Return the structure with all its roles, which has an id of its own.
+
+        Returns:
+            What `marked` gives, or the structure itself if there is no frame, with the other
+            roles as its `roles`.
+
+        Raises:
+            InputError: As `marked`, or a role's name cannot be kept in an id.
+
+        Example:
+            >>> next(assign_roles("four-bar", links=["frame", "crank"])).specialized().id
+            'm3n4-mk--r-crank-1'
+        """
+        marks = self._marks() if FRAME in self._names else {}
+        places = self._subject.graph.places
+        roles = {
+            role: [places[point] for point in self._points(role)]
+            for role in self._names
+            if not (marks and role in (FRAME, INPUT))
+        }
+        return self.structure.replace(roles=roles, **marks)
+
+    def _marks(self) -> dict[str, Any]:
+        frame = self[FRAME]
+        given = self._bearers(INPUT) if INPUT in self._names else ()
+        inputs = [one.links if isinstance(one, Joint) else (frame, one) for one in given]
+        return {"frame": frame, "inputs": inputs or self.structure.inputs}
+
+    def _points(self, role: str) -> tuple[int, ...]:
         if role not in self._names:
             raise KeyError(f"there is no role {role!r}; the roles are {', '.join(self._names)}")
         if (place := self._names.index(role)) >= len(self._placed):
-            raise _Later
+            raise _NotPlaced
         return self._placed[place]
+
+    def _bearers(self, role: str) -> tuple[Bearer, ...]:
+        return tuple([self._subject.bearers[point] for point in self._points(role)])
 
     def _written(self, role: str) -> str:
         names = self.structure.names or range(self.structure.size)
-        return "+".join(
-            "-".join(str(names[link]) for link in _links(bearer)) for bearer in self._bearers(role)
-        )
+        bearers = map(links_of, self._bearers(role))
+        return "+".join("-".join(str(names[link]) for link in links) for links in bearers)
 
 
 Rule = Callable[[Roles], object]
 
 
-class _Role(NamedTuple):
-    name: str
-    places: range  # its candidates, among all links and pairs
-    needed: int
+def links_of(bearer: Bearer) -> tuple[int, ...]:
+    return bearer.links if isinstance(bearer, Joint) else (bearer,)
 
 
+@public_call
 def assign_roles(
     structure: Structure | str,
     *,
@@ -112,17 +233,41 @@ def assign_roles(
     pairs: Wanted = (),
     rules: Rule | Iterable[Rule] = (),
     shared: bool = False,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
 ) -> Iterator[Roles]:
-    """Each way to give roles to links and pairs so that all `rules` hold, once up to the structure's symmetry.
+    """Yield each way to give roles to links and pairs under rules, once up to symmetry.
 
-    `links` and `pairs` name the roles; a mapping also says how many links or pairs take each, in no order. Any two
-    links on a compound hinge make a pair. No link or pair takes two roles, unless `shared`. A rule is a function of
-    the `Roles`; it is applied as soon as the roles that it reads are placed, so several short rules beat a long one.
+    This is `specialize` for rules that are written in Python. Pair types, the frame, the inputs
+    and any roles that the structure has already all count in its symmetry.
 
-    >>> four_bar = Structure([(0, 1), (1, 2), (2, 3), (3, 0)])
-    >>> driven = lambda roles: roles.distance("input", "frame") == 1
-    >>> list(assign_roles(four_bar, links=["frame", "input", "output"], rules=driven))
-    [<Roles frame=0, input=1, output=2>, <Roles frame=0, input=1, output=3>]
+    Args:
+        structure: A structure, id or name of any kind but a scheme.
+        links: The roles of links: a name or a list of names, for one link each, or a mapping from
+            each name to the number of links that take it, in no order.
+        pairs: The roles of pairs, likewise. Any two links on a compound hinge make a pair.
+        rules: Functions of the `Roles`, all of which must hold. Each is applied as soon as the
+            roles that it reads are placed, so several short rules prune better than a long one.
+        shared: Whether a link or pair may take several roles.
+        progress: A function of (description, done, total). The search has no known total, so it
+            is called only by work that a rule starts.
+        cancel: An event that stops the search once it is set.
+
+    Returns:
+        An iterator of `Roles`.
+
+    Raises:
+        InputError: There is no role, one is named twice, or the structure is a scheme.
+        Cancelled: `cancel` was set.
+
+    Example:
+        >>> four_bar = Structure([(0, 1), (1, 2), (2, 3), (3, 0)])
+        >>> driven = lambda roles: roles.distance("input", "frame") == 1
+        >>> list(assign_roles(four_bar, links=["frame", "input", "output"], rules=driven))
+        [<Roles frame=0, input=1, output=2>, <Roles frame=0, input=1, output=3>]
+
+    References:
+        H.-S. Yan, Creative Design of Mechanical Devices, Springer, 1998.
     """
     chain = as_structure(structure)
     if chain.embedding is not None:
@@ -132,58 +277,19 @@ def assign_roles(
     tests = list(rules) if isinstance(rules, Iterable) else [rules]
     if not all(map(callable, tests)):
         raise InputError("each rule must be a function of the roles")
-    bearers: list[Bearer] = [*range(chain.size)]
-    bearers += (
-        [Joint(pair, kind) for on, kind in chain.joints for pair in combinations(on, 2)]
-        if pairs
-        else []
-    )
+    subject = _Subject(chain, bool(pairs))
     roles = [
         *_read(links, "links", range(chain.size)),
-        *_read(pairs, "pairs", range(chain.size, len(bearers))),
+        *_read(pairs, "pairs", range(chain.size, len(subject.bearers))),
     ]
     if not roles:
         raise InputError("name at least one role, in `links` or `pairs`")
-    if chain.frame is not None:
-        roles.insert(0, _Role("frame", range(chain.frame, chain.frame + 1), 1))
-    names = [role.name for role in roles]
-    for name, places, needed in roles:
-        if names.count(name) > 1:
-            own = name == "frame" and chain.frame is not None
-            raise InputError(
-                "the structure has a frame already" if own else f"the role {name!r} is named twice"
-            )
-        if name == "frame" and (needed != 1 or places.start >= chain.size):
-            raise InputError("the role 'frame' goes to exactly one link")
-    if sum(role.needed for role in roles) > MAX_BEARERS:
-        raise InputError(f"roles can go to {MAX_BEARERS} links and pairs at most")
-    seen: list[set[bytes]] = [set() for _ in roles]
-
-    def extend(
-        placed: list[tuple[Bearer, ...]], taken: set[int], waiting: list[Rule]
-    ) -> Iterator[Roles]:
-        if len(placed) == len(roles):
-            yield Roles(chain, names, placed)
-            return
-        role = roles[len(placed)]
-        for places in combinations(
-            [place for place in role.places if shared or place not in taken], role.needed
-        ):
-            longer = [*placed, tuple(bearers[place] for place in places)]
-            undecided = _apply(waiting, Roles(chain, names, longer))
-            if undecided is None:
-                continue
-            # A rule may tell symmetric links apart, by name for one, so copies are dropped only once all have ruled.
-            if not undecided:
-                if (form := _form(chain, longer)) in seen[len(placed)]:
-                    continue
-                seen[len(placed)].add(form)
-            yield from extend(longer, taken.union(places), undecided)
-
-    return extend([], set(), tests)
+    roles = _with_own_roles(subject, roles)
+    _check_roles(roles, chain)
+    return _search(subject, roles, tests, shared)
 
 
-def _read(wanted: Wanted, what: str, places: range) -> Iterator[_Role]:
+def _read(wanted: Wanted, what: str, points: range) -> Iterator[_Role]:
     if not isinstance(wanted, Iterable):
         raise InputError(
             f"`{what}` takes the names of roles, or a mapping from each name to a number"
@@ -191,14 +297,68 @@ def _read(wanted: Wanted, what: str, places: range) -> Iterator[_Role]:
     for name in [wanted] if isinstance(wanted, str) else wanted:
         if not isinstance(name, str):
             raise InputError(f"a role's name is text, not {name!r}")
-        needed = (
-            whole(wanted[name], f"the number of {what} for {name!r}")
-            if isinstance(wanted, Mapping)
-            else 1
-        )
+        number = f"the number of {what} for {name!r}"
+        needed = whole(wanted[name], number) if isinstance(wanted, Mapping) else 1
         if needed < 0:
-            raise InputError(f"the number of {what} for {name!r} cannot be negative")
-        yield _Role(name, places, needed)
+            raise InputError(f"{number} cannot be negative")
+        yield _Role(name, points, needed)
+
+
+def _with_own_roles(subject: _Subject, roles: list[_Role]) -> list[_Role]:
+    """The structure's frame and roles, each with just its own points to choose from, come first."""
+    frame, places = subject.structure.frame, subject.graph.places
+    own = [] if frame is None else [_Role(FRAME, [frame], 1)]
+    for tag in subject.structure._parts.tags:
+        own.append(_Role(tag.name, [*map(places.index, tag.places)], len(tag.places)))
+    for role in roles:
+        if any(role.name == earlier.name for earlier in own):
+            what = "a frame" if role.name == FRAME else f"the role {role.name!r}"
+            raise InputError(f"the structure has {what} already")
+    return own + roles
+
+
+def _check_roles(roles: Sequence[_Role], chain: Structure) -> None:
+    names = [role.name for role in roles]
+    if sum(role.needed for role in roles) > MAX_BEARERS:
+        raise InputError(f"roles can go to {MAX_BEARERS} links and pairs at most")
+    for name, points, needed in roles:
+        if names.count(name) > 1:
+            raise InputError(f"the role {name!r} is named twice")
+        if name == FRAME and (needed != 1 or points[0] >= chain.size):
+            raise InputError("the role 'frame' goes to exactly one link")
+
+
+def _search(
+    subject: _Subject, roles: Sequence[_Role], rules: list[Rule], shared: bool
+) -> Iterator[Roles]:
+    """Place the roles in turn, and go on from only one of each set of symmetric placements."""
+    names = [role.name for role in roles]
+    own = len(subject.structure._parts.tags) + (subject.structure.frame is not None)
+    seen: list[set[Hashable]] = [set() for _ in roles]
+
+    def extend(
+        placed: list[tuple[int, ...]], taken: set[int], waiting: list[Rule]
+    ) -> Iterator[Roles]:
+        depth = len(placed)
+        if depth == len(roles):
+            yield Roles(subject, names, placed)
+            return
+        _, points, needed = roles[depth]
+        free = [point for point in points if shared or depth < own or point not in taken]
+        for chosen in combinations(free, needed):
+            check_cancelled()
+            longer = [*placed, chosen]
+            undecided = _apply(waiting, Roles(subject, names, longer))
+            if undecided is None:
+                continue
+            # A rule may tell symmetric links apart, so copies are dropped only once all have ruled.
+            if not undecided and subject.graph.symmetric:
+                if (form := subject.graph.form(longer)) in seen[depth]:
+                    continue
+                seen[depth].add(form)
+            yield from extend(longer, taken.union(chosen), undecided)
+
+    return extend([], set(), rules)
 
 
 def _apply(rules: Sequence[Rule], roles: Roles) -> list[Rule] | None:
@@ -208,31 +368,11 @@ def _apply(rules: Sequence[Rule], roles: Roles) -> list[Rule] | None:
         try:
             if not rule(roles):
                 return None
-        except _Later:
+        except _NotPlaced:
             undecided.append(rule)
         except Exception:
-            # A rule may count on those before it, so its error stands only once they have all passed.
+            # A rule may count on those before it, so its error stands only once they have passed.
             if not undecided:
                 raise
             undecided.append(rule)
     return undecided
-
-
-def _links(bearer: Bearer) -> tuple[int, ...]:
-    return bearer.links if isinstance(bearer, Joint) else (bearer,)
-
-
-def _form(structure: Structure, placed: Sequence[tuple[Bearer, ...]]) -> bytes:
-    """The canonical form of the structure with a node, coloured by its role, on each link or pair that has one."""
-    edges = kernel_edges(structure.size, structure.joints, structure.family, structure.inputs)
-    colours = [0] * structure.size + [1] * len(structure.hinges or ())
-    for colour, bearers in enumerate(placed, 2):
-        for bearer in bearers:
-            kind = PAIR_TYPES[bearer.type].label if isinstance(bearer, Joint) else 0
-            edges += [(link, len(colours), kind) for link in _links(bearer)]
-            colours.append(colour)
-    rank = label(Graph.of(len(colours), edges), colours)[0]
-    ranked = (
-        min(rank[a], rank[b]) << 16 | max(rank[a], rank[b]) << 4 | kind for a, b, kind in edges
-    )
-    return array("L", sorted(ranked)).tobytes()

@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from math import factorial
 from typing import NamedTuple
 
 from synth._ext.graph import Label
 from synth._ext.identifier import ALPHABET, decode, encode
+from synth.structure import tags
 from synth.structure.joint import Joint, Pair, kernel_graph, pair_type
+from synth.structure.placements import PointGraph
+from synth.structure.tags import Tag
 
 KIND_LETTERS = {
     "chains": "c",
@@ -20,6 +24,7 @@ KIND_LETTERS = {
 }
 PATTERN = re.compile(
     rf"([{''.join(KIND_LETTERS.values())}])([0-4])n[0-9]{{1,4}}((?:-[{ALPHABET}]+){{1,3}})"
+    rf"({tags.EXTENSION})"
 )
 
 
@@ -32,6 +37,7 @@ class Parts(NamedTuple):
     frame: int | None
     inputs: tuple[Pair, ...]
     embedding: tuple[tuple[int, ...], ...] | None
+    tags: tuple[Tag, ...] = ()
 
 
 def prefix(kind: str, family: int, size: int) -> str:
@@ -40,6 +46,27 @@ def prefix(kind: str, family: int, size: int) -> str:
 
 def spell(kind: str, parts: Parts) -> tuple[str, tuple[int, ...]]:
     """The id, and the number that each link has in it."""
+    plain, number = _spell_plain(kind, parts)
+    if not parts.tags:
+        return plain, number
+    graph = _point_graph(plain, tags.on_pairs(parts.tags))
+    points = {place: point for point, place in enumerate(graph.places)}
+    placement = [[points[tags.moved(place, number)] for place in tag.places] for tag in parts.tags]
+    symmetry = graph.least(placement)
+    least = [
+        tag._replace(places=tuple(sorted(graph.places[symmetry[point]] for point in own)))
+        for tag, own in zip(parts.tags, placement, strict=True)
+    ]
+    return plain + tags.spell(least), tuple(symmetry[link] for link in number)
+
+
+@lru_cache(maxsize=64)
+def _point_graph(plain: str, with_pairs: bool) -> PointGraph:
+    size, joints, family, frame, inputs, *_ = read(plain)
+    return PointGraph(size, joints, family, frame, inputs, with_pairs=with_pairs)
+
+
+def _spell_plain(kind: str, parts: Parts) -> tuple[str, tuple[int, ...]]:
     graph = kernel_graph(parts.size, parts.joints, parts.family, parts.frame, parts.inputs)
     if parts.embedding is None:
         pairs, labels, number = encode(graph)
@@ -126,6 +153,8 @@ def read(text: str) -> Parts:
         raise ValueError(
             "an id looks like c3n6-mmt6: a letter, the family, n, the links, a dash, letters and digits"
         )
+    if match[4]:
+        return read(text[: match.start(4)])._replace(tags=tags.read(match[4]))
     letter, family, sections = match[1], int(match[2]), match[3][1:].split("-")
     rotations = sections.pop(1) if letter == "s" and len(sections) > 1 else None
     nodes, edges = decode(sections[0].encode(), "".join(sections[1:]).encode())

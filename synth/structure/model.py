@@ -11,7 +11,7 @@ from synth._base.errors import InputError
 from synth._ext.contours import contour_sizes
 from synth._ext.graph import Graph
 from synth._ext.planarity import blocks_and_planarity
-from synth.structure import checks, convert, ids, invariants
+from synth.structure import checks, convert, ids, invariants, tags
 from synth.structure.classify import Classified
 from synth.structure.fields import MOBILE, fields_of
 from synth.structure.joint import Joint, Pair, kernel_graph
@@ -31,6 +31,8 @@ class Structure(Classified):
     A group is given with its outer pairs on the link `frame`. `inputs` are pairs of links. `embedding` gives, for each
     link, the indices of its joints in order round it; a compound hinge then lists its links in order round it.
 
+    `roles` maps a role's name to its link, or to a list of links or of pairs `(a, b)`.
+
     Two structures are isomorphic when their `id`s are equal; `==` compares them link for link.
 
     >>> four_bar = Structure([(0, 1), (1, 2), (2, 3), (3, 0, "P")], frame=0)
@@ -49,6 +51,7 @@ class Structure(Classified):
         inputs: Iterable[Sequence[int]] = (),
         embedding: Iterable[Iterable[int]] | None = None,
         names: Iterable[str] | None = None,
+        roles: Mapping[str, Any] | None = None,
     ) -> None:
         family = checks.check_family(family)
         checked, size = checks.check_joints(joints, family)
@@ -57,8 +60,11 @@ class Structure(Classified):
             checks.check_inputs(inputs, checked, frame),
             checks.check_embedding(embedding, checked, size, frame),
         )
+        tagged = tags.check_tags(tags.role_tags(roles), checked, size) if roles else ()
+        if tagged and embedding is not None:
+            raise InputError("a scheme takes no roles; give them to its mechanism")
         vars(self).update(
-            _parts=ids.Parts(size, checked, family, frame, *marks),
+            _parts=ids.Parts(size, checked, family, frame, *marks, tagged),
             names=checks.check_names(names, size),
         )
 
@@ -137,7 +143,20 @@ class Structure(Classified):
             4
         """
         values = ((name, getattr(self, name)) for name in fields_of(self.kind, every=every))
-        return {name: _plain(value) for name, value in values if value is not None}
+        record = {name: _plain(value) for name, value in values if value is not None}
+        if roles := {name: _plain(bearers) for name, bearers in self.roles.items()}:
+            record |= {"roles": roles, "plain": self.plain}
+        return record
+
+    @property
+    def roles(self) -> dict[str, tuple[Any, ...]]:
+        """The links or the pairs that have each role."""
+        return tags.roles_of(self._parts.tags)
+
+    @property
+    def plain(self) -> str:
+        """The id without the roles."""
+        return self.id.partition("--")[0]
 
     def contains(self, part: "Structure | str") -> bool:
         """Tell whether some of its links, with some of their pairs, form another structure.
@@ -361,7 +380,8 @@ class Structure(Classified):
     def _unmarked(self, frame: int | None) -> str:
         parent = Structure.__new__(Structure)
         vars(parent).update(
-            _parts=self._parts._replace(frame=frame, inputs=(), embedding=None), _types=self._types
+            _parts=self._parts._replace(frame=frame, inputs=(), embedding=None, tags=()),
+            _types=self._types,
         )
         return parent.id
 
@@ -385,7 +405,8 @@ class Structure(Classified):
 
 
 def _arguments(parts: ids.Parts) -> dict[str, Any]:
-    return {name: value for name, value in parts._asdict().items() if name != "size"}
+    marks = {name: getattr(parts, name) for name in ("family", "frame", "inputs", "embedding")}
+    return {"joints": parts.joints, **marks, "roles": tags.roles_of(parts.tags)}
 
 
 def _plain(value: Any) -> Any:

@@ -22,7 +22,7 @@ from synth.drawing.structures import symbols
 from synth.drawing.structures.bridges import bridges
 from synth.drawing.structures.energy import GRAPH
 from synth.drawing.structures.labels import Room, around, beside
-from synth.drawing.structures.look import PLAIN, Look, Palette, hangs_free
+from synth.drawing.structures.look import PLAIN, Look, Palette, hangs_free, pair_roles
 from synth.drawing.structures.pieces import arrange
 from synth.structure.assur import roman
 from synth.structure.joint import WEDGE_FAMILY, Joint
@@ -56,7 +56,8 @@ class Graph:
         self.links = [link for link in range(structure.size) if link != self.absent]
         if structure.frame is not None and structure.embedding is None:
             # All inversions of a chain share its layout, which makes them easy to compare.
-            self.links.sort(key=structure.replace(frame=None, inputs=())._numbering.__getitem__)
+            chain = structure.replace(frame=None, inputs=(), roles=None)
+            self.links.sort(key=chain._numbering.__getitem__)
         points = {link: point for point, link in enumerate(self.links)}
         loose = itertools.count(len(points))
         bodies = {
@@ -73,7 +74,13 @@ class Graph:
         self.axes = axis_names(structure) if structure.kind == "gear-trains" else {}
 
     def _note(self, index: int, joint: Joint) -> str:
-        if joint.type in "RG" or self.structure.family == WEDGE_FAMILY:
+        """What is written beside a joint: its type or axis, and its roles."""
+        roles = pair_roles(self.structure) if self.look.labels else {}
+        own = [role for pair, role in roles.items() if set(pair) <= set(joint.links)]
+        return ", ".join(filter(None, [self._mark(index, joint), *own]))
+
+    def _mark(self, index: int, joint: Joint) -> str:
+        if joint.type in (HINGE, MESH) or self.structure.family == WEDGE_FAMILY:
             return self.axes.get(index, "")
         return SLIDER if joint.type == SLIDER else roman(PAIR_CLASS[joint.type])
 

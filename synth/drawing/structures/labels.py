@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from synth._ext import relax
-from synth.drawing.figure import Disc, Figure, Ink, Path, Shape, Text, mean, unit
+from synth.drawing.figure import THIN, Disc, Figure, Ink, Path, Shape, Text, mean, unit
 
 GAP = 0.075
 CLEAR = 0.025
 SPREADS = (1.0, 1.15, 1.35, 1.6, 2.0)
 KEY_TEXT = 0.18
+ROLE_RING = 0.15
 
 
 class Spot(NamedTuple):
@@ -114,6 +115,18 @@ def around(centre: complex, radius: float) -> list[Spot]:
         -1 - 2j,
     )
     return [Spot(centre + radius * unit(way), unit(way)) for way in ways]
+
+
+def write_role(room: Room, role: str, at: complex) -> list[Shape]:
+    """A ring round the pair at this point, with its role beside it."""
+    ring = Disc(at, ROLE_RING, Ink("role", dashes=(0.03, 0.04), width=THIN * 1.4))
+    room.take([ring])
+    spots = [
+        spot._replace(merit=-2 * gap)
+        for gap in (0, 0.12, 0.3)
+        for spot in around(at, ROLE_RING + gap)
+    ]
+    return [ring, room.write(Text(0, role, KEY_TEXT, role="role"), spots)]
 
 
 Painter = Callable[[Sequence[str], float], tuple[Figure, int]]

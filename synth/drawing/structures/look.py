@@ -49,16 +49,35 @@ def hangs_free(structure: Structure) -> bool:
     )
 
 
+def link_roles(structure: Structure) -> dict[str, tuple[int, ...]]:
+    """The links of each role that links have, under its name in words."""
+    return {
+        name.replace("_", " "): bearers
+        for name, bearers in structure.roles.items()
+        if isinstance(bearers[0], int)
+    }
+
+
+def pair_roles(structure: Structure) -> dict[tuple[int, int], str]:
+    """The roles of each pair that has any, in words."""
+    roles: dict[tuple[int, int], list[str]] = {}
+    for name, bearers in structure.roles.items():
+        for a, b, *_ in () if isinstance(bearers[0], int) else bearers:
+            roles.setdefault((a, b), []).append(name.replace("_", " "))
+    return {pair: ", ".join(names) for pair, names in roles.items()}
+
+
 class Palette:
-    """A tint for each link, and the key that lists each Assur group under its class."""
+    """A tint for each link, by its Assur group or else its role, and the key to the groups."""
 
     def __init__(self, structure: Structure, look: Look) -> None:
         self.tints = [PLAIN] * structure.size
         self.groups = (
             assur.decompose(structure) if structure.inputs and assur.is_drive(structure) else ()
         )
-        for group, tint in zip(self.groups, itertools.cycle(COLOURS if look.colour else GREYS)):
-            for link in group.links:
+        tinted = [group.links for group in self.groups] or list(link_roles(structure).values())
+        for links, tint in zip(tinted, itertools.cycle(COLOURS if look.colour else GREYS)):
+            for link in links:
                 self.tints[link] = tint
 
     def key(self, labels: Sequence[str]) -> list[tuple[str, Ink | None]]:

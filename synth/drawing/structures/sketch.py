@@ -22,8 +22,8 @@ from synth.drawing.figure import (
 from synth.drawing.structures import symbols
 from synth.drawing.structures.bridges import bridges
 from synth.drawing.structures.energy import SKETCH
-from synth.drawing.structures.labels import Room, Spot, around, beside
-from synth.drawing.structures.look import Look, Palette, hangs_free
+from synth.drawing.structures.labels import Room, Spot, around, beside, write_role
+from synth.drawing.structures.look import Look, Palette, hangs_free, pair_roles
 from synth.drawing.structures.pieces import Pieces, arrange
 from synth.drawing.structures.symbols import BLOCK, LOBE, LOBE_DEPTH, ROD
 from synth.structure.joint import Joint
@@ -290,13 +290,16 @@ class _Painting:
                 self.spots.setdefault(link, beside(corners, middle))
         return bridges(plates + bars)
 
-    def _arrow(self, pair: tuple[int, ...], room: Room) -> Iterable[Shape]:
-        point, site, joint = next(
+    def _site_of(self, pair: tuple[int, ...]) -> tuple[int, Site, Joint]:
+        return next(
             (point, site, joint)
             for point, site in enumerate(self.sketch.sites)
             for joint in (site.joint, site.pin)
             if joint is not None and set(pair) <= set(joint.links)
         )
+
+    def _arrow(self, pair: tuple[int, ...], room: Room) -> Iterable[Shape]:
+        point, site, joint = self._site_of(pair)
         if joint.type == SLIDER:
             at, axis = self.guides[point]
             choices = [
@@ -339,6 +342,8 @@ class _Painting:
             shapes += arrow
             room.take(arrow)
         if self.sketch.look.labels:
+            for pair, role in pair_roles(self.structure).items():
+                shapes += write_role(room, role, self.points[self._site_of(pair)[0]])
             order = sorted(self.spots, key=lambda link: (link == self.sketch.frame, link))
             shapes += [room.write(Text(0, labels[link]), self.spots[link]) for link in order]
         return Figure(shapes), room.crowded

@@ -1,12 +1,14 @@
 """From a structure to the figure of one of its views."""
 
+from collections.abc import Iterable, Mapping, Sequence
+
 from synth._base.errors import InputError
 from synth._base.notes import note
 from synth.drawing.figure import Figure, printable
 from synth.drawing.structures.columns import arrange_train
 from synth.drawing.structures.graph import Graph
 from synth.drawing.structures.labels import Painter, add_key, fit
-from synth.drawing.structures.look import Look, Palette
+from synth.drawing.structures.look import Look, Palette, link_roles, pair_roles
 from synth.drawing.structures.section import Section
 from synth.drawing.structures.sketch import Sketch
 from synth.model.gearing import BARE, Gearing
@@ -59,36 +61,48 @@ def figure_of(
         )
     if structure.embedding is not None and not is_plane(structure):
         raise InputError("this embedding cannot be drawn without crossings, so it is not a scheme")
-    # Drawing the canonical form gives isomorphic structures one picture; only the labels are the user's.
+    # Isomorphic structures get one picture, that of the canonical form. Only the labels differ.
     numbered = structure.replace(names=range(structure.size)).canonical()
     numbers = list(numbered.names or ())
-    names = (
-        [_shortened(structure.names[int(number)]) for number in numbers]
-        if structure.names
-        else numbers
-    )
+    given = structure.names
+    names = [_shortened(given[int(number)]) for number in numbers] if given else numbers
     gearing = gearing.renumbered({int(number): link for link, number in enumerate(numbers)})
     if structure.frame is not None:  # a frame that the user names goes over the file's roles
         gearing = gearing._replace(roles={})
     paint = _painter(numbered, view, look, names, gearing)
     if paint is None:
         return None
-    figure, crowded = fit(paint, names)
-    if crowded and names != numbers:
+    roles = link_roles(numbered)
+    labels = _with_roles(names, roles, named=bool(given))
+    figure, crowded = fit(paint, labels)
+    keyed = dict(gearing.roles)
+    if crowded and labels != numbers:
         figure, _ = fit(paint, numbers)
-        key = [f"{link}: {_shortened(name)}" for link, name in enumerate(structure.names or ())]
-        add_key(figure, [(entry, None) for entry in key])
-        names = numbers
-    if look.labels and view != "section":
-        add_key(figure, Palette(numbered, look).key(names))
+        _add_words(figure, (f"{link}: {_shortened(name)}" for link, name in enumerate(given or ())))
+        labels = numbers
+        keyed |= roles
+    if view == "section":  # it has no place for the role of a pair
+        keyed |= {role: pair for pair, role in pair_roles(numbered).items()}
+    elif look.labels:
+        add_key(figure, Palette(numbered, look).key(labels))
     if look.labels:
-        roles = [
-            f"{role}: {', '.join(names[link] for link in links)}"
-            for role, links in gearing.roles.items()
-        ]
-        add_key(figure, [(entry, None) for entry in roles])
+        bearers = {role: ", ".join(labels[link] for link in own) for role, own in keyed.items()}
+        _add_words(figure, (f"{role}: {links}" for role, links in bearers.items()))
     figure.title = f"{view.capitalize()} of {structure.id}"
     return figure
+
+
+def _with_roles(names: list[str], roles: Mapping[str, Sequence[int]], named: bool) -> list[str]:
+    """A link's roles stand in place of its number, or after its name."""
+    labels = list(names)
+    for link, name in enumerate(names):
+        if own := ", ".join(role for role, links in roles.items() if link in links):
+            labels[link] = f"{name} ({own})" if named and own != name else own
+    return labels
+
+
+def _add_words(figure: Figure, entries: Iterable[str]) -> None:
+    add_key(figure, [(entry, None) for entry in entries])
 
 
 def _painter(

@@ -119,6 +119,8 @@ def from_record(line: int, record: Mapping[str, Any], reading: Reading) -> Draft
     title = next(
         (str(value) for key in ("title", "name", "id") if (value := record.get(key))), None
     )
+    if isinstance(code, str) and "--" in code and is_id(code):
+        return from_id(line, code, reading)  # only the id keeps the roles
     if not lists["edges"]:
         if not isinstance(code, str) or "edges" in record:
             reading.fail(line, "this record has neither edges nor an id")
