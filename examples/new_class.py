@@ -1,12 +1,14 @@
 """Define a class of mechanisms, count it by τ and contour, and catalogue it.
 
-Call a mechanism *dyadic* if it falls into dyads whichever of its frame pairs is driven. Its positions then have a
-closed form for every choice of input.
+Call a mechanism *dyadic* if it falls into dyads whichever of its frame pairs is driven. Its
+positions then have a closed form for every choice of input.
 
     python examples/new_class.py --links 10 --db dyadic.db
 """
 
 import argparse
+import os
+import sys
 
 import networkx as nx
 
@@ -42,9 +44,8 @@ def main() -> None:
     print("tau  contour  dyadic")
     for (tau, contour), count in counts.items():
         print(f"{tau:3}  {contour:7}  {count:6}")
-    print(
-        f"{sum(counts.values())} of {synth.count('mechanisms', links=options.links)} mechanisms are dyadic."
-    )
+    total = synth.count("mechanisms", links=options.links)
+    print(f"{sum(counts.values())} of {total} mechanisms are dyadic.")
 
     with synth.Catalog(options.db) as catalog:
         catalog.build(
@@ -56,10 +57,14 @@ def main() -> None:
         )
         far = catalog.query("mechanisms", links=options.links, named="dyadic", where="reach >= 4")
     print(f"{len(far)} of them have a link four or more pairs from the frame. To see them:")
-    print(
-        f"  synth query mechanisms --links {options.links} --named dyadic --where 'reach >= 4' --db {options.db}"
-    )
+    selection = f"mechanisms --links {options.links} --named dyadic"
+    print(f"  synth query {selection} --where 'reach >= 4' --db {options.db}")
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough. Python would try to flush again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

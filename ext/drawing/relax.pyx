@@ -1,6 +1,10 @@
-"""Relax a drawing: minimise its energy by L-BFGS, in steps so short that no point ever passes through a wall.
+"""Relax a drawing: move its points to a minimum of an energy that measures how untidy it is.
 
-A drawing that starts without a crossing therefore ends without one. The terms are described in relax.pyi.
+The energy is a sum of springs, angles, offsets and barriers at walls; relax.pyi describes each. The
+method is L-BFGS with a backtracking line search, and gradients are averaged over the symmetries.
+
+Invariant: no step lets a point or a wall cover half the distance between them. So no point ever
+passes through a wall, and a drawing that starts without a crossing ends without one.
 """
 
 from libc.math cimport INFINITY, M_PI, atan2, fabs, fmax, fmin, log, sqrt
@@ -13,7 +17,7 @@ cdef enum:
 cdef double BARRIER = 6.0
 cdef double NARROW = 0.85  # radians; a smaller angle looks pinched
 cdef double SLIVER = 0.58  # radians; and one smaller than this makes a sliver
-cdef double FLAT = 0.6  # radians; closer than this to its limit, an angle reads as having reached it
+cdef double FLAT = 0.6  # radians; an angle this close to its limit seems to have reached it
 cdef double BENT = 1.1  # radians; two bars that turn by less look near a dead point
 
 cdef struct Terms:
@@ -96,7 +100,10 @@ cdef double angle_energy(const Terms *t, const double *x, double *g) noexcept no
         total += barrier(row[5] - angle, fmin(FLAT, row[5] - row[3]), BARRIER, &part)
         slope -= part
         if row[6]:
-            total += hump(angle - M_PI, BENT, row[6], &slope) + hump(angle - M_PI, BENT / 3, row[6], &slope)
+            total += (
+                hump(angle - M_PI, BENT, row[6], &slope)
+                + hump(angle - M_PI, BENT / 3, row[6], &slope)
+            )
         part = slope / (ux * ux + uy * uy)
         push(g, a, b, part * uy, -part * ux)
         part = slope / (vx * vx + vy * vy)
@@ -105,7 +112,8 @@ cdef double angle_energy(const Terms *t, const double *x, double *g) noexcept no
 
 
 cdef double wall_energy(const Terms *t, const double *x, double *g) noexcept nogil:
-    cdef double total = 0, reach, least, left, right, low, high, ux, uy, inverse, along, dx, dy, square, excess, slope
+    cdef double total = 0, reach, least, left, right, low, high
+    cdef double ux, uy, inverse, along, dx, dy, square, excess, slope
     cdef int i, a, b, p
     for p in range(t.points):
         t.gap[p] = INFINITY
@@ -134,7 +142,8 @@ cdef double wall_energy(const Terms *t, const double *x, double *g) noexcept nog
             push(g, 2 * p, 2 * a, slope * dx * (1 - along), slope * dy * (1 - along))
             push(g, 2 * p, 2 * b, slope * dx * along, slope * dy * along)
             least = sqrt(square)
-            t.gap[p], t.gap[a], t.gap[b] = min(t.gap[p], least), min(t.gap[a], least), min(t.gap[b], least)
+            t.gap[p] = min(t.gap[p], least)
+            t.gap[a], t.gap[b] = min(t.gap[a], least), min(t.gap[b], least)
     return total
 
 
@@ -178,18 +187,20 @@ cdef inline void add(double *u, double factor, const double *v, int n) noexcept 
 
 
 cdef double safe_step(const Terms *t, const double *direction) noexcept nogil:
-    """The longest step, up to 1, in which neither a point nor a wall covers half the distance between them."""
+    """The longest step, up to 1, in which no point or wall covers half the gap between them."""
     cdef double step = 1, move, room
     cdef int p
     for p in range(t.points):
-        move = sqrt(direction[2 * p] * direction[2 * p] + direction[2 * p + 1] * direction[2 * p + 1])
+        move = sqrt(dot(direction + 2 * p, direction + 2 * p, 2))
         room = min(t.stride, 0.48 * t.gap[p])
         if move * step > room:
             step = room / move
     return step
 
 
-cdef double minimise(const Terms *t, double *x, double *work, int steps, double tolerance) noexcept nogil:
+cdef double minimise(
+    const Terms *t, double *x, double *work, int steps, double tolerance
+) noexcept nogil:
     cdef int n = 2 * t.points, held = 0, head = 0, calm = 0, i, k, slot, _attempt
     cdef double *g = work
     cdef double *direction = work + n
@@ -213,7 +224,8 @@ cdef double minimise(const Terms *t, double *x, double *work, int steps, double 
             direction[i] *= scale
         for k in range(held - 1, -1, -1):
             slot = (head - 1 - k + MEMORY) % MEMORY
-            add(direction, share[slot] - dot(changes + slot * n, direction, n) / curvature[slot], moves + slot * n, n)
+            share[slot] -= dot(changes + slot * n, direction, n) / curvature[slot]
+            add(direction, share[slot], moves + slot * n, n)
         slope, step = dot(g, direction, n), safe_step(t, direction)
         for _attempt in range(20):
             memcpy(trial, x, n * sizeof(double))
@@ -278,7 +290,8 @@ def relax(
 
 
 cdef inline double side(const double[:, ::1] xy, int a, int b, int p) noexcept nogil:
-    return (xy[b, 0] - xy[a, 0]) * (xy[p, 1] - xy[a, 1]) - (xy[b, 1] - xy[a, 1]) * (xy[p, 0] - xy[a, 0])
+    cdef double ux = xy[b, 0] - xy[a, 0], uy = xy[b, 1] - xy[a, 1]
+    return ux * (xy[p, 1] - xy[a, 1]) - uy * (xy[p, 0] - xy[a, 0])
 
 
 def crossings(const double[:, ::1] xy, const double[::1] walls):
@@ -289,7 +302,8 @@ def crossings(const double[:, ::1] xy, const double[::1] walls):
             for j in range(0, i, 2):
                 c, d = <int>walls[j], <int>walls[j + 1]
                 if a != c and a != d and b != c and b != d:
-                    count += side(xy, a, b, c) * side(xy, a, b, d) < 0 and side(xy, c, d, a) * side(xy, c, d, b) < 0
+                    if side(xy, a, b, c) * side(xy, a, b, d) < 0:
+                        count += side(xy, c, d, a) * side(xy, c, d, b) < 0
     return count
 
 
@@ -303,13 +317,16 @@ def clearances(const double[::1] boxes, const double[::1] strokes):
         box, least = &boxes[i], INFINITY
         for j in range(0, strokes.shape[0], 5):
             stroke = &strokes[j]
-            ax, ay, ux, uy = stroke[0] - box[0], stroke[1] - box[1], stroke[2] - stroke[0], stroke[3] - stroke[1]
+            ax, ay = stroke[0] - box[0], stroke[1] - box[1]
+            ux, uy = stroke[2] - stroke[0], stroke[3] - stroke[1]
             least = fmin(least, box_distance(ax, ay, ux, uy, box[2], box[3]) - stroke[4])
         result.append(least)
     return result
 
 
-cdef double box_distance(double ax, double ay, double ux, double uy, double w, double h) noexcept nogil:
+cdef double box_distance(
+    double ax, double ay, double ux, double uy, double w, double h
+) noexcept nogil:
     """From the segment a, a + u to the box of half-sizes w, h about the origin."""
     cdef double least = INFINITY, inverse = 1 / (ux * ux + uy * uy + 1e-300), dx, dy, along
     cdef int k

@@ -1,4 +1,6 @@
-"""Atlases: the time to build them, a drawing against a plain NetworkX plot, and the page in a browser."""
+"""Atlases: the time to build them, a drawing against a plain NetworkX plot, and the page in a
+browser.
+"""
 
 import io
 import shutil
@@ -48,9 +50,8 @@ def run(report: Report) -> None:
     mechanisms = list(synth.mechanisms(links=links))
     sample = mechanisms[:: len(mechanisms) // 40]
     plot(sample[0])
-    ours = best_time(
-        lambda: [synth.svg(one) for one in sample], repeat=1
-    )  # once, as layouts are cached
+    # Once, as layouts are cached.
+    ours = best_time(lambda: [synth.svg(one) for one in sample], repeat=1)
     peer = best_time(lambda: [plot(one) for one in sample], repeat=1)
     report.figure(f"a sketch of {links} links as SVG", 1000 * ours / len(sample), "ms")
     report.figure("faster than a NetworkX and Matplotlib plot of the graph", peer / ours, "times")

@@ -14,7 +14,8 @@ def look_options(command: F) -> F:
     view = click.option(
         "--view",
         type=click.Choice(VIEWS, case_sensitive=False),
-        help="The view; only gear trains have a section.  [default: sketch; for a gear train, section or else graph]",
+        help="The view; only gear trains have a section.  [default: sketch; for a gear train, "
+        "section or else graph]",
     )
     labels = click.option(
         "--labels/--no-labels", default=True, help="Write the links' numbers, names or roles."

@@ -35,7 +35,10 @@ def _font(size: float, bold: bool, mono: bool) -> FontProperties:
 
 
 class Page(Artist):
-    """Measured in points from the lower left. It calls the renderer itself: an artist for each shape is slow."""
+    """Measured in points from the lower left.
+
+    It calls the renderer itself: an artist for each shape is slow.
+    """
 
     def __init__(self, width: float, height: float) -> None:
         super().__init__()

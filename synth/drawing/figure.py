@@ -1,4 +1,7 @@
-"""A drawing as plain shapes that every output format renders alike. A bar is about 1 long, and y points up."""
+"""A drawing as plain shapes that every output format renders alike.
+
+A bar is about 1 long, and y points up.
+"""
 
 import cmath
 import unicodedata
@@ -15,7 +18,10 @@ UNIT = 42.0  # in points; it makes labels 9 pt
 
 
 class Ink(NamedTuple):
-    """How a shape is painted. `role` becomes its class in SVG, so that users can restyle a drawing."""
+    """How a shape is painted.
+
+    `role` becomes its class in SVG, so that users can restyle a drawing.
+    """
 
     role: str
     stroke: str | None = BLACK

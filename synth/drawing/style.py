@@ -102,9 +102,11 @@ def write_figure(figure: Figure, target: Any, suffix: str, metadata: Mapping[str
     elif suffix == ".svg":
         from matplotlib.backends.backend_svg import FigureCanvasSVG
 
-        FigureCanvasSVG(figure).print_svg(target, metadata=metadata)  # type: ignore[no-untyped-call]
+        vector: Any = FigureCanvasSVG(figure)
+        vector.print_svg(target, metadata=metadata)
     else:
-        FigureCanvasAgg(figure).print_png(target, metadata=metadata)  # type: ignore[no-untyped-call]
+        raster: Any = FigureCanvasAgg(figure)
+        raster.print_png(target, metadata=metadata)
 
 
 def apply_style(figure: Figure) -> None:

@@ -46,9 +46,12 @@ def to_svg(figure: Figure) -> str:
         for paint, shapes in itertools.groupby(figure.shapes, _paint)
     )
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{size.real * UNIT:.1f}pt" height="{size.imag * UNIT:.1f}pt" '
-        f'viewBox="0 0 {size.real * GRID:.0f} {size.imag * GRID:.0f}" role="img" style="background:#fff" fill="none" '
-        f'stroke-linecap="round" stroke-linejoin="round" font-family="{FONTS}" text-anchor="middle">'
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{size.real * UNIT:.1f}pt" '
+        f'height="{size.imag * UNIT:.1f}pt" '
+        f'viewBox="0 0 {size.real * GRID:.0f} {size.imag * GRID:.0f}" role="img" '
+        'style="background:#fff" fill="none" '
+        f'stroke-linecap="round" stroke-linejoin="round" font-family="{FONTS}" '
+        'text-anchor="middle">'
         f"<title>{escape(figure.title)}</title>{''.join(groups)}</svg>"
     )
 
@@ -95,9 +98,11 @@ def to_tikz(figure: Figure) -> str:
 
     def command(shape: Shape) -> str:
         if isinstance(shape, Path):
-            return rf"\path[{options(shape.ink)}] {' -- '.join(map(xy, shape.points))}{' -- cycle' * shape.closed};"
+            line = " -- ".join(map(xy, shape.points)) + " -- cycle" * shape.closed
+            return rf"\path[{options(shape.ink)}] {line};"
         if isinstance(shape, Disc):
-            return rf"\path[{options(shape.ink)}] {xy(shape.centre)} circle[radius={shape.radius:.3f}];"
+            circle = f"{xy(shape.centre)} circle[radius={shape.radius:.3f}]"
+            return rf"\path[{options(shape.ink)}] {circle};"
         size, foot = f"{{{shape.size * UNIT:.0f}}}", xy(shape.centre - 1j * BASELINE * shape.size)
         style = rf"anchor=base, text={colour(shape.colour)}, font=\fontsize{size}{size}\selectfont"
         return rf"\node[{style}] at {foot} {{{shape.text.translate(TEX)}}};"
@@ -106,7 +111,8 @@ def to_tikz(figure: Figure) -> str:
     return "\n".join(
         [
             rf"% {figure.title}. Needs \usepackage{{tikz}}.",
-            rf"\begin{{tikzpicture}}[x={UNIT:g}pt, y={UNIT:g}pt, line cap=round, line join=round, inner sep=0pt]",
+            rf"\begin{{tikzpicture}}[x={UNIT:g}pt, y={UNIT:g}pt, "
+            "line cap=round, line join=round, inner sep=0pt]",
             *(
                 rf"  \definecolor{{{name}}}{{HTML}}{{{code[1:].upper()}}}"
                 for code, name in colours.items()

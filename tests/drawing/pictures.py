@@ -1,4 +1,6 @@
-"""Measures a drawing from its SVG text alone, in lengths of a bar, with none of the package's geometry."""
+"""Measures a drawing from its SVG text alone, in lengths of a bar, with none of the package's
+geometry.
+"""
 
 import cmath
 import itertools

@@ -38,7 +38,9 @@ def folder(tmp_path_factory):
 
 @pytest.fixture
 def visit(browser):
-    """Open a page. At the end of the test it must have raised no error and asked nothing of another place."""
+    """Open a page. At the end of the test it must have raised no error and asked nothing of another
+    place.
+    """
     faults, contexts = [], []
 
     def open_page(address, **options):
@@ -219,9 +221,8 @@ def test_the_server_shows_facets_and_drawings(visit, server):
         == 8
     )
     assert page.request.get(f"{server}-/drawing/nonsense.svg").status == 404
-    assert (
-        "is not an id" in page.request.get(f"{server}-/drawing/catalog.db.svg").text()
-    )  # and no file is opened
+    # And no file is opened.
+    assert "is not an id" in page.request.get(f"{server}-/drawing/catalog.db.svg").text()
     assert (
         page.goto(f"{server}catalog/mechanisms")
         and page.locator("tbody tr").first.bounding_box()["height"] < 250

@@ -15,7 +15,9 @@ PLANETARY = Structure(
 
 
 def read_section(picture):
-    """The links, as sets of lines that touch; the pairs of links in mesh; and the pin that runs through each hub."""
+    """The links, as sets of lines that touch; the pairs of links in mesh; and the pin that runs
+    through each hub.
+    """
     hubs = [(sum(hub) / 4, abs(hub[0] - hub[1]) / 2) for hub in picture.shapes("hub")]
     lines = picture.lines("link")
     parts = [(centre - half, centre + half) for centre, half in hubs]

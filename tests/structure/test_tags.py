@@ -78,8 +78,23 @@ def test_great_symmetry_is_no_obstacle():
 
 @pytest.mark.parametrize(
     "ending",
-    ["r-a-2", "r-a", "r-1", "r-a-9", "r-a-0t3", "r-b-1-a-2", "r-a-1-a-2", "r-a-01", "q-a-1"]
-    + ["r-0x61-1", "r-0xff-1", "r-0x6-1", "r-a-1--r-b-2", "r-a-1-1", "r-a-1-0t1"],
+    [
+        "r-a-2",
+        "r-a",
+        "r-1",
+        "r-a-9",
+        "r-a-0t3",
+        "r-b-1-a-2",
+        "r-a-1-a-2",
+        "r-a-01",
+        "q-a-1",
+        "r-0x61-1",
+        "r-0xff-1",
+        "r-0x6-1",
+        "r-a-1--r-b-2",
+        "r-a-1-1",
+        "r-a-1-0t1",
+    ],
 )
 def test_only_the_canonical_spelling_is_an_id(ending):
     assert Structure.from_id("m3n4-mk--r-a-1").roles == {"a": (1,)}

@@ -1,4 +1,4 @@
-"""Where lines must cross, break or dash the lower one, so that the crossing is not read as a joint."""
+"""Where lines must cross, break or dash the lower one, so that no one reads a joint there."""
 
 import itertools
 from collections.abc import Sequence
@@ -20,7 +20,10 @@ def _crossing(a: complex, b: complex, c: complex, d: complex) -> complex | None:
 
 
 def bridges(paths: Sequence[Path]) -> list[Shape]:
-    """The paths in order. A line gets a white bed where it passes over another; under a plate, an outline is dashed."""
+    """The paths in order.
+
+    A line gets a white bed where it passes over another; under a plate, an outline is dashed.
+    """
     shapes: list[Shape] = []
     below: list[tuple[complex, complex, Ink]] = []
     for path in paths:

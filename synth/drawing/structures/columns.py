@@ -1,8 +1,9 @@
-"""Arrange a gear train for a half-section: an order of wheels, arms and webs along the main axis with no crossing.
+"""A train's half-section: an order of wheels, arms and webs along the axis with no crossing.
 
-The planets' axes lie on levels above the main axis. A link of the main axis runs under them as a shaft or sleeve, and
-may run over them as a drum. Shafts nest like brackets, and so do drums. A structure does not say which of its meshes
-are internal, so the search chooses unless the train's file does.
+The planets' axes lie on levels above the main axis. A link of the main axis runs under them as a
+shaft or sleeve, and may run over them as a drum. Shafts nest like brackets, and so do drums. A
+structure does not say which of its meshes are internal, so the search chooses unless the train's
+file does.
 """
 
 import itertools
@@ -45,12 +46,12 @@ class Column(NamedTuple):
     wheels: bool
 
 
-class Train(NamedTuple):
+class TrainLayout(NamedTuple):
     columns: tuple[Column, ...]
     holders: dict[int, int]  # the link whose pin is each planets' axis
 
 
-class _Tree(NamedTuple):
+class _AxisTree(NamedTuple):
     """The axes as seen from one chosen as the main axis."""
 
     main: int
@@ -58,7 +59,7 @@ class _Tree(NamedTuple):
     holders: dict[int, int]
 
     @classmethod
-    def of(cls, axes: Sequence[Sequence[int]], main: int) -> "_Tree":
+    def of(cls, axes: Sequence[Sequence[int]], main: int) -> "_AxisTree":
         tree = cls(main, dict.fromkeys(axes[main], main), {})
         waiting = list(tree.homes)
         for link in waiting:
@@ -73,8 +74,11 @@ class _Tree(NamedTuple):
 
 def arrange_train(
     structure: Structure, names: Sequence[str] = (), gearing: Gearing = BARE
-) -> Train | None:
-    """The simplest arrangement that a bounded search finds, if any. It prices height, columns and buried links."""
+) -> TrainLayout | None:
+    """The simplest arrangement that a bounded search finds, if any.
+
+    It prices height, columns and buried links.
+    """
     if structure.size > MOST_LINKS or epicyclic.fault(structure):
         return None
     axes, meshes = epicyclic.axes(structure), epicyclic.meshes(structure)
@@ -87,7 +91,7 @@ def arrange_train(
         for main, links in enumerate(axes)
         if structure.frame in (None, *links)
     }
-    trees = [_Tree.of(axes, main) for main in fitness if fitness[main] == max(fitness.values())]
+    trees = [_AxisTree.of(axes, main) for main in fitness if fitness[main] == max(fitness.values())]
     stages = [
         (
             0.7 * sum(levels.values())
@@ -115,18 +119,20 @@ def arrange_train(
         for price, columns in designs:
             if entry + price >= least:
                 break
-            order = _Search(columns, tree.holders, budget).best()
+            order = _ColumnSearch(columns, tree.holders, budget).best()
             if order and (price := entry + price + _burial(order, gearing)) < least:
                 if best is None:
                     budget[0] = min(budget[0], POLISH)
-                least, best = price, Train(order, tree.holders)
+                least, best = price, TrainLayout(order, tree.holders)
             if budget[0] <= 0:
                 return best
     return best
 
 
 def _burial(columns: Sequence[Column], gearing: Gearing) -> float:
-    """The price of the links on the main axis that can be reached from outside neither by shaft nor by drum."""
+    """The price of the links on the main axis that can be reached from outside neither by shaft nor
+    by drum.
+    """
     places: dict[Stop, list[int]] = {}
     for place, column in enumerate(columns):
         for stop in column.stops:
@@ -145,13 +151,15 @@ def _burial(columns: Sequence[Column], gearing: Gearing) -> float:
 
 
 def _designs(
-    tree: _Tree,
+    tree: _AxisTree,
     meshes: Sequence[epicyclic.Mesh],
     levels: dict[int, int],
     misnamed: set[Stop],
     gearing: Gearing,
 ) -> Iterator[tuple[float, list[Column]]]:
-    """Sets of columns, each with a price: every choice of suns and rings, and of ways to hold a drum."""
+    """Sets of columns, each with a price: every choice of suns and rings, and of ways to hold a
+    drum.
+    """
     choices = []
     for mesh in meshes:
         wheels = [
@@ -185,7 +193,7 @@ def _places(link: int, axis: int | None, levels: dict[int, int], rim: Rim | None
     ]
 
 
-def _levels(tree: _Tree, meshes: Sequence[epicyclic.Mesh]) -> Iterator[dict[int, int]]:
+def _levels(tree: _AxisTree, meshes: Sequence[epicyclic.Mesh]) -> Iterator[dict[int, int]]:
     """Axes whose wheels mesh lie on neighbouring levels."""
     pending: list[dict[int, int]] = [{}]
     while pending:
@@ -227,7 +235,7 @@ def _share_wheels(pairs: Sequence[tuple[Stop, ...]], gearing: Gearing) -> list[t
 
 
 def _frames(
-    tree: _Tree, levels: dict[int, int], drums: Sequence[int], casings: set[int]
+    tree: _AxisTree, levels: dict[int, int], drums: Sequence[int], casings: set[int]
 ) -> Iterator[list[tuple[Stop, ...]]]:
     """An arm to each pin, and a web from each drum down to its shaft unless an arm reaches both.
 
@@ -258,17 +266,18 @@ def _frames(
             ]
 
 
-class _Search:
-    """The order of the columns that keeps shafts, drums and pins shortest, by memoised search from left to right."""
+class _ColumnSearch:
+    """The order of the columns that keeps shafts, drums and pins shortest, by memoised search from
+    left to right.
+    """
 
     def __init__(
         self, columns: Sequence[Column], holders: dict[int, int], budget: list[int]
     ) -> None:
         self.columns, self.budget = columns, budget
         budget[0] -= len(columns)
-        self.uses: dict[
-            Stop, int
-        ] = {}  # as a bit mask, the columns that meet each shaft, drum, pin or hub
+        # As a bit mask, the columns that meet each shaft, drum, pin or hub.
+        self.uses: dict[Stop, int] = {}
         touched = []
         for place, column in enumerate(columns):
             parts = {*column.stops}
@@ -280,7 +289,8 @@ class _Search:
             touched.append(parts)
             for part in parts:
                 self.uses[part] = self.uses.get(part, 0) | 1 << place
-        # A column cannot stand within the span of a pin or hub that lies in its way and is not its own.
+        # A column cannot stand within the span of a pin or hub that lies in its way and is not its
+        # own.
         self.obstacles = [
             [
                 mask

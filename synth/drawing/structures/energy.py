@@ -1,4 +1,6 @@
-"""What makes a drawing tidy, as an energy: even sides, regular polygons, open angles, room between the parts."""
+"""What makes a drawing tidy, as an energy: even sides, regular polygons, open angles, room between
+the parts.
+"""
 
 import cmath
 import itertools
@@ -10,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from synth._ext import relax
-from synth.drawing.structures.plane import Dart, Plane, Points, Role
+from synth.drawing.structures.plane import Dart, EdgeRole, Plane, Points
 
 LEG = 0.45
 GROUND = 1.45
@@ -59,7 +61,7 @@ class Energy:
         for right, left in zip(plane.base, plane.base[1:], strict=False):
             self.align(right, left, 1, 20)
 
-    def _add_body(self, points: list[int], role: Role) -> None:
+    def _add_body(self, points: list[int], role: EdgeRole) -> None:
         size = len(points)
         if size == 2:
             self.walls.extend(points)
@@ -80,14 +82,14 @@ class Energy:
         """Ask each face to be a regular polygon."""
         bodies, roles = self.plane.bodies, self.plane.roles
         for face in self.plane.faces:
-            sides = max(3, sum(roles[body] != Role.LEG for body, _ in face))
+            sides = max(3, sum(roles[body] != EdgeRole.LEG for body, _ in face))
             outside = face is outer
             regular = math.pi + (2 if outside else -2) * math.pi / sides
             weight = self.style.openness * (0.4 if outside else 1)
             for k, (body, point) in enumerate(face):
                 last, before = face[k - 1]
                 after = face[k + 1 - len(face)][1]
-                if before == after or Role.GROUND in (roles[body], roles[last]):
+                if before == after or EdgeRole.GROUND in (roles[body], roles[last]):
                     continue
                 if roles[body] or roles[last]:
                     size = len(bodies[last if roles[body] else body])
@@ -114,7 +116,7 @@ class Energy:
         """Where links cross there are no faces: share the room round each point evenly instead."""
         bodies = self.plane.bodies
         for point, star in enumerate(self.plane.around):
-            if len(star) > 1 and Role.GROUND not in (self.plane.roles[body] for body in star):
+            if len(star) > 1 and EdgeRole.GROUND not in (self.plane.roles[body] for body in star):
                 gap = (
                     2 * math.pi - sum(math.pi - 2 * math.pi / len(bodies[body]) for body in star)
                 ) / len(star)
@@ -139,7 +141,9 @@ class Energy:
     def keep(
         self, symmetries: Sequence[tuple[int, bool, list[int]]], size: int, phase: float
     ) -> None:
-        """Hold the drawing to the symmetries of `Plane.symmetries`, as `Plane.barycentric` shows them."""
+        """Hold the drawing to the symmetries of `Plane.symmetries`, as `Plane.barycentric` shows
+        them.
+        """
         for place, mirrored, images in symmetries:
             angle = 2 * math.pi * place / size + 2 * phase * mirrored
             cos, sin = math.cos(angle), math.sin(angle)

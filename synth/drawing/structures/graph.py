@@ -1,4 +1,6 @@
-"""The graph of a structure: links as vertices, pairs as edges, a hinge or axis of three or more links as a polygon."""
+"""The graph of a structure: links as vertices, pairs as edges, a hinge or axis of three or more
+links as a polygon.
+"""
 
 import itertools
 import string
@@ -48,7 +50,7 @@ def axis_names(structure: Structure) -> dict[int, str]:
     }
 
 
-class Graph:
+class GraphView:
     def __init__(self, structure: Structure, look: Look) -> None:
         self.structure, self.look, self.palette = structure, look, Palette(structure, look)
         # A group has no frame of its own: each outer pair is an edge with a loose end.

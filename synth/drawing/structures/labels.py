@@ -1,4 +1,6 @@
-"""Put each label where it touches nothing and plainly belongs to its link; write the key under a drawing."""
+"""Put each label where it touches nothing and plainly belongs to its link; write the key under a
+drawing.
+"""
 
 import itertools
 from array import array
@@ -85,7 +87,10 @@ class Room:
 
 
 def beside(corners: Sequence[complex], middle: complex) -> list[Spot]:
-    """Spots for the label of a bar, or of a polygon with anticlockwise corners. Best is away from `middle`."""
+    """Spots for the label of a bar, or of a polygon with anticlockwise corners.
+
+    Best is away from `middle`.
+    """
     spots = [Spot(mean(corners), 0, 1)] if len(corners) > 2 else []
     for a, b in itertools.pairwise([*corners, corners[0]]):
         away = unit(b - a) * -1j
@@ -130,7 +135,8 @@ def write_role(room: Room, role: str, at: complex) -> list[Shape]:
 
 
 Painter = Callable[[Sequence[str], float], tuple[Figure, int]]
-"""Draws with the given labels and spread of the layout; also returns how many labels are crowded."""
+"""Draws with the given labels and spread of the layout; also returns how many labels are crowded.
+"""
 
 
 def fit(paint: Painter, labels: Sequence[str]) -> tuple[Figure, int]:

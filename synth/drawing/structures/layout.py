@@ -1,4 +1,6 @@
-"""Give a plan coordinates: try its embeddings and outer faces, relax each, keep the tidiest, and square it up."""
+"""Give a plan coordinates: try its embeddings and outer faces, relax each, keep the tidiest, and
+square it up.
+"""
 
 import math
 import random
@@ -35,8 +37,10 @@ LARGE = 60  # points; past this, few options are tried
 
 
 @dataclass(frozen=True)
-class Plan:
-    """Bodies that meet at points 0, 1, 2…; no two share more than one, unless one of them is the frame."""
+class LayoutProblem:
+    """Bodies that meet at points 0, 1, 2…; no two share more than one, unless one of them is the
+    frame.
+    """
 
     bodies: tuple[tuple[int, ...], ...]
     style: Style
@@ -53,15 +57,17 @@ class Layout(NamedTuple):
     legs: dict[int, complex]  # the direction of the support at each point of the frame
 
 
-class Option(NamedTuple):
-    """An embedding with its outer face, and the points that each body lacks to keep the embedding plane."""
+class EmbeddingChoice(NamedTuple):
+    """An embedding with its outer face, and the points that each body lacks to keep the embedding
+    plane.
+    """
 
     promise: float
     plane: "partial[tuple[Plane, Dart]]"
     lifted: tuple[tuple[int, int], ...]
 
 
-class Candidate(NamedTuple):
+class RelaxedLayout(NamedTuple):
     energy: Energy
     handicap: float
     mirrors: list[float]
@@ -81,7 +87,7 @@ class Candidate(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def lay_out(plan: Plan) -> Layout:
+def lay_out(plan: LayoutProblem) -> Layout:
     size = 1 + max(map(max, plan.bodies))
     if plan.frame is None and len(plan.bodies) == 1 and size == 2:
         return Layout((0j, 1 + 0j), plan.bodies, {})
@@ -115,8 +121,12 @@ def lay_out(plan: Plan) -> Layout:
 
 
 def _tidiest(
-    plan: Plan, options: Iterable[Option], size: int, steps: int, *rivals: Candidate
-) -> Candidate:
+    plan: LayoutProblem,
+    options: Iterable[EmbeddingChoice],
+    size: int,
+    steps: int,
+    *rivals: RelaxedLayout,
+) -> RelaxedLayout:
     """Relax the most promising options a little, and the best three of those fully."""
     options = sorted(options, key=lambda option: -option.promise)
     tries = 2 if size > LARGE else 40 if any(option.lifted for option in options) else 20
@@ -124,7 +134,7 @@ def _tidiest(
         *rivals,
         *(candidate for option in options[:tries] for candidate in _start(plan, option, steps)),
     ]
-    candidates.sort(key=Candidate.cost)
+    candidates.sort(key=RelaxedLayout.cost)
     candidates = [
         candidate for candidate in candidates[:3] if candidate.cost() <= candidates[0].cost() + 1.5
     ]
@@ -134,7 +144,7 @@ def _tidiest(
     return min(candidates, key=lambda candidate: round(candidate.cost(), 2))
 
 
-def _with_inner_support(plan: Plan, size: int) -> Iterator[Option]:
+def _with_inner_support(plan: LayoutProblem, size: int) -> Iterator[EmbeddingChoice]:
     assert plan.frame is not None
     for point in plan.bodies[plan.frame]:
         graph = incidence(plan.bodies)
@@ -145,7 +155,7 @@ def _with_inner_support(plan: Plan, size: int) -> Iterator[Option]:
                 yield from _outer_faces(plan, size, rotation, ((plan.frame, point),))
 
 
-def _options(plan: Plan, size: int) -> Iterator[Option]:
+def _options(plan: LayoutProblem, size: int) -> Iterator[EmbeddingChoice]:
     graph = incidence(plan.bodies)
     if plan.around is not None:
         rotation = graph | {
@@ -162,7 +172,7 @@ def _options(plan: Plan, size: int) -> Iterator[Option]:
                 yield from _outer_faces(plan, size, rotation, dropped)
 
 
-def _rotations(plan: Plan, graph: Rotation, limit: int) -> list[Rotation]:
+def _rotations(plan: LayoutProblem, graph: Rotation, limit: int) -> list[Rotation]:
     """Where embeddings are too many to try, a promising one joins the first few."""
     found = embeddings(graph, limit)
     if len(found) == limit or (found and len(graph) > LARGE):
@@ -170,8 +180,13 @@ def _rotations(plan: Plan, graph: Rotation, limit: int) -> list[Rotation]:
     return found
 
 
-def _planar_parts(plan: Plan, tries: int) -> list[tuple[Rotation, tuple[tuple[int, int], ...]]]:
-    """Ways to make the plan planar. Best leave out a pair of the frame, which can stand anywhere; else a bar's end."""
+def _planar_parts(
+    plan: LayoutProblem, tries: int
+) -> list[tuple[Rotation, tuple[tuple[int, int], ...]]]:
+    """Ways to make the plan planar.
+
+    Best leave out a pair of the frame, which can stand anywhere; else a bar's end.
+    """
     rng = random.Random(0)
     edges = [(~body, point) for body, points in enumerate(plan.bodies) for point in points]
 
@@ -191,9 +206,12 @@ def _planar_parts(plan: Plan, tries: int) -> list[tuple[Rotation, tuple[tuple[in
 
 
 def _outer_faces(
-    plan: Plan, size: int, rotation: Rotation, dropped: tuple[tuple[int, int], ...]
-) -> Iterator[Option]:
-    """The ways to turn an embedding inside out. A long outer face leaves least to be squeezed inside it."""
+    plan: LayoutProblem, size: int, rotation: Rotation, dropped: tuple[tuple[int, int], ...]
+) -> Iterator[EmbeddingChoice]:
+    """The ways to turn an embedding inside out.
+
+    A long outer face leaves least to be squeezed inside it.
+    """
     lifted = tuple(drop for drop in dropped if drop[0] != plan.frame)
 
     def build(outer: Dart | None, first: int = 0, count: int = 0) -> tuple[Plane, Dart]:
@@ -207,25 +225,26 @@ def _outer_faces(
     if plan.frame is None:
         for face in faces:
             if plan.outside is None or any(point == plan.outside for _, point in face):
-                yield Option(len(face), partial(build, face[0]), lifted)
+                yield EmbeddingChoice(len(face), partial(build, face[0]), lifted)
         return
     pairs = rotation[~plan.frame]
-    # The face under the base line is the one beside the frame's side from the last pair to the first.
+    # The face under the base line is the one beside the frame's side from the last pair to the
+    # first.
     sides = {dart: len(face) for face in faces for dart in face}
     beside = [sides.get((plan.frame, pairs[first - 1]), 0) for first in range(len(pairs))]
     whole = len(reachable(rotation, pairs[0], ~plan.frame)) == len(rotation) - 1
     if whole and len(pairs) == 1:
-        yield Option(sum(beside), partial(build, None), lifted)
+        yield EmbeddingChoice(sum(beside), partial(build, None), lifted)
         return
     for count in range(2, len(pairs) + 1) if whole and len(pairs) < 8 else [len(pairs)]:
         for first in range(len(pairs)):
             outer = sum(beside) - sum(beside[(first + k) % len(pairs)] for k in range(1, count))
-            yield Option(
+            yield EmbeddingChoice(
                 outer - 2.5 * (len(pairs) - count), partial(build, None, first, count), lifted
             )
 
 
-def _start(plan: Plan, option: Option, steps: int) -> Iterator[Candidate]:
+def _start(plan: LayoutProblem, option: EmbeddingChoice, steps: int) -> Iterator[RelaxedLayout]:
     plane, dart = option.plane()
     outer = next(face for face in plane.faces if dart in face)
     phase = 0.0
@@ -250,24 +269,26 @@ def _start(plan: Plan, option: Option, steps: int) -> Iterator[Candidate]:
     ]
     straight = energy.straight_dyads() if symmetries and math.isfinite(energy.value) else []
     plainness = ASYMMETRY * (1 if not symmetries else 0 if mirrors else 0.5)
-    yield Candidate(energy, handicap + plainness + DEAD_POINT * len(straight), mirrors)
+    yield RelaxedLayout(energy, handicap + plainness + DEAD_POINT * len(straight), mirrors)
     if straight:
         # A dyad on the mirror line cannot bend. A nudge lets it, at the price of the symmetry.
         loose = Energy(plane, plan.style, energy.xy.copy())
         loose.xy[straight] += 0.03, 0.02
         loose.open_faces(outer)
         loose.relax(steps, 1e-3)
-        yield Candidate(loose, handicap + ASYMMETRY, [])
+        yield RelaxedLayout(loose, handicap + ASYMMETRY, [])
 
 
-def _tangle(energy: Energy, handicap: float) -> Candidate:
-    return Candidate(
+def _tangle(energy: Energy, handicap: float) -> RelaxedLayout:
+    return RelaxedLayout(
         energy, handicap + CROSSING * energy.crossings() + BURIED_POINT * tangles.buried(energy), []
     )
 
 
-def _best_turn(plan: Plan, candidate: Candidate) -> float:
-    """Stand a mirror line upright; otherwise level as many sides as can be. Prefer wide to tall, and legs below."""
+def _best_turn(plan: LayoutProblem, candidate: RelaxedLayout) -> float:
+    """Stand a mirror line upright; otherwise level as many sides as can be. Prefer wide to tall,
+    and legs below.
+    """
     plane = candidate.energy.plane
     points = candidate.energy.xy @ np.array([1, 1j])
     points -= points.mean()
@@ -299,8 +320,10 @@ def _best_turn(plan: Plan, candidate: Candidate) -> float:
     return float(turns[np.argmax(merit.round(3))])
 
 
-def _square_up(plan: Plan, energy: Energy, steps: int) -> None:
-    """Make exact what is nearly so: sides that are almost level or upright, the base line, the supports."""
+def _square_up(plan: LayoutProblem, energy: Energy, steps: int) -> None:
+    """Make exact what is nearly so: sides that are almost level or upright, the base line, the
+    supports.
+    """
     plane = energy.plane
     mirrors_upright = all(
         abs(energy.symmetries[row] * energy.symmetries[row + 1]) < 1e-6

@@ -17,7 +17,8 @@ class Tint(NamedTuple):
 
 
 PLAIN = Tint(BLACK, SHADE)
-# After Okabe and Ito's colours, which readers with any colour vision tell apart; neighbours differ in lightness too.
+# After Okabe and Ito's colours, which readers with any colour vision tell apart; neighbours differ
+# in lightness too.
 COLOURS = (
     Tint("#0061a0", "#9ccbec"),
     Tint("#c24e00", "#fde0c5"),
@@ -41,7 +42,10 @@ class Look:
 
 
 def hangs_free(structure: Structure) -> bool:
-    """Whether it is an Assur group, drawn with loose outer pairs. Anything else of mobility 0 stands on its frame."""
+    """Whether it is an Assur group, drawn with loose outer pairs.
+
+    Anything else of mobility 0 stands on its frame.
+    """
     return (
         structure.kind == "groups"
         and len(rigid_part(structure) or ()) == structure.size

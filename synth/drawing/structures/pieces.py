@@ -5,14 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from synth.drawing.structures.energy import Style
-from synth.drawing.structures.layout import Plan, lay_out
+from synth.drawing.structures.layout import LayoutProblem, lay_out
 
 
 class Pieces(NamedTuple):
     points: tuple[complex, ...]  # those asked for, then the free ends and elbows
-    of: dict[
-        int, list[tuple[int, ...]]
-    ]  # each body as a bar or an anticlockwise polygon, then its arms
+    # Each body as a bar or an anticlockwise polygon, then its arms.
+    of: dict[int, list[tuple[int, ...]]]
     legs: dict[int, complex]
 
 
@@ -24,7 +23,10 @@ def arrange(
     around: Sequence[Sequence[int]] | None = None,
     outside: int | None = None,
 ) -> Pieces:
-    """A body with one point gets a free end. Of two that share several points, one reaches round with an arm."""
+    """A body with one point gets a free end.
+
+    Of two that share several points, one reaches round with an arm.
+    """
     fresh = itertools.count(1 + max(map(max, bodies.values())))
     owners, shapes = list(bodies), [list(points) for points in bodies.values()]
     stars = [[owners.index(body) for body in star] for star in around or ()]
@@ -44,7 +46,7 @@ def arrange(
             stars.append([place])
         spanned.update(itertools.permutations(points, 2))
     layout = lay_out(
-        Plan(
+        LayoutProblem(
             tuple(map(tuple, shapes)),
             style,
             None if frame is None else owners.index(frame),

@@ -1,4 +1,4 @@
-"""Plane arrangements of bodies that meet at points: the topology of a drawing, before it has coordinates.
+"""Bodies that meet at points of the plane: a drawing's topology, before it has coordinates.
 
 In a sketch the bodies are links and the points are pairs. In a graph it is the other way round.
 """
@@ -17,12 +17,13 @@ from synth.drawing.structures.rotations import Rotation
 
 Points = NDArray[np.float64]
 Dart = tuple[int, int]
-"""The side of a body that starts at a point and runs anticlockwise round the body: (body, point)."""
+"""The side of a body that starts at a point and runs anticlockwise round the body: (body, point).
+"""
 
 REWEIGHTINGS = 30
 
 
-class Role(IntEnum):
+class EdgeRole(IntEnum):
     LINK = 0
     LEG = 1  # unseen: holds room for a support, from a pair of the frame to its foot
     GROUND = 2  # unseen: the base line between two feet
@@ -30,37 +31,41 @@ class Role(IntEnum):
 
 @dataclass
 class Plane:
-    """Bodies with their points in anticlockwise order, and points with their bodies in anticlockwise order."""
+    """Bodies with their points in anticlockwise order, and points with their bodies in
+    anticlockwise order.
+    """
 
     bodies: list[list[int]]
     around: list[list[int]]
-    roles: list[Role]
+    roles: list[EdgeRole]
     feet: dict[int, int] = field(default_factory=dict)
-    base: list[int] = field(
-        default_factory=list
-    )  # the pairs that stand on the base line, right to left
+    # The pairs that stand on the base line, right to left.
+    base: list[int] = field(default_factory=list)
 
     @classmethod
     def from_rotation(cls, rotation: Rotation, bodies: int, points: int) -> "Plane":
         return cls(
             [list(rotation.get(~body, ())) for body in range(bodies)],
             [[~node for node in rotation.get(point, ())] for point in range(points)],
-            [Role.LINK] * bodies,
+            [EdgeRole.LINK] * bodies,
         )
 
-    def add_body(self, points: list[int], role: Role) -> int:
+    def add_body(self, points: list[int], role: EdgeRole) -> int:
         self.bodies.append(points)
         self.roles.append(role)
         return len(self.bodies) - 1
 
     def add_leg(self, point: int, place: int) -> None:
         self.feet[point] = len(self.around)
-        leg = self.add_body([point, len(self.around)], Role.LEG)
+        leg = self.add_body([point, len(self.around)], EdgeRole.LEG)
         self.around[point].insert(place, leg)
         self.around.append([leg])
 
     def stand(self, frame: int, first: int, count: int) -> Dart:
-        """Give each pair of the frame a leg, and stand `count` of them in a row. Returns a dart of the outer face."""
+        """Give each pair of the frame a leg, and stand `count` of them in a row.
+
+        Returns a dart of the outer face.
+        """
         pairs = self.bodies[frame][first:] + self.bodies[frame][:first]
         self.bodies[frame] = []
         for point in pairs:
@@ -71,14 +76,17 @@ class Plane:
         foot = self.feet[pairs[0]]
         outer = self.around[foot][0], foot
         for right, left in zip(self.base, self.base[1:], strict=False):
-            ground = self.add_body([self.feet[right], self.feet[left]], Role.GROUND)
+            ground = self.add_body([self.feet[right], self.feet[left]], EdgeRole.GROUND)
             self.around[self.feet[right]].append(ground)
             self.around[self.feet[left]].insert(0, ground)
         return outer
 
     @cached_property
     def following(self) -> dict[Dart, Dart]:
-        """The next dart along each face. The face lies to the right, so only the outer one runs anticlockwise."""
+        """The next dart along each face.
+
+        The face lies to the right, so only the outer one runs anticlockwise.
+        """
         following = {}
         for point, bodies in enumerate(self.around):
             bodies = [body for body in bodies if len(self.bodies[body]) > 1]
@@ -102,13 +110,15 @@ class Plane:
     def sides(self) -> Iterator[tuple[int, int]]:
         """The lines that will be seen."""
         for body, role in zip(self.bodies, self.roles, strict=True):
-            if role == Role.LINK:
+            if role == EdgeRole.LINK:
                 yield from itertools.pairwise(body + body[:1] if len(body) > 2 else body)
 
     def symmetries(
         self, outer: list[Dart], colours: Sequence[int]
     ) -> list[tuple[int, bool, list[int]]]:
-        """The turns and reflections that keep the outer face: (where its first point goes, mirrored, point images)."""
+        """The turns and reflections that keep the outer face: (where its first point goes,
+        mirrored, point images).
+        """
         size = len(outer)
         kinds = [(self.roles[body], len(self.bodies[body])) for body, _ in outer]
         found = []
@@ -155,9 +165,12 @@ class Plane:
         return [points[point] for point in range(len(self.around))]
 
     def barycentric(self, outer: list[Dart], phase: float) -> Points:
-        """Tutte's drawing: no crossing, convex bodies, every symmetry shown. Outer point k lies at phase + k turns/n.
+        """Tutte's drawing: no crossing, convex bodies, every symmetry shown.
 
-        Unseen vertices triangulate the faces, which makes the graph 3-connected as the theorem needs.
+        Outer point k lies at phase + k turns/n.
+
+        Unseen vertices triangulate the faces, which makes the graph 3-connected as the theorem
+        needs.
         """
         size = len(self.around)
         edges = [
@@ -195,7 +208,8 @@ class Plane:
             lengths = np.hypot(*(xy[ends[:, 0]] - xy[ends[:, 1]]).T)
             if lengths.min() > 0.02 / size:
                 break
-            # Nested parts shrink exponentially. Any positive weights keep the theorem, so slacken the short edges.
+            # Nested parts shrink exponentially. Any positive weights keep the theorem, so slacken
+            # the short edges.
             weights = np.maximum(
                 weights * np.clip(lengths * math.sqrt(size), 0.1, 1.0) ** 0.5, 1e-9
             )

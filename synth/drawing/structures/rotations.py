@@ -27,7 +27,9 @@ def reachable(graph: Rotation, start: int, without: int | None = None) -> set[in
 
 
 def embeddings(graph: Rotation, limit: int) -> list[Rotation]:
-    """Some plane embeddings of a connected graph, `limit` at most and no mirror images; none if it is not planar."""
+    """Some plane embeddings of a connected graph, `limit` at most and no mirror images; none if it
+    is not planar.
+    """
     edges = _edges_of(graph)
     if not _is_planar(edges):
         return []
@@ -35,14 +37,17 @@ def embeddings(graph: Rotation, limit: int) -> list[Rotation]:
         found := list(itertools.islice(_add_ears({}, _ears(graph), [SEARCH_BUDGET]), limit))
     ):
         return found
-    # The search over ears gives many embeddings of a small graph, but it can lose its way in a large one.
+    # The search over ears gives many embeddings of a small graph, but it can lose its way in a
+    # large one.
     import networkx as nx
 
     return [nx.check_planarity(nx.Graph(edges))[1].get_data()]
 
 
 def _ears(graph: Rotation) -> list[list[int]]:
-    """Paths that cover the edges, each starting on an earlier one; it ends on one too, where it can."""
+    """Paths that cover the edges, each starting on an earlier one; it ends on one too, where it
+    can.
+    """
     placed = {max(graph, key=lambda node: len(graph[node])): None}
     unused = {node: list(neighbours) for node, neighbours in graph.items()}
     ears = []
@@ -82,7 +87,8 @@ def _add_ears(rotation: Rotation, ears: list[list[int]], budget: list[int]) -> I
     start, end = ear[0], ear[-1]
     inner = {node: [a, b] for a, node, b in zip(ear, ear[1:], ear[2:], strict=False)}
     star = rotation.get(start, [])
-    # Until a node has three neighbours the drawing is its own mirror image, and one side is as good as the other.
+    # Until a node has three neighbours the drawing is its own mirror image, and one side is as good
+    # as the other.
     sides = len(star) if any(len(neighbours) > 2 for neighbours in rotation.values()) else 1
     for place in range(sides):
         opened = [*star[: place + 1], ear[1], *star[place + 1 :]]
@@ -104,7 +110,9 @@ def _add_ears(rotation: Rotation, ears: list[list[int]], budget: list[int]) -> I
 
 
 def _corners_in_face(rotation: Rotation, start: int, place: int, wanted: int) -> Iterator[int]:
-    """The corners of `wanted` in the face that holds the corner of `start` after its neighbour at `place`."""
+    """The corners of `wanted` in the face that holds the corner of `start` after its neighbour at
+    `place`.
+    """
     node, index = start, place
     while True:
         star = rotation[node]
@@ -163,7 +171,9 @@ def planar_part(order: Sequence[tuple[int, int]]) -> Rotation:
 
 
 def opened_out(graph: Rotation, first: int | None) -> Rotation:
-    """An embedding of a planar graph with as many nodes on one face as a greedy choice finds, `first` among them."""
+    """An embedding of a planar graph with as many nodes on one face as a greedy choice finds,
+    `first` among them.
+    """
     outside, edges = max(graph) + 1, _edges_of(graph)
     # Strings of simple links come first: they take most room if they are left inside.
     nodes = sorted(

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from synth.drawing.figure import MEDIUM, THIN, Figure, Ink, Path, Shape, Text
 from synth.drawing.structures import symbols
-from synth.drawing.structures.columns import DRUM, SHAFT, Column, Stop, Train
+from synth.drawing.structures.columns import DRUM, SHAFT, Column, Stop, TrainLayout
 from synth.drawing.structures.labels import Room, Spot
 from synth.drawing.structures.look import COLOURS, PLAIN, Look
 from synth.model.gearing import Gearing
@@ -44,7 +44,9 @@ def _middle(columns: Sequence[Column], links: Sequence[int]) -> int:
 
 
 class Section:
-    def __init__(self, structure: Structure, look: Look, train: Train, gearing: Gearing) -> None:
+    def __init__(
+        self, structure: Structure, look: Look, train: TrainLayout, gearing: Gearing
+    ) -> None:
         self.structure, self.look, self.holders, self.rims = (
             structure,
             look,
@@ -75,10 +77,10 @@ class Section:
             self.tints[link] = tint
 
     def paint(self, labels: Sequence[str], spread: float) -> tuple[Figure, int]:
-        return _Painting(self, PITCH * spread).finish(labels)
+        return _SectionPainting(self, PITCH * spread).finish(labels)
 
 
-class _Painting:
+class _SectionPainting:
     def __init__(self, section: Section, pitch: float) -> None:
         self.section, self.pitch = section, pitch
         self.spans: dict[Stop, Span] = {}
@@ -107,7 +109,9 @@ class _Painting:
         self.stepped: dict[Stop, int] = {}
 
     def _lead_out(self) -> dict[Stop, int]:
-        """Lengthen each shaft that nothing encloses to the nearer end of the train, under those in its way."""
+        """Lengthen each shaft that nothing encloses to the nearer end of the train, under those in
+        its way.
+        """
         shafts = {stop: span for stop, span in self.spans.items() if stop.level == SHAFT}
         free = sorted(
             (stop for stop, depth in _depths(shafts).items() if not depth), key=shafts.__getitem__
@@ -135,7 +139,7 @@ class _Painting:
         return self._line(link, complex(x, low), complex(x, high))
 
     def _radius(self, planet: Stop, column: Column) -> float:
-        """The rims of a stepped planet differ: in the order of their teeth, where those are known."""
+        """The rims of a stepped planet differ, in the order of their teeth if known."""
         rims = self.section.rims
         own = rims.get((planet.link, next(stop.link for stop in column.stops if stop != planet)))
         if own is None or not own.teeth:
@@ -168,7 +172,9 @@ class _Painting:
             yield self._line(ring.link, at - wide - 0.11j, at - wide, at + wide, at + wide - 0.11j)
 
     def _support(self, link: int) -> Stop:
-        """Where a fixed link is hatched: at the end of its shaft if that is led out, else on its drum."""
+        """Where a fixed link is hatched: at the end of its shaft if that is led out, else on its
+        drum.
+        """
         shaft, drum = Stop(SHAFT, link), Stop(DRUM, link)
         return drum if shaft not in self.ends and drum in self.spans else shaft
 

@@ -1,4 +1,6 @@
-"""The kinematic sketch: links as bars and plates, pairs as their conventional signs, the frame as supports."""
+"""The kinematic sketch: links as bars and plates, pairs as their conventional signs, the frame as
+supports.
+"""
 
 import cmath
 import math
@@ -34,7 +36,9 @@ SLANT = 0.6  # the sine of the least angle between a guide and a link that leave
 
 
 class Site(NamedTuple):
-    """One point of the sketch: a joint, or a slider block that stands for a whole link with its pin and its guide."""
+    """One point of the sketch: a joint, or a slider block that stands for a whole link with its pin
+    and its guide.
+    """
 
     links: tuple[int, ...]
     joint: Joint
@@ -43,7 +47,9 @@ class Site(NamedTuple):
 
 
 def _sites(structure: Structure, blocks: Iterable[int]) -> list[Site]:
-    """Those of `blocks` that have just a slider and a hinge shrink to a point, as long as no other link must."""
+    """Those of `blocks` that have just a slider and a hinge shrink to a point, as long as no other
+    link must.
+    """
     sites = [Site(joint.links, joint) for joint in structure.joints]
     for link in blocks:
         own = sorted(
@@ -98,7 +104,9 @@ class Sketch:
         return arrange(bodies, SKETCH, frame=self.frame)
 
     def rays(self, link: int, point: int) -> list[complex]:
-        """The directions in which a link leaves a point; one for a bar or a support, two for a plate."""
+        """The directions in which a link leaves a point; one for a bar or a support, two for a
+        plate.
+        """
         if link == self.frame:
             return [self.pieces.legs[point]]
         points, piece = (
@@ -112,7 +120,9 @@ class Sketch:
         ]
 
     def passes(self, link: int, point: int) -> bool:
-        """Whether a link is a bar that can run on through a block at this point, clear of the other links there."""
+        """Whether a link is a bar that can run on through a block at this point, clear of the other
+        links there.
+        """
         along = self.rays(link, point)
         slants = [
             [(ray / along[0]).imag for ray in self.rays(other, point)]
@@ -123,20 +133,18 @@ class Sketch:
 
     def paint(self, labels: Sequence[str], spread: float) -> tuple[Figure, int]:
         hinges_only = all(site.joint.type == HINGE for site in self.sites)
-        return _Painting(self, spread * (1 if hinges_only else 1.3)).finish(labels)
+        return _SketchPainting(self, spread * (1 if hinges_only else 1.3)).finish(labels)
 
 
-class _Painting:
+class _SketchPainting:
     def __init__(self, sketch: Sketch, spread: float) -> None:
         self.sketch, self.structure, self.tints = sketch, sketch.structure, sketch.palette.tints
         self.points = [point * spread for point in sketch.pieces.points]
         self.pieces, self.legs = sketch.pieces.of, sketch.pieces.legs
-        self.ends: dict[
-            tuple[int, int], complex
-        ] = {}  # where a link stops short of a point, to meet its sign
-        self.guides: dict[
-            int, tuple[complex, complex]
-        ] = {}  # the centre and the axis of each slider block
+        # Where a link stops short of a point, to meet its sign.
+        self.ends: dict[tuple[int, int], complex] = {}
+        # The centre and the axis of each slider block.
+        self.guides: dict[int, tuple[complex, complex]] = {}
         self.under: list[Shape] = []
         self.over: list[Shape] = []
         self.spots: dict[int, list[Spot]] = {}
@@ -168,9 +176,8 @@ class _Painting:
 
     def _name_frame(self, at: complex, down: complex, half: float) -> None:
         if self.sketch.frame is not None and not self.sketch.group:
-            merit = (
-                -0.05 * down.imag - 0.002 * at.real - half / 2
-            )  # the narrowest sign is a hinge's
+            # The narrowest sign is a hinge's.
+            merit = -0.05 * down.imag - 0.002 * at.real - half / 2
             self.spots.setdefault(self.sketch.frame, []).extend(
                 (
                     *(

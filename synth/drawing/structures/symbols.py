@@ -1,4 +1,7 @@
-"""The conventional signs of a kinematic sketch. Each is drawn about a point, along a unit vector."""
+"""The conventional signs of a kinematic sketch.
+
+Each is drawn about a point, along a unit vector.
+"""
 
 import cmath
 import math

@@ -11,7 +11,9 @@ from synth.drawing.structures.plane import Plane
 
 
 def lower(energy: Energy, lifted: tuple[tuple[int, int], ...], steps: int) -> Energy:
-    """Lay the lifted bodies over the plane part, and relax the whole with the crossings that this makes."""
+    """Lay the lifted bodies over the plane part, and relax the whole with the crossings that this
+    makes.
+    """
     plane = energy.plane
     for body, point in lifted:
         for other in plane.bodies[body]:
@@ -30,7 +32,10 @@ def lower(energy: Energy, lifted: tuple[tuple[int, int], ...], steps: int) -> En
 
 
 def unfold(plane: Plane, style: Style, steps: int) -> Energy:
-    """A start that always works: on a circle every body is convex. Parts first pass through one another freely."""
+    """A start that always works: on a circle every body is convex.
+
+    Parts first pass through one another freely.
+    """
     import networkx as nx
 
     graph = nx.Graph([*plane.sides(), *plane.feet.items()])
@@ -62,7 +67,10 @@ def _as_they_lie(plane: Plane, style: Style, points: list[complex]) -> Energy:
 
 
 def _make_convex(body: list[int], points: list[complex]) -> None:
-    """Order a body's corners anticlockwise. If one is dented, none of its neighbours can stay: move all to a circle."""
+    """Order a body's corners anticlockwise.
+
+    If one is dented, none of its neighbours can stay: move all to a circle.
+    """
     centre = sum(points[point] for point in body) / len(body)
     body.sort(key=lambda point: cmath.phase(points[point] - centre))
     if len(body) > 3 and min(_turns(body, points)) < 1e-3:

@@ -6,7 +6,7 @@ from synth._base.errors import InputError
 from synth._base.notes import note
 from synth.drawing.figure import Figure, printable
 from synth.drawing.structures.columns import arrange_train
-from synth.drawing.structures.graph import Graph
+from synth.drawing.structures.graph import GraphView
 from synth.drawing.structures.labels import Painter, add_key, fit
 from synth.drawing.structures.look import Look, Palette, link_roles, pair_roles
 from synth.drawing.structures.section import Section
@@ -111,7 +111,7 @@ def _painter(
     if view == "section":
         train = arrange_train(structure, names, gearing)
         return Section(structure, look, train, gearing).paint if train else None
-    return (Sketch if view == "sketch" else Graph)(structure, look).paint
+    return (Sketch if view == "sketch" else GraphView)(structure, look).paint
 
 
 def _shortened(name: str) -> str:

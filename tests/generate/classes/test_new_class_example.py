@@ -1,6 +1,10 @@
+import os
 import runpy
+import subprocess
 import sys
 from pathlib import Path
+
+import pytest
 
 import synth
 
@@ -17,3 +21,13 @@ def test_the_example_counts_and_catalogues_its_class(tmp_path, monkeypatch, caps
         "mechanisms", db=tmp_path / "dyadic.db", links=8, named="dyadic", where="reach >= 2"
     )
     assert {mechanism.id for mechanism in stored} == dyadic
+
+
+@pytest.mark.parametrize("buffering", [[], ["-u"]])
+def test_the_example_ends_quietly_when_its_reader_leaves(tmp_path, buffering):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, *buffering, EXAMPLE, "--links", "4", "--db", tmp_path / "dyadic.db"]
+    run = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, check=False)
+    os.close(writing)
+    assert (run.returncode, run.stderr) == (0, b"")
