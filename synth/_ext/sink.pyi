@@ -29,6 +29,7 @@ class IdPicker(IdWriter):
         prefix: bytes,
         picks: Sequence[int],
     ) -> None: ...
+    def skip_to(self, place: int) -> None: ...
 
 class RowWriter(IdWriter):
     def __init__(

@@ -1,7 +1,7 @@
 """Skeletons and strings: the generator for sparse structures of class-5 pairs. docs/generators.md explains it."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from math import comb
 from typing import Any, Literal
@@ -83,6 +83,26 @@ class FastPath:
         visitor = search(self.tables, tally, stage, framed)
         tree = self._tree(self.loops, track_planarity=bool(tally.needs & Need.PLANAR))
         return lambda atoms: tree.run(self.roots, atoms, visitor, self.slices)
+
+    def pick(
+        self, atoms: range, stage: Stage, picks: Sequence[int], skip_to: Callable[[int], object]
+    ) -> None:
+        """Run atoms for a sample, listing only the skeletons that hold one of the places `picks`.
+
+        The stages must mark no pairs. `skip_to` is told the place at which each listing starts.
+        """
+        from synth._ext.skipping import Skipper
+
+        tally = tally_for(self.case, self.case.conditions)
+        if self.loops == 1 or tally.needs & ~_SKELETON_NEEDS:
+            self.run(atoms, stage)
+            return
+        kernel, arguments = _kernel(), (self.tables, tally, stage, self.case.kind in FRAMED)
+        skipper = Skipper(
+            kernel.Counter(*arguments), tally, kernel.Lister(*arguments), picks, skip_to
+        )
+        tree = self._tree(self.loops, track_planarity=bool(tally.needs & Need.PLANAR))
+        tree.run(self.roots, atoms, skipper, self.slices)
 
     def _tree(self, loops: int, *, track_planarity: bool) -> SkeletonTree:
         case = self.case

@@ -98,8 +98,12 @@ class Worker:
         tally = tally_for(case, case.conditions)
         start = prefix(case.kind, case.family, case.size).encode()
         sink = IdPicker(tally, self.stop, self.deliver, start, unit.picks)
+        first = stages(case, sink, framed=source.framed, needs=tally.needs)
         try:
-            source.run(unit.atoms, stages(case, sink, framed=source.framed, needs=tally.needs))
+            if isinstance(source, FastPath) and not marks_pairs(case):
+                source.pick(unit.atoms, first, unit.picks, sink.skip_to)
+            else:
+                source.run(unit.atoms, first)
         finally:
             sink.flush()
 

@@ -194,6 +194,10 @@ cdef class IdPicker(IdWriter):
         for i in range(self.left):
             self.picks[i] = picks[i]
 
+    def skip_to(self, uint64_t place):
+        """Take the next structure to be at this place."""
+        self.place = place
+
     cdef int write(self, int verdict) except -1 nogil:
         self.place += 1
         if self.left and self.place > self.picks[0]:
