@@ -47,6 +47,7 @@ _HOMES = {
     "verify": "catalog.catalog",
     # formats and identification
     "compare": "api.identifying",
+    "convert": "api.conversion",
     "identify": "api.identifying",
     "read": "formats.structures.reader",
     "write": "formats.structures.writer",
@@ -73,7 +74,7 @@ _HOMES = {
 __all__ = sorted(_HOMES)
 # The module and the function that do each job of `_base.providers`.
 _PROVIDERS = {
-    "read_linkage": ("formats.linkages.linkage_file", "load"),
+    "read_linkage": ("formats.linkages.reader", "load"),
     "linkage_from_tables": ("formats.linkages.linkage_file", "from_tables"),
     "linkage_to_tables": ("formats.linkages.linkage_writer", "to_tables"),
     "linkage_to_toml": ("formats.linkages.linkage_writer", "to_toml"),
@@ -95,6 +96,7 @@ if _TYPE_CHECKING:
     from synth._base.errors import SynthWarning as SynthWarning
     from synth._base.errors import WorkError as WorkError
     from synth.api.atlases import atlas as atlas
+    from synth.api.conversion import convert as convert
     from synth.api.drawings import draw as draw
     from synth.api.drawings import svg as svg
     from synth.api.identifying import compare as compare

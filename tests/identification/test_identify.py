@@ -17,7 +17,6 @@ from synth import InputError, Structure
 from synth.api.identifying import KEYS
 from synth.catalog import soundness
 from synth.formats.gears import train_file
-from synth.formats.linkages import linkage_file
 from synth.formats.text import load_toml
 from synth.identification import findings
 from synth.identification.symmetry import Symmetry
@@ -138,7 +137,7 @@ def test_gear_trains():
 
 def test_example_files_give_the_structures_that_their_analyses_use():
     for path in (*EXAMPLES.glob("*.toml"), *EXAMPLES.glob("*.pyslvs.txt")):
-        assert one(path)["id"] == linkage_file.load(path).structure.id
+        assert one(path)["id"] == synth.Linkage.load(path).structure.id
     trains = list(EXAMPLES.glob("gears/*.toml"))
     assert (
         [one(path)["id"] for path in trains]

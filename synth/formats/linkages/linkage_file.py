@@ -1,9 +1,7 @@
-"""Reading a linkage: its TOML file, or a Pyslvs expression."""
+"""Checking the tables of a linkage file."""
 
 import math
-import os
 import re
-import shlex
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -11,9 +9,7 @@ from typing import Any, NoReturn
 
 from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError
-from synth.formats.linkages import pyslvs
 from synth.formats.linkages.load_table import read_curve
-from synth.formats.text import Source, parse_toml, read_text, source_name
 from synth.model.inputs import can_drive, closes_a_ring
 from synth.model.linkage import (
     DIRECTIONS,
@@ -32,7 +28,7 @@ from synth.model.linkage import (
     length_ends,
     quantity_names,
 )
-from synth.structure.pair_types import HINGE, SLIDER
+from synth.structure.pair_types import HINGE
 
 MAX_JOINTS = 2000
 RESERVED = (GROUND, "shaking")
@@ -164,41 +160,6 @@ def looks_like(text: str) -> bool:
         )
         is not None
     )
-
-
-def load(source: Source) -> Linkage:
-    folder = Path(source).parent if isinstance(source, str | os.PathLike) else None
-    return parse(read_text(source), source_name(source), folder)
-
-
-def parse(text: str, name: str, folder: Path | None = None) -> Linkage:
-    """The linkage in clean text. The tables it names are looked for in `folder`."""
-    if pyslvs.looks_like(text):
-        return from_tables(_from_pyslvs(pyslvs.parse(text, name)), name, folder)
-    if not text.strip():
-        raise InputError(f"{name} is empty")
-    if not looks_like(text) and not re.search(
-        r"^[ \t]*(\[+[ \t]*[A-Za-z]|[\w-]+[ \t]*=)", text, re.MULTILINE
-    ):
-        raise InputError(
-            f"{name} is no linkage file, since it has no [joints]. If it holds a structure, make one from it with: "
-            f"synth dimension {shlex.quote(name)} --frame LINK"
-        )
-    return from_tables(parse_toml(text, name), name, folder)
-
-
-def _from_pyslvs(found: Sequence[pyslvs.PyslvsJoint]) -> dict[str, Any]:
-    joints: dict[str, Any] = {}
-    for number, joint in enumerate(found):
-        name, links = f"P{number}", list(joint.links)
-        if joint.type == HINGE or len(links) == 1:
-            joints[name] = {"links": links, "at": joint.at}
-            continue
-        kind = SLIDER if joint.type == SLIDER else "slot"
-        joints[name] = {"links": links[:2], "at": joint.at, "type": kind, "axis": joint.angle}
-        if len(links) > 2:
-            joints[f"{name}_pin"] = {"links": links[1:], "at": joint.at}
-    return {"joints": joints}
 
 
 def from_tables(tables: object, name: str, folder: Path | None) -> Linkage:

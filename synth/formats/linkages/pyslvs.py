@@ -1,16 +1,46 @@
-"""The mechanism expression of Pyslvs: ``M[J[R, color[Green], P[0, 0], L[ground, crank]], …]``."""
+"""Pyslvs: its expression, ``M[J[R, color[Green], P[0, 0], L[ground, crank]], …]``, and its project.
+
+An expression names no inputs. Ours may end in comments such as ``# input: P3 ground rocker``, which
+Pyslvs passes over and we read.
+"""
 
 import math
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NoReturn
 
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
+from synth._base.notes import note
+from synth.formats.linkages.documents import Field, parse_yaml
+from synth.formats.linkages.draft import (
+    DraftJoint,
+    LinkageDraft,
+    safe_names,
+    spelled,
+)
+from synth.model.linkage import GROUND, SLOT, is_number
+from synth.structure.pair_types import HINGE, SLIDER
 
-GROUND = "ground"
+CODES = {HINGE: "R", SLIDER: "P", SLOT: "RP"}
+"""What Pyslvs and PMKS call the types of joint."""
+TYPES = {code: kind for kind, code in CODES.items()}
+_UNUSED = {
+    "storage": "stored mechanisms",
+    "path": "recorded paths",
+    "collection": "graph collections",
+    "triangle": "synthesis configurations",
+    "algorithm": "synthesis results",
+}
 
+_PROJECT = re.compile(
+    r"""^[ {]*["']?(pyslvs_ver["']? *:|mechanism["']? *:\s*(["']?M\[|- ))""", re.M
+)
+_COMPRESSED = re.compile(r"\A\s*\{.*?\b(pyslvs_ver: |mechanism: ['\"]M\[)", re.DOTALL)
+_START = re.compile(r"""^[ \t]*+(?:\w++ *[:=] *["']*)?(?=M\s*\[\s*(#|J\s*\[))""", re.M | re.I)
+_INPUT = re.compile(r"^# input: (\w+) (\w+) (\w+) *$", re.MULTILINE)
 _TOKEN = re.compile(r"\s+|#\[.*?(?:#\]|\Z)|#[^\n]*|([\[\](),]|[^\s\[\](),#]+)", re.DOTALL)
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
@@ -55,7 +85,8 @@ class _Tokens:
     def fail(self, expected: str) -> NoReturn:
         found = excerpt(self.next) if self.next else "the end of the text"
         raise InputError(
-            f"{self.name}, line {self.line}: expected {expected} in the Pyslvs expression, found {found}"
+            f"{self.name}, line {self.line}: "
+            f"expected {expected} in the Pyslvs expression, found {found}"
         )
 
     def expect(self, *tokens: str) -> None:
@@ -65,7 +96,7 @@ class _Tokens:
             self.take()
 
     def items(self, close: str = "]") -> Iterator[None]:
-        """Stop at each item of a list, which may end with a comma, and take its closing bracket."""
+        """Stop at each item of a list, which may end with a comma, and take its last bracket."""
         while self.next != close:
             yield
             if self.next == ",":
@@ -93,32 +124,137 @@ def looks_like(text: str) -> bool:
     return [next(tokens, "").upper(), next(tokens, "")] == ["M", "["]
 
 
-def expressions(
-    text: str, name: str = "the expression", line: int = 1
-) -> Iterator[list[PyslvsJoint]]:
-    """The joints of each expression in clean text that starts at the given line."""
-    tokens = _Tokens(text, name, line)
-    while True:
+def find_expression(text: str) -> str:
+    """The text from its first expression on, past a title or `expr = "`, on the same lines."""
+    if looks_like(text):
+        return text
+    match = _START.search(text)
+    return (
+        "\n" * text.count("\n", 0, match.end()) + text[match.end() :].rstrip("\"' \n")
+        if match
+        else ""
+    )
+
+
+def is_project(head: str) -> bool:
+    """Whether the text is a project, in plain or in compressed YAML."""
+    return bool(_PROJECT.search(head) or _COMPRESSED.match(head))
+
+
+def expressions(text: str, name: str) -> Iterator[tuple[int, LinkageDraft]]:
+    """The line and the linkage of each expression in clean text."""
+    tokens = _Tokens(text, name, 1)
+    first = True
+    while first or tokens.next:
         tokens.expect("M", "[")
-        yield [_joint(tokens) for _ in tokens.items()]
-        if not tokens.next:
-            return
+        line = tokens.line
+        draft = _draft((_joint(tokens) for _ in tokens.items()), name)
+        if first and not tokens.next:
+            for joint, against, link in _INPUT.findall(text):
+                found = draft.joints.get(joint)
+                if found and against != link and {against, link} <= set(found.links):
+                    draft.drive(found, link, against)
+        first = False
+        yield line, draft
 
 
-def parse(text: str, name: str = "the expression") -> list[PyslvsJoint]:
-    """The joints of the one expression in clean text."""
-    found = expressions(text, name)
-    joints = next(found)
-    if next(found, None) is not None:
-        raise InputError(f"{name} holds several Pyslvs expressions; keep one")
-    return joints
+def read_expression(text: str, name: str) -> list[LinkageDraft]:
+    return [draft for _, draft in expressions(text, name)]
+
+
+def read_project(text: str, name: str) -> list[LinkageDraft]:
+    project = parse_yaml(text, name)
+    mechanism = project["mechanism"]
+    if isinstance(mechanism.value, str):
+        draft = next(expressions(mechanism.value, f"{name}, key mechanism"))[1]
+        draft.source = name
+    else:
+        draft = _draft(map(_listed_joint, mechanism), name)
+    for entry in project["input"]:
+        ends = (entry["base"], entry["drive"]) if isinstance(entry.value, dict) else entry.two()
+        base, driven = (draft.joints.get(f"P{end.number():.0f}") for end in ends)
+        if base is None or driven is None:
+            entry.expected("two points of the mechanism")
+        moving = [link for link in base.links if link in driven.links and link != GROUND]
+        if not moving:
+            entry.fail(f"the points {base.name} and {driven.name} share no moving link")
+        draft.drive(base, moving[0])
+    draft.note_unused(what for key, what in _UNUSED.items() if project[key])
+    return [draft]
+
+
+def _listed_joint(entry: Field) -> PyslvsJoint:
+    """A joint of the early projects, which list keys and values instead of an expression."""
+    links = [link.strip() for link in entry["links"].name("").split(",") if link.strip()]
+    at = entry["x"].number(), entry["y"].number()
+    code = list(TYPES)[entry["type"].index(len(TYPES))]
+    return PyslvsJoint(code, tuple(links), at, entry["angle"].number(0), 1)
+
+
+def _draft(joints: Iterable[PyslvsJoint], name: str) -> LinkageDraft:
+    draft = LinkageDraft(name)
+    for number, joint in enumerate(joints):
+        at, kind = complex(*joint.at), TYPES[joint.type]
+        if not all(map(is_number, joint.at)):
+            draft.cannot_move(f"the coordinates of P{number} must be below 1e15")
+        if kind == HINGE:
+            draft.add(DraftJoint(f"P{number}", list(joint.links), at))
+        else:
+            draft.add_guide(f"P{number}", joint.links, at, kind, joint.angle or 0.0)
+    return draft
+
+
+def _expression(draft: LinkageDraft) -> tuple[list[str], dict[str, str]]:
+    """Each joint's text, and the names that Pyslvs can hold for the links."""
+    names = safe_names(draft.joints_by_link(), r"[^A-Za-z0-9_]", "pyslvs", r"\d.*")
+    joints = []
+    for joint in draft.joints.values():
+        angle = f"A[{spelled(joint.axis)}], " * (joint.type != HINGE)
+        at = f"{spelled(joint.at.real)}, {spelled(joint.at.imag)}"
+        links = ", ".join(names[link] for link in joint.links)
+        joints.append(f"J[{CODES[joint.type]}, {angle}color[Green], P[{at}], L[{links}]]")
+    return joints, names
+
+
+def write_expression(draft: LinkageDraft) -> str:
+    joints, names = _expression(draft)
+    number = {name: at for at, name in enumerate(draft.joints)}
+    lines = ["M[", ",\n".join(f"    {joint}" for joint in joints), "]"]
+    inputs = [(number[drive.joint], *map(names.get, drive.links)) for drive in draft.inputs]
+    first = next(iter(draft.joints.values()))
+    is_default = first.type == HINGE and inputs == [(0, GROUND, names[first.links[-1]])]
+    if not is_default or len(first.links) > 2:
+        lines += [f"# input: P{at} {against} {link}" for at, against, link in inputs]
+    return "\n".join(lines) + "\n"
+
+
+def write_project(draft: LinkageDraft) -> str:
+    import yaml
+
+    joints, names = _expression(draft)
+    number = {name: at for at, name in enumerate(draft.joints)}
+    on_link, inputs = draft.joints_by_link(), []
+    for drive in draft.inputs:
+        joint = draft.joints[drive.joint]
+        link = drive.links[drive.links[1] != GROUND]
+        others = [other for other in on_link[link] if other is not joint]
+        driven = others[:1] if joint.type == HINGE else [joint]
+        if not driven:
+            note(f"a Pyslvs project cannot drive {link}, which has one point only")
+        inputs += [[number[joint.name], number[point.name]] for point in driven]
+    project = {
+        "mechanism": f"M[{', '.join(joints)}]",
+        "links": {name: "White" if name == GROUND else "Blue" for name in names.values()},
+        "input": inputs,
+    }
+    return yaml.safe_dump(project, default_flow_style=None, sort_keys=False)
 
 
 def _joint(tokens: _Tokens) -> PyslvsJoint:
     line = tokens.line
     place = f"{tokens.name}, line {line}"
     tokens.expect("J", "[")
-    if tokens.next.upper() not in ("R", "P", "RP"):
+    if tokens.next.upper() not in TYPES:
         tokens.fail("a joint type (R, P or RP)")
     kind = tokens.take().upper()
     tokens.expect(",")
@@ -139,14 +275,14 @@ def _joint(tokens: _Tokens) -> PyslvsJoint:
             numbers[key] = [tokens.number() for _ in tokens.items()]
     if len(numbers.get("P", ())) != 2:
         raise InputError(f"{place}: a joint needs P[x, y]: two numbers, with decimal points")
-    if not links:
+    if "L" not in seen:
         raise InputError(f"{place}: a joint needs L[…] with at least one link")
     if len(set(links)) < len(links):
-        twice = next(link for at, link in enumerate(links) if link in links[:at])
+        [(twice, _)] = Counter(links).most_common(1)
         raise InputError(f"{place}: link {excerpt(twice)} is paired with itself")
-    if kind == "R" and "A" in numbers:
+    if TYPES[kind] == HINGE and "A" in numbers:
         raise InputError(f"{place}: A[…] goes with P and RP joints only")
-    if kind != "R" and len(numbers.get("A", ())) != 1:
+    if TYPES[kind] != HINGE and len(numbers.get("A", ())) != 1:
         raise InputError(f"{place}: a {kind} joint needs A[angle], the direction of its guide")
     x, y = numbers["P"]
     return PyslvsJoint(

@@ -9,7 +9,8 @@ from dataclasses import replace
 from synth._base.errors import InputError
 from synth.formats import table, text
 from synth.formats.gears import trains
-from synth.formats.linkages import linkage_file, pyslvs
+from synth.formats.linkages import joint_table, linkage_file, pyslvs
+from synth.formats.linkages import reader as linkage_reader
 from synth.formats.structures import (
     coursework,
     dot,
@@ -40,9 +41,6 @@ _FOREIGN = {
     b"{\\rtf": "rich text; save it as plain text",
 }
 _GZIP = b"\x1f\x8b"
-_PYSLVS = re.compile(
-    r"^[ \t]*(?:\w+ *[:=] *[\"']*)?(?=M\s*\[\s*(#|J\s*\[))", re.MULTILINE | re.IGNORECASE
-)
 # A bracket that opens a line, or follows a title, "A =" or "np.array", and holds something other
 # than plain words.
 _BRACKETS = re.compile(
@@ -59,10 +57,11 @@ def drafts(
     """Each structure of a file, and the reading that it came from: a workbook has one for each
     sheet.
     """
-    first, chunks = _peek(text.byte_chunks(source))
+    first, chunks = _peek(text.byte_chunks(linkage_reader.inline(source)))
     if first.startswith(_GZIP):
         first, chunks = _peek(_unzipped(chunks, reading.name))
     table.refuse_old_excel(first, reading.name)
+    linkage_reader.refuse_binary(first, reading.name)
     for mark, what in _FOREIGN.items():
         if first.startswith(mark):
             raise InputError(f"{reading.name} is {what}")
@@ -154,6 +153,8 @@ def _text(pieces: Iterator[str], reading: Reading) -> Iterator[Draft]:
     if reading.read_as == "graph6" or (reading.read_as is None and graph6.is_file(top)):
         return graph6.drafts(lines, reading)
     start = "\n".join(line[:400] for line in top)
+    if reading.read_as is None and (read := linkage_reader.foreign_reader(head)):
+        return linkages.from_foreign(read, _whole(pieces, reading), reading)
     if graphml.is_xml(start):
         return graphml.drafts(pieces, reading)
     if pyslvs.looks_like(head):
@@ -162,10 +163,8 @@ def _text(pieces: Iterator[str], reading: Reading) -> Iterator[Draft]:
         return linkages.from_toml(_whole(pieces, reading), reading)
     if trains.looks_like(head):
         return trains.drafts(_whole(pieces, reading), reading)
-    if _PYSLVS.search(start):
-        return linkages.from_pyslvs(
-            _from(_PYSLVS, _whole(pieces, reading)).rstrip("\"' \n"), reading
-        )
+    if pyslvs.find_expression(start):
+        return linkages.from_pyslvs(pyslvs.find_expression(_whole(pieces, reading)), reading)
     if dot.START.search(start):
         return dot.drafts(lines, reading)
     if not start.startswith(("{", "[")) and records.has_ids(top):
@@ -186,13 +185,6 @@ def _whole(pieces: Iterable[str], reading: Reading) -> str:
     return text.gather((piece.encode() for piece in pieces), reading.name).decode()
 
 
-def _from(pattern: re.Pattern[str], whole: str) -> str:
-    """The text from the end of the pattern, on the lines where it was."""
-    match = pattern.search(whole)
-    start = match.end() if match else 0
-    return "\n" * whole.count("\n", 0, start) + whole[start:]
-
-
 def _table(rows: Iterator[Row], reading: Reading) -> Iterator[Draft]:
     head: list[Row] = []
     filled: list[Row] = []
@@ -203,6 +195,8 @@ def _table(rows: Iterator[Row], reading: Reading) -> Iterator[Draft]:
     rows = itertools.chain(head, rows)
     if records.has_ids(["\t".join(row.cells) for row in filled]):
         return records.from_rows(rows, reading)
+    if reading.read_as is None and joint_table.has_points(filled):
+        return linkages.from_joint_table(rows, reading)
     if reading.read_as is None and (columns := pair_rows.transposed(filled)):
         return iter([columns])
     if bits := sum(map(_is_bits, filled)) > max(2, len(filled) // 2):

@@ -1,38 +1,55 @@
-"""The structure of a dimensioned linkage: a Pyslvs expression or a linkage file."""
+"""The structure of a dimensioned linkage: our linkage file, or another program's."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from synth._base.errors import InputError
-from synth.formats.linkages import linkage_file, pyslvs
-from synth.formats.structures.draft import Draft, Pair, Reading
-from synth.structure.pair_types import HIGHER, HINGE, SLIDER
+from synth.formats.linkages import joint_table, linkage_file, pyslvs, reader
+from synth.formats.linkages.draft import LinkageDraft
+from synth.formats.structures.draft import Draft, Reading
+from synth.formats.table import Row
+from synth.formats.text import parse_toml
+from synth.model.linkage import GROUND, JOINT_TYPES, SLOT
+
+
+def _structure(linkage: LinkageDraft, line: int = 1) -> Draft:
+    """A tracer point is no pair, and a slot's travel is no input of a structure."""
+    joints = linkage.joints
+    types = {name: kind.pair_type for name, kind in JOINT_TYPES.items()}
+    pairs = [
+        (line, tuple(joint.links), types.get(joint.type, joint.type))
+        for joint in joints.values()
+        if len(joint.links) > 1
+    ]
+    links = list(dict.fromkeys(link for joint in joints.values() for link in joint.links))
+    return Draft(
+        line,
+        pairs,
+        links=links,
+        frame=GROUND if GROUND in links else None,
+        inputs=[drive.links for drive in linkage.inputs if joints[drive.joint].type != SLOT],
+        family=linkage.family,
+        title=linkage.title or None,
+    )
+
+
+def from_foreign(read: reader.Reader, text: str, reading: Reading) -> Iterator[Draft]:
+    return map(_structure, read(text, reading.name))
 
 
 def from_pyslvs(text: str, reading: Reading) -> Iterator[Draft]:
-    """A tracer point is no pair. At a guide with more links, the second runs in it and the rest are hinged to that."""
-    for joints in pyslvs.expressions(text, reading.name):
-        pairs: list[Pair] = []
-        for joint in joints:
-            hinged = joint.links
-            if joint.type != HINGE and len(joint.links) > 1:
-                pairs.append(
-                    (joint.line, joint.links[:2], SLIDER if joint.type == SLIDER else HIGHER)
-                )
-                hinged = joint.links[1:]
-            if len(hinged) > 1:
-                pairs.append((joint.line, hinged, HINGE))
-        links = list(dict.fromkeys(link for joint in joints for link in joint.links))
-        frame = pyslvs.GROUND if pyslvs.GROUND in links else None
-        yield Draft(joints[0].line if joints else 1, pairs, links=links, frame=frame)
+    return (_structure(draft, line) for line, draft in pyslvs.expressions(text, reading.name))
+
+
+def from_joint_table(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
+    yield _structure(joint_table.read(rows, reading.name))
 
 
 def from_toml(text: str, reading: Reading) -> Iterator[Draft]:
-    folder = (
-        Path(reading.name).parent if os.path.isfile(reading.name) else None
-    )  # where its load tables lie
-    linkage = linkage_file.parse(text, reading.name, folder)
+    # Its tables of loads lie beside it.
+    folder = Path(reading.name).parent if os.path.isfile(reading.name) else None
+    linkage = linkage_file.from_tables(parse_toml(text, reading.name), reading.name, folder)
     try:
         yield Draft(1, [], title=linkage.name or None, ready=linkage.structure)
     except InputError as error:
