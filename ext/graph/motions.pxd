@@ -31,6 +31,8 @@ cdef class Motions(Workspace):
     # takes it back.
     cdef bint push(self, int edge) noexcept nogil
     cdef void pop(self) noexcept nogil
+    # Fill `work` for the constraint that makes an undecided pair a slider, or a hinge.
+    cdef void measure_pair(self, int edge, bint slider) noexcept nogil
     cdef bint locks_links(self) noexcept nogil
     # For the graph as it is labelled: whether its mobility is the formula's and no links are locked
     # that should move.
@@ -38,6 +40,7 @@ cdef class Motions(Workspace):
 
     cdef int start(self, int skipped) noexcept nogil
     cdef void place(self, bint undecided) noexcept nogil
+    cdef int measure(self, int a, int b, int key, int index, bint slider) noexcept nogil
     cdef bint impose(
         self, int a, int b, int key, int index, bint slider, uint64_t* out
     ) noexcept nogil

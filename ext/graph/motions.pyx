@@ -101,20 +101,15 @@ cdef class Motions(Workspace):
                     if not self.impose(link, other, key, index, label == SLIDER, self.rows):
                         self.redundant += 1
 
-    cdef bint impose(
-        self, int a, int b, int key, int index, bint slider, uint64_t* out
-    ) noexcept nogil:
-        """Write to `out` the motions that obey one constraint of a joint. A slider's first
-        constraints are couples.
+    cdef int measure(self, int a, int b, int key, int index, bint slider) noexcept nogil:
+        """Fill `work` for one constraint of a joint. A slider's first constraints are couples.
+
+        Returns the last motion that breaks the constraint, or −1.
         """
         cdef uint64_t wrench[MOST_FREEDOMS]
-        cdef uint64_t* work = self.work
         cdef const uint64_t* row
-        cdef const uint64_t* chosen
-        cdef uint64_t* target
-        cdef uint64_t lead, factor
-        cdef size_t width = self.width, used = self.freedoms * self.placed, j
-        cdef int i, k, pivot = -1, last = self.count - 1
+        cdef uint64_t total
+        cdef int i, k, last = -1
         a, b = self.column[a], self.column[b]
         for k in range(self.freedoms):
             if slider and index < rotations(self.freedoms):
@@ -122,11 +117,27 @@ cdef class Motions(Workspace):
             else:
                 wrench[k] = generic((<uint64_t>key * MOST_FREEDOMS + index) * MOST_FREEDOMS + k)
         for i in range(self.count):
-            row, lead = self.rows + i * width, 0
+            row, total = self.rows + <size_t>i * self.width, 0
             for k in range(self.freedoms):
-                lead = field_dot(wrench[k], field_difference(row[a + k], row[b + k]), lead, 1)
-            work[i] = lead
-            pivot = i if lead else pivot
+                total = field_dot(wrench[k], field_difference(row[a + k], row[b + k]), total, 1)
+            self.work[i] = total
+            last = i if total else last
+        return last
+
+    cdef void measure_pair(self, int edge, bint slider) noexcept nogil:
+        self.measure(self.graph.a[edge], self.graph.b[edge], edge, 0, slider)
+
+    cdef bint impose(
+        self, int a, int b, int key, int index, bint slider, uint64_t* out
+    ) noexcept nogil:
+        """Write to `out` the motions that obey one constraint of a joint."""
+        cdef const uint64_t* work = self.work
+        cdef const uint64_t* row
+        cdef const uint64_t* chosen
+        cdef uint64_t* target
+        cdef uint64_t lead, factor
+        cdef size_t width = self.width, used = self.freedoms * self.placed, j
+        cdef int i, pivot = self.measure(a, b, key, index, slider), last = self.count - 1
         if pivot < 0:
             return False
         chosen, lead = self.rows + pivot * width, work[pivot]

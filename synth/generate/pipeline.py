@@ -1,11 +1,14 @@
 """What lies between a source and the sink for each kind."""
 
 from synth._ext.frames import Frames
-from synth._ext.sink import IdWriter
+from synth._ext.sink import IdWriter, Sink
 from synth._ext.stage import Stage
 from synth._ext.tally import Need
 from synth.generate.cases import Case
 from synth.structure.fields import FRAMED
+
+# The facts that do not depend on which pairs are sliders, and that counting stages can supply.
+_OF_THE_GRAPH = Need.DEGREES | Need.CONTOURS | Need.PLANAR | Need.BLOCKS
 
 
 def _has_sliders(case: Case) -> bool:
@@ -42,13 +45,32 @@ def stages(case: Case, sink: Stage, *, framed: bool, needs: int) -> Stage:
 
             stage = GroupClassStage(stage)
     if case.kind in FRAMED and not framed:
-        stage = Frames(stage)
+        stage = _frames(case, stage, sink)
     return stage if case.kind == "groups" else _sliders(case, stage)
+
+
+def _frames(case: Case, following: Stage, sink: Stage) -> Stage:
+    """A count takes all the frames of a chain at once, where no other stage is in the way."""
+    if isinstance(sink, Sink) and sink.only_counts(_OF_THE_GRAPH):
+        if following is sink:
+            from synth._ext.frame_tally import FrameTally
+
+            return FrameTally(sink)
+        if case.kind == "schemes":
+            from synth._ext.schemes import SchemeTally
+
+            return SchemeTally(sink, Frames(following))
+    return Frames(following)
 
 
 def _sliders(case: Case, following: Stage) -> Stage:
     if not _has_sliders(case):
         return following
     from synth._ext.marking import SliderStage
+    from synth._ext.sliders import ChainSliders
 
-    return SliderStage(following, case.allowed("sliders"))
+    counts = case.allowed("sliders")
+    general = SliderStage(following, counts)
+    if case.dof == 0 or case.compound or sum(case.pairs) > case.pairs[0]:
+        return general
+    return ChainSliders(following, general, counts, following.only_counts(_OF_THE_GRAPH))

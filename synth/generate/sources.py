@@ -3,7 +3,6 @@
 from functools import lru_cache
 from typing import Protocol
 
-from synth._ext.graph import Graph, Label
 from synth._ext.stage import Stage
 from synth.generate.cases import Case
 
@@ -22,34 +21,23 @@ class Source(Protocol):
     def run(self, atoms: range, stage: Stage) -> None: ...
 
 
-class LoneSlider:
-    """One link on its frame: the only mechanism that is not a closed chain."""
-
-    units, framed = 1, True
-
-    def __init__(self, case: Case) -> None:
-        self.atoms = int(not case.compound)
-
-    def run(self, atoms: range, stage: Stage) -> None:
-        for _ in atoms:
-            stage.feed(Graph.of(2, [(0, 1, Label.LOWER)], frame=0))
-
-
 @lru_cache(maxsize=16)
 def source_of(case: Case) -> Source:
-    if sum(case.pairs) == 1:
-        return LoneSlider(case)
-    if (
-        case.compound == 0
-        and sum(case.pairs) == case.pairs[0]
-        and (case.family < 4 or _is_sparse(case))
-    ):
+    """The quickest generator of a case. Each is imported only when it is needed."""
+    plain = case.compound == 0 and sum(case.pairs) == case.pairs[0] > 1
+    if plain and (case.family < 4 or _is_sparse(case)):
         from synth.generate.fast_path import FastPath
 
         return FastPath(case)
-    from synth.generate.link_by_link import LinkByLink
+    from synth.generate.binary_layers import BinaryLayers
+    from synth.generate.compound_hinges import CompoundSkeletons
+    from synth.generate.link_by_link import LinkByLink, LonePair
 
-    return LinkByLink(case)
+    if sum(case.pairs) == 1:
+        return LonePair(framed=True, atoms=int(not case.compound))
+    if BinaryLayers.serves(case):
+        return BinaryLayers(case)
+    return CompoundSkeletons(case) if CompoundSkeletons.serves(case) else LinkByLink(case)
 
 
 def _is_sparse(case: Case) -> bool:

@@ -23,7 +23,7 @@ from synth.structure.joint import pair_type
 from synth.structure.model import Structure
 
 # Raise this whenever a case's atoms or units change their meaning: shards and checkpoints of two plans do not fit.
-PLAN_VERSION = 1
+PLAN_VERSION = 2
 
 _READ_FROM_ID = ("edges", "pair_types", "hinges", "inputs", "embedding", "formula", "truss")
 _ROWS_FROM_IDS = 200  # in a batch; the work can only be stopped between batches

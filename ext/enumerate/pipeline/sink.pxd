@@ -1,5 +1,5 @@
 from synth._ext.contours cimport ContourFinder
-from synth._ext.tally cimport Tally
+from synth._ext.tally cimport Facts, Tally
 from synth._ext.planarity cimport PlanarityTest
 from synth._ext.stage cimport Stage
 
@@ -15,6 +15,8 @@ cdef class Sink(Stage):
     cdef Tally tally
     cdef PlanarityTest planarity
     cdef ContourFinder contours
+    # The facts of the graph, except a finder's. A stage that counts in bulk starts from them.
+    cdef int describe(self, Facts* facts, int needs) except -1 nogil
     cdef int write(self, int verdict) except -1 nogil
 
 

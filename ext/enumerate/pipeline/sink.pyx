@@ -27,16 +27,29 @@ cdef class Sink(Stage):
         if tally.finder is not None:
             tally.finder.attach(self.graph)
 
+    def only_counts(self, int needs):
+        return type(self) is Sink and self.tally.finder is None and not self.tally.needs & ~needs
+
     cdef int accept(self) except -1 nogil:
         cdef Facts facts
-        cdef uint8_t degree[NODE_ROOM]
-        cdef int e, v, label, needs = self.tally.needs, frame = self.graph.frame
-        cdef const int* a = self.graph.a
-        cdef const int* b = self.graph.b
         cdef Entry* entry
         if self.stop.raised:
             self.poll()
-        memset(&facts, 0, sizeof(Facts))
+        Sink.describe(self, &facts, self.tally.needs)
+        if self.tally.finder is not None:
+            self.tally.finder.find(&facts)
+        entry = self.tally.find(&facts)
+        if entry.verdict < 0:
+            return 0
+        entry.count += 1
+        return self.write(entry.verdict)
+
+    cdef int describe(self, Facts* facts, int needs) except -1 nogil:
+        cdef uint8_t degree[NODE_ROOM]
+        cdef int e, v, label, frame = self.graph.frame
+        cdef const int* a = self.graph.a
+        cdef const int* b = self.graph.b
+        memset(facts, 0, sizeof(Facts))
         facts.hinges = self.graph.nodes - self.graph.links
         for e in range(self.graph.edges):
             label = self.graph.label[e]
@@ -70,13 +83,7 @@ cdef class Sink(Stage):
             self.graph.edges += facts.labels[<int>INPUT]
         if needs & CLASS:
             facts.assur_class = self.graph.assur_class
-        if self.tally.finder is not None:
-            self.tally.finder.find(&facts)
-        entry = self.tally.find(&facts)
-        if entry.verdict < 0:
-            return 0
-        entry.count += 1
-        return self.write(entry.verdict)
+        return 0
 
     cdef int write(self, int verdict) except -1 nogil:
         return 0

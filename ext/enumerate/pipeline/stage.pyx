@@ -34,6 +34,13 @@ cdef class Stage(Workspace):
                 raise Stopped
         return 0
 
+    def only_counts(self, int needs):
+        """Whether this is a sink that writes nothing and needs no facts beyond these.
+
+        The stage before it may then add to its tally directly.
+        """
+        return False
+
     def feed(self, Graph source not None):
         """Take one graph that no generator made."""
         cdef Graph graph = self.graph

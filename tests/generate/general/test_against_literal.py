@@ -107,3 +107,13 @@ def test_more_compound_hinges(kind, size, classes):
 @pytest.mark.parametrize("size", [3, 4, 5, 6, slow(7), slow(8)])
 def test_gear_trains(size):
     assert keys("gear-trains", links=size, dof=range(1, size)) == Counter(literal.gear_trains(size))
+
+
+@pytest.mark.parametrize("kind", ["chains", "mechanisms"])
+@pytest.mark.parametrize(
+    ("family", "size", "compound"),
+    [(4, 6, False), (4, 7, False), (3, 6, True), (3, 7, True), slow(4, 8, False), slow(3, 9, True)],
+)
+def test_layers_and_compound_skeletons(monkeypatch, kind, family, size, compound):
+    monkeypatch.undo()  # each case goes to the source that serves it
+    check(kind, family, size, (5,), compound)

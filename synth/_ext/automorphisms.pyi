@@ -1,0 +1,4 @@
+from synth._ext.graph import Graph
+
+class Automorphisms:
+    def __init__(self, graph: Graph, most: int) -> None: ...
