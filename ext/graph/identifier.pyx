@@ -1,4 +1,10 @@
-"""The sections of an id that spell a canonically ordered graph and its edge labels. docs/ids.md is the format."""
+"""The sections of an id that spell a canonically ordered graph and its edge labels.
+
+The nodes are renumbered breadth-first, with the canonical order breaking ties. Each edge then leads
+either to the next new node or to one of the few already seen, and so takes only a few bits, which
+are written five to a character. The graph must be connected. Users store ids, so not a bit of this
+may change; docs/ids.md defines the format.
+"""
 
 from libc.stdint cimport INT32_MAX, int32_t, uint8_t, uint64_t
 from libc.string cimport memset
@@ -70,6 +76,7 @@ cdef class Encoder(Workspace):
         self.edges = self.fresh + graph.node_room
 
     cdef void run(self, const int* rank) noexcept nogil:
+        cdef uint32_t label
         cdef const int* first = self.graph.first
         cdef const int* to = self.graph.to
         cdef int* number = self.number
@@ -98,19 +105,21 @@ cdef class Encoder(Workspace):
             start = end
             for i in range(first[v], first[v + 1]):
                 if number[to[i]] > head:
-                    insert(start, end, head << 16 | number[to[i]] << 4 | self.graph.label[self.graph.via[i]])
+                    label = self.graph.label[self.graph.via[i]]
+                    insert(start, end, head << 16 | number[to[i]] << 4 | label)
                     end += 1
             head += 1
 
     cdef void run_small(self, const int* rank) noexcept nogil:
-        """The same on bit sets, in loops of fixed length: mispredicted branches are most of the other way's time."""
+        """The same on bit sets, in loops of fixed length, which spares mispredicted branches."""
         cdef uint32_t near[32]  # by rank, as are the next two
         cdef uint32_t queued[33]
         cdef uint8_t numbered[34]
         cdef int32_t keys[64]
         cdef const int* a = self.graph.a
         cdef const int* b = self.graph.b
-        cdef int v, e, x, y, below, found, head = 0, seen = 1, n = self.graph.nodes, m = self.graph.edges
+        cdef int v, e, x, y, below, found, head = 0, seen = 1
+        cdef int n = self.graph.nodes, m = self.graph.edges
         cdef uint32_t fresh, unseen = ~1U
         cdef int32_t key
         memset(near, 0, sizeof(near))
@@ -172,7 +181,10 @@ cdef class Encoder(Workspace):
 
 
 def encode(Graph graph not None, rank=None):
-    """The graph's section, the labels' section, and each node's number. `rank` replaces the canonical order."""
+    """The graph's section, the labels' section, and each node's number.
+
+    `rank` replaces the canonical order.
+    """
     cdef Encoder encoder = Encoder(graph)
     cdef Labeller labeller
     cdef int* order

@@ -1,3 +1,5 @@
+"""The command `synth system`."""
+
 from typing import Any
 
 import click
@@ -13,8 +15,10 @@ from synth.generate.system import SYSTEM_SELECTORS, system
 @click.option("--limit", type=click.IntRange(min=0), metavar="N", help="Stop after N solutions.")
 @format_option()
 def command(limit: int | None, format: str, **selectors: Any) -> None:
-    """Solve Dvornikov's universal structural system: start from a link with tau pairs, and let n1 of the other moving
-    links add one pair each, n2 add two, and so on. Give --dof 0 and --moving for groups.
+    """Solve Dvornikov's universal structural system.
+
+    Start from a link with tau pairs, and let n1 of the other moving links add one pair each, n2 add
+    two, and so on. Give --dof 0 and --moving for groups.
 
     \b
     Examples:

@@ -1,6 +1,6 @@
 """A selection falls into disjoint cases, each with one size, family and set of pairs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -16,6 +16,8 @@ _SETTLED = ("links", "family", "dof", "subfamily", *PAIR_FIELDS)
 
 @dataclass(frozen=True)
 class Case:
+    """The structures of a selection that have one size, family, mobility and set of pairs."""
+
     kind: str
     size: int  # all links; a group's count includes the link that takes its outer pairs
     family: int
@@ -84,39 +86,37 @@ def _values(selection: Selection, name: str) -> frozenset[int]:
 def _cases(selection: Selection, sizes: frozenset[int], dofs: frozenset[int]) -> Iterator[Case]:
     kind, geared = selection.kind, selection.kind == "gear-trains"
     settled = {*_SETTLED, *(() if geared else ["compound"])}
-    if selection.allowed("assur") == {True}:
+    if selection.allowed("assur") == frozenset([True]):
         settled.add("assur")
     left = [item for item in selection.conditions if item[0] not in settled]
     others = tuple(item for item in left if field_of(item[0]).in_kernel(kind))
     late = tuple(item for item in left if item not in others)
-    for family, links, dof in product(
-        sorted(_values(selection, "family")), sorted(sizes), sorted(dofs)
-    ):
+    families = sorted(_values(selection, "family"))
+    for family, links, dof in product(families, sorted(sizes), sorted(dofs)):
         size = links + (kind == "groups")
         if geared:
-            if size - 1 - dof > 0:
-                pairs: tuple[int, ...] = (size - 1, size - 1 - dof, 0, 0, 0)
-                yield Case(kind, size, family, dof, pairs, None, others, late)
+            if (meshes := size - 1 - dof) > 0:
+                yield Case(kind, size, family, dof, (size - 1, meshes, 0, 0, 0), None, others, late)
             continue
         for pairs in _pair_counts(selection, family, (6 - family) * (size - 1) - dof):
             subfamily = tuple(5 - place for place, count in enumerate(pairs) if count)
-            lone = (
-                size == 2
-                and pairs == (1, 0, 0, 0, 0)
-                and kind in ("mechanisms", "drives", "schemes")
-            )
-            if subfamily in (selection.allowed("subfamily") or [subfamily]) and (
-                lone or _closes(kind, size, sum(pairs))
-            ):
-                # Links have 2p − compound joints in all, and two each at least.
-                most = max(0, min(2 * (sum(pairs) - size), pairs[0] - 1))
-                wanted = selection.allowed("compound")
-                for compound in (
-                    range(most + 1)
-                    if wanted is None
-                    else sorted({min(c, most + 1) for c in wanted})
-                ):
+            if subfamily not in (selection.allowed("subfamily") or [subfamily]):
+                continue
+            if _is_lone_slider(kind, size, pairs) or _closes(kind, size, sum(pairs)):
+                for compound in _compounds(selection, size, pairs):
                     yield Case(kind, size, family, dof, pairs, compound, others, late)
+
+
+def _is_lone_slider(kind: str, size: int, pairs: tuple[int, ...]) -> bool:
+    return (size, pairs) == (2, (1, 0, 0, 0, 0)) and kind in ("mechanisms", "drives", "schemes")
+
+
+def _compounds(selection: Selection, size: int, pairs: tuple[int, ...]) -> Iterable[int]:
+    """The values of `compound` to try. One too large stands for all such, and has no structures."""
+    # Links have 2p − compound joints in all, and two each at least.
+    most = max(0, min(2 * (sum(pairs) - size), pairs[0] - 1))
+    wanted = selection.allowed("compound")
+    return range(most + 1) if wanted is None else sorted({min(c, most + 1) for c in wanted})
 
 
 def _closes(kind: str, size: int, pairs: int) -> bool:
@@ -132,38 +132,28 @@ def _pair_counts(
             yield (0,) * family
         return
     weight, allowed = pair_class - family, selection.allowed(f"p{pair_class}")
-    for count in (
-        range(constraints // weight, -1, -1)
-        if weight > 1
-        else range(max(constraints, 0), constraints + 1)
-    ):
+    for count in range(constraints // weight, -1, -1):
         if allowed is None or count in allowed:
-            for rest in _pair_counts(
-                selection, family, constraints - weight * count, pair_class - 1
-            ):
+            left = constraints - weight * count
+            for rest in _pair_counts(selection, family, left, pair_class - 1):
                 yield (count, *rest)
+        if weight == 1:
+            return  # the last class must take all that is left
 
 
 def _why_none(selection: Selection, sizes: frozenset[int]) -> str:
-    kind, dofs, family = (
-        selection.kind,
-        _values(selection, "dof"),
-        min(_values(selection, "family")),
-    )
+    """The message for a selection that has no case, with the nearest that have one."""
+    kind, dofs = selection.kind, _values(selection, "dof")
+    family = min(_values(selection, "family"))
     moving = "moving" in dict(selection.selectors)
     shift = moving and kind != "groups"
     classes = [k for k in range(5, family, -1) if selection.allowed(f"p{k}") != frozenset([0])]
     terms = "".join(f" − {k - family if k - family > 1 else ''}p{k}" for k in classes)
     formula = f"W = {6 - family}{'n' if moving or kind == 'groups' else '(N − 1)'}{terms}"
+    removed = ((6 - family) * (size - (kind != "groups")) - dof for size in sizes for dof in dofs)
     if kind == "gear-trains":
         reason = "a train has N − 1 − W meshes, and needs one at least"
-    elif any(
-        next(
-            _pair_counts(selection, family, (6 - family) * (size - (kind != "groups")) - dof), None
-        )
-        for size in sizes
-        for dof in dofs
-    ):
+    elif any(any(_pair_counts(selection, family, constraints)) for constraints in removed):
         reason = f"the pairs that {formula} allows make no closed chain of the kind asked for"
     elif any(name in PAIR_FIELDS for name, _ in selection.selectors):
         reason = f"the numbers of pairs given do not satisfy {formula}"

@@ -128,7 +128,7 @@ def structures(
 
     def stream() -> Iterator[Structure]:
         with closing(listed):
-            kept = filter(predicate, listed)
+            kept = filter(predicate, listed) if predicate else listed
             yield from islice(kept if sample is None else reservoir(kept, sample, seed or 0), limit)
 
     return stream()
@@ -293,8 +293,8 @@ def gear_trains(**options: Any) -> Iterator[Structure]:
 def skeletons(**options: Any) -> Iterator[Skeleton]:
     """List skeletons, the contracted graphs of chains.
 
-    With `loops`, or its synonym `alpha`, these are all the 2-connected ones with so many loops. With
-    `links` or `moving`, they are those of the chains that the selectors choose.
+    With `loops`, or its synonym `alpha`, these are all the 2-connected ones with so many loops.
+    With `links` or `moving`, they are those of the chains that the selectors choose.
 
     Args:
         **options: Selectors such as `links=8`, and the other keywords of `structures`.

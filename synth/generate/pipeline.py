@@ -34,7 +34,10 @@ def stages(case: Case, sink: Stage, *, framed: bool, needs: int) -> Stage:
     elif case.kind == "drives":
         from synth._ext.marking import InputStage
 
-        anywhere, wide = case.allowed("grounded") != {True}, case.allowed("assur") is not None
+        anywhere, wide = (
+            case.allowed("grounded") != frozenset([True]),
+            case.allowed("assur") is not None,
+        )
         stage = InputStage(stage, 6 - case.family, anywhere, classify, wide)
     # Which sliders a group may have depends on its base.
     # Those of a chain are found once for all its frames.

@@ -156,10 +156,8 @@ def _check_meaning(kind: str, given: Mapping[str, Any]) -> None:
     families = sorted(map(check_family, given.get("family", [3])))
     if kind == "gear-trains":
         if families != [3]:
-            raise InputError(
-                f"--family {families[0] if families[0] != 3 else 4} has no meaning for gear trains: "
-                "they are planar"
-            )
+            other = min(set(families) - {3})
+            raise InputError(f"--family {other} has no meaning for gear trains: they are planar")
         for name in given.keys() & {"classes", "subfamily", "sliders", *PAIR_FIELDS}:
             raise InputError(
                 f"{option(name)} has no meaning for gear trains: --links and --dof fix their pairs"
@@ -193,6 +191,8 @@ def _check_parts(kind: str, given: Mapping[str, Any]) -> None:
         raise InputError(f"--contains and --without take {MOST_PARTS} structures at most")
     for name, id in sought:
         part = Structure.from_id(id)
+        if part.roles:
+            raise InputError(f"{option(name)} {id}: roles cannot be sought; give {part.plain}")
         if part.kind == "schemes":
             reason = "a scheme's drawing cannot be sought"
         elif part.inputs and kind != "drives":

@@ -1,6 +1,7 @@
 """Dvornikov's universal structural system, solved in whole numbers.
 
-A structure starts from a link with τ pairs; nᵢ of the other links each add i pairs to it, with 0 < i < τ:
+A structure starts from a link with τ pairs; nᵢ of the other links each add i pairs to it,
+with 0 < i < τ:
 
     p = Σ pₖ = τ + Σ i·nᵢ        n = 1 + Σ nᵢ        W = (6 − m)·n − Σ (k − m)·pₖ
 """
@@ -9,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from typing import Any
 
+from synth._base.calls import public_call
 from synth._base.errors import InputError
 from synth._base.notes import note
 from synth.generate import values
@@ -19,26 +21,42 @@ from synth.structure.checks import MAX_LINKS
 SYSTEM_SELECTORS = ("links", "moving", "dof", "family", "classes", "subfamily", "tau", *PAIR_FIELDS)
 MAX_SOLUTIONS = 100_000
 
-_Choice = tuple[
-    int, Sequence[int]
-]  # a pair class, and the numbers of its pairs that are allowed, ascending
+# A pair class, and the numbers of its pairs that are allowed, ascending.
+_Choice = tuple[int, Sequence[int]]
 
 
+@public_call
 def system(*, limit: int | None = None, **selectors: Any) -> list[dict[str, Any]]:
-    """The solutions of the universal structural system. They bound what can exist; not each has a structure.
+    """Solve Dvornikov's universal structural system in whole numbers.
 
-    The selectors are `links` or `moving`, `dof` (which may be 0), `family`, `classes`, `subfamily`, `p5` to `p1` and
-    `tau`. A solution has those fields, `p` for all pairs, `pairs` for their sum in writing, and `n1` to `n{τ − 1}`.
+    The solutions bound what can exist; not each of them has a structure.
 
-    >>> [(row["p"], row["tau"], row["n1"], row["n2"]) for row in system(family=4, moving=4)]
-    [(7, 3, 2, 1), (7, 4, 3, 0)]
+    Args:
+        limit: Stop after so many solutions.
+        **selectors: `links` or `moving`, `dof` (which may be 0), `family`, `classes`, `subfamily`,
+            `p5` to `p1`, and `tau`.
+
+    Returns:
+        A record for each solution. It has those fields, `p` for all pairs, `pairs` for their sum
+        in writing, and `n1` to `n{τ − 1}` for the links that add so many pairs each.
+
+    Raises:
+        InputError: A selector has no meaning here, or there are more than 100,000 solutions.
+
+    Example:
+        >>> [(row["p"], row["tau"], row["n1"], row["n2"]) for row in system(family=4, moving=4)]
+        [(7, 3, 2, 1), (7, 4, 3, 0)]
+
+    References:
+        Dvornikov and Baklushin (2013); Popugaev and Dvornikov (2013).
     """
     limit = check_limit(limit)
     for name in SELECTORS:
         if name not in SYSTEM_SELECTORS and selectors.get(name) is not None:
             known = ", ".join(map(values.option, SYSTEM_SELECTORS))
             raise InputError(
-                f"{values.option(name)} has no meaning in the structural system, which takes {known}"
+                f"{values.option(name)} has no meaning in the structural system, "
+                f"which takes {known}"
             )
     dof = selectors.pop("dof", None)
     dofs = sorted(values.numbers("dof", 1 if dof is None else dof))
@@ -47,17 +65,15 @@ def system(*, limit: int | None = None, **selectors: Any) -> list[dict[str, Any]
     solutions = (
         row for family, moving, dof in cases for row in _solutions(selection, family, moving, dof)
     )
-    found = list(
-        islice(solutions, MAX_SOLUTIONS + 1 if limit is None else min(limit, MAX_SOLUTIONS + 1))
-    )
+    found = list(islice(islice(solutions, limit), MAX_SOLUTIONS + 1))
     if len(found) > MAX_SOLUTIONS:
         raise InputError(
-            f"the system has over {MAX_SOLUTIONS:,} solutions; narrow it with --tau, or give --limit"
+            f"the system has over {MAX_SOLUTIONS:,} solutions; narrow it with --tau, "
+            "or give --limit"
         )
     if not found and limit != 0:
-        plain = all(
-            selection.allowed(name) == frozenset([0]) for name in PAIR_FIELDS[1:]
-        ) and selection.allowed("family") != frozenset([4])
+        only_class_5 = all(selection.allowed(name) == frozenset([0]) for name in PAIR_FIELDS[1:])
+        plain = only_class_5 and selection.allowed("family") != frozenset([4])
         hint = " with pairs of class 5 only; --classes admits others" if plain else ""
         if 0 in dofs and selectors.get("links") is not None:
             hint += "; --links counts the frame here, so for a group give --moving"
@@ -87,12 +103,8 @@ def _solutions(
         if subfamily is not None:
             room = room[1:] if pair_class in subfamily else room[:1]
         allowed = selection.allowed(f"p{pair_class}")
-        choices.append(
-            (
-                pair_class,
-                room if allowed is None else sorted(count for count in allowed if count in room),
-            )
-        )
+        numbers = room if allowed is None else sorted(count for count in allowed if count in room)
+        choices.append((pair_class, numbers))
     if not all(allowed for _, allowed in choices):
         return
     # The classes with few choices go first, so that the search meets few dead ends.
@@ -100,9 +112,8 @@ def _solutions(
     taus = selection.allowed("tau")
     weights = [k - family for k, allowed in choices if allowed[-1]] or [1]
     fewest = max(moving, removed // max(weights), sum(allowed[0] for _, allowed in choices))
-    for pairs in range(
-        fewest, min(removed // min(weights), sum(allowed[-1] for _, allowed in choices)) + 1
-    ):
+    most_pairs = min(removed // min(weights), sum(allowed[-1] for _, allowed in choices))
+    for pairs in range(fewest, most_pairs + 1):
         # Each further link adds 1 to τ − 1 pairs.
         least, most = -(-(pairs + moving - 1) // moving), pairs - moving + 1
         possible = (
@@ -142,7 +153,9 @@ def _pair_counts(
 
 
 def _additions(links: int, pairs: int, most: int) -> Iterator[dict[int, int]]:
-    """Each way for so many links to add so many pairs, 1 to `most` each, as how many links add each number."""
+    """Each way for so many links to add so many pairs, 1 to `most` each, as how many links add each
+    number.
+    """
     if not links:
         if not pairs:
             yield {}
@@ -152,8 +165,7 @@ def _additions(links: int, pairs: int, most: int) -> Iterator[dict[int, int]]:
             yield {1: links}
             return
         # The other links add from 1 to `added` − 1 each.
-        for count in range(
-            (pairs - links) // (added - 1), max(0, pairs - links * (added - 1) - 1), -1
-        ):
+        fewest, most_links = max(1, pairs - links * (added - 1)), (pairs - links) // (added - 1)
+        for count in range(most_links, fewest - 1, -1):
             for rest in _additions(links - count, pairs - added * count, added - 1):
                 yield {added: count, **rest}

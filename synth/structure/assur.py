@@ -1,18 +1,22 @@
 """Drives and their Assur groups."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from synth._base.errors import InputError
 from synth._ext import assur as kernel
 from synth._ext.canon import label
 from synth._ext.graph import Graph, Label
 from synth.structure.joint import Pair, kernel_edges
-from synth.structure.model import Structure
 from synth.structure.pair_types import PAIR_CLASS
 from synth.structure.rank import PLANAR_FAMILY, freedoms, locked_graph, mobility
 from synth.structure.sparsity import overconstrained_part
+
+if TYPE_CHECKING:
+    from synth.structure.model import Structure
 
 INPUT_CLASS = 1
 _PASSED_OVER = max(Label) + 1  # marks the pairs that a search for inputs has finished with
@@ -121,7 +125,7 @@ def solving_order(structure: Structure) -> tuple[AssurGroup, ...]:
 def decompose(structure: Structure) -> tuple[AssurGroup, ...]:
     """The Assur groups in solving order, without the input links.
 
-    >>> four_bar = Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0, inputs=[(0, 1)])
+    >>> four_bar = synth.Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0, inputs=[(0, 1)])
     >>> [(group.links, group.assur_class, group.outputs) for group in decompose(four_bar)]
     [((2, 3), 2, 2)]
     """
@@ -137,7 +141,7 @@ def assur_class(structure: Structure) -> int | None:
 def formula(structure: Structure) -> str | None:
     """The structural formula, or None if there are no groups. Outside the plane a group is G, as it has no class.
 
-    >>> formula(Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0, inputs=[(0, 1)]))
+    >>> formula(synth.Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0, inputs=[(0, 1)]))
     'I(0,1) → II(2,3)'
     """
     terms = (

@@ -1,4 +1,7 @@
-"""What the arguments of a Structure must satisfy. Each check returns its argument in normal form."""
+"""What the arguments of a Structure must satisfy.
+
+Each check returns its argument in normal form.
+"""
 
 from collections.abc import Iterable, Sequence
 from itertools import combinations, islice
@@ -38,7 +41,8 @@ def check_joints(joints: Iterable[Any], family: int) -> tuple[tuple[Joint, ...],
     size = 1 + max(max(joint.links) for joint in checked)
     if size > MAX_LINKS:
         raise InputError(
-            f"a structure may have {MAX_LINKS} links at most, numbered from 0; found link {size - 1}"
+            f"a structure may have {MAX_LINKS} links at most, numbered from 0; "
+            f"found link {size - 1}"
         )
     _require_connected(checked, size)
     return checked, size
@@ -98,7 +102,8 @@ def _require_connected(joints: Sequence[Joint], size: int) -> None:
     if len(reached) < size:
         apart = min(set(range(size)) - reached)
         raise InputError(
-            f"the structure is disconnected: no pairs lead from link 0 to link {apart} (links count from 0)"
+            "the structure is disconnected: "
+            f"no pairs lead from link 0 to link {apart} (links count from 0)"
         )
 
 
@@ -148,7 +153,8 @@ def check_embedding(
             own[link].append(index)
     if [sorted(rotation) for rotation in rotations] != own:
         raise InputError(
-            "an embedding lists, for each link in turn, the indices of all its joints in cyclic order"
+            "an embedding lists, for each link in turn, "
+            "the indices of all its joints in cyclic order"
         )
     neighbours = [pair for joint in joints for pair in combinations(sorted(joint.links), 2)]
     if len(set(neighbours)) < len(neighbours):

@@ -1,7 +1,8 @@
 """To and from the graphs of networkx and igraph.
 
-An edge has the attributes `type` and `joint`, its joint's index, and on a compound hinge `hinge`, all that joint's
-links. The graph has `family`, `frame`, `inputs` and `embedding`. Only the edges themselves are needed on the way in.
+An edge has the attributes `type` and `joint`, its joint's index, and on a compound hinge `hinge`,
+all that joint's links. The graph has `family`, `frame`, `inputs` and `embedding`. Only the edges
+themselves are needed on the way in.
 """
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence

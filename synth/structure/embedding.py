@@ -1,9 +1,14 @@
 """The faces of a scheme, and what Dvornikov reads from them: contours and order."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from synth._base.errors import InputError
-from synth.structure.model import Structure
+
+if TYPE_CHECKING:
+    from synth.structure.model import Structure
 
 Side = tuple[int, int]  # a link, and the index of the joint at which a walk leaves it
 
@@ -39,7 +44,7 @@ def scheme_contours(structure: Structure) -> tuple[int, ...]:
 def scheme_order(structure: Structure) -> tuple[int, ...]:
     """The link sides from each output to the next round the outside, in the least rotation or reflection.
 
-    >>> four_bar = Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0, embedding=[(0, 3), (0, 1), (1, 2), (2, 3)])
+    >>> four_bar = synth.Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0, embedding=[(0, 3), (0, 1), (1, 2), (2, 3)])
     >>> scheme_order(four_bar)
     (3, 3)
     """

@@ -79,9 +79,8 @@ def _spell_plain(kind: str, parts: Parts) -> tuple[str, tuple[int, ...]]:
         sections, number = min(spellings)
     number = number[: parts.size]
     place = {node: index for index, node in enumerate(sorted(number))}
-    return prefix(kind, parts.family, parts.size) + "-".join(filter(None, sections)), tuple(
-        map(place.__getitem__, number)
-    )
+    text = prefix(kind, parts.family, parts.size) + "-".join(filter(None, sections))
+    return text, tuple(map(place.__getitem__, number))
 
 
 def embedded_symmetry(parts: Parts) -> int:
@@ -96,7 +95,7 @@ def embedded_symmetry(parts: Parts) -> int:
 
 
 def _walks(parts: Parts) -> Iterator[tuple[list[int], list[list[int]]]]:
-    """An embedding fixes a breadth-first order once a first pair of the frame and a direction are chosen."""
+    """The breadth-first order that each first pair of the frame and each direction gives."""
     assert parts.embedding is not None and parts.frame is not None
     hinges = [index for index, joint in enumerate(parts.joints) if len(joint.links) > 2]
     node_of = {index: parts.size + place for place, index in enumerate(hinges)}
@@ -147,11 +146,15 @@ def _read_rotations(text: str, neighbours: Sequence[list[int]]) -> list[list[int
 
 
 def read(text: str) -> Parts:
-    """What a lower-case id spells. Raises ValueError for some texts that are no id; spelling it again finds all."""
+    """What a lower-case id spells.
+
+    Raises ValueError for some texts that are no id; spelling it again finds all.
+    """
     match = PATTERN.fullmatch(text)
     if match is None:
         raise ValueError(
-            "an id looks like c3n6-mmt6: a letter, the family, n, the links, a dash, letters and digits"
+            "an id looks like c3n6-mmt6: a letter, the family, n, the links, a dash, "
+            "letters and digits"
         )
     if match[4]:
         return read(text[: match.start(4)])._replace(tags=tags.read(match[4]))

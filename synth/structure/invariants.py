@@ -6,7 +6,7 @@ from synth._base.errors import InputError
 from synth._base.notes import note
 from synth._ext.graph import Graph, Label
 from synth.structure.ids import Parts, embedded_symmetry
-from synth.structure.joint import WEDGE_FAMILY, kernel_graph, pair_type
+from synth.structure.joint import WEDGE_FAMILY, kernel_edges, kernel_graph, pair_type
 from synth.structure.pair_types import PAIR_TYPES, SLIDER
 
 if TYPE_CHECKING:
@@ -27,7 +27,17 @@ def symmetry(parts: Parts) -> int:
 
     if parts.embedding is not None:
         return embedded_symmetry(parts)
-    return invariants.symmetry(_marked_graph(parts))
+    if not parts.tags:
+        return invariants.symmetry(_marked_graph(parts))
+    # Each place of a role becomes a node in that role's colour.
+    hinges = sum(len(links) > 2 for links, _ in parts.joints)
+    edges = kernel_edges(parts.size, parts.joints, parts.family, parts.inputs)
+    colours = [int(link != parts.frame) for link in range(parts.size)] + [2] * hinges
+    for colour, tag in enumerate(parts.tags, 3):
+        for place in tag.places:
+            edges += [(link, len(colours), Label.ARM) for link in place[:2]]
+            colours.append(colour)
+    return invariants.symmetry(Graph.of(len(colours), edges, len(colours) - parts.size), colours)
 
 
 def subtype(graph: Graph) -> int:
@@ -99,6 +109,8 @@ def part_of(parts: Parts, kind: str, family: int) -> "Part":
     _check_size(parts)
     if parts.embedding is not None:
         raise InputError("a scheme's drawing cannot be sought; give its mechanism")
+    if parts.tags:
+        raise InputError("roles cannot be sought; give the id without them, up to its two dashes")
     base = parts.frame if kind == "groups" else None
     frame = parts.frame if base is None else None
     plain = all(type_ == pair_type(Label.LOWER, parts.family) for _, type_ in parts.joints)

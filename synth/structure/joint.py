@@ -15,7 +15,14 @@ Edge = tuple[int, int, int]  # two nodes and a kernel label
 class Joint(NamedTuple):
     """A pair of two links, or a compound hinge of more.
 
-    `type` is "R" (hinge), "P" (slider), "p4" to "p1" (a pair of that class) or "G" (a mesh of a gear train).
+    Attributes:
+        links: The numbers of its links.
+        type: "R" (hinge), "P" (slider), "p4" to "p1" (a pair of that class) or "G" (a mesh of a
+            gear train).
+
+    Example:
+        >>> Joint((0, 1), "P").links
+        (0, 1)
     """
 
     links: tuple[int, ...]
@@ -30,14 +37,13 @@ def pair_type(label: int, family: int) -> str:
 def kernel_edges(
     size: int, joints: Iterable[Joint], family: int, inputs: Iterable[Pair] = ()
 ) -> list[Edge]:
-    """An edge for each pair and input. Compound hinges become the nodes `size`, `size` + 1, … in their order."""
+    """An edge for each pair and input. Compound hinges become nodes, from `size` on."""
     edges = []
     hinge = size
     for links, kind in joints:
         if len(links) == 2:
-            edges.append(
-                (links[0], links[1], 0 if family == WEDGE_FAMILY else PAIR_TYPES[kind].label)
-            )
+            label = 0 if family == WEDGE_FAMILY else PAIR_TYPES[kind].label
+            edges.append((links[0], links[1], label))
         else:
             edges += [(link, hinge, Label.ARM) for link in links]
             hinge += 1

@@ -1,6 +1,5 @@
 """The immutable structure: links, joints and marks."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -9,14 +8,11 @@ from synth._base import notebook
 from synth._base.checks import did_you_mean
 from synth._base.errors import InputError
 from synth._ext.contours import contour_sizes
-from synth._ext.graph import Graph
-from synth._ext.planarity import blocks_and_planarity
 from synth.structure import checks, convert, ids, invariants, tags
-from synth.structure.classify import Classified
-from synth.structure.fields import MOBILE, fields_of
-from synth.structure.joint import Joint, Pair, kernel_graph
-from synth.structure.names import id_of, ids_by_name, name_of
-from synth.structure.pair_types import MESH, PAIR_CLASS
+from synth.structure.fields import FIELDS, fields_of
+from synth.structure.joint import Joint
+from synth.structure.names import id_of, ids_by_name
+from synth.structure.properties import Properties
 
 if TYPE_CHECKING:
     from synth._ext.invariants import Part
@@ -24,20 +20,34 @@ if TYPE_CHECKING:
 _KINDS_BY_LETTER = {letter: kind for kind, letter in ids.KIND_LETTERS.items()}
 
 
-class Structure(Classified):
-    """A chain, mechanism, drive, truss, group, scheme or gear train; which one follows from its marks and mobility.
+class Structure(Properties):
+    """A chain, mechanism, drive, truss, group, scheme or gear train. It never changes.
 
-    Links are numbered from 0. Each joint is `(a, b)`, `(a, b, type)`, more links for a compound hinge, or a `Joint`.
-    A group is given with its outer pairs on the link `frame`. `inputs` are pairs of links. `embedding` gives, for each
-    link, the indices of its joints in order round it; a compound hinge then lists its links in order round it.
+    Its kind follows from its marks and its mobility. Every field is an attribute, such as `tau`,
+    `contours` or `symmetry`, and is None where it does not apply. Two structures are isomorphic
+    when their `id`s are equal; `==` compares them link for link.
 
-    `roles` maps a role's name to its link, or to a list of links or of pairs `(a, b)`.
+    Args:
+        joints: Each is `(a, b)`, `(a, b, type)`, more links for a compound hinge, or a `Joint`.
+            Links are numbered from 0, and the type is "R" unless given.
+        family: The constraints common to all links, from 0 (spatial) to 4; 3 is planar.
+        frame: The fixed link. A group is given with its outer pairs on this link.
+        inputs: The driven pairs, each as its two links.
+        embedding: For a scheme: for each link, the indices of its joints in order round it. A
+            compound hinge then lists its links in order round it.
+        names: A name for each link. They are no part of the id.
+        roles: Maps the name of a role to its link, or to a list of links or of pairs `(a, b)`.
 
-    Two structures are isomorphic when their `id`s are equal; `==` compares them link for link.
+    Raises:
+        InputError: The joints are not connected, or a mark or type does not fit them.
 
-    >>> four_bar = Structure([(0, 1), (1, 2), (2, 3), (3, 0, "P")], frame=0)
-    >>> four_bar.kind, four_bar.dof, four_bar.code
-    ('mechanisms', 1, 'S3 V2 K1')
+    Example:
+        >>> slider_crank = Structure([(0, 1), (1, 2), (2, 3), (3, 0, "P")], frame=0)
+        >>> slider_crank.kind, slider_crank.dof, slider_crank.code
+        ('mechanisms', 1, 'S3 V2 K1')
+
+    References:
+        Dvornikov and Baklushin (2013), for the classification.
     """
 
     names: tuple[str, ...] | None = None
@@ -70,7 +80,21 @@ class Structure(Classified):
 
     @classmethod
     def from_id(cls, id: str) -> "Structure":
-        """The structure that an id or a name such as "watt-1" spells, in either letter case."""
+        """Return the structure that an id spells. No catalogue is needed.
+
+        Args:
+            id: An id, or a name such as "watt-1", in either letter case.
+
+        Returns:
+            The structure, with its links numbered as in the id.
+
+        Raises:
+            InputError: The text is no id and no name.
+
+        Example:
+            >>> Structure.from_id("m3n6-mkjc").name
+            'watt-1'
+        """
         text = str(id).strip().lower()
         if not ids.PATTERN.fullmatch(text):
             text = id_of(text) or text
@@ -89,45 +113,116 @@ class Structure(Classified):
 
     @classmethod
     def _listed(cls, id: str, known: Mapping[str, Any] | None = None) -> "Structure":
-        """The structure of an id that is known to be sound, decoded only when needed. `known` holds cached facts."""
+        """The structure of an id that is known to be sound, decoded only when needed.
+
+        `known` holds attributes that need not be worked out.
+        """
         structure = cls.__new__(cls)
         vars(structure).update(known or (), id=id, kind=_KINDS_BY_LETTER[id[0]])
         return structure
 
     @classmethod
     def from_networkx(cls, graph: Any, **marks: Any) -> "Structure":
-        """Nodes are links, and edges pairs of their attribute `type`. Keywords are those of the constructor."""
+        """Make a structure of a networkx graph.
+
+        Args:
+            graph: Its nodes are links. Its edges are pairs, whose attribute `type` is "R" unless
+                given. The attributes that `to_networkx` writes are read back.
+            **marks: Keywords of the constructor. `frame` and `inputs` name the graph's own nodes.
+
+        Returns:
+            The structure. Nodes that are not the numbers from 0 become the names of its links.
+
+        Raises:
+            InputError: The graph is not connected, or a mark does not fit it.
+
+        Example:
+            >>> import networkx
+            >>> Structure.from_networkx(networkx.cycle_graph(4), frame=0).kind
+            'mechanisms'
+        """
         return cls(**convert.from_networkx(graph, marks))
 
     @classmethod
     def from_igraph(cls, graph: Any, **marks: Any) -> "Structure":
-        """Vertices are links, and edges pairs of their attribute `type`. Keywords are those of the constructor."""
+        """Make a structure of an igraph graph.
+
+        Args:
+            graph: Its vertices are links. Its edges are pairs, whose attribute `type` is "R"
+                unless given. The attributes that `to_igraph` writes are read back.
+            **marks: Keywords of the constructor.
+
+        Returns:
+            The structure. The vertices' attribute `name` names its links.
+
+        Raises:
+            InputError: The graph is not connected, or a mark does not fit it.
+
+        Example:
+            >>> import igraph
+            >>> Structure.from_igraph(igraph.Graph.Ring(4)).name
+            'four-bar'
+        """
         return cls(**convert.from_igraph(graph, marks))
 
     def to_networkx(self) -> Any:
-        """A Graph of `edges` (a MultiGraph if two links share two pairs), with the marks as graph attributes."""
+        """Return it as a networkx graph.
+
+        Returns:
+            A Graph of `edges`, or a MultiGraph if two links share two pairs. Edges have the
+            attribute `type`, and the marks are attributes of the graph.
+
+        Example:
+            >>> Structure.from_id("watt").to_networkx().number_of_edges()
+            7
+        """
         return convert.to_networkx(self._parts, self.names)
 
     def to_igraph(self) -> Any:
-        """A Graph of `edges`, with the marks as graph attributes."""
+        """Return it as an igraph graph.
+
+        Returns:
+            A Graph of `edges`. Edges have the attribute `type`, and the marks are attributes of
+            the graph.
+
+        Example:
+            >>> Structure.from_id("watt").to_igraph().girth()
+            4
+        """
         return convert.to_igraph(self._parts, self.names)
 
     def replace(self, **changes: Any) -> "Structure":
-        """A copy with some of the constructor's arguments changed."""
+        """Return a copy with some of the constructor's arguments changed.
+
+        Args:
+            **changes: Keywords of the constructor, such as `frame` or `inputs`.
+
+        Returns:
+            The new structure.
+
+        Raises:
+            InputError: The changed arguments do not fit together.
+
+        Example:
+            >>> Structure.from_id("watt").replace(frame=0).kind
+            'mechanisms'
+        """
         return Structure(**{**_arguments(self._parts), "names": self.names, **changes})
 
     def canonical(self) -> "Structure":
-        """The same structure numbered as in its id, the frame first. Links keep their names."""
+        """Return the same structure with its links numbered as in its id.
+
+        Returns:
+            The renumbered structure. A frame is link 0, and links keep their names.
+
+        Example:
+            >>> Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=2).canonical().frame
+            0
+        """
         if self.names is None:
             return Structure._listed(self.id)
-        return Structure._listed(
-            self.id,
-            {
-                "names": tuple(
-                    name for _, name in sorted(zip(self._numbering, self.names, strict=True))
-                )
-            },
-        )
+        numbered = sorted(zip(self._numbering, self.names, strict=True))
+        return Structure._listed(self.id, {"names": tuple(name for _, name in numbered)})
 
     def record(self, *, every: bool = False) -> dict[str, Any]:
         """Return the fields that apply, as JSON would hold them.
@@ -148,16 +243,6 @@ class Structure(Classified):
             record |= {"roles": roles, "plain": self.plain}
         return record
 
-    @property
-    def roles(self) -> dict[str, tuple[Any, ...]]:
-        """The links or the pairs that have each role."""
-        return tags.roles_of(self._parts.tags)
-
-    @property
-    def plain(self) -> str:
-        """The id without the roles."""
-        return self.id.partition("--")[0]
-
     def contains(self, part: "Structure | str") -> bool:
         """Tell whether some of its links, with some of their pairs, form another structure.
 
@@ -171,162 +256,19 @@ class Structure(Classified):
             Whether the part is there.
 
         Raises:
-            InputError: The part is a scheme, or this structure has more than 64 links.
+            InputError: The part is a scheme or has roles, or either has more than 64 links.
 
         Example:
             >>> Structure.from_id("stephenson").contains("four-bar")
             True
         """
         if isinstance(part, Structure):
-            return invariants.contains(
-                self._parts, invariants.part_of(part._parts, part.kind, self.family)
-            )
-        return invariants.contains(self._parts, part_named(part, self.family))
+            sought = invariants.part_of(part._parts, part.kind, self.family)
+        else:
+            sought = part_named(str(part), self.family)
+        return invariants.contains(self._parts, sought)
 
-    @cached_property
-    def _parts(self) -> ids.Parts:
-        return ids.read(self.id)
-
-    @cached_property
-    def _spelling(self) -> tuple[str, tuple[int, ...]]:
-        return ids.spell(self.kind, self._parts)
-
-    @property
-    def _numbering(self) -> tuple[int, ...]:
-        """The number of each link in the id."""
-        return self._spelling[1]
-
-    @property
-    def _graph(self) -> Graph:
-        """The kernels' view, without the inputs. Kernels write their index into it, so threads never share one."""
-        return kernel_graph(self.size, self.joints, self.family, self.frame)
-
-    @cached_property
-    def id(self) -> str:
-        return self._spelling[0]
-
-    @property
-    def name(self) -> str | None:
-        return name_of(self.id)
-
-    @cached_property
-    def kind(self) -> str:  # type: ignore[override]
-        if self.embedding is not None:
-            return "schemes"
-        if self.inputs:
-            return "drives"
-        if self.frame is not None:
-            return "groups" if self.dof == 0 else "mechanisms"
-        if MESH in self._types:
-            return "gear-trains"
-        return "trusses" if self.dof == 0 else "chains"
-
-    @cached_property
-    def size(self) -> int:  # type: ignore[override]
-        """The number of all links. It exceeds `links` only for a group, by the link that takes the outer pairs."""
-        return self._parts.size
-
-    @cached_property
-    def family(self) -> int:  # type: ignore[override]
-        return self._parts.family
-
-    @property
-    def joints(self) -> tuple[Joint, ...]:
-        return self._parts.joints
-
-    @property
-    def frame(self) -> int | None:
-        return self._parts.frame
-
-    @property
-    def inputs(self) -> tuple[Pair, ...]:
-        return self._parts.inputs
-
-    @property
-    def embedding(self) -> tuple[tuple[int, ...], ...] | None:
-        return self._parts.embedding
-
-    @property
-    def edges(self) -> tuple[Pair, ...]:
-        return tuple([(links[0], link) for links, _ in self.joints for link in links[1:]])
-
-    @property
-    def pair_types(self) -> tuple[str, ...]:
-        return tuple([kind for links, kind in self.joints for _ in links[1:]])
-
-    @property
-    def hinges(self) -> tuple[tuple[int, ...], ...] | None:
-        return tuple([links for links, _ in self.joints if len(links) > 2]) or None
-
-    @cached_property
-    def _types(self) -> Mapping[str, int]:  # type: ignore[override]
-        return Counter(self.pair_types)
-
-    @cached_property
-    def _degrees(self) -> tuple[int, ...]:  # type: ignore[override]
-        return tuple(
-            Counter(
-                [link for links, _ in self.joints for link in links if link != self.frame]
-            ).values()
-        )
-
-    @cached_property
-    def outputs(self) -> int | None:  # type: ignore[override]
-        return None if self.frame is None else sum(self.frame in links for links, _ in self.joints)
-
-    @cached_property
-    def compound(self) -> int:
-        return sum(len(links) - 2 for links, _ in self.joints)
-
-    @cached_property
-    def grounded(self) -> bool | None:
-        return all(self.frame in pair for pair in self.inputs) if self.inputs else None
-
-    @cached_property
-    def planar(self) -> bool:
-        return blocks_and_planarity(self._graph)[1]
-
-    @cached_property
-    def fractionated(self) -> bool:  # type: ignore[override]
-        return blocks_and_planarity(self._graph)[0] > 1
-
-    @cached_property
-    def assur(self) -> bool | None:
-        if not self.inputs:
-            return None
-        wide = [set(links) for links, kind in self.joints if PAIR_CLASS[kind] < 5]
-        return not any(set(pair) in wide for pair in self.inputs)
-
-    @cached_property
-    def subtype(self) -> int | None:  # type: ignore[override]
-        return None if self.frame is None else invariants.subtype(self._graph)
-
-    @cached_property
-    def symmetry(self) -> int:
-        return invariants.symmetry(self._parts)
-
-    @cached_property
-    def skeleton(self) -> str | None:
-        return invariants.skeleton(self._graph)
-
-    @cached_property
-    def variety(self) -> int | None:  # type: ignore[override]
-        return invariants.variety(self._graph, self.family) if self.kind in MOBILE else None
-
-    @cached_property
-    def connectivity(self) -> tuple[tuple[int, ...], ...] | None:
-        """For each two links, the least mobility of a set that holds both; None past 100 links."""
-        return invariants.connectivity(self._parts)
-
-    @cached_property
-    def polynomial(self) -> tuple[int, ...] | None:
-        """The coefficients of det(xI − A) for the links' adjacency matrix A, the highest first.
-
-        Isomorphic structures share it, but so do some others. It is None past 100 links.
-        """
-        return invariants.polynomial(self._parts)
-
-    # The modules below take a Structure, so they load late.
+    # Few commands need the modules below, so they load late.
 
     @cached_property
     def contours(self) -> tuple[int, ...]:  # type: ignore[override]
@@ -360,31 +302,6 @@ class Structure(Classified):
 
         return formula(self)
 
-    @cached_property
-    def chain(self) -> str | None:
-        return (
-            self._unmarked(None)
-            if self.frame is not None and self.kind != "groups" and self.size > 2
-            else None
-        )
-
-    @cached_property
-    def mechanism(self) -> str | None:
-        return self._unmarked(self.frame) if self.kind in ("drives", "schemes") else None
-
-    @cached_property
-    def truss(self) -> str | None:
-        simple = len({frozenset(edge) for edge in self.edges}) == len(self.edges)
-        return self._unmarked(None) if self.kind == "groups" and simple else None
-
-    def _unmarked(self, frame: int | None) -> str:
-        parent = Structure.__new__(Structure)
-        vars(parent).update(
-            _parts=self._parts._replace(frame=frame, inputs=(), embedding=None, tags=()),
-            _types=self._types,
-        )
-        return parent.id
-
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Structure is immutable; use replace()")
 
@@ -402,6 +319,11 @@ class Structure(Classified):
             return notebook.sketch(self)
         except InputError:
             return None  # too large to draw: the notebook shows the repr
+
+
+# The declaration of a field is also the documentation of its property.
+for _field in FIELDS.values():
+    getattr(Structure, _field.name).__doc__ = f"{_field.meaning}."
 
 
 def _arguments(parts: ids.Parts) -> dict[str, Any]:

@@ -33,7 +33,9 @@ _DECLARED = (
         HIGHER, "р4", 4, 2, "contact",
         "rp slot cam higher c cylindrical u universal ц кулачковая кулачок высшая цилиндрическая",
     ),
-    PairType("p3", "р3", 3, 3, "class", "s spherical ball e planar сферическая шаровая плоскостная"),
+    PairType(
+        "p3", "р3", 3, 3, "class", "s spherical ball e planar сферическая шаровая плоскостная"
+    ),
     PairType("p2", "р2", 2, 4, "class"),
     PairType("p1", "р1", 1, 5, "class"),
     PairType(MESH, "З", 4, 6, "contact", "gear geared mesh зубчатая зацепление"),

@@ -1,12 +1,17 @@
 """The true mobility in general position: the freedoms of the links less the rank of their constraints."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from synth._ext import motions, pebbles
 from synth._ext.graph import Graph
 from synth.structure.joint import Pair, kernel_graph
-from synth.structure.model import Structure
+
+if TYPE_CHECKING:
+    from synth.structure.model import Structure
 
 PLANAR_FAMILY = 3
 
@@ -24,7 +29,7 @@ def locked_graph(structure: Structure, locked: Sequence[Pair]) -> Graph:
 def mobility(structure: Structure, locked: Sequence[Pair] = ()) -> int:
     """The number of independent motions in general position, with the `locked` class-5 pairs held still.
 
-    >>> wedge = Structure([(0, 1, "P"), (1, 2, "P"), (2, 0, "P")])
+    >>> wedge = synth.Structure([(0, 1, "P"), (1, 2, "P"), (2, 0, "P")])
     >>> wedge.dof, mobility(wedge), redundant(wedge)
     (0, 1, 1)
     """

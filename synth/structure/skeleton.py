@@ -9,6 +9,7 @@ from typing import Any
 
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
+from synth._ext.graph import Graph, Label
 from synth._ext.identifier import ALPHABET, decode
 from synth.structure.joint import Pair
 from synth.structure.model import Structure, as_structure
@@ -112,16 +113,11 @@ class Skeleton:
     @property
     def symmetry(self) -> int:
         """How many permutations of its vertices keep its edges."""
-        from synth._ext.graph import Graph
         from synth._ext.invariants import symmetry
 
-        if self.vertices == 1:
-            return 1
-        # A vertex with k returning edges gets one leaf on k edges, so that leaves never swap alone.
-        leaves = {a: None for a, b in self.edges if a == b}
-        leaf = {vertex: self.vertices + place for place, vertex in enumerate(leaves)}
-        edges = [(a, leaf[a], 1) if a == b else (a, b, 0) for a, b in self.edges]
-        return symmetry(Graph.of(self.vertices + len(leaf), edges))
+        returning = [self.edges.count((vertex, vertex)) for vertex in range(self.vertices)]
+        others = [(a, b, Label.LOWER) for a, b in self.edges if a != b]
+        return symmetry(Graph.of(self.vertices, others), returning)
 
     @cached_property
     def _plainest(self) -> Structure:

@@ -1,14 +1,19 @@
 """The mobility of sets of links: rigid and over-constrained parts."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from synth._base.notes import note
 from synth._ext import pebbles
 from synth._ext.graph import Graph
 from synth._ext.rigid import smallest_rigid
 from synth.structure.joint import Joint, Pair, kernel_graph
-from synth.structure.model import Structure
 from synth.structure.rank import freedoms, locked_graph, locked_parts
+
+if TYPE_CHECKING:
+    from synth.structure.model import Structure
 
 SEARCH_STEPS = 200_000_000  # for a smallest rigid part among redundant constraints; a few seconds
 

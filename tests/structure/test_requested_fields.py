@@ -101,6 +101,13 @@ def test_two_pairs_of_ten_link_chains_share_their_polynomial():
     assert Counter(shared.values()) == {1: 226, 2: 2}
 
 
+def test_roles_lower_the_symmetry():
+    four_bar = Structure.from_id("four-bar")
+    a, b = four_bar.edges[0]
+    roles = [{"crank": a}, {"crank": a, "rod": b}, {"spring": [(a, b)]}, {"any": [0, 1, 2, 3]}]
+    assert [four_bar.replace(roles=given).symmetry for given in roles] == [2, 1, 2, 8]
+
+
 def test_a_symmetry_beyond_64_bits():
     assert Structure([(a, b) for a in (0, 1) for b in range(2, 27)]).symmetry == 2 * math.factorial(
         25

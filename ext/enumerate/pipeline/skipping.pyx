@@ -22,7 +22,8 @@ cdef class Skipper(Visitor):
     cdef uint64_t place
 
     def __init__(
-        self, Visitor counter not None, Tally tally not None, Visitor lister not None, picks, skip_to
+        self, Visitor counter not None, Tally tally not None, Visitor lister not None,
+        picks, skip_to,
     ):
         cdef size_t i
         self.counter, self.tally, self.lister, self.skip_to = counter, tally, lister, skip_to

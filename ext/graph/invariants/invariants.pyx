@@ -76,7 +76,7 @@ cdef class Invariants(Finder):
         cdef int i, variety = 0, inputs = facts.labels[<int>INPUT]
         if self.needs & SYMMETRY:
             facts.symmetry[0] = facts.symmetry[1] = 1
-            for i in range(self.group.run()):
+            for i in range(self.group.run(False)):
                 facts.symmetry[facts.symmetry[0] >> 56 != 0] *= self.group.factors[i]
         if self.needs & PARTS:
             self.search.load()
@@ -128,12 +128,15 @@ cdef class Invariants(Finder):
         }
 
 
-def symmetry(Graph graph not None):
-    """The number of permutations of the links that keep the graph with its labels and frame."""
+def symmetry(Graph graph not None, colours=None):
+    """How many permutations of the links keep the labelled graph and its frame, or its colours."""
     cdef GroupOrder group = GroupOrder(graph)
     cdef int i, count
+    cdef bint coloured = colours is not None
+    for i in range(graph.nodes if coloured else 0):
+        group.colours[i] = colours[i]
     with nogil:
-        count = group.run()
+        count = group.run(coloured)
     order = 1
     for i in range(count):
         order *= group.factors[i]
@@ -161,7 +164,7 @@ def connectivity(Graph graph not None, int freedoms):
     cdef SetMobility mobility = SetMobility(graph, freedoms)
     cdef int a, b
     mobility.start()
-    matrix = [[0] * graph.links for a in range(graph.links)]
+    matrix = [[0] * graph.links for _ in range(graph.links)]
     for b in range(graph.links):
         for a in range(b):
             mobility.given[0], mobility.given[1] = a, b

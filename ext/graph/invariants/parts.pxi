@@ -2,8 +2,8 @@
 #
 # The links of the part are mapped one by one, each among the common neighbours of those before it
 # that it is joined to; sets of links are the bits of a word. For plain graphs that is the whole
-# answer. Otherwise each joint of the part must then find a joint of its own in the structure, of the
-# right type and on the right links.
+# answer. Otherwise each joint of the part must then find a joint of its own in the structure, of
+# the right type and on the right links.
 
 cdef enum:
     MOST_LINKS = 64

@@ -15,14 +15,14 @@ cdef class GroupOrder(Workspace):
         self.graph, self.labeller = graph, Labeller(graph)
         self.colours, self.factors = self.ints(graph.node_room), self.ints(graph.node_room)
 
-    cdef int run(self) except -1 nogil:
-        """Return the number of factors."""
+    cdef int run(self, bint coloured) except -1 nogil:
+        """Return the number of factors. `coloured` says that `colours` are set, from 0 up."""
         cdef int v, moved, size, count = 0, links = self.graph.links
         cdef const int* orbit = self.labeller.orbit
-        self.labeller.run(NULL)
+        self.labeller.run(self.colours if coloured else NULL)
         if not self.labeller.generator_count:
             return 0
-        for v in range(self.graph.nodes):
+        for v in range(0 if coloured else self.graph.nodes):
             self.colours[v] = 2 if v >= links else v != self.graph.frame
         while self.labeller.generator_count:
             if self.labeller.generator_count == 1 and self.is_swap(self.labeller.generators):
@@ -36,7 +36,7 @@ cdef class GroupOrder(Workspace):
             size = 0
             for v in range(links):
                 size += orbit[v] == orbit[moved]
-            self.factors[count], self.colours[moved] = size, 3 + count
+            self.factors[count], self.colours[moved] = size, -1 - count
             count += 1
             self.labeller.run(self.colours)
         return count
