@@ -4,6 +4,7 @@ import doctest
 import importlib
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -14,7 +15,6 @@ import pytest
 
 import synth
 from synth.cli.main import synth as top
-from synth.structure.fields import FIELDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -86,13 +86,13 @@ def test_every_command_has_an_example_and_an_entry(cli):
 
 
 def test_every_public_name_and_field_is_in_the_manual():
-    api, fields = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "commands.md"))
+    api, fields = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "fields.md"))
     assert [
         name
         for name in [*synth.__all__, *synth.gears.__all__]
         if not re.search(rf"`(\w+\.)?{name}\b", api)
     ] == []
-    assert [name for name in FIELDS if f"`{name}`" not in fields] == []
+    assert runpy.run_path(ROOT / "scripts" / "field_table.py")["table"]() in fields
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

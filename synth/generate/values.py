@@ -99,7 +99,9 @@ def _text(name: str, item: Any) -> str:
         if text not in FREEDOMS:
             raise InputError(f"--freedom takes total, partial or fractionated, not {excerpt(item)}")
     elif name == "formula":
-        text = text.replace("->", "→")
+        text = " → ".join(re.split("->|→", text.replace(" ", "").upper()))
+        if not text.startswith(("I(", "G(", "II")):
+            raise InputError(f"--formula takes one like 'I(0,2) -> II(1,3)', not {excerpt(item)}")
     elif name == "skeleton":
         from synth.structure.skeleton import skeleton_of
 
