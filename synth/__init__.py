@@ -41,10 +41,14 @@ _HOMES = {
     "system": "generate.system",
     # catalog
     "Catalog": "catalog.catalog",
-    "build": "catalog.catalog",
-    "merge": "catalog.catalog",
-    "query": "catalog.catalog",
-    "verify": "catalog.catalog",
+    "build": "api.catalogs",
+    "census": "api.catalogs",
+    "merge": "api.catalogs",
+    "query": "api.catalogs",
+    "verify": "api.catalogs",
+    # tables
+    "Table": "formats.tabular.table",
+    "table": "api.tables",
     # formats and identification
     "compare": "api.identifying",
     "convert": "api.conversion",
@@ -96,6 +100,11 @@ if _TYPE_CHECKING:
     from synth._base.errors import SynthWarning as SynthWarning
     from synth._base.errors import WorkError as WorkError
     from synth.api.atlases import atlas as atlas
+    from synth.api.catalogs import build as build
+    from synth.api.catalogs import census as census
+    from synth.api.catalogs import merge as merge
+    from synth.api.catalogs import query as query
+    from synth.api.catalogs import verify as verify
     from synth.api.conversion import convert as convert
     from synth.api.drawings import draw as draw
     from synth.api.drawings import svg as svg
@@ -113,13 +122,11 @@ if _TYPE_CHECKING:
     from synth.api.planar.flywheels import flywheel as flywheel
     from synth.api.planar.modes import complex_modes as complex_modes
     from synth.api.planar.surveys import survey as survey
+    from synth.api.tables import table as table
     from synth.catalog.catalog import Catalog as Catalog
-    from synth.catalog.catalog import build as build
-    from synth.catalog.catalog import merge as merge
-    from synth.catalog.catalog import query as query
-    from synth.catalog.catalog import verify as verify
     from synth.formats.structures.reader import read as read
     from synth.formats.structures.writer import write as write
+    from synth.formats.tabular.table import Table as Table
     from synth.generate.counting import count as count
     from synth.generate.listing import chains as chains
     from synth.generate.listing import drives as drives

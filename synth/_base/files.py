@@ -9,16 +9,22 @@ from pathlib import Path
 from synth._base.errors import InputError, WorkError
 
 
-@contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
-    """Yield a temporary path with the same suffix, which takes the place of `path` if the block
-    ends well.
-    """
+def check_target(path: str | os.PathLike[str]) -> Path:
+    """The real path of a file to write, if there is a place for it."""
     target = Path(os.path.realpath(path))
     if target.is_dir():
         raise InputError(f"cannot write {path}: it is a folder")
     if not target.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {Path(path).parent}")
+    return target
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield a temporary path with the same suffix, which takes the place of `path` if the block
+    ends well.
+    """
+    target = check_target(path)
     # A device or a pipe, such as /dev/null, is written to and never replaced.
     direct = target.exists() and not target.is_file()
     temporary = target if direct else target.with_name(f".{os.urandom(6).hex()}{Path(path).suffix}")

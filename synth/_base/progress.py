@@ -35,6 +35,16 @@ def check_cancelled() -> None:
 
 
 @contextmanager
+def uncancellable() -> Iterator[None]:
+    """A block that runs to its end, such as one that saves what cancelled work has finished."""
+    token = cancels.set(())
+    try:
+        yield
+    finally:
+        cancels.reset(token)
+
+
+@contextmanager
 def task(description: str, total: float | None = None) -> Iterator[Advance]:
     """Yield a function to call with each amount of `total` that is done. It may raise Cancelled."""
     check_cancelled()

@@ -10,28 +10,18 @@ from typing import Any
 from synth import __version__
 from synth._base import progress
 from synth._base.errors import InputError
-from synth.catalog import entries
-from synth.catalog.expressions import KEYWORDS
-from synth.catalog.store import Row, Store, now
-from synth.generate.selection import SELECTORS
-from synth.structure.fields import FIELDS
+from synth.catalog import entries, schema
+from synth.catalog.store import Cells, Store, now
+from synth.generate.expressions import KEYWORDS
 from synth.structure.model import Structure
 
 Functions = Mapping[str, Callable[[Structure], Any]]
 _NAME = re.compile(r"[^\W\d][\w-]{0,63}")
+# A field that came later than format 1 is no reason to refuse a name: the user's then hides it.
 _TAKEN = {
-    *FIELDS,
-    *SELECTORS,
+    *schema.FIRST_FIELDS,
     *KEYWORDS,
-    "named",
-    "sort",
-    "show",
-    "count",
-    "columns",
-    "db",
-    "rowid",
-    "yes",
-    "no",
+    *"classes inputs shard named sort show count columns db rowid yes no".split(),  # noqa: SIM905
 }
 
 
@@ -47,14 +37,10 @@ def attach(
     store: Store, structure: Structure, analysis: str, parameters: object, values: object
 ) -> None:
     check_name(analysis, "an analysis")
-    texts = (
-        _json({} if parameters is None else parameters, "parameters", True),
-        _json(values, "values", False),
-    )
+    key = _json({} if parameters is None else parameters, "parameters", is_key=True)
+    row = structure.id, analysis, key, _json(values, "values", is_key=False), __version__, now()
     with entries.adding(store, structure):
-        store.insert(
-            "results", [(structure.id, analysis, *texts, __version__, now())], replace=True
-        )
+        store.insert("results", [row], replace=True)
 
 
 def results(store: Store, id: str | None, analysis: str | None) -> list[dict[str, Any]]:
@@ -103,29 +89,25 @@ def compute(store: Store, functions: Functions, table: str, where: str) -> int:
             for number, page in enumerate(store.pages(chosen, "id", 500)):
                 rows = list(_values(functions, (Structure._listed(id) for (id,) in page)))
                 with store.transaction():
-                    # The old values go with the first new ones, so a run that is cut off leaves gaps and no mixture.
+                    # The old values go with the first new ones: a run that is cut off leaves
+                    # gaps, and no mixture.
                     for name in functions if number == 0 else ():
-                        store.run(
-                            f"DELETE FROM computed WHERE field = ? AND id IN (SELECT id FROM {chosen})",
-                            [name],
-                        )
+                        old = f"field = ? AND id IN {chosen}"
+                        store.run(f"DELETE FROM computed WHERE {old}", [name])
                     store.insert("computed", rows, replace=True)
                 advance(len(page))
     return total
 
 
-def _values(functions: Functions, structures: Iterable[Structure]) -> Iterable[Row]:
+def _values(functions: Functions, structures: Iterable[Structure]) -> Iterable[Cells]:
     for structure in structures:
         for name, function in functions.items():
-            yield (
-                name,
-                structure.id,
-                cell(function(structure), f"the field {name} of {structure.id}"),
-            )
+            place = f"the field {name} of {structure.id}"
+            yield name, structure.id, cell(function(structure), place)
 
 
 def cell(value: object, place: str) -> Any:
-    """A value of a user's field as it is stored: a number or text as it is, anything else as JSON."""
+    """The cell of a user's field: a number or text as it is, anything else as JSON."""
     plain = _plain(value, place)
     if isinstance(plain, int) and not -(2**63) <= plain < 2**63:
         raise InputError(f"{place} does not fit in 64 bits; return it as text or as a float")
@@ -142,7 +124,7 @@ def _json(value: object, what: str, is_key: bool) -> str:
 
 
 def _plain(value: Any, place: str, is_key: bool = False, depth: int = 0) -> Any:
-    """What JSON can hold. In a key, equal values get equal text: names are sorted, and 2.0 is 2."""
+    """What JSON can hold. In a key, equal values get equal text: sorted names, and 2 for 2.0."""
     if depth > 50:
         raise InputError(f"{place[:60]}… is nested too deeply")
     value = value.tolist() if hasattr(value, "tolist") else value

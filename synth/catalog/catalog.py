@@ -3,19 +3,18 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self, overload
+from typing import TYPE_CHECKING, Any, Self, overload
 
-from synth._base.checks import check_jobs
-from synth._base.errors import InputError
-from synth.catalog import attached, coverage, entries, merging, recipes, schema
+from synth._base.calls import public_call
+from synth._base.progress import Cancel, Progress
+from synth.catalog import attached, census, entries, merging, requests
 from synth.catalog.attached import Functions
-from synth.catalog.building import Builder
-from synth.catalog.querying import Query, Words, checked_fields, split
+from synth.catalog.querying import Query, checked_fields
 from synth.catalog.store import Store
-from synth.catalog.summary import built, summary
+from synth.catalog.summary import summary
+from synth.formats.tabular.table import Table, call_text
+from synth.generate.expressions import Words, terms
 from synth.generate.listing import Predicate
-from synth.generate.selection import Selection
-from synth.structure.fields import FIELDS
 from synth.structure.model import Structure, as_structure
 
 if TYPE_CHECKING:
@@ -25,10 +24,23 @@ File = str | os.PathLike[str]
 
 
 class Catalog:
-    """Structures and their results in one SQLite file: `path`, or else $SYNTH_DB, or else catalog.db.
+    """Structures and their results in one SQLite file.
 
-    The file is made by the first call that writes. Several programs may use it at once; each thread needs a Catalog of
-    its own. Kinds and selectors are those of `synth.structures`.
+    The file is made by the first call that writes. Several programs may use it at once, and several
+    threads may share one Catalog. Kinds and selectors are those of `synth.structures`.
+
+    Args:
+        path: The file. By default it is $SYNTH_DB, or else catalog.db.
+
+    Raises:
+        InputError: If the file is no catalogue, is damaged, or is from a newer version.
+
+    Example:
+        >>> import synth
+        >>> with synth.Catalog("chains.db") as catalog:
+        ...     _ = catalog.build("chains", links=8)
+        ...     catalog.count("chains", by="tau")
+        {3: 9, 4: 7}
     """
 
     def __init__(self, path: File | None = None) -> None:
@@ -37,10 +49,16 @@ class Catalog:
 
     @property
     def path(self) -> Path:
+        """The absolute path of the file."""
         return self._store.path
 
     def close(self) -> None:
-        """Let go of the file. Every change is saved already."""
+        """Let go of the file. Every change is saved already, and a later call opens it again.
+
+        Example:
+            >>> import synth
+            >>> synth.Catalog("chains.db").close()
+        """
         self._store.close()
 
     def __enter__(self) -> Self:
@@ -52,6 +70,7 @@ class Catalog:
     def __repr__(self) -> str:
         return f"Catalog({self._store.name!r})"
 
+    @public_call
     def build(
         self,
         kind: File | None = None,
@@ -59,49 +78,82 @@ class Catalog:
         predicate: Predicate | None = None,
         named: str | None = None,
         fields: Functions | None = None,
+        columns: Words = None,
         jobs: int | None = None,
         scheduler: str | None = None,
+        progress: Progress | None = None,
+        cancel: Cancel | None = None,
         **selectors: Any,
     ) -> list[dict[str, Any]]:
         """Store what is missing of a selection, with its parents. A build that was cut off resumes.
 
-        In place of a kind, give a recipe: a TOML file, the name of one that comes with the package, or nothing for the
-        standard one. With a `predicate`, only the structures that pass are stored, as the class `named`. `fields` are
-        computed for the selection, as by `compute`. Returns `selection`, `structures` and `added` for each selection.
-        """
-        selections = recipes.selections(kind, selectors)
-        functions = {} if fields is None else attached.check_functions(fields)
-        check_jobs(jobs)
-        builder = Builder(self._store, jobs, scheduler, _class_name(predicate, named), predicate)
-        rows = []
-        with self._store.long_write():
-            for selection in selections:
-                added = builder.build(selection)
-                if functions:
-                    self._compute(selection, functions, builder.named)
-                structures, _ = built(self._store, selection, builder.named)
-                rows.append({"selection": str(selection), "structures": structures, "added": added})
-        return rows
+        Args:
+            kind: A kind, or a recipe: a TOML file, or the name of one that comes with the package.
+                By default it is the standard recipe.
+            predicate: A function of a structure. Only those that pass are stored, as a class.
+            named: The name of that class. By default it is the function's.
+            fields: Fields of your own to compute for the selection, as in `compute`.
+            columns: Fields that the kind's table is to store however large it gets, or "all".
+                With a kind and no selectors, nothing else is done.
+            jobs: The number of cores. By default all are used.
+            scheduler: The address of a Dask scheduler to enumerate on.
+            progress: Called with a description, the amount done and the total.
+            cancel: An event that stops the work when it is set.
+            **selectors: Which structures of the kind.
 
+        Returns:
+            For each selection a dict of `selection`, `structures` and `added`.
+
+        Raises:
+            InputError: If the selection or the recipe is wrong.
+            WorkError: If the file cannot be written.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("groups.db") as catalog:
+            ...     catalog.build("groups", links=4)[0]["structures"]
+            2
+        """
+        builder = requests.builder(self._store, predicate, named, jobs, scheduler)
+        return requests.build(builder, kind, selectors, fields, columns)
+
+    @public_call
     def compute(
-        self, kind: str, fields: Functions, *, named: str | None = None, **selectors: Any
+        self,
+        kind: str,
+        fields: Functions,
+        *,
+        named: str | None = None,
+        progress: Progress | None = None,
+        cancel: Cancel | None = None,
+        **selectors: Any,
     ) -> int:
-        """Store fields of your own, given as names and functions of a structure, for the stored part of a selection.
+        """Store fields of your own for the stored part of a selection. Queries can then use them.
 
-        They can then be used like any field in queries. Returns the number of structures.
+        Args:
+            kind: The kind.
+            fields: The name of each field, and a function that gives its value for a structure.
+            named: A class that `build` made, to compute them for its members alone.
+            progress: Called with a description, the amount done and the total.
+            cancel: An event that stops the work when it is set.
+            **selectors: Which structures of the kind.
+
+        Returns:
+            The number of structures.
+
+        Raises:
+            InputError: If a name is taken, or a value is of a type that JSON cannot hold.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("girths.db") as catalog:
+            ...     _ = catalog.build("chains", links=8)
+            ...     catalog.compute("chains", {"girth": lambda chain: min(chain.contours)}, links=8)
+            16
         """
-        functions = attached.check_functions(fields)
-        selection = Selection.of(kind, **selectors)
-        Query(self._store, kind, selectors, named=named).warn()
-        if selection.shard:
-            raise InputError("fields are computed for whole selections; leave the shard out")
-        with self._store.long_write():
-            return self._compute(selection, functions, named)
+        return requests.compute(self._store, kind, selectors, fields, named)
 
-    def _compute(self, selection: Selection, functions: Functions, named: str | None) -> int:
-        where = coverage.matching(selection.kind, coverage.cells_of(selection.conditions), named)
-        return attached.compute(self._store, functions, schema.table_of(selection.kind), where)
-
+    @public_call
     def query(
         self,
         kind: str,
@@ -110,19 +162,40 @@ class Catalog:
         sort: Words = None,
         limit: int | None = None,
         named: str | None = None,
+        progress: Progress | None = None,
+        cancel: Cancel | None = None,
         **selectors: Any,
     ) -> list[Structure]:
-        """The stored structures of a selection, by size. Warns if the selection is not completely built.
+        """Return the stored structures of a selection, with a note if it is not completely built.
 
-        `where` and `sort` are SQL on the fields, your own fields and attached results, as in
-        `where="assur_class = 4 and motion.full_turn"` or `sort="lightest.mass, tau desc"`. `named` is a class that
-        `build` made from a predicate.
+        Args:
+            kind: The kind.
+            where: An SQL condition on fields, your own fields and attached results, such as
+                "assur_class = 4 and motion.full_turn".
+            sort: SQL for their order, such as "lightest.mass, tau desc". By default it is by size.
+            limit: The most to return.
+            named: A class that `build` made from a predicate.
+            progress: Called with a description, the amount done and the total.
+            cancel: An event that stops the work when it is set.
+            **selectors: Which structures of the kind. Your own fields are selectors too.
+
+        Returns:
+            The structures.
+
+        Raises:
+            InputError: If there is no catalogue, or the selection or the SQL is wrong.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("chains.db") as catalog:
+            ...     _ = catalog.build("chains", links=8)
+            ...     len(catalog.query("chains", links=8, where="tau > 3"))
+            7
         """
-        found = Query(self._store, kind, selectors, where=where, named=named, sort=sort).rows(
-            ["id"], limit
-        )
-        return [Structure._listed(row[0]) for row in found]
+        query = Query(self._store, kind, selectors, where=where, named=named, sort=sort)
+        return [Structure._listed(row[0]) for row in query.rows(["id"], limit)]
 
+    @public_call
     def records(
         self,
         kind: str,
@@ -133,87 +206,290 @@ class Catalog:
         columns: Words = None,
         limit: int | None = None,
         named: str | None = None,
+        progress: Progress | None = None,
+        cancel: Cancel | None = None,
         **selectors: Any,
     ) -> Iterator[dict[str, Any]]:
-        """What `query` finds, streamed as records of the fields, or of the `columns` among them, and your own fields.
+        """Stream what `query` finds, as records.
 
-        They also hold the results that `where`, `sort` or `show` name; an analysis in `show` gives all its values.
+        Args:
+            kind: The kind.
+            where: An SQL condition, as in `query`.
+            sort: SQL for their order, as in `query`.
+            show: More keys: fields, results, whole analyses, or SQL expressions.
+            columns: The fields to give. By default they are those of the standard record.
+            limit: The most to give.
+            named: A class that `build` made from a predicate.
+            progress: Called with a description, the amount done and the total.
+            cancel: An event that stops the work when it is set.
+            **selectors: Which structures of the kind.
+
+        Returns:
+            A dict for each structure, with its fields, your own fields, and the results that
+            `where`, `sort` or `show` name.
+
+        Raises:
+            InputError: If there is no catalogue, or the selection or the SQL is wrong.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("chains.db") as catalog:
+            ...     _ = catalog.build("chains", links=4)
+            ...     list(catalog.records("chains", links=4, columns="tau", show="2 * p5 as ends"))
+            [{'tau': 2, 'ends': 8}]
         """
         fields = checked_fields(kind, columns)
-        return Query(
-            self._store, kind, selectors, where=where, named=named, sort=sort, show=show
-        ).records(fields, limit)
+        query = Query(self._store, kind, selectors, where=where, named=named, sort=sort, show=show)
+        return query.records(list(dict.fromkeys([*fields, *query.shown_fields])), limit)
 
     @overload
-    def count(
-        self,
-        kind: str,
-        *,
-        by: None = None,
-        where: str | None = None,
-        named: str | None = None,
-        **selectors: Any,
-    ) -> int: ...
+    def count(self, kind: str, *, by: None = None, **options: Any) -> int: ...
 
     @overload
-    def count(
-        self,
-        kind: str,
-        *,
-        by: str | Iterable[str],
-        where: str | None = None,
-        named: str | None = None,
-        **selectors: Any,
-    ) -> dict[Any, int]: ...
+    def count(self, kind: str, *, by: str | Iterable[str], **options: Any) -> dict[Any, int]: ...
 
+    @public_call
     def count(
         self,
         kind: str,
         *,
-        by: str | Iterable[str] | None = None,
+        by: Words = None,
         where: str | None = None,
         named: str | None = None,
+        progress: Progress | None = None,
+        cancel: Cancel | None = None,
         **selectors: Any,
     ) -> int | dict[Any, int]:
-        """How many structures `query` would find. With `by`, the count for each value, as in `synth.count`."""
-        given = split(by if by is None or isinstance(by, str) else list(by))
-        names = [
-            name.replace("-", "_") if name.replace("-", "_") in FIELDS else name for name in given
-        ]
-        rows = Query(self._store, kind, selectors, where=where, named=named).count(names)
-        if by is None:
-            return int(rows[0][0])
-        counts = {tuple(map(_value, names, row)): row[-1] for row in rows}
-        return (
-            {values[0]: n for values, n in counts.items()}
-            if isinstance(by, str) and len(names) == 1
-            else counts
-        )
+        """Count the structures that `query` would find.
 
+        Args:
+            kind: The kind.
+            by: Fields, results or SQL expressions, in a list or with commas between.
+            where: An SQL condition, as in `query`.
+            named: A class that `build` made from a predicate.
+            progress: Called with a description, the amount done and the total.
+            cancel: An event that stops the work when it is set.
+            **selectors: Which structures of the kind.
+
+        Returns:
+            The number. With `by`, a dict of the count for each value, as in `synth.count`.
+
+        Raises:
+            InputError: If there is no catalogue, or the selection or the SQL is wrong.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("chains.db") as catalog:
+            ...     _ = catalog.build("chains", links=8)
+            ...     catalog.count("chains", links=8, by="tau > 3")
+            {0: 9, 1: 7}
+        """
+        keys = terms(by, "--by")
+        counts = Query(self._store, kind, selectors, where=where, named=named).count(keys)
+        if by is None:
+            return counts[()]
+        if isinstance(by, str) and len(keys) == 1:
+            return {value: number for (value,), number in counts.items()}
+        return counts
+
+    @public_call
+    def table(
+        self,
+        kind: str,
+        *,
+        by: Words = None,
+        pivot: str | None = None,
+        progress: Progress | None = None,
+        cancel: Cancel | None = None,
+        **options: Any,
+    ) -> Table:
+        """Return counts or records as a table, for a paper or for pandas.
+
+        Args:
+            kind: The kind.
+            by: What to count by, as in `count`. Without this and `pivot`, the rows are records.
+            pivot: A field or an expression whose values go across, with totals.
+            progress: Called with a description, the amount done and the total.
+            cancel: An event that stops the work when it is set.
+            **options: The other arguments of `count`, or of `records`.
+
+        Returns:
+            The table.
+
+        Raises:
+            InputError: If there is no catalogue, or the selection or the SQL is wrong.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("chains.db") as catalog:
+            ...     _ = catalog.build("chains", links=8)
+            ...     catalog.table("chains", links=8, pivot="tau")
+            [{'3': 9, '4': 7, 'total': 16}]
+        """
+        table = requests.table(self._store, kind, by, pivot, options)
+        table.command = call_text(f"{self!r}.table", kind, by=by, pivot=pivot, **options)
+        return table
+
+    @public_call
+    def census(
+        self,
+        recipe: File | None = None,
+        *,
+        pivot: str | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress | None = None,
+        cancel: Cancel | None = None,
+        **selectors: Any,
+    ) -> Table:
+        """Count mechanisms by family, size, τ and contour class, and keep the counts.
+
+        What the catalogue has already is read from it. A long count that was cut off resumes.
+
+        Args:
+            recipe: A TOML file of [[census]] tables, or "largest-census", in place of selectors.
+            pivot: A column whose values go across, with totals. Dvornikov's is "contour".
+            jobs: The number of cores. By default all are used.
+            scheduler: The address of a Dask scheduler to count on.
+            progress: Called with a description, the amount done and the total.
+            cancel: An event that stops the work when it is set.
+            **selectors: Which mechanisms. By default, the sizes of all five families that take a
+                few seconds together.
+
+        Returns:
+            Rows of `family`, `links`, `tau`, `contour` and `count`; also `dof`, if it varies.
+
+        Raises:
+            InputError: If the selection or the recipe is wrong.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("census.db") as catalog:
+            ...     catalog.census(family=3, links=8, pivot="contour")[-1]["total"]
+            71
+
+        References:
+            Dvornikov and Baklushin (2013), for the classification by τ and contours.
+        """
+        table = census.census(self._store, recipe, selectors, jobs, scheduler)
+        table.command = call_text("synth.census", *filter(None, [recipe]), pivot=pivot, **selectors)
+        if pivot is None:
+            return table
+        by_size = [name for name in table.columns[:-3] if name != pivot]
+        return table.pivot(pivot, subtotals=len(by_size) if pivot in census.KEYS else 0)
+
+    @public_call
     def is_complete(self, kind: str, *, named: str | None = None, **selectors: Any) -> bool:
-        """Whether finished builds cover the selection. One with no bound on its links is never complete."""
+        """Say whether finished builds cover a selection.
+
+        Args:
+            kind: The kind.
+            named: A class that `build` made from a predicate.
+            **selectors: Which structures of the kind.
+
+        Returns:
+            True if they do. A selection with no bound on its links is never complete.
+
+        Raises:
+            InputError: If the selection is wrong.
+
+        Example:
+            >>> import synth
+            >>> synth.Catalog("absent.db").is_complete("chains", links=8)
+            False
+        """
         return self._store.exists() and Query(self._store, kind, selectors, named=named).complete
 
+    @public_call
     def summary(self) -> list[dict[str, Any]]:
-        """What the catalogue holds: its selections, classes, totals, own fields and results, a row each."""
+        """Say what the catalogue holds.
+
+        Returns:
+            A dict of `part`, `name`, `count` and `complete` for each selection, class, kind, field
+            of your own, analysis and census.
+
+        Raises:
+            InputError: If there is no catalogue.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("four-bar.db") as catalog:
+            ...     _ = catalog.build("chains", links=4)
+            ...     catalog.summary()[0]
+            {'part': 'selection', 'name': 'chains --links 4', 'count': 1, 'complete': True}
+        """
         return summary(self._store)
 
+    @public_call
     def get(self, structure: Structure | str) -> dict[str, Any] | None:
-        """The stored record of a structure or id, with your own fields; None if it is not in the catalogue."""
+        """Return the stored record of one structure, with your own fields.
+
+        Args:
+            structure: A structure, its id or its name.
+
+        Returns:
+            The record, or None if the structure is not in the catalogue.
+
+        Raises:
+            InputError: If there is no catalogue, or the text is no id.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("mine.db") as catalog:
+            ...     catalog.get(catalog.add("m3n6-mkjc"))["tau"]
+            3
+        """
         found = as_structure(structure)
         record = entries.get(self._store, found)
         return record and record | attached.fields(self._store, found.id)
 
+    @public_call
     def add(self, structure: Structure | str) -> str:
-        """Store one structure and its parents, and return its id.
+        """Store one structure and its parents.
 
-        One that breaks the definition of its kind, such as an open chain, is kept apart with its `fault`: it can hold
-        results, and no query counts it.
+        One that breaks the definition of its kind, such as an open chain, is kept apart with its
+        `fault`. It can hold results, and no query counts it.
+
+        Args:
+            structure: A structure, its id or its name.
+
+        Returns:
+            Its id.
+
+        Raises:
+            InputError: If the text is no id.
+            WorkError: If the file cannot be written.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("mine.db") as catalog:
+            ...     catalog.add("watt-1")
+            'm3n6-mkjc'
         """
         found = as_structure(structure)
         with entries.adding(self._store, found):
             return found.id
 
+    @public_call
+    def others(self) -> list[dict[str, Any]]:
+        """Return the stored structures that break the definition of their kind.
+
+        Returns:
+            A dict of `id`, `kind`, `links`, `dof`, `family` and `fault` for each.
+
+        Raises:
+            InputError: If there is no catalogue.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("open.db") as catalog:
+            ...     _ = catalog.add(synth.Structure([(0, 1), (1, 2)]))
+            ...     catalog.others()[0]["fault"].startswith("it is open")
+            True
+        """
+        return entries.others(self._store)
+
+    @public_call
     def attach(
         self,
         structure: Structure | str,
@@ -221,88 +497,119 @@ class Catalog:
         parameters: Mapping[str, Any] | None,
         values: Mapping[str, Any],
     ) -> str:
-        """Store the `values` that an analysis gave for a structure, which is added if need be. Returns its id.
+        """Store what an analysis gave for a structure, which is added if need be.
 
-        They replace those with the same analysis and parameters. Both dicts hold what JSON can; a number that is not
-        finite becomes None. Links in them should be numbered as in the id, or named.
+        Both dicts hold what JSON can; a number that is not finite becomes None. Links in them
+        should be numbered as in the id, or named.
+
+        Args:
+            structure: A structure, its id or its name.
+            analysis: The name of the analysis.
+            parameters: What it was given. An earlier result with the same ones is replaced.
+            values: What it found.
+
+        Returns:
+            The id of the structure.
+
+        Raises:
+            InputError: If the name or a value cannot be stored.
+            WorkError: If the file cannot be written.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("mine.db") as catalog:
+            ...     catalog.attach("watt-1", "cost", {"price": 2}, {"total": 14})
+            'm3n6-mkjc'
         """
         found = as_structure(structure)
         attached.attach(self._store, found, analysis, parameters, values)
         return found.id
 
+    @public_call
     def results(
         self, structure: Structure | str | None = None, analysis: str | None = None
     ) -> list[dict[str, Any]]:
-        """The results of one structure or of all, oldest first, each with `id`, `analysis`, `parameters`, `values`."""
-        return attached.results(
-            self._store, None if structure is None else as_structure(structure).id, analysis
-        )
+        """Return attached results, the oldest first.
 
-    def merge(self, files: File | Iterable[File]) -> None:
-        """Take in other catalogues. Shards must make up whole selections: gaps, overlaps and mixtures are refused."""
+        Args:
+            structure: Only those of this structure, id or name.
+            analysis: Only those of this analysis.
+
+        Returns:
+            A dict of `id`, `analysis`, `parameters` and `values` for each.
+
+        Raises:
+            InputError: If there is no catalogue.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("mine.db") as catalog:
+            ...     id = catalog.attach("watt-1", "cost", {"price": 2}, {"total": 14})
+            ...     catalog.results(id, "cost")[0]["values"]
+            {'total': 14}
+        """
+        id = None if structure is None else as_structure(structure).id
+        return attached.results(self._store, id, analysis)
+
+    @public_call
+    def merge(
+        self,
+        files: File | Iterable[File],
+        *,
+        progress: Progress | None = None,
+        cancel: Cancel | None = None,
+    ) -> None:
+        """Take in other catalogues.
+
+        Args:
+            files: One file or several. Shards must make up whole selections.
+            progress: Called with a description, the amount done and the total.
+            cancel: An event that stops the work when it is set.
+
+        Raises:
+            InputError: For a gap, an overlap or mixed specifications. Nothing is then written.
+
+        Example:
+            >>> import synth
+            >>> _ = synth.build("chains", links=6, db="six.db")
+            >>> with synth.Catalog("joined.db") as catalog:
+            ...     catalog.merge("six.db")
+            ...     catalog.count("chains", links=6)
+            2
+        """
         merging.merge(self._store, [files] if isinstance(files, str | os.PathLike) else list(files))
 
-    def verify(self, *, jobs: int | None = None) -> "Verification":
-        """Check everything again without the enumerator. The result is true if it has no `faults`."""
+    @public_call
+    def verify(
+        self,
+        *,
+        jobs: int | None = None,
+        progress: Progress | None = None,
+        cancel: Cancel | None = None,
+    ) -> "Verification":
+        """Check everything again without the enumerator.
+
+        Args:
+            jobs: The number of cores. By default all are used.
+            progress: Called with a description, the amount done and the total.
+            cancel: An event that stops the work when it is set.
+
+        Returns:
+            A report, which is true if its list `faults` is empty.
+
+        Raises:
+            InputError: If there is no catalogue.
+
+        Example:
+            >>> import synth
+            >>> with synth.Catalog("six.db") as catalog:
+            ...     _ = catalog.build("chains", links=6)
+            ...     catalog.verify().faults
+            []
+
+        References:
+            Junttila and Kaski (2007), for the canonical form by which copies are found.
+        """
         from synth.catalog.verification import verify
 
         return verify(self._store, jobs)
-
-
-def _class_name(predicate: Predicate | None, named: str | None) -> str:
-    if predicate is None:
-        if named is not None:
-            raise InputError(f"the class {named!r} needs its predicate")
-        return ""
-    if not callable(predicate):
-        raise InputError("the predicate must be a function of a structure")
-    name = getattr(predicate, "__name__", "") if named is None else named
-    if named is None and not name.isidentifier():
-        raise InputError(
-            'a build with a predicate makes a class; give it a name, as in named="my-class"'
-        )
-    return attached.check_name(name, "a class")
-
-
-def _value(name: str, cell: object) -> object:
-    field = FIELDS.get(name)
-    return (
-        field.form.value(cell) if field is not None and field.groups and cell is not None else cell
-    )
-
-
-def build(
-    kind: File | None = None, *, db: File | None = None, **options: Any
-) -> list[dict[str, Any]]:
-    """Fill the catalogue `db`. The other arguments are those of `Catalog.build`."""
-    with Catalog(db) as catalog:
-        return catalog.build(kind, **options)
-
-
-@overload
-def query(
-    kind: str, *, db: File | None = None, count: Literal[False] = False, **options: Any
-) -> list[Structure]: ...
-
-
-@overload
-def query(kind: str, *, db: File | None = None, count: Literal[True], **options: Any) -> Any: ...
-
-
-def query(kind: str, *, db: File | None = None, count: bool = False, **options: Any) -> Any:
-    """Read the catalogue `db`: `Catalog.query`, or with `count`, `Catalog.count`."""
-    with Catalog(db) as catalog:
-        return catalog.count(kind, **options) if count else catalog.query(kind, **options)
-
-
-def merge(files: File | Iterable[File], *, db: File | None = None) -> list[dict[str, Any]]:
-    """Join catalogues into `db`, as `Catalog.merge` does, and return its summary."""
-    with Catalog(db) as catalog:
-        catalog.merge(files)
-        return catalog.summary()
-
-
-def verify(*, db: File | None = None, jobs: int | None = None) -> "Verification":
-    """Check the catalogue `db`, as `Catalog.verify` does."""
-    with Catalog(db) as catalog:
-        return catalog.verify(jobs=jobs)

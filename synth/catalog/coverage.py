@@ -1,4 +1,4 @@
-"""The record of builds, and what it proves to be complete. Each case of a selection has a row of its own."""
+"""The record of builds, a row for each case, and what it proves to be complete."""
 
 import json
 import shlex
@@ -6,13 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from synth.catalog import schema
-from synth.catalog.store import Parameters, Store
+from synth.catalog import columns, schema
+from synth.catalog.store import FIELD_OF_ID, Parameters, Store
 from synth.generate.cases import Case
+from synth.generate.expressions import literal
 from synth.generate.selection import PAIR_FIELDS, Conditions, Selection
-from synth.structure.fields import FIELDS, FLAG
+from synth.structure.fields import FIELDS, FLAG, field_of
 
-Cells = dict[str, frozenset[Any]]  # a column, and the cells it may hold
+Allowed = dict[str, frozenset[Any]]  # a column, and the cells it may hold
 # Selectors that a structure and its parent satisfy together.
 INHERITED = {
     "links",
@@ -49,8 +50,9 @@ class Build(NamedTuple):
     updated: str
 
     @property
-    def cells(self) -> Cells:
-        return {name: frozenset(cells) for name, cells in json.loads(self.conditions).items()}
+    def cells(self) -> Allowed:
+        given = _former_cells(self.kind) | json.loads(self.conditions)
+        return {name: frozenset(cells) for name, cells in given.items()}
 
     @property
     def key(self) -> tuple[str, str, str, str]:
@@ -69,16 +71,22 @@ def builds(store: Store, where: str = "true", parameters: Parameters = ()) -> li
     return [Build(*row) for row in store.run(sql, parameters)]
 
 
-def cells_of(conditions: Conditions) -> Cells:
-    stored = [item for item in conditions if item != ("assur", {True})]  # format 1 holds no others
-    return {name: frozenset(map(FIELDS[name].cell, allowed)) for name, allowed in stored}
+def cells_of(conditions: Conditions) -> Allowed:
+    return {name: frozenset(map(field_of(name).cell, allowed)) for name, allowed in conditions}
 
 
 def conditions_text(case: Case) -> str:
-    cells = cells_of(case.all_conditions())
-    return json.dumps(
-        {name: sorted(allowed) for name, allowed in cells.items()}, separators=(",", ":")
-    )
+    """The key of a case. It leaves out what format 1 took for granted, so old keys still match."""
+    cells = {name: sorted(allowed) for name, allowed in cells_of(case.all_conditions()).items()}
+    for name, former in _former_cells(case.kind).items():
+        if cells.setdefault(name, [0, 1]) == former:
+            del cells[name]
+    return json.dumps(cells, separators=(",", ":"))
+
+
+def _former_cells(kind: str) -> dict[str, list[int]]:
+    declared = schema.TABLES[schema.table_of(kind)].columns
+    return {name: [cell] for name, cell in schema.FORMER_CELLS.items() if name in declared}
 
 
 def shard_text(selection: Selection) -> str:
@@ -88,41 +96,35 @@ def shard_text(selection: Selection) -> str:
 def selection_of(words: str) -> Selection:
     """The reverse of str(selection)."""
     kind, *rest = shlex.split(words)
-    return Selection.of(
-        kind,
-        **{name[2:].replace("-", "_"): text for name, text in zip(*[iter(rest)] * 2, strict=True)},
-    )
+    names = [option.removeprefix("--").replace("-", "_") for option in rest[::2]]
+    return Selection.of(kind, **dict(zip(names, rest[1::2], strict=True)))
 
 
-def matching(kind: str, cells: Cells, named: str | None = None) -> str:
+def matching(store: Store, kind: str, cells: Allowed, named: str | None = None) -> str:
     """The SQL condition that picks these rows from their kind's table."""
-    table = schema.table_of(kind)
     terms = [
-        f"{table}.{schema.quoted(name)} IN ({', '.join(map(schema.literal, sorted(allowed)))})"
-        for name, allowed in cells.items()
+        f"{column} IN ({', '.join(map(literal, sorted(allowed)))})"
+        for column, allowed in zip(columns.sql_of(store, kind, cells), cells.values(), strict=True)
     ]
     if named:
-        terms.append(
-            f"EXISTS (SELECT 1 FROM members WHERE named = {schema.literal(named)} AND id = {table}.id)"
-        )
-    return " AND ".join(terms) or "true"
+        member = f"named = {literal(named)} AND id = {schema.table_of(kind)}.id"
+        terms.append(f"EXISTS (SELECT 1 FROM members WHERE {member})")
+    # SQLite tests them in this order, so a field is worked out only for rows that pass the rest.
+    return " AND ".join(sorted(terms, key=lambda term: FIELD_OF_ID in term)) or "true"
 
 
-def stored(store: Store, kind: str, cells: Cells, named: str | None = None) -> int:
-    return int(
-        store.value(
-            f"SELECT count(*) FROM {schema.table_of(kind)} WHERE {matching(kind, cells, named)}"
-        )
-    )
+def stored(store: Store, kind: str, cells: Allowed, named: str | None = None) -> int:
+    """The number of rows that match."""
+    condition = matching(store, kind, cells, named)
+    return int(store.value(f"SELECT count(*) FROM {schema.table_of(kind)} WHERE {condition}"))
 
 
 def wholes(records: Iterable[Build]) -> list[list[Build]]:
-    """The sets of builds that each make up a whole case: one without shards, or all the shards of one plan."""
+    """The sets of builds that each make up a case: one without shards, or all shards of a plan."""
     sets = defaultdict(list)
     for build in records:
-        sets[
-            build.kind, build.conditions, build.named, build.shard and (build.shards, build.plan)
-        ].append(build)
+        division = (build.shards, build.plan) if build.shard else None
+        sets[build.kind, build.conditions, build.named, division].append(build)
     return [parts for parts in sets.values() if len(parts) == parts[0].shards]
 
 
@@ -147,15 +149,15 @@ def missing(
     ]
 
 
-def _possible(case: Case) -> Cells:
+def _possible(case: Case) -> Allowed:
     cells = cells_of(case.all_conditions())
     sliders = frozenset(range(case.pairs[0] + 1))
     flags = {name: frozenset([0, 1]) for name, field in FIELDS.items() if field.form is FLAG}
     return flags | cells | {"sliders": cells.get("sliders", sliders) & sliders or cells["sliders"]}
 
 
-def _covered(wanted: Cells, built: Sequence[Mapping[str, frozenset[Any]]]) -> bool:
-    """Whether each combination of wanted cells lies in one build or another. Splits on one column at a time."""
+def _covered(wanted: Allowed, built: Sequence[Mapping[str, frozenset[Any]]]) -> bool:
+    """Whether each combination of wanted cells lies in some build. Splits on a column at a time."""
     if not built or not all(built):
         return bool(built)
     name = next(iter(built[0]))

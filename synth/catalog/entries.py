@@ -1,36 +1,42 @@
 """Single structures going into the catalogue, with the parents they refer to."""
 
 import json
-from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
-from synth.catalog import schema
-from synth.catalog.store import Row, Store
+from synth.catalog import columns, schema
+from synth.catalog.store import Cells, Store
 from synth.generate.work import row_of
 from synth.structure.fields import fields_of, record_of
 from synth.structure.model import Structure
 
-Rows = dict[str, list[Row]]  # by table
-_OTHER_COLUMNS = list(schema.TABLES["others"].columns)
+_OTHER_COLUMNS = tuple(schema.TABLES["others"].columns)
+
+
+class PendingRow(NamedTuple):
+    """A row that is ready to be stored."""
+
+    kind: str  # or "others"
+    names: tuple[str, ...]
+    cells: Cells
 
 
 def get(store: Store, structure: Structure) -> dict[str, Any] | None:
-    table = schema.table_of(structure.kind)
-    for row in store.run(
-        f"SELECT {schema.listed(table)} FROM {table} WHERE id = ?", [structure.id]
-    ):
-        return record_of(fields_of(structure.kind), row)
-    for row in store.run(
-        f"SELECT {schema.listed('others')} FROM others WHERE id = ?", [structure.id]
-    ):
-        return dict(zip(_OTHER_COLUMNS, row, strict=True))
-    return None
+    table, names = schema.table_of(structure.kind), fields_of(structure.kind)
+    wanted = ", ".join(columns.sql_of(store, structure.kind, names))
+    for row in store.run(f"SELECT {wanted} FROM {table} WHERE id = ?", [structure.id]):
+        return record_of(names, row)
+    return next(iter(others(store, structure.id)), None)
 
 
-def others(store: Store) -> list[dict[str, Any]]:
-    rows = store.run(f"SELECT {schema.listed('others')} FROM others ORDER BY rowid")
+def others(store: Store, id: str | None = None) -> list[dict[str, Any]]:
+    """The records of the structures that belong to no kind, or of the one with this id."""
+    source = f"SELECT {schema.listed('others')} FROM others"
+    if id is None:
+        rows = store.run(f"{source} ORDER BY rowid")
+    else:
+        rows = store.run(f"{source} WHERE id = ?", [id])
     return [dict(zip(_OTHER_COLUMNS, row, strict=True)) for row in rows]
 
 
@@ -38,49 +44,57 @@ def others(store: Store) -> list[dict[str, Any]]:
 def adding(store: Store, structure: Structure) -> Iterator[None]:
     """A transaction in which a user's structure is stored."""
     store.prepare()
-    rows: Rows = defaultdict(list)
-    if get(store, structure) is None and (
-        row := _enter(rows, Structure._listed(structure.id), trusted=False)
-    ):
-        rows |= parent_rows(store, fields_of(structure.kind), [row])
+    rows = []
+    if get(store, structure) is None:
+        names = tuple(columns.stored(store, structure.kind))
+        own = _pending(Structure._listed(structure.id), names, trusted=False)
+        rows = [own, *parent_rows(store, own.names, [own.cells])]
     with store.transaction():
         insert(store, rows)
         yield
 
 
 def parent_rows(
-    store: Store, fields: Sequence[str], children: Sequence[Row], held: Container[str] = ()
-) -> Rows:
+    store: Store, fields: Sequence[str], children: Sequence[Cells], held: Container[str] = ()
+) -> list[PendingRow]:
     """The parents of these rows that are not stored yet, nor `held` for storing."""
-    rows: Rows = defaultdict(list)
-    for place, parent in [
-        (place, schema.PARENTS[name]) for place, name in enumerate(fields) if name in schema.PARENTS
-    ]:
-        for id in _absent(store, parent, dict.fromkeys(child[place] for child in children)):
-            # A chain is as sound as its mechanism, but sliders that suit a group may not suit its truss.
-            if id not in held:
-                _enter(rows, Structure._listed(id), trusted=parent != "trusses")
+    rows = []
+    for place, field in enumerate(fields):
+        if (parent := schema.PARENTS.get(field)) is None:
+            continue
+        ids = _absent(store, parent, dict.fromkeys([child[place] for child in children]))
+        names = tuple(columns.stored(store, parent)) if ids else ()
+        # A chain is as sound as its mechanism, but sliders that suit a group may lock its truss.
+        trusted = parent != "trusses"
+        rows += [_pending(Structure._listed(id), names, trusted) for id in ids if id not in held]
     return rows
 
 
-def insert(store: Store, rows: Rows) -> None:
-    for table, found in rows.items():
-        store.insert(table, found)
+def insert(store: Store, rows: Iterable[PendingRow]) -> None:
+    alike: dict[tuple[str, tuple[str, ...]], list[Cells]] = {}
+    for kind, names, cells in rows:
+        alike.setdefault((kind, names), []).append(cells)
+    for (kind, names), found in alike.items():
+        if kind == "others":
+            store.insert(kind, found)
+        else:
+            columns.insert(store, kind, names, found)
 
 
 def _absent(store: Store, table: str, ids: Iterable[str | None]) -> list[str]:
-    sql = f"SELECT value FROM json_each(?) WHERE NOT EXISTS (SELECT 1 FROM {table} WHERE {table}.id = value)"
-    return [id for (id,) in store.run(sql, [json.dumps(list(filter(None, ids)))])]
+    stored = f"EXISTS (SELECT 1 FROM {table} WHERE {table}.id = value)"
+    listed = json.dumps(list(filter(None, ids)))
+    return [
+        id for (id,) in store.run(f"SELECT value FROM json_each(?) WHERE NOT {stored}", [listed])
+    ]
 
 
-def _enter(rows: Rows, structure: Structure, trusted: bool) -> Row | None:
-    """File a structure under its kind and return its row. An unsound one would falsify counts, so it goes apart."""
+def _pending(structure: Structure, names: tuple[str, ...], trusted: bool) -> PendingRow:
+    """A structure's row. An unsound structure would falsify counts, so it goes among the others."""
     if not trusted:
         from synth.catalog.soundness import fault
 
         if reason := fault(structure):
-            rows["others"].append((*row_of(structure, _OTHER_COLUMNS[:-1]), reason))
-            return None
-    row = row_of(structure, fields_of(structure.kind))
-    rows[schema.table_of(structure.kind)].append(row)
-    return row
+            cells = (*row_of(structure, _OTHER_COLUMNS[:-1]), reason)
+            return PendingRow("others", _OTHER_COLUMNS, cells)
+    return PendingRow(structure.kind, names, row_of(structure, names))

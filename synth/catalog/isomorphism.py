@@ -1,9 +1,11 @@
-"""A canonical form by igraph's BLISS (Junttila and Kaski, 2007), which shares nothing with our ids."""
+"""A canonical form by igraph's BLISS (Junttila and Kaski, 2007), which shares nothing with ids."""
 
+from collections.abc import Sequence
 from hashlib import blake2b
 
 import igraph
 
+from synth.structure.joint import Pair, pair_type
 from synth.structure.model import Structure
 from synth.structure.pair_types import PAIR_CLASS
 
@@ -13,20 +15,45 @@ _JOINT_COLOURS = {kind: _FIRST_JOINT + place for place, kind in enumerate(PAIR_C
 
 def certificate(structure: Structure) -> bytes:
     """Equal for isomorphic structures, within one version of igraph."""
+    if _is_plain(structure):
+        return plain_certificate(structure.size, structure.edges, structure.family, structure.frame)
     graph = _coloured(structure)
     graph = graph.permute_vertices(graph.canonical_permutation(color="colour"))
-    form = structure.family, graph.vs["colour"], sorted(graph.get_edgelist())
-    return blake2b(repr(form).encode(), digest_size=16).digest()
+    return _digest((structure.family, graph.vs["colour"], sorted(graph.get_edgelist())))
+
+
+def plain_certificate(size: int, pairs: Sequence[Pair], family: int, frame: int | None) -> bytes:
+    """That of a simple graph of plain pairs, which needs no vertices for its joints."""
+    colours = [_LINK] * size
+    if frame is not None:
+        colours[frame] = _FRAME  # BLISS numbers the colours in order, so the frame comes last
+    graph = igraph.Graph(size, pairs)
+    graph = graph.permute_vertices(graph.canonical_permutation(color=colours))
+    return _digest((family, frame is None, sorted([a * size + b for a, b in graph.get_edgelist()])))
 
 
 def inversions(chain: Structure) -> int:
     """The number of links that differ under its symmetries."""
-    moves = [
-        move
-        for image in _coloured(chain).automorphism_group(color="colour")
-        for move in enumerate(image[: chain.size])
-    ]
-    return len(igraph.Graph(chain.size, moves).connected_components()) if moves else chain.size
+    return _orbits(chain.size, _coloured(chain).automorphism_group(color="colour"))
+
+
+def plain_inversions(size: int, pairs: Sequence[Pair]) -> int:
+    return _orbits(size, igraph.Graph(size, pairs).automorphism_group())
+
+
+def _orbits(size: int, generators: Sequence[Sequence[int]]) -> int:
+    moves = [move for image in generators for move in enumerate(image[:size])]
+    return len(igraph.Graph(size, moves).connected_components()) if moves else size
+
+
+def _digest(form: object) -> bytes:
+    return blake2b(repr(form).encode(), digest_size=16).digest()
+
+
+def _is_plain(structure: Structure) -> bool:
+    marked = structure.inputs or structure.embedding is not None or structure.compound
+    simple = len(set(map(frozenset, structure.edges))) == len(structure.edges)
+    return simple and not marked and set(structure.pair_types) == {pair_type(0, structure.family)}
 
 
 def _coloured(structure: Structure) -> igraph.Graph:
@@ -43,8 +70,8 @@ def _coloured(structure: Structure) -> igraph.Graph:
     for pair in structure.inputs:
         node(_INPUT, *pair)
     if structure.embedding is not None:
-        # Where a link meets a joint there are two sides, and corners join the sides round each face. Nothing says
-        # which side is the left one, so mirror images come out equal.
+        # Where a link meets a joint there are two sides, and corners join the sides round each
+        # face. Nothing says which side is the left one, so mirror images come out equal.
         ends = {
             (link, at): node(_END, link, joints[at])
             for link, own in enumerate(structure.embedding)

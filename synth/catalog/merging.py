@@ -2,22 +2,24 @@
 
 import os
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, closing
+from itertools import product
 
 from synth._base import progress
 from synth._base.errors import InputError, WorkError
-from synth.catalog import coverage, schema
+from synth.catalog import columns, coverage, schema
 from synth.catalog.coverage import KEY, Build
 from synth.catalog.store import Store
 from synth.generate.values import spell
+from synth.structure.fields import KINDS
 
 Held = list[tuple[Store, Build]]
 _ROWS = 30_000  # for one transaction
 
 
 def merge(target: Store, paths: Sequence[str | os.PathLike[str]]) -> None:
-    """The target is not touched until the sources are known to fit, and no record goes in before its rows."""
+    """Join the sources. The target is untouched until they fit, and rows precede their record."""
     if not paths:
         raise InputError("give the catalogues to merge")
     with ExitStack() as stack:
@@ -35,10 +37,9 @@ def merge(target: Store, paths: Sequence[str | os.PathLike[str]]) -> None:
         held = [(source, build) for source in sources for build in coverage.builds(source)]
         _check_fit(sources, held, coverage.builds(target) if target.exists() else [])
         for source, build in held:
-            if (
-                build.state == "complete"
-                and coverage.stored(source, build.kind, build.cells, build.named) < build.structures
-            ):
+            if build.state != "complete":
+                continue
+            if coverage.stored(source, build.kind, build.cells, build.named) < build.structures:
                 raise InputError(
                     f"gap: {source.name} has lost structures of {build.selection}; build it again"
                 )
@@ -53,7 +54,7 @@ def merge(target: Store, paths: Sequence[str | os.PathLike[str]]) -> None:
 
 
 def _check_fit(sources: Sequence[Store], held: Held, present: Sequence[Build]) -> None:
-    """`present` are the target's own builds: they may close a gap, and merging again overlaps nothing."""
+    """`present` are the target's builds: they may close a gap, and are never an overlap."""
     _check_definitions([*(build for _, build in held), *present])
     divided: dict[tuple[str, str, str], Held] = defaultdict(list)
     for source, build in held:
@@ -115,27 +116,25 @@ def _check_one_case(parts: Held) -> None:
 def _check_one_job(sources: Sequence[Store], divided: Collection[Held]) -> None:
     """When shards are to be joined, every file is a shard of the same job."""
     holders = [Counter(source for source, _ in parts) for parts in divided]
-    if any(
-        max(held.values()) < parts[0][1].shards
-        for held, parts in zip(holders, divided, strict=True)
-    ):
-        for held, parts in zip(holders, divided, strict=True):
-            for source in sources:
-                if source not in held:
-                    own = [_has(source, build) for build in coverage.builds(source)] or [
-                        f"{source.name} has no build"
-                    ]
-                    raise InputError(f"mixed specifications: {_has(*parts[0])}, but {own[-1]}")
+    jobs = list(zip(holders, divided, strict=True))
+    if all(max(held.values()) >= parts[0][1].shards for held, parts in jobs):
+        return
+    for (held, parts), source in product(jobs, sources):
+        if source not in held:
+            own = coverage.builds(source)
+            other = _has(source, own[-1]) if own else f"{source.name} has no build"
+            raise InputError(f"mixed specifications: {_has(*parts[0])}, but {other}")
 
 
 def _gap(first: Build, found: set[int]) -> InputError:
     # The count of shards is the user's, and may be huge.
     absent = [index for index in range(min(first.shards, len(found) + 1000)) if index not in found]
     whole = coverage.selection_of(first.selection)
+    command = _command(str(whole.replace(shard=(absent[0], first.shards))), first)
     return InputError(
-        f"gap: {first.shards - len(found)} of the {first.shards} shards of {whole.replace(shard=None)} "
-        f"{'is' if len(absent) == 1 else 'are'} missing: {spell(absent)}. "
-        f"Build each like this: {_command(str(whole.replace(shard=(absent[0], first.shards))), first)} --db FILE"
+        f"gap: {first.shards - len(found)} of the {first.shards} shards of "
+        f"{whole.replace(shard=None)} {'is' if len(absent) == 1 else 'are'} missing: "
+        f"{spell(absent)}. Build each like this: {command} --db FILE"
     )
 
 
@@ -159,20 +158,32 @@ def _command(selection: str, build: Build) -> str:
 
 def _copy(sources: Sequence[Store], target: Store) -> None:
     """The target keeps its own value of a field or result that both have."""
-    tables = [table for table in schema.TABLES if table != "builds"]
-    total = sum(
-        source.value(f"SELECT count(*) FROM {table}") for source in sources for table in tables
-    )
+    tables = [table for table in schema.TABLES if table not in ("builds", "stored_fields")]
+    counts = (f"SELECT count(*) FROM {table}" for table in tables)
+    total = sum(source.value(sql) for sql in counts for source in sources)
+    for kind in KINDS:
+        if sum(columns.size(store, kind) for store in (target, *sources)) > columns.SMALL:
+            columns.shed(target, kind)
     with progress.task("Merging", total) as advance:
         for source in sources:
             for table in tables:
-                for rows in source.pages(
-                    table, schema.listed(table), _ROWS if table != "results" else 500
-                ):
-                    with target.transaction():
-                        target.insert(table, rows)
-                    advance(len(rows))
+                for copied in _copy_table(source, target, table):
+                    advance(copied)
             source.close()  # frees its cache
+
+
+def _copy_table(source: Store, target: Store, table: str) -> Iterator[int]:
+    """Copy a page at a time, and yield the number of its rows."""
+    kind = schema.KIND_TABLES.get(table)
+    names = list(schema.TABLES[table].columns) if kind is None else columns.stored(target, kind)
+    cells = schema.listed(table) if kind is None else ", ".join(columns.sql_of(source, kind, names))
+    for rows in source.pages(table, cells, 500 if table == "results" else _ROWS):
+        with target.transaction():
+            if kind is None:
+                target.insert(table, rows)
+            else:
+                columns.insert(target, kind, names, rows)
+        yield len(rows)
 
 
 def _record(target: Store, builds: Sequence[Build]) -> None:

@@ -1,4 +1,4 @@
-"""Whether a structure belongs to its kind, straight from the definitions and with none of the enumerator's code."""
+"""Whether a structure belongs to its kind: from the definitions, without the enumerator's code."""
 
 import random
 from collections import Counter
@@ -16,31 +16,30 @@ from synth.structure.joint import Joint, Pair
 from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE, MESH, PAIR_CLASS, SLIDER
 
-LITERAL_LINKS = (
-    18  # up to here every set of links is tried; larger structures go to the polynomial tests
-)
+LITERAL_LINKS = 18  # up to here every set of links is tried; then come the polynomial tests
 _PRIME = (1 << 61) - 1
 
 
 def fault(structure: Structure) -> str | None:
     """Why an enumeration of its kind would not hold the structure, or None."""
     if structure.kind == "gear-trains":
-        return (
-            epicyclic.fault(structure)
-            if structure.family == rank.PLANAR_FAMILY
-            else "gear trains are planar"
-        )
-    if reason := _shape_fault(structure):
-        return reason
-    if (
-        reason := _literal_fault(structure)
-        if structure.size <= LITERAL_LINKS
-        else _polynomial_fault(structure)
-    ):
+        planar = structure.family == rank.PLANAR_FAMILY
+        return epicyclic.fault(structure) if planar else "gear trains are planar"
+    mobility_fault = _literal_fault if structure.size <= LITERAL_LINKS else _polynomial_fault
+    if reason := _shape_fault(structure) or mobility_fault(structure):
         return reason
     if structure.embedding is not None and not embedding.is_plane(structure):
         return "its embedding has a crossing"
     return None
+
+
+def plain_is_sound(size: int, pairs: Sequence[Pair], family: int) -> bool:
+    """Whether no proper part of a simple graph of class-5 pairs is rigid."""
+    inside, sizes = _sets(size)
+    first, second = zip(*pairs, strict=True)
+    held = (inside[list(first)] & inside[list(second)]).sum(axis=0, dtype=np.int8)
+    mobility = (sizes - 1) * np.int16(6 - family) - held.astype(np.int16) * (5 - family)
+    return bool(mobility[:-1].min() >= 1)
 
 
 def _shape_fault(structure: Structure) -> str | None:
@@ -80,11 +79,13 @@ def _literal_fault(structure: Structure) -> str | None:
         mobility -= pairs * (PAIR_CLASS[kind] - structure.family)
     # The last set is the whole, whose mobility is known to be right.
     if (rigid := np.flatnonzero(mobility[:-1] < 1)).size:
-        return f"links {_listed(np.flatnonzero(inside[:, rigid[sizes[rigid].argmin()]]))} are rigid"
+        smallest = rigid[sizes[rigid].argmin()]
+        return f"links {_listed(np.flatnonzero(inside[:, smallest]))} are rigid"
     for a, b in structure.inputs:
         mobility -= inside[a] & inside[b]
     if mobility.min() < 0:
-        return f"links {_listed(np.flatnonzero(inside[:, mobility.argmin()]))} have more inputs than freedoms"
+        overdriven = np.flatnonzero(inside[:, mobility.argmin()])
+        return f"links {_listed(overdriven)} have more inputs than freedoms"
     return _slider_fault(structure) if structure.sliders else None
 
 
@@ -118,12 +119,12 @@ def _slider_fault(structure: Structure) -> str | None:
 def _motions(
     structure: Structure, locked: Sequence[Pair], without: int | None = None
 ) -> list[list[int]]:
-    """A basis of the links' velocities (ω, vx, vy) in the plane, for random geometry over a prime field."""
+    """A basis of the links' velocities (ω, vx, vy), for random geometry over a prime field."""
     draw = random.Random(0).getrandbits
     basis = [[int(i == j) for j in range(3 * structure.size)] for i in range(3 * structure.size)]
     for links, kind in structure.joints:
         x, y, u, v = draw(60), draw(60), draw(60), draw(60)
-        # Each is a load (moment, fx, fy): along a line through the joint, across that line, and a couple.
+        # Loads (moment, fx, fy): along a line through the joint, across that line, and a couple.
         along, across, couple = (x * v - y * u, u, v), (x * u + y * v, -v, u), (1, 0, 0)
         carried, driven = {HINGE: ([along, across], couple), SLIDER: ([along, couple], across)}.get(
             kind, ([along], couple)

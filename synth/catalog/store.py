@@ -1,129 +1,145 @@
-"""The catalogue's file: opening it without harm, sharing it with other programs, and naming what goes wrong.
+"""The catalogue's file: opening it without harm, and sharing it with threads and programs.
 
 No statement is left open between calls, so a slow reader holds no lock and may write as it reads.
+Threads share one connection, and take turns for each statement or transaction.
 """
 
 import os
 import shlex
 import sqlite3
+import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
+from functools import lru_cache
 from itertools import chain, count
 from pathlib import Path
 from typing import Any, TypeVar
 
 from synth._base import progress
-from synth._base.errors import InputError, SynthError, WorkError
+from synth._base.errors import InputError, WorkError
 from synth._base.notes import note
-from synth.catalog import migrations, schema
+from synth.catalog import failures, location, migrations, schema
+from synth.generate import evaluator
+from synth.generate.expressions import literal, quoted
+from synth.structure.fields import field_of, value_of
+from synth.structure.model import Structure
 
 T = TypeVar("T")
-Row = tuple[Any, ...]
+Cells = tuple[Any, ...]  # one row of a table
 Parameters = Sequence[Any] | Mapping[str, Any]
 DEFAULT_PATH = "catalog.db"
 PATIENCE = 600.0  # seconds to wait for another program's lock
 PAGE = 2000  # rows read at a time
-_TOGETHER = 25  # rows in one statement
-_CACHE_KB = 48_000
-_READING = (
-    sqlite3.SQLITE_SELECT,
-    sqlite3.SQLITE_READ,
-    sqlite3.SQLITE_FUNCTION,
-    sqlite3.SQLITE_RECURSIVE,
-)
+FIELD_OF_ID = "_field_of_id"  # an SQL function of a field's name and an id
+_BOUND_CELLS = 999  # in one statement, as every SQLite allows
+CACHE_KB = 48_000
 
 
 def now() -> str:
     return datetime.now(UTC).strftime("%Y-%m-%d %H:%M:%S")
 
 
-def _code(error: sqlite3.Error) -> int:
-    return getattr(error, "sqlite_errorcode", sqlite3.SQLITE_ERROR) & 0xFF
-
-
-class BadStatement(WorkError):
-    """SQLite did not understand a statement, or was not allowed to run it."""
-
-
 class Store:
+    """One catalogue file. It is opened on first use, and made by the first write."""
+
     def __init__(self, path: str | os.PathLike[str] | None) -> None:
         if not isinstance(path, str | os.PathLike | None):
             raise InputError(f"a catalogue is given by its file name, not by {path!r}")
-        self.name = os.environ.get("SYNTH_DB") or DEFAULT_PATH if path is None else os.fspath(path)
+        self.name = _default_name() if path is None else os.fspath(path)
         if not self.name or "\0" in self.name:
             raise InputError(f"{self.name!r} is not a file name")
         self.path = Path(os.path.realpath(os.path.expanduser(self.name)))
+        self._lock = threading.RLock()
         self._connection: sqlite3.Connection | None = None
-        self._is_copy = False
-        self._scratch_names = (f"scratch{number}" for number in count())
+        self._prepared = False
+        self._long_writes = 0
+        self._scratch_numbers = count()
+        self._swallowed: list[BaseException] = []  # raised in an SQL function; SQLite hides it
 
     @property
     def option(self) -> str:
         """What a command needs to find this file."""
-        return (
-            ""
-            if self.name == (os.environ.get("SYNTH_DB") or DEFAULT_PATH)
-            else f" --db {shlex.quote(self.name)}"
-        )
+        return "" if self.name == _default_name() else f" --db {shlex.quote(self.name)}"
 
     def exists(self) -> bool:
         """Whether there is a catalogue. Any other file is refused."""
-        if self._connection is None and os.path.lexists(self.path):
-            self._open(write=False)
-        return self._connection is not None
+        with self._lock:
+            if self._connection is None and os.path.lexists(self.path):
+                self._open(create=False)
+            return self._connection is not None
 
     def close(self) -> None:
-        if self._connection is not None:
-            self._connection.close()
-        self._connection, self._is_copy = None, False
+        with self._lock:
+            if self._connection is not None:
+                self._connection.close()
+            self._connection, self._prepared = None, False
 
     @property
     def connection(self) -> sqlite3.Connection:
-        if not self.exists():
-            raise InputError(
-                f"there is no catalogue {self.name}; make the standard one with: synth build{self.option}"
-            )
-        assert self._connection is not None
-        return self._connection
+        with self._lock:
+            if not self.exists():
+                advice = f"make the standard one with: synth build{self.option}"
+                raise InputError(f"there is no catalogue {self.name}; {advice}")
+            assert self._connection is not None
+            return self._connection
 
-    def run(self, sql: str, parameters: Parameters = ()) -> list[Row]:
-        connection = self.connection
-        return self._patiently(lambda: connection.execute(sql, parameters).fetchall())
+    def run(self, sql: str, parameters: Parameters = ()) -> list[Cells]:
+        with self._lock:
+            connection = self.connection
+            return self._patiently(lambda: connection.execute(sql, parameters).fetchall())
 
     def value(self, sql: str, parameters: Sequence[Any] = ()) -> Any:
         return self.run(sql, parameters)[0][0]
 
     def run_many(self, sql: str, rows: Iterable[Sequence[Any]]) -> int:
-        """Returns the number of rows changed. A change of the catalogue needs a transaction round it."""
-        with self._explaining():
+        """Return the number of rows changed. A change of the file needs a transaction round it."""
+        with self._lock, self.explaining():
             return self.connection.executemany(sql, rows).rowcount
+
+    def run_users(self, sql: str) -> list[Cells]:
+        """Run a statement that holds a user's SQL. It can fill a scratch table, and no other."""
+        with self._lock:
+            connection = self.connection
+            connection.set_authorizer(evaluator.only_reading)
+            try:
+                return self.run(sql)
+            finally:
+                connection.set_authorizer(None)
 
     def insert(
         self,
         table: str,
-        rows: Sequence[Row],
+        rows: Sequence[Cells],
         shared: Mapping[str, Any] | None = None,
         *,
+        names: Sequence[str] | None = None,
         replace: bool = False,
     ) -> int:
-        """Store the rows that are new, and return their number. They leave out the columns that `shared` fills."""
-        cells = (
-            schema.literal(shared[name]) if shared and name in shared else "?"
-            for name in schema.TABLES[table].columns
-        )
-        start = f"INSERT OR {'REPLACE' if replace else 'IGNORE'} INTO {table} ({schema.listed(table)}) VALUES "
-        one, whole = f"({', '.join(cells)})", len(rows) - len(rows) % _TOGETHER
-        groups = (
-            tuple(chain.from_iterable(rows[at : at + _TOGETHER]))
-            for at in range(0, whole, _TOGETHER)
-        )
-        added = self.run_many(start + ", ".join([one] * _TOGETHER), groups) if whole else 0
-        return added + (self.run_many(start + one, rows[whole:]) if len(rows) > whole else 0)
+        """Store the rows that are new, and return their number.
 
-    def pages(self, table: str, columns: str, size: int = PAGE) -> Generator[list[Row], None, None]:
+        `shared` fills some columns for all rows. The rows hold the cells of `names`, by default
+        all other columns.
+        """
+        shared = shared or {}
+        if names is None:
+            names = [name for name in schema.TABLES[table].columns if name not in shared]
+        columns = ", ".join(map(quoted, [*names, *shared]))
+        start = f"INSERT OR {'REPLACE' if replace else 'IGNORE'} INTO {table} ({columns}) VALUES "
+        one = f"({', '.join(['?'] * len(names) + list(map(literal, shared.values())))})"
+        together = min(_BOUND_CELLS // len(names), 50)
+        grouped = len(rows) - len(rows) % together
+        groups = (
+            tuple(chain.from_iterable(rows[at : at + together]))
+            for at in range(0, grouped, together)
+        )
+        added = self.run_many(start + ", ".join([one] * together), groups) if grouped else 0
+        return added + (self.run_many(start + one, rows[grouped:]) if len(rows) > grouped else 0)
+
+    def pages(
+        self, table: str, columns: str, size: int = PAGE
+    ) -> Generator[list[Cells], None, None]:
         """All rows of a table, in their order."""
         last = -(2**63)
         sql = f"SELECT {columns}, rowid FROM {table} WHERE rowid > ? ORDER BY rowid LIMIT {size}"
@@ -134,79 +150,90 @@ class Store:
     @contextmanager
     def scratch(self, columns: str) -> Iterator[str]:
         """Yield the name of a temporary table. It lies outside the catalogue and spills to disk."""
-        name, connection = next(self._scratch_names), self.connection
+        name, connection = f"scratch{next(self._scratch_numbers)}", self.connection
         self.run(f"CREATE TEMP TABLE {name} ({columns})")
         try:
             yield name
         finally:
-            with suppress(sqlite3.Error):
+            with self._lock, suppress(sqlite3.Error):
                 connection.execute(f"DROP TABLE temp.{name}")
 
-    @contextmanager
-    def only_reading(self) -> Iterator[None]:
-        """For statements that hold a user's SQL: they can fill a scratch table and change nothing else."""
-
-        def judge(
-            action: int, table: str | None, _: str | None, database: str | None, __: str | None
-        ) -> int:
-            # SQLite asks to update its schema table when it first sets up json_each(), and does not do it.
-            harmless = action in _READING or (
-                action == sqlite3.SQLITE_UPDATE and table == "sqlite_master"
-            )
-            filling = action == sqlite3.SQLITE_INSERT and database == "temp"
-            return sqlite3.SQLITE_OK if harmless or filling else sqlite3.SQLITE_DENY
-
-        self.connection.set_authorizer(judge)
-        try:
-            yield
-        finally:
-            self.connection.set_authorizer(None)
+    def fill(self, scratch: str, rows: Sequence[Cells]) -> None:
+        """Add rows to a scratch table. That takes no lock on the catalogue."""
+        if not rows:
+            return
+        marks = ", ".join("?" * len(rows[0]))
+        with self._lock:
+            self.run("SAVEPOINT filling")  # or each row would be a transaction of its own
+            try:
+                self.run_many(f"INSERT INTO {scratch} VALUES ({marks})", rows)
+            finally:
+                with suppress(sqlite3.Error):
+                    self.connection.execute("RELEASE filling")
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
         """All of the block's changes or none. Creates the catalogue if there is none."""
-        self.prepare()
-        with self._transaction(self.connection):
-            yield
+        with self._lock:
+            self.prepare()
+            with self._transaction(self.connection):
+                yield
 
     @contextmanager
     def long_write(self) -> Iterator[None]:
-        """Keep a write-ahead log meanwhile, so that readers need not wait. At rest a catalogue is a single file."""
+        """On a local disk, keep a write-ahead log meanwhile, so that readers need not wait.
+
+        Elsewhere SQLite's rollback journal stays in use. At rest a catalogue is a single file.
+        """
+        if self.exists() and (faults := self.damage("quick_check")):
+            raise failures.damaged(self.name, faults[0])
         self.prepare()
-        if faults := self.damage("quick_check"):
-            raise self._damaged(faults[0])
+        mode = "WAL" if location.is_local(self.path) else "DELETE"
+        with self._lock:
+            self._long_writes += 1
         try:
-            if self.value("PRAGMA journal_mode = WAL") == "wal":
+            if self.value(f"PRAGMA main.journal_mode = {mode}") == "wal":
                 self.run("PRAGMA synchronous = NORMAL")
             yield
         finally:
-            # These fail while another program has the file open; the last one to close it then clears the log away.
-            for pragma in (
-                "synchronous = FULL",
-                "wal_checkpoint(PASSIVE)",
-                "journal_mode = DELETE",
-            ):
+            self._end_long_write()
+
+    def _end_long_write(self) -> None:
+        steps = ("synchronous = FULL", "wal_checkpoint(PASSIVE)", "journal_mode = DELETE")
+        with self._lock:
+            self._long_writes -= 1
+            # These fail while another program has the file open. The last to close it clears up.
+            for pragma in () if self._long_writes else steps:
                 with suppress(sqlite3.Error):
-                    self.connection.execute(f"PRAGMA {pragma}").fetchall()
+                    self.connection.execute(f"PRAGMA main.{pragma}").fetchall()
 
     def damage(self, check: str) -> list[str]:
         """What one of SQLite's own checks finds.
 
-        While it walks the pages SQLite calls no handler, so it runs in another thread, which Ctrl-C interrupts.
+        While it walks the pages SQLite calls no handler. So it runs in another thread, and this
+        one interrupts it on Ctrl-C or `cancel`.
         """
+        from concurrent.futures import ThreadPoolExecutor, wait
+
         _ = self.connection  # refuses a file that is missing or no catalogue
         with (
             progress.task(f"Checking {self.path.name}"),
-            closing(self._connect(self._reading_mode(), any_thread=True)) as connection,
+            closing(self._connect(self._reading_mode())) as connection,
             ThreadPoolExecutor(1) as thread,
         ):
 
-            def findings() -> list[Row]:
-                connection.execute(f"PRAGMA cache_size = -{_CACHE_KB}")
+            def check_pages() -> list[Cells]:
+                connection.execute(f"PRAGMA cache_size = -{CACHE_KB}")
                 return connection.execute(f"PRAGMA main.{check}(5)").fetchall()
 
+            def findings() -> list[Cells]:
+                future = thread.submit(check_pages)
+                while not wait([future], timeout=0.1).done:
+                    progress.check_cancelled()
+                return future.result()
+
             try:
-                rows = self._patiently(lambda: thread.submit(findings).result())
+                rows = self._patiently(findings)
             finally:
                 connection.interrupt()
         return [" ".join(text.split()) for (text,) in rows if text != "ok"]
@@ -214,59 +241,57 @@ class Store:
     def prepare(self) -> None:
         """Make sure of a catalogue in the present format that can be written."""
         if not self.path.parent.is_dir():
-            raise InputError(
-                f"cannot write {self.name}: there is no folder {Path(self.name).parent}"
-            )
-        present = self.exists()
-        if present and not os.access(self.path, os.W_OK):
-            raise WorkError(f"cannot write {self.name}: it is read-only")
-        if self._is_copy or not present:
-            self.close()
-            self._open(write=True)
+            folder = Path(self.name).parent
+            raise InputError(f"cannot write {self.name}: there is no folder {folder}")
+        with self._lock:
+            if not self.exists():
+                self._open(create=True)
+            elif not os.access(self.path, os.W_OK):
+                raise WorkError(f"cannot write {self.name}: it is read-only")
+            elif not self._prepared:
+                self._upgrade(self.connection)
+            self._prepared = True
 
-    def _open(self, write: bool) -> None:
+    def forget_preparation(self) -> None:
+        """Make the next write look again for what the file lacks."""
+        self._prepared = False
+
+    def _open(self, create: bool) -> None:
         if os.path.lexists(self.path):
             self._refuse_foreign()
-        connection = self._connect("mode=rwc" if write else self._reading_mode())
+        connection = self._connect("mode=rwc" if create else self._reading_mode())
         try:
-            version = self._version(connection)
-            if version < schema.FORMAT_VERSION and write:
+            if create:
                 self._upgrade(connection)
-            elif version == 0:
+            elif self._version(connection) == 0:
                 connection.close()
                 return
-            elif version < schema.FORMAT_VERSION:
-                # Reading changes no file, so an older one is brought up to date in a temporary copy.
-                with closing(connection) as original, self._explaining():
-                    connection = self._connect(None)
-                    original.backup(connection)
-                self._upgrade(connection)
             self._patiently(lambda: self._require_tables(connection))
         except BaseException:
             connection.close()
             raise
-        self._connection, self._is_copy = connection, version < schema.FORMAT_VERSION and not write
+        self._connection = connection
 
-    def _connect(self, mode: str | None, any_thread: bool = False) -> sqlite3.Connection:
-        address = "" if mode is None else f"{self.path.as_uri()}?{mode}"
-        with self._explaining():
+    def _connect(self, mode: str) -> sqlite3.Connection:
+        with self.explaining():
             connection = sqlite3.connect(
-                address,
+                location.address(self.path, mode),
                 timeout=0.2,
                 isolation_level=None,
                 uri=True,
-                check_same_thread=not any_thread,
+                check_same_thread=False,
             )
-        # Python handles Ctrl-C only when it gets control; SQLite then stops with SQLITE_INTERRUPT.
-        connection.set_progress_handler(lambda: 0, 200_000)
+        evaluator.make_interruptible(connection)
+        connection.create_function(
+            FIELD_OF_ID, 2, _field_finder(self._swallowed), deterministic=True
+        )
         return connection
 
     def _refuse_foreign(self) -> None:
-        """Look at the header alone first: a plain opening would play back another program's journal."""
+        """Read the header alone first: a plain opening would play back another's journal."""
         if not self.path.is_file():
-            raise InputError(
-                f"{self.name} is not a catalogue: it is {'a folder' if self.path.is_dir() else 'no file'}"
-            )
+            what = "a folder" if self.path.is_dir() else "no file"
+            raise InputError(f"{self.name} is not a catalogue: it is {what}")
         if not os.access(self.path, os.R_OK):
             raise InputError(f"cannot read {self.name}: permission denied")
         if self.path.stat().st_size == 0:
@@ -282,7 +307,8 @@ class Store:
             return "mode=rw"
         if any(os.path.exists(f"{self.path}-{suffix}") for suffix in ("wal", "journal")):
             return "mode=ro"
-        # SQLite would create a log for a file that was left in that mode. No connection of ours holds a lock on it.
+        # SQLite would create a log for a file that was left in that mode. Closing the file drops
+        # this process's locks on it, but no connection that can write holds one.
         with self.path.open("rb") as file:
             return "immutable=1" if file.read(19)[18:] == b"\2" else "mode=ro"
 
@@ -293,39 +319,44 @@ class Store:
             empty = self.path.stat().st_size == 0
             mark = connection.execute("PRAGMA application_id").fetchall()[0][0]
             version = connection.execute("PRAGMA user_version").fetchall()[0][0]
-            # Another program may be creating it, or the reading may have undone a creation that was killed.
+            # Another program may be creating it, or this read may have undone a killed creation.
             return (empty or self.path.stat().st_size == 0) and not mark, mark, version
 
         empty, mark, version = self._patiently(header)
         if empty:
             return 0
         if mark != schema.APPLICATION_ID or version < 1:
-            raise self._foreign()
+            raise failures.foreign(self.name)
         if version > schema.FORMAT_VERSION:
-            raise InputError(
-                f"{self.name} is from a newer mechsynth: it has format {version}, and this version reads up to "
-                f"{schema.FORMAT_VERSION}. Upgrade mechsynth; the file is left as it is"
+            reason = (
+                f"it has format {version}, and this version reads up to {schema.FORMAT_VERSION}"
             )
+            raise failures.newer(self.name, reason)
         return version
 
     def _upgrade(self, connection: sqlite3.Connection) -> None:
-        schema.statements()  # takes a moment, so not under the lock
-        self._patiently(
-            lambda: connection.execute("PRAGMA page_size = 8192")
-        )  # only an empty file heeds it
-        with self._transaction(connection), self._explaining():
-            if (version := self._version(connection)) < schema.FORMAT_VERSION:
-                migrations.upgrade(connection, version)
+        current = self._version(connection) == schema.FORMAT_VERSION
+        if current and self._patiently(lambda: migrations.is_current(connection)):
+            # Another program may have upgraded the file since it was opened.
+            self._patiently(lambda: migrations.drop_stand_ins(connection))
+            return
+        # Only an empty file heeds the page size.
+        self._patiently(lambda: connection.execute("PRAGMA page_size = 8192"))
+        with self._transaction(connection), self.explaining():
+            migrations.upgrade(connection, self._version(connection))
 
     def _require_tables(self, connection: sqlite3.Connection) -> None:
-        for name, table in schema.TABLES.items():
-            present = migrations.columns_of(connection, name)
-            for column in table.columns:
+        for table in sorted(schema.FIRST_TABLES):
+            present = migrations.columns_of(connection, table)
+            if not present:
+                raise failures.damaged(self.name, f"its table {table} is gone")
+            # Any field can be found again from the id.
+            needed = ["id"] if table in schema.KIND_TABLES else schema.TABLES[table].columns
+            for column in needed:
                 if column not in present:
-                    raise self._damaged(
-                        f"its table {name} " + (f"has no column {column}" if present else "is gone")
-                    )
-        connection.execute(f"PRAGMA cache_size = -{_CACHE_KB}")
+                    raise failures.damaged(self.name, f"its table {table} has no column {column}")
+        migrations.stand_in(connection)
+        connection.execute(f"PRAGMA cache_size = -{CACHE_KB}")
 
     @contextmanager
     def _transaction(self, connection: sqlite3.Connection) -> Iterator[None]:
@@ -338,62 +369,56 @@ class Store:
                 connection.rollback()
 
     def _patiently(self, action: Callable[[], T]) -> T:
-        """Try again while another program holds a lock. SQLite's own waiting would be deaf to Ctrl-C."""
+        """Try again while another program holds a lock. SQLite's own wait is deaf to Ctrl-C."""
         start, told = time.monotonic(), False
-        with self._explaining():
+        with self.explaining():
             while True:
                 try:
                     return action()
                 except sqlite3.OperationalError as error:
                     waited = time.monotonic() - start
-                    if (
-                        _code(error) not in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_PROTOCOL)
-                        or waited > PATIENCE
-                    ):
+                    busy = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_PROTOCOL)
+                    if failures.code_of(error) not in busy or waited > PATIENCE:
                         raise
                 if waited > 5 and not told:
                     note(f"waiting for another program that has locked {self.name}")
                     told = True
+                progress.check_cancelled()
                 time.sleep(0.005)
 
     @contextmanager
-    def _explaining(self) -> Iterator[None]:
+    def explaining(self) -> Iterator[None]:
         try:
             yield
         except sqlite3.Error as error:
-            if _code(error) == sqlite3.SQLITE_INTERRUPT:
-                raise KeyboardInterrupt from None
-            raise self._explained(error) from None
+            if failures.code_of(error) == sqlite3.SQLITE_INTERRUPT:
+                raise evaluator.interruption() from None
+            if not self._swallowed:
+                raise failures.explained(error, self.name) from None
+            cause = self._swallowed.pop()
+            if isinstance(cause, ValueError | LookupError | TypeError):
+                raise self.damaged_row() from None
+            raise cause from None
 
-    def _explained(self, error: sqlite3.Error) -> SynthError:
-        again = "What was finished is kept; make room and run the same command again"
-        match _code(error):
-            case sqlite3.SQLITE_NOTADB:
-                return self._foreign()
-            case sqlite3.SQLITE_CORRUPT:
-                return self._damaged(str(error))
-            case sqlite3.SQLITE_FULL:
-                return WorkError(
-                    f"the disk that holds {self.name} or the temporary files is full. {again}"
-                )
-            case sqlite3.SQLITE_IOERR:
-                return WorkError(
-                    f"{self.name}: {error}; the disk may be full, or a quota reached. {again}"
-                )
-            case sqlite3.SQLITE_BUSY:
-                return WorkError(
-                    f"another program keeps {self.name} locked; close it and try again"
-                )
-            case sqlite3.SQLITE_READONLY | sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_PERM:
-                return WorkError(
-                    f"cannot write {self.name}: the file or its folder is read-only ({error})"
-                )
-        return BadStatement(str(error))
+    def damaged_row(self) -> InputError:
+        """Anyone can edit a catalogue, so a cell may hold anything."""
+        return InputError(f"{self.name} has a damaged row; find it with: synth verify{self.option}")
 
-    def _foreign(self) -> InputError:
-        return InputError(f"{self.name} is not a mechsynth catalogue; it is left as it is")
 
-    def _damaged(self, reason: str) -> InputError:
-        return InputError(
-            f"the catalogue {self.name} is damaged ({reason}); it is left as it is. Build a new one"
-        )
+def _default_name() -> str:
+    return os.environ.get("SYNTH_DB") or DEFAULT_PATH
+
+
+def _field_finder(swallowed: list[BaseException]) -> Callable[[str, str], Any]:
+    """The SQL function FIELD_OF_ID. It notes in `swallowed` why it failed."""
+    structure_of = lru_cache(maxsize=1)(Structure._listed)  # a row's fields are asked in a run
+
+    def field_of_id(name: str, id: str | None) -> Any:
+        try:
+            progress.check_cancelled()
+            return None if id is None else field_of(name).cell(value_of(structure_of(id), name))
+        except BaseException as error:
+            swallowed.append(error)
+            raise
+
+    return field_of_id

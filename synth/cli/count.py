@@ -1,47 +1,41 @@
+"""synth count"""
+
 from typing import Any
 
 import click
 
-from synth.cli.options import (
-    KIND_HELP,
-    format_option,
-    jobs_option,
-    kind_argument,
-    loops_option,
-    scheduler_option,
-    selector_options,
-)
-from synth.cli.output import print_rows
-from synth.generate.checkpoint import Automatic
-from synth.generate.counting import count, keys_of
-from synth.generate.selection import Selection
-from synth.structure.fields import FIELDS
-from synth.structure.skeleton import is_skeletons
+from synth.cli import options, output
+from synth.formats.tabular.writer import Destination
+from synth.generate.counting import count
 
 
-@click.command(epilog=KIND_HELP)
-@kind_argument
-@selector_options
-@loops_option
+@click.command(epilog=options.KIND_HELP)
+@options.kind_argument
+@options.selector_options
+@options.loops_option
+@output.where_option("A condition on the fields.")
 @click.option(
-    "--by", metavar="FIELD,…", multiple=True, help="Give a row for each value of these fields."
+    "--by",
+    metavar="SQL,…",
+    multiple=True,
+    help="Give a row for each value of these fields or expressions.",
 )
+@output.pivot_option
 @click.option(
     "--checkpoint",
     metavar="FILE",
     help="Keep a long count's progress here.  [default: in your cache folder]",
 )
-@format_option()
-@jobs_option
-@scheduler_option
+@output.table_options()
+@options.jobs_option
+@options.scheduler_option
 def command(
     kind: str,
     by: tuple[str, ...],
+    pivot: str | None,
     checkpoint: str | None,
-    format: str,
-    jobs: int | None,
-    scheduler: str | None,
-    **selectors: Any,
+    to: Destination,
+    **choices: Any,
 ) -> None:
     """Count the structures of a kind. A long count that is stopped resumes when you run it again.
 
@@ -49,25 +43,12 @@ def command(
     Examples:
       synth count chains --links 14
       synth count mechanisms --links 10 --by tau,contour
+      synth count mechanisms --links 10 --by tau --pivot contour --format latex
+      synth count chains --links 12 --by "contour > 6 as long"
     """
-    fields = tuple(map(str, keys_of(",".join(by) if by else None, kind)))
-    automatic = None
-    if not is_skeletons(kind) and all(FIELDS[name].groups for name in fields):
-        automatic = Automatic(Selection.of(kind, **selectors), fields)
-    counts = count(
-        kind,
-        by=fields,
-        jobs=jobs,
-        scheduler=scheduler,
-        checkpoint=checkpoint or automatic,
-        **selectors,
-    )
-    if fields:
-        columns = (*fields, "count")
-        print_rows(
-            (dict(zip(columns, (*key, n), strict=True)) for key, n in counts.items()),
-            format,
-            columns,
-        )
+    if by or pivot is not None:
+        from synth.api.tables import table
+
+        table(kind, by=by, pivot=pivot, checkpoint=checkpoint or True, **choices)._send(to)
     else:
-        print(sum(counts.values()))
+        output.print_count(count(kind, by=None, checkpoint=checkpoint or True, **choices), to)

@@ -1,9 +1,7 @@
 """The command `synth list`."""
 
-import sys
 from collections.abc import Iterable
 from contextlib import closing
-from itertools import chain, islice
 from typing import Any
 
 import click
@@ -11,35 +9,43 @@ import click
 from synth._base import progress
 from synth._base.errors import InputError
 from synth._base.notes import note
-from synth.cli import options
-from synth.cli.output import print_rows, table_columns
-from synth.cli.tables import print_cells
+from synth.cli import options, output
+from synth.formats.tabular.field_rows import write_cells
+from synth.formats.tabular.writer import Destination
+from synth.generate.derived import Listing
 from synth.generate.listing import batches, check_limit, skeletons
 from synth.generate.selection import Selection
 from synth.generate.work import Order
-from synth.structure.fields import FIELDS, JSON, check_field, fields_of
+from synth.structure.fields import FIELDS, JSON, fields_of
 from synth.structure.skeleton import SKELETON_FIELDS, Skeleton, is_skeletons
+
+BARE_FORMATS = ("graph6", "edges", "ids")  # a line for each structure, with no columns
 
 
 @click.command(epilog=options.KIND_HELP)
 @options.kind_argument
 @options.selector_options
 @options.loops_option
+@output.where_option("A condition on the fields.")
 @click.option(
-    "--show", metavar="FIELD,…", multiple=True, help="Add these fields, or all of them with 'all'."
+    "--show",
+    metavar="SQL,…",
+    multiple=True,
+    help="Add these fields or expressions; 'all' adds every field.",
 )
 @options.sample_options
 @options.limit_option
-@options.format_option("graph6", "edges", "ids")
+@output.table_options(*BARE_FORMATS)
 @options.jobs_option
 @options.scheduler_option
 def command(
     kind: str,
+    where: str | None,
     show: tuple[str, ...],
     sample: int | None,
     seed: int | None,
     limit: int | None,
-    format: str,
+    to: Destination,
     jobs: int | None,
     scheduler: str | None,
     **selectors: Any,
@@ -55,56 +61,71 @@ def command(
       synth list mechanisms --links 8 --tau 4 --contour 5
       synth list chains --links 12 --format graph6 > chains.g6
       synth list chains --links 14 --sample 10 --seed 1 --show symmetry,skeleton
+      synth list mechanisms --links 10 --out mechanisms.parquet
     """
     run: dict[str, Any] = {"sample": sample, "seed": seed, "jobs": jobs, "scheduler": scheduler}
-    shown = [name for names in show for name in names.split(",")]
-    if shown and format in ("graph6", "edges", "ids"):
-        raise InputError(f"--show has no meaning for --format {format}, which has no columns")
+    if show and to.format in BARE_FORMATS:
+        raise InputError(f"--show has no meaning for --format {to.format}, which has no columns")
     if is_skeletons(kind):
-        _print_skeletons(skeletons(limit=limit, **run, **selectors), format)
+        if where is not None:
+            raise InputError("skeletons take no --where")
+        _print_skeletons(skeletons(limit=limit, **run, **selectors), to)
         return
     selection, limit = Selection.of(kind, **selectors), check_limit(limit)
-    if sys.stdout.isatty():
+    if to.room is not None:
         progress.display.set(None)  # the rows themselves show that it is going
-    note_lost_marks(selection, format)
-    if format in ("graph6", "ids"):
-        with closing(batches(selection, Order(format), **run)) as lines:  # type: ignore[arg-type]
-            _write(lines, limit)
+    note_lost_marks(selection, to.format)
+    if to.format in ("graph6", "ids") and where is None:
+        with closing(batches(selection, Order(to.format), **run)) as lines:  # type: ignore[arg-type]
+            _write(lines, limit, to)
         return
-    names = columns_for(selection, format, shown)
-    with closing(batches(selection, Order("rows", tuple(names)), **run)) as found:
-        rows = islice(chain.from_iterable(found), limit)
-        if format == "edges":
-            sys.stdout.writelines(edges + "\n" for (edges,) in rows)
+    listing = Listing(selection, columns_for(selection, to.format), show, where)
+    with closing(listing.rows(limit=limit, **run)) as rows:
+        if to.format in BARE_FORMATS:
+            print_bare(rows, to)
+        elif listing.expressions:
+            output.print_rows(map(listing.record, rows), to, listing.columns)
         else:
-            print_cells(rows, format, names)
+            write_cells(rows, to, listing.fields)
 
 
-def columns_for(selection: Selection, format: str, shown: Iterable[str] = ()) -> list[str]:
-    """The fields that a format prints: its usual ones, and those selected by or asked for."""
+def columns_for(selection: Selection, format: str) -> list[str]:
+    """The fields that a format prints: its usual ones, and those selected by."""
     kind = selection.kind
-    if format in ("ids", "edges", "graph6"):
+    if format in BARE_FORMATS:
         return ["id" if format == "ids" else "edges"]
     usual = fields_of(kind)
-    if format == "table":
-        usual = table_columns(kind, dict(selection.conditions))
+    if format in ("table", "markdown", "latex"):
+        usual = output.table_columns(kind, dict(selection.conditions))
     every, given = fields_of(kind, every=True), dict(selection.selectors)
     asked = [name for name in every if name in given and not FIELDS[name].standard]
     asked += ["assur"] * (given.get("inputs") == "wide")
-    for name in shown:
-        asked += every if name.strip().lower() == "all" else [check_field(name, kind, "--show")]
     return list(dict.fromkeys([*usual, *asked]))
 
 
-def _print_skeletons(found: Iterable[Skeleton], format: str) -> None:
-    if format == "graph6":
+def print_bare(rows: Iterable[tuple[Any, ...]], to: Destination) -> None:
+    """Write a bare format, from rows that begin with the cell of `columns_for`."""
+    spell = _graph6 if to.format == "graph6" else str
+    with to.text() as stream:
+        stream.writelines(spell(row[0]) + "\n" for row in rows)
+
+
+def _graph6(cell: str) -> str:
+    from synth.formats.structures.graph6 import encode
+
+    edges = JSON.value(cell)
+    return encode(1 + max(map(max, edges)), edges)
+
+
+def _print_skeletons(found: Iterable[Skeleton], to: Destination) -> None:
+    if to.format == "graph6":
         raise InputError("graph6 cannot hold the parallel edges of a skeleton; use --format edges")
-    if format == "ids":
-        sys.stdout.writelines(skeleton.id + "\n" for skeleton in found)
-    elif format == "edges":
-        sys.stdout.writelines(JSON.cell(skeleton.edges) + "\n" for skeleton in found)
+    if to.format == "ids":
+        print_bare(((skeleton.id,) for skeleton in found), to)
+    elif to.format == "edges":
+        print_bare(((JSON.cell(skeleton.edges),) for skeleton in found), to)
     else:
-        print_rows((skeleton.record() for skeleton in found), format, SKELETON_FIELDS)
+        output.print_rows((skeleton.record() for skeleton in found), to, SKELETON_FIELDS)
 
 
 def note_lost_marks(selection: Selection, format: str) -> None:
@@ -117,13 +138,13 @@ def note_lost_marks(selection: Selection, format: str) -> None:
         note(f"{format} holds only the graph; ids and jsonl also keep {lost}")
 
 
-def _write(batches: Iterable[bytes], limit: int | None) -> None:
-    sys.stdout.flush()
-    for lines in batches if limit != 0 else ():
-        if limit is not None:
-            kept = lines.splitlines(keepends=True)[:limit]
-            lines, limit = b"".join(kept), limit - len(kept)
-        sys.stdout.buffer.write(lines)
-        sys.stdout.buffer.flush()
-        if limit == 0:
-            break
+def _write(batches: Iterable[bytes], limit: int | None, to: Destination) -> None:
+    with to.binary() as stream:
+        for lines in batches if limit != 0 else ():
+            if limit is not None:
+                kept = lines.splitlines(keepends=True)[:limit]
+                lines, limit = b"".join(kept), limit - len(kept)
+            stream.write(lines)
+            stream.flush()
+            if limit == 0:
+                break

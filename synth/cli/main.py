@@ -21,6 +21,7 @@ from synth.cli.bars import show_progress
 COMMANDS = {
     "Enumerate structures": {
         "count": "Count the structures of a kind.",
+        "census": "Print Dvornikov's table of mechanisms, and store it.",
         "list": "Stream the structures of a kind.",
         "show": "Describe the structure of an id.",
         "system": "Solve the universal structural system.",
@@ -118,7 +119,7 @@ def _run(arguments: Sequence[str]) -> int:
     progress.display.set(show_progress if sys.stderr.isatty() else None)
     notes.announcer.set(cache(lambda text: click.echo(f"Note: {text}", err=True)))  # each once
     try:
-        with synth.make_context("synth", list(arguments)) as context:
+        with synth.make_context("synth", list(arguments), obj=tuple(arguments)) as context:
             synth.invoke(context)
         sys.stdout.flush()
     except click.exceptions.Exit as end:

@@ -1,6 +1,8 @@
+"""synth merge"""
+
 import click
 
-from synth.catalog.catalog import merge
+from synth.api.catalogs import merge
 from synth.cli import options
 from synth.cli.output import print_rows
 

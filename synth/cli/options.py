@@ -8,7 +8,7 @@ import click
 from synth.structure.fields import CYCLE, FIELDS, FLAG, KINDS, NUMBER, NUMBERS, TEXT, Field
 
 F = TypeVar("F", bound=Callable[..., Any])
-ROW_FORMATS = ("table", "json", "jsonl", "csv")
+ROW_FORMATS = ("table", "json", "jsonl", "csv", "markdown", "latex")
 KIND_HELP = (
     f"KIND is {', '.join(KINDS[:-1])} or {KINDS[-1]}; count and list also take skeletons. "
     "Numbers accept lists and ranges: 4,8 or 4-12."

@@ -1,202 +1,141 @@
-"""Rows and records on standard output, as a table, JSON or CSV."""
+"""Rows and records on standard output, and the options that say where a table goes."""
 
-import csv
-import json
-import math
-import re
+import functools
+import shlex
+import shutil
 import sys
-import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import chain, islice
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
-from synth.structure.fields import CYCLE, FIELDS, NUMBERS, fields_of
+import click
 
-Row = Mapping[str, Any]
-SAMPLE = 200  # rows read ahead to set a table's widths
-_FORMULA = re.compile(r"[=@\t\r]|[+-](?![0-9./]+(e[+-]?[0-9]+)?$)(?!$)")
+from synth._base.errors import InputError
+from synth.formats.tabular import writer
+from synth.formats.tabular.aligned import GAP, wrapped
+from synth.formats.tabular.cells import Record, printable
+from synth.formats.tabular.cells import csv_text as csv_text
+from synth.formats.tabular.cells import shown as shown
+from synth.formats.tabular.cells import to_json as to_json
+from synth.formats.tabular.writer import Destination
+from synth.structure.fields import fields_of
+
+Row = Record
+Command = Callable[..., Any]
+_MAIN_FIELDS = frozenset(
+    "id links dof tau outputs contours assur_class formula assortment planar code".split()  # noqa: SIM905
+)
+
+pivot_option = click.option(
+    "--pivot", metavar="FIELD", help="Give each value of this a column, and add totals."
+)
 
 
-def print_rows(rows: Iterable[Row], format: str, columns: Sequence[str] | None = None) -> None:
-    """Stream rows. `columns` fixes those of a table or CSV; without it they are the keys of the first rows."""
-    if format == "jsonl":
-        sys.stdout.writelines(to_json(row) + "\n" for row in rows)
-        return
-    rows = iter(rows)
-    head = list(islice(rows, SAMPLE))
-    rows = chain(head, rows)
-    if format == "json":
-        sys.stdout.write("[")
-        sys.stdout.writelines(
-            (",\n" if place else "\n") + to_json(row) for place, row in enumerate(rows)
+def where_option(meaning: str) -> Callable[[Command], Command]:
+    """--where, which may be repeated. The command gets one condition, or None."""
+
+    def join(_: click.Context, __: click.Parameter, parts: tuple[str, ...]) -> str | None:
+        if len(parts) < 2:
+            return parts[0] if parts else None
+        return " AND ".join(f"({part}\n)" for part in parts)  # a part may end in a comment
+
+    return click.option("--where", metavar="SQL", multiple=True, help=meaning, callback=join)
+
+
+def table_options(*more_formats: str) -> Callable[[Command], Command]:
+    """--format, --out and --provenance. The command gets them as one argument, `to`."""
+    formats = click.Choice([*writer.FORMATS, *more_formats], case_sensitive=False)
+
+    def decorate(command: Command) -> Command:
+        @click.option(
+            "--format", type=formats, help="How to write it.  [default: table, or as --out ends]"
         )
-        sys.stdout.write("\n]\n" if head else "]\n")
-        return
-    columns = columns or list(dict.fromkeys(key for row in head for key in row))
-    if not columns:
-        return
-    if format == "csv":
-        writer = csv.writer(sys.stdout, lineterminator="\n")
-        writer.writerow(map(_inert, columns))
-        writer.writerows([csv_text(name, row.get(name)) for name in columns] for row in rows)
+        @click.option("--out", metavar="FILE", help="Write to this file.")
+        @click.option("--provenance", is_flag=True, help="Say which command and version made it.")
+        @functools.wraps(command)
+        def call(format: str | None, out: str | None, provenance: bool, **others: Any) -> Any:
+            if provenance and format in more_formats:
+                raise InputError(f"--provenance has no place in the format {format}")
+            return command(to=_destination(format, out, provenance), **others)
+
+        return call
+
+    return decorate
+
+
+def _destination(format: str | None, out: str | None, provenance: bool) -> Destination:
+    """Whatever can be wrong with it is found now, before a long count."""
+    arguments = click.get_current_context().obj or sys.argv[1:]
+    command = shlex.join(["synth", *arguments]) if provenance else None
+    if out in (None, "-"):
+        to = Destination(format or "table", sys.stdout, command, _room())
     else:
-        _print_table(head, rows, columns)
+        to = Destination(format or writer.format_for(out), Path(out), command)
+    to.check()
+    return to
 
 
-def print_record(record: Row, format: str) -> None:
-    """Print one result: as a table it has a line for each key, and JSON is one object."""
-    if format in ("json", "jsonl"):
-        print(to_json(record))
-    elif format == "csv":
-        print_rows([record], format)
+def _room() -> int | None:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+
+
+def _as_destination(to: str | Destination) -> Destination:
+    """A format alone stands for standard output."""
+    return Destination(to, sys.stdout, room=_room()) if isinstance(to, str) else to
+
+
+def print_rows(
+    rows: Iterable[Record], to: str | Destination, columns: Sequence[str] | None = None
+) -> None:
+    """Stream rows. Without `columns`, those of a table are the keys of the first rows."""
+    writer.write_rows(rows, _as_destination(to), columns)
+
+
+def print_count(total: int, to: Destination) -> None:
+    """One bare number, or a table of one cell where the format or a source line needs it."""
+    if to.format in ("markdown", "latex", *writer.BINARY) or to.command:
+        writer.write_rows([{"count": total}], to, ["count"])
     else:
-        width = max(map(len, record), default=0)
-        for name, value in record.items():
-            nested = isinstance(value, list | tuple) and value and isinstance(value[0], Mapping)
-            for place, item in enumerate(value if nested else [value]):
-                print(f"{'' if place else _printable(name):{width}}  {shown(name, item)}".rstrip())
+        with to.text() as stream:
+            print(total, file=stream)
 
 
-def to_json(value: object) -> str:
-    """Strict JSON: what is not a finite number becomes null."""
-    try:
-        return _ENCODER.encode(value)
-    except ValueError:
-        return _ENCODER.encode(_finite(value))
-
-
-def _unusual(value: Any) -> object:
-    return value.tolist() if hasattr(value, "tolist") else str(value)
-
-
-_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=_unusual)
-
-
-def _finite(value: Any) -> object:
-    value = value.tolist() if hasattr(value, "tolist") else value
-    if isinstance(value, Mapping):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return list(map(_finite, value))
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _field_text(name: str, value: object) -> str | None:
-    field = FIELDS.get(name)
-    joined = (
-        field is not None and field.form in (NUMBERS, CYCLE) and isinstance(value, list | tuple)
-    )
-    return field.cell(value) if field is not None and joined else None
-
-
-def _inert(text: str) -> str:
-    """Keep a spreadsheet from running a user's text as a formula."""
-    return "'" + text if _FORMULA.match(text) else text
-
-
-def csv_text(name: str, value: object) -> object:
-    if isinstance(value, str):
-        return _inert(value)
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, list | tuple | Mapping):
-        text = _field_text(name, value)
-        return to_json(value) if text is None else text
-    return value
-
-
-def _printable(text: str) -> str:
-    return (
-        text
-        if text.isprintable()
-        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-    )
-
-
-def shown(name: str, value: object) -> str:
-    """A value as a table shows it."""
-    if value is None:
-        return "-"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    if isinstance(value, Mapping):
-        return ", ".join(f"{shown('', key)}: {shown(key, item)}" for key, item in value.items())
-    if isinstance(value, list | tuple):
-        if name.endswith("teeth") and all(isinstance(item, list | tuple) for item in value):
-            return ",".join(
-                ":".join(map(str, item)) for item in value
-            )  # as `gears analyze --teeth` reads them
-        items = (
-            "-".join(shown("", x) for x in item)
-            if isinstance(item, list | tuple)
-            else shown("", item)
-            for item in value
-        )
-        separator = "; " if value and isinstance(value[0], Mapping) else " "
-        return _field_text(name, value) or separator.join(items) or "-"
-    return _printable(str(value))
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    return sum(
-        0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF")
-        for c in text
-    )
-
-
-def _print_table(head: Sequence[Row], rows: Iterable[Row], columns: Sequence[str]) -> None:
-    """Plain aligned text, one line a row whatever the terminal's width, so that it streams and no id is cut."""
-    widths = [
-        max(map(_width, [name, *(shown(name, row.get(name)) for row in head)])) for name in columns
+def print_record(record: Record, to: str | Destination) -> None:
+    """Print one result: for people it has a line for each key, and JSON is one object."""
+    to = _as_destination(to)
+    lines = [
+        {"field": "" if place else printable(name), "value": shown(name, item)}
+        for name, value in record.items()
+        for place, item in enumerate(value if _is_nested(value) else [value])
     ]
-    numeric = [
-        any(
-            isinstance(row.get(name), int | float) and not isinstance(row.get(name), bool)
-            for row in head
-        )
-        for name in columns
-    ]
+    if to.format in ("json", "jsonl") and not to.command:
+        with to.text() as stream:
+            print(to_json(record), file=stream)
+    elif to.format not in writer.FOR_PEOPLE:
+        print_rows([record], to)
+    elif to.format != "table":
+        print_rows(lines, to)
+    else:
+        width = max((len(line["field"]) for line in lines), default=0)
+        room = sys.maxsize if to.room is None else to.room - width - len(GAP)
+        with to.text() as stream:
+            for line in lines:
+                for place, text in enumerate(wrapped(line["value"], room)):
+                    name = "" if place else line["field"]
+                    print(f"{name:{width}}{GAP}{text}".rstrip(), file=stream)
+            writer.write_source(to, stream)
 
-    def line(cells: Iterable[str]) -> str:
-        padded = []
-        for cell, width, right in zip(cells, widths, numeric, strict=True):
-            gap = " " * (width - _width(cell))
-            padded.append(gap + cell if right else cell + gap)
-        return "  ".join(padded).rstrip() + "\n"
 
-    sys.stdout.write(line(map(_printable, columns)))
-    sys.stdout.writelines(line(shown(name, row.get(name)) for name in columns) for row in rows)
+def _is_nested(value: object) -> bool:
+    return isinstance(value, list | tuple) and bool(value) and isinstance(value[0], Mapping)
 
 
 def table_columns(kind: str, conditions: Mapping[str, Collection[object]]) -> list[str]:
-    """The fields that a table of structures shows: the main ones, and those that the selection leaves open."""
-    main = (
-        "id",
-        "links",
-        "dof",
-        "tau",
-        "outputs",
-        "contours",
-        "assur_class",
-        "formula",
-        "assortment",
-        "planar",
-        "code",
-    )
-    shown = {
-        *main,
-        *(
-            name
-            for name in ("family", "sliders", "compound")
-            if len(conditions.get(name, "any")) > 1
-        ),
-    }
+    """The fields of a table for people: the main ones, and those that the selection leaves open."""
+    optional = ("family", "sliders", "compound")
+    wanted = {*_MAIN_FIELDS, *(name for name in optional if len(conditions.get(name, "any")) > 1)}
     if kind == "gear-trains":
-        shown.remove("sliders")
+        wanted.discard("sliders")
     elif any(conditions.get(f"p{pair_class}") != {0} for pair_class in range(1, 5)):
-        shown.add("subfamily")
-    return [name for name in fields_of(kind) if name in shown]
+        wanted.add("subfamily")
+    return [name for name in fields_of(kind) if name in wanted]

@@ -1,8 +1,10 @@
+"""synth verify"""
+
 import click
 
 from synth._base.errors import WorkError
 from synth._base.notes import note
-from synth.catalog.catalog import verify
+from synth.api.catalogs import verify
 from synth.cli import options
 from synth.cli.output import print_rows
 
@@ -22,13 +24,11 @@ def command(db: str, format: str, jobs: int | None) -> None:
       synth verify --db catalog.db
     """
     report = verify(db=db, jobs=jobs)
-    print_rows(
-        (
-            {"check": name, "checked": n, "faults": report.failed[name]}
-            for name, n in report.checked.items()
-        ),
-        format,
-    )
+    rows = [
+        {"check": name, "checked": checked, "faults": report.failed[name]}
+        for name, checked in report.checked.items()
+    ]
+    print_rows(rows, format)
     for selection in report.unfinished:
         note(f"the build of {selection} is unfinished; run it again to go on")
     if not report:

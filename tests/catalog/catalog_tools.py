@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 import pytest
 
 import synth
-from synth.catalog import building
+from synth.catalog import building, writing
 from synth.generate.work import Unit, units_of
 
 needs_fork = pytest.mark.skipif(
@@ -52,8 +52,8 @@ def small_steps(monkeypatch):
         return [unit for unit in parts if unit.atoms]
 
     monkeypatch.setattr(building, "units_of", divided)
-    monkeypatch.setattr(building, "BATCH", 40)
-    monkeypatch.setattr(building, "INTERVAL", 0)
+    monkeypatch.setattr(writing, "BATCH", 40)
+    monkeypatch.setattr(writing, "INTERVAL", 0)
 
 
 def forked(work, *arguments):

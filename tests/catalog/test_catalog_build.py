@@ -55,7 +55,7 @@ def test_columns_follow_the_fields(catalog):
     for kind in KINDS:
         assert [
             row[1] for row in sql(catalog.path, f"PRAGMA table_info({kind.replace('-', '_')})")
-        ] == fields_of(kind)
+        ] == fields_of(kind, every=True)
 
 
 def test_building_twice_adds_nothing_and_enumerates_nothing(catalog, monkeypatch):
@@ -86,7 +86,8 @@ def test_parents_are_stored(catalog, kind, parents, selectors):
     assert sql(catalog.path, "PRAGMA foreign_key_check") == []
     for structure in catalog.query(kind, links=8, limit=20, **selectors):
         for name in parents:
-            assert catalog.get(getattr(structure, name)) == synth.show(getattr(structure, name))
+            parent = getattr(structure, name)
+            assert catalog.get(parent) == synth.Structure.from_id(parent).record()
     assert catalog.is_complete(
         *["trusses" if kind == "groups" else "chains"], links=8 + (kind == "groups")
     ) == (not selectors)
@@ -303,8 +304,10 @@ def test_shipped_recipes(catalog, recipe, kind, selectors, count):
 
 
 def test_build_names_each_shipped_recipe(cli):
-    text = cli("build", "--help").out
-    assert all(path.stem in "".join(text.split()) for path in recipes.shipped("").glob("*.toml"))
+    for command in recipes.SECTIONS:
+        text = "".join(cli(command, "--help").out.split())
+        assert recipes.shipped_for(command)
+        assert all(name in text for name in recipes.shipped_for(command))
 
 
 def test_the_standard_catalogue(cli):
@@ -316,6 +319,10 @@ def test_the_standard_catalogue(cli):
         ("groups", 10, 5438),
     ]:
         assert cli("query", kind, "--links", links, "--count") == (0, f"{count}\n", "")
+    for family, links, count in [(0, 7, 1), (1, 6, 1), (2, 11, 324), (4, 7, 371)]:
+        words = "--family", family, "--links", links, "--count"
+        assert cli("query", "mechanisms", *words) == (0, f"{count}\n", "")
+    assert all(row["added"] == 0 for row in synth.build("wedge-atlas"))
     summary = json.loads(cli("query", "--format", "json").out)
     assert {row["name"] for row in summary if row["part"] == "total"} == set(KINDS)
     assert all(row["complete"] for row in summary if row["part"] == "selection")
@@ -323,7 +330,7 @@ def test_the_standard_catalogue(cli):
 
 @pytest.mark.slow
 def test_every_shipped_recipe_verifies(catalog):
-    for path in recipes.shipped("").glob("*.toml"):
-        catalog.build(path)
+    for name in recipes.shipped_for("build"):
+        catalog.build(name)
     report = catalog.verify()
     assert report.faults == [] and report.checked["known counts"] > 90

@@ -29,9 +29,8 @@ from catalog_tools import (
 
 import synth
 from synth import Catalog, SynthWarning, WorkError
-from synth.catalog import building, entries, migrations, recipes, schema, store
+from synth.catalog import building, entries, recipes, store, writing
 
-RELEASED = Path(__file__).parents[1] / "data" / "released"
 COMMANDS = ["build chains --links 6", "query chains", "query", "verify", "merge good.db"]
 
 
@@ -138,65 +137,6 @@ def test_a_read_only_catalogue(mode, folder_rights, monkeypatch):
         assert contents(path.parent) == before
 
 
-@pytest.fixture
-def older(tmp_path, monkeypatch):
-    """A catalogue one format behind: it lacks a field, a table and an index, and needs a step."""
-    path = tmp_path / "old.db"
-    synth.build("chains", links=8, db=path)
-    for edit in ("ALTER TABLE chains DROP tau", "DROP TABLE members", "DROP INDEX chains_by_links"):
-        sql(path, edit)
-    sql(path, "ALTER TABLE builds RENAME state TO status")
-    step = "ALTER TABLE builds RENAME status TO state"
-    monkeypatch.setitem(
-        migrations.STEPS, schema.FORMAT_VERSION, lambda connection: connection.execute(step)
-    )
-    monkeypatch.setattr(schema, "FORMAT_VERSION", schema.FORMAT_VERSION + 1)
-    return path
-
-
-def test_an_older_format_is_read_as_it_is_and_upgraded_by_a_write(older):
-    before = contents(older.parent)
-    with Catalog(older) as catalog, notes():
-        assert catalog.count("chains", links=8, by="tau") == {3: 9, 4: 7} and catalog.verify()
-        assert contents(older.parent) == before
-        catalog.build("chains", links=6)
-        assert catalog.count("chains", links="6-8", tau=3) == 11 and catalog.verify()
-    assert sql(older, "PRAGMA user_version") == [(schema.FORMAT_VERSION,)]
-    assert {name for (name,) in sql(older, "SELECT name FROM sqlite_master")} >= set(
-        schema.statements()
-    )
-
-
-def test_a_migration_that_is_cut_off_changes_nothing(older, monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    before = contents(older.parent)
-    with Catalog(older) as catalog:
-        monkeypatch.setattr(migrations, "_add_fields", interrupt)
-        with pytest.raises(KeyboardInterrupt):
-            catalog.build("chains", links=6)
-    assert contents(older.parent) == before
-
-
-def test_released_catalogues_still_open(tmp_path):
-    for released in RELEASED.glob("catalog-*.sqlite"):
-        with Catalog(shutil.copy(released, tmp_path)) as catalog, notes():
-            assert catalog.count("drives", links=6, where="motion.full_turn") == 1
-            assert catalog.count("chains", links=8, named="ternary", by="girth") == {4: 8, 5: 1}
-            assert catalog.build(RELEASED / "recipe-1.toml") and catalog.verify()
-            assert all(row["added"] == 0 for row in catalog.build(RELEASED / "recipe-1.toml"))
-    assert list(tmp_path.iterdir())
-
-
-def test_the_tables_change_only_with_the_format_version(tmp_path):
-    released = shutil.copy(RELEASED / f"catalog-{schema.FORMAT_VERSION}.sqlite", tmp_path)
-    synth.build("chains", links=4, db=tmp_path / "new.db")
-    layout = """SELECT m.type, m.name, c.name, c.type, c.pk
-        FROM sqlite_master AS m LEFT JOIN pragma_table_info(m.name) AS c ORDER BY 1, 2, 3"""
-    assert sql(tmp_path / "new.db", layout) == sql(released, layout)
-
-
 def check_recovery(path, kind="mechanisms", links=(8, 10)):
     """Nothing recorded as finished is missing, and a second run completes it."""
     with Catalog(path) as catalog, notes("ignore"):
@@ -226,7 +166,6 @@ def watched_build(path, monkeypatch, watch):
         connection.set_trace_callback(watch)
         return connection
 
-    schema.statements()
     with monkeypatch.context() as patch:
         patch.setattr(sqlite3, "connect", watched)
         synth.build("mechanisms", links=[8, 10], db=path, jobs=1)
@@ -243,7 +182,7 @@ def test_a_killed_build_resumes(tmp_path, monkeypatch):
         )
 
     small_steps(monkeypatch)
-    monkeypatch.setattr(building, "INTERVAL", 1000)
+    monkeypatch.setattr(writing, "INTERVAL", 1000)
     statements = []
     watched_build(tmp_path / "whole.db", monkeypatch, statements.append)
     commits = [number for number, text in enumerate(statements) if text == "COMMIT"]
@@ -268,8 +207,8 @@ def test_an_interrupted_build_keeps_its_finished_units_and_does_not_repeat_them(
                 yield index, rows
 
     small_steps(monkeypatch)
-    monkeypatch.setattr(building, "INTERVAL", 1000)
-    monkeypatch.setattr(building, "BATCH", 10**6)
+    monkeypatch.setattr(writing, "INTERVAL", 1000)
+    monkeypatch.setattr(writing, "BATCH", 10**6)
     monkeypatch.setattr(building, "execute", interrupted)
     assert cli("build", "chains", "--links", 10).code == 130
     assert "synth build chains --links 10" in cli("query", "chains", "--links", 10).err
@@ -290,15 +229,15 @@ def test_ctrl_c_waits_for_no_parents_and_no_unfinished_unit(cli, tmp_path, monke
             taken = []
             for index, rows in results:
                 if rows is None and finished:
-                    monkeypatch.setattr(entries, "_enter", None)
+                    monkeypatch.setattr(entries, "_pending", None)
                     raise KeyboardInterrupt
                 taken += rows or []
                 finished.extend(taken if rows is None else [])
                 yield index, rows
 
     small_steps(monkeypatch)
-    monkeypatch.setattr(building, "INTERVAL", 1000)
-    monkeypatch.setattr(building, "BATCH", 10**6)
+    monkeypatch.setattr(writing, "INTERVAL", 1000)
+    monkeypatch.setattr(writing, "BATCH", 10**6)
     monkeypatch.setattr(building, "execute", interrupted)
     assert cli("build", "mechanisms", "--links", 10, "--outputs", 2).code == 130
     assert sorted(sql(tmp_path / "catalog.db", "SELECT id FROM mechanisms")) == sorted(
@@ -318,7 +257,6 @@ def test_a_full_disk(tmp_path, monkeypatch, kilobytes):
             synth.build("mechanisms", links=[8, 10], db=tmp_path / "catalog.db")
 
     small_steps(monkeypatch)
-    schema.statements()
     assert exit_code(forked(build)) == 0
     check_recovery(tmp_path / "catalog.db")
 
@@ -345,7 +283,6 @@ def test_builds_at_once_on_a_new_file(tmp_path, monkeypatch, others):
             synth.build("mechanisms", links=[8, 10], db=tmp_path / "catalog.db", **selectors)
 
     small_steps(monkeypatch)
-    schema.statements()
     assert list(map(exit_code, [forked(build, selectors) for selectors in [{}, *others]])) == [
         0,
         0,

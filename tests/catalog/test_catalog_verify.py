@@ -8,8 +8,9 @@ from catalog_tools import sql
 
 import synth
 from synth import Joint, Structure
-from synth.catalog import soundness, verification
-from synth.catalog.isomorphism import certificate
+from synth._base import pool
+from synth.catalog import inspection, soundness, verification
+from synth.catalog.isomorphism import certificate, plain_certificate
 from synth.generate.work import row_of
 from synth.structure import ids
 from synth.structure.fields import fields_of
@@ -72,7 +73,7 @@ def test_each_kind_of_fault_is_found(path, cli, edits, checks):
 
 
 def plant(path, structure):
-    row = row_of(structure, fields_of(structure.kind))
+    row = row_of(structure, fields_of(structure.kind, every=True))
     sql(path, f"INSERT INTO {structure.kind} VALUES ({', '.join('?' * len(row))})", *row)
 
 
@@ -97,7 +98,8 @@ def test_a_copy_is_found_even_if_the_ids_miss_it(path, monkeypatch):
 
 def test_processes_find_the_same(path, monkeypatch):
     sql(path, "UPDATE mechanisms SET code = '' WHERE rowid % 2 = 0")
-    monkeypatch.setattr(verification, "_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(pool, "TRIAL_SECONDS", 0)
+    monkeypatch.setattr(pool, "WORTHWHILE_SECONDS", 0)
     monkeypatch.setattr(verification, "_CHUNK", 7)
     report = synth.verify(db=path, jobs=2)
     assert (
@@ -203,13 +205,13 @@ def test_a_crossing_and_a_false_train_are_unsound():
 def test_ctrl_c_is_raised_after_igraph_has_returned(tmp_path, monkeypatch):
     returned = []
 
-    def pressed(structure):
+    def pressed(*graph):
         signal.raise_signal(signal.SIGINT)
-        returned.append(certificate(structure))
+        returned.append(plain_certificate(*graph))
         return returned[-1]
 
     synth.build("chains", links=8, db=tmp_path / "a.db")
-    monkeypatch.setattr(verification, "certificate", pressed)
+    monkeypatch.setattr(inspection, "plain_certificate", pressed)
     with pytest.raises(KeyboardInterrupt):
         synth.verify(db=tmp_path / "a.db", jobs=1)
     assert len(returned) == 1 and signal.getsignal(signal.SIGINT) is signal.default_int_handler
