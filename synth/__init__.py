@@ -38,6 +38,7 @@ _HOMES = {
     "trusses": "generate.listing",
     "Roles": "generate.roles",
     "assign_roles": "generate.roles",
+    "specialize": "api.specializations",
     "system": "generate.system",
     # catalog
     "Catalog": "catalog.catalog",
@@ -122,6 +123,7 @@ if _TYPE_CHECKING:
     from synth.api.planar.flywheels import flywheel as flywheel
     from synth.api.planar.modes import complex_modes as complex_modes
     from synth.api.planar.surveys import survey as survey
+    from synth.api.specializations import specialize as specialize
     from synth.api.tables import table as table
     from synth.catalog.catalog import Catalog as Catalog
     from synth.formats.structures.reader import read as read

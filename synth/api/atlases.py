@@ -1,44 +1,102 @@
-"""An atlas: the drawings of many structures, grouped by τ and contour class."""
+"""An atlas: the drawings of many structures, grouped under headings."""
 
 import os
-from collections.abc import Iterable
+import shlex
+import time
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from functools import partial
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
+from synth._base.calls import public_call
 from synth._base.checks import check_jobs, whole
-from synth._base.errors import InputError
+from synth._base.errors import Cancelled, InputError
 from synth._base.files import replacing
 from synth._base.pool import each
+from synth._base.progress import Cancel, Progress, check_cancelled
 from synth.api.drawings import suffix_of
-from synth.drawing.atlas import contents
+from synth.api.sources import is_kind, structures_in
+from synth.catalog.catalog import Catalog
+from synth.catalog.specializations import is_specializations
+from synth.drawing.atlas.contents import Contents
+from synth.drawing.atlas.headings import Key, arrangement_of
 from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import check_view
+from synth.generate.counting import count
+from synth.generate.evaluator import evaluate
+from synth.generate.expressions import Term
+from synth.generate.listing import structures
 from synth.generate.selection import Selection
 from synth.structure.model import Structure
 from synth.structure.pair_types import MESH
 
-BATCH = 16
+MAX_ENTRIES = 10_000
+PATIENCE = 4.0  # seconds to spend on counting a selection only to refuse it
+_BATCH = 16
+
+File = str | os.PathLike[str]
 
 
+@public_call
 def atlas(
-    kind: str | Iterable[Structure | str],
-    out: str | os.PathLike[str],
+    kind: File | Structure | Iterable[Structure | str],
+    out: File,
     *,
-    db: str | os.PathLike[str] | None = None,
+    by: Key | Iterable[Key] | None = None,
+    db: File | None = None,
     where: str | None = None,
+    named: str | None = None,
+    sample: int | None = None,
+    seed: int | None = None,
     title: str | None = None,
     view: str | None = None,
     labels: bool = True,
     colour: bool = True,
-    max_entries: int = contents.MAX_ENTRIES,
+    max_entries: int = MAX_ENTRIES,
     jobs: int | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
     **selectors: Any,
 ) -> int:
-    """Draw the selected structures of a kind into `out`, an .html or .pdf file, and return their number.
+    """Draw many structures into one web page or PDF file, grouped under headings.
 
-    They come from the catalogue `db`, with their attached results, if it holds them all; else they are enumerated.
-    `where` is an SQL condition on the catalogue. In place of a kind, give your own structures or ids. `view` is the
-    view that a PDF shows and a page opens with; it, `labels` and `colour` are as for `draw`.
+    Args:
+        kind: A kind; "specializations" for the stored results of `specialize`; or else an id, a
+            file of structures, or a list of structures and ids.
+        out: The file to write: .html or .pdf.
+        by: The headings: fields, expressions or functions of a structure. The default is
+            "tau,contour". "paper_code" lays schemes out as Dvornikov and Baklushin do.
+        db: A catalogue. Structures come from it if it holds them all, and are enumerated
+            otherwise. A web page shows its attached results.
+        where: An SQL condition on the catalogue.
+        named: A named class of the catalogue, or the name of stored specializations.
+        sample: Draw only this many, chosen uniformly from the whole selection.
+        seed: Makes the sample the same each time.
+        title: The title. By default it is made from the structures.
+        view: The view that a PDF shows and that a page opens with, as for `draw`.
+        labels: Whether to write the links' numbers, names or roles.
+        colour: False draws in black and grey.
+        max_entries: A larger selection is refused.
+        jobs: The number of cores; all by default.
+        progress: A function of (description, done, total), called as the work goes on.
+        cancel: An event that stops the work once it is set.
+        **selectors: Those of `structures`.
+
+    Returns:
+        The number of structures drawn.
+
+    Raises:
+        InputError: The selection is wrong, empty or too large, or the file cannot be written.
+        Cancelled: `cancel` was set.
+
+    Example:
+        >>> atlas("mechanisms", "six-bars.html", links=6, by="chain")
+        5
+
+    References:
+        L. T. Dvornikov and A. A. Baklushin, 2013: the atlas of the mechanisms of family 4.
     """
     suffix = suffix_of(out, "an atlas", (".html", ".pdf"))
     check_view(view)
@@ -47,36 +105,156 @@ def atlas(
         raise InputError(f"--max-entries must be 1 or more, not {max_entries}")
     if db is not None and not os.path.exists(db):
         raise InputError(f"there is no catalogue {db}; build it, or leave --db out")
-    with replacing(out) as temporary:
+    selectors = {name: value for name, value in selectors.items() if value is not None}
+    stored = {key: text for key, text in (("named", named), ("where", where)) if text is not None}
+    with replacing(out) as temporary, nullcontext() if db is None else Catalog(db) as catalog:
         temporary.touch()  # find out now, not after the drawing, if it cannot be written
-        if isinstance(kind, str):
-            found = contents.selected(Selection.of(kind, **selectors), db, where, max_entries, jobs)
-        elif where is not None or any(value is not None for value in selectors.values()):
+        if sample is not None or seed is not None:
+            if stored or not is_kind(kind):
+                raise InputError("--sample takes a kind with selectors, and no --where or --named")
+            origin, found = _sampled(str(kind), selectors, sample, seed, max_entries, jobs)
+        elif is_kind(kind):
+            origin, found = _selected(str(kind), selectors, stored, catalog, max_entries, jobs)
+        elif stored or selectors:
             raise InputError("selectors and --where apply to a kind, not to structures of your own")
         else:
-            found = contents.listed([kind] if isinstance(kind, Structure) else kind, max_entries)
-        found.title = title or found.title
-        if view == "section" and not any(
-            MESH in structure.pair_types for structure in found.structures
-        ):
+            origin, found = "", _listed(structures_in(kind), max_entries)
+        if view == "section" and not any(MESH in one.pair_types for one in found):
             raise InputError("only gear trains have half-sections; use the view sketch or graph")
-        if suffix == ".html":
-            from synth.drawing.atlas import webpage
+        records = None
+        if catalog is not None and is_kind(kind) and not is_specializations(kind):
+            records = partial(catalog.records, str(kind), **stored, **selectors)
+        arrangement = arrangement_of(by, found, partial(_values_of, found, records))
+        contents = Contents(found, arrangement, title, origin)
+        if catalog is not None and suffix == ".html":
+            contents.results = {structure.id: [] for structure in found}
+            for result in catalog.results():
+                contents.results.get(result["id"], []).append(result)
+        _write(contents, suffix, view, look, cores, temporary)
+    return len(found)
 
-            found.results = {} if db is None else contents.attached(found, db)
-            entries = each(
-                partial(webpage.entry, view=view, look=look),
-                found.structures,
-                cores,
-                "Drawing",
-                BATCH,
-            )
-            webpage.write(found, list(entries), view, temporary)
-        else:
-            from synth.drawing.atlas import book
 
-            figures = each(
-                partial(book.plate, view=view, look=look), found.structures, cores, "Drawing", BATCH
-            )
-            book.write(found, list(figures), temporary)
-    return len(found.structures)
+def _write(
+    contents: Contents, suffix: str, view: str | None, look: Look, cores: int, path: Path
+) -> None:
+    def drawn(draw: Any) -> list[Any]:
+        work = partial(draw, view=view, look=look)
+        return list(each(work, contents.structures, cores, "Drawing", _BATCH))
+
+    # Each writer has a slow import that the other does not need.
+    if suffix == ".html":
+        from synth.drawing.atlas import webpage
+
+        webpage.write(contents, drawn(webpage.entry), view, path)
+    else:
+        from synth.drawing.atlas import book
+
+        book.write(contents, drawn(book.plate), path)
+
+
+def _values_of(
+    found: list[Structure], stored: Callable[..., Iterable[dict[str, Any]]] | None, term: Term
+) -> dict[str, Any]:
+    """The values of a heading that is no field, by id. `stored` gives the catalogue's records."""
+    try:
+        return {id: value for id, (value,) in evaluate(found, [term], "--by").items()}
+    except InputError:
+        if stored is None:
+            raise
+    records = stored(columns="id", show=f"{term.text} AS atlas_heading")
+    return {record["id"]: record["atlas_heading"] for record in records}
+
+
+def _listed(given: Iterable[Structure], most: int) -> list[Structure]:
+    found = list(islice(given, most + 1))
+    if len(found) > most:
+        raise InputError(
+            f"more than {most:,} structures are given, too many for an atlas; "
+            "give fewer, or raise --max-entries"
+        )
+    if not found:
+        raise InputError("no structure is given, so there is nothing to draw")
+    return found
+
+
+def _sampled(
+    kind: str,
+    selectors: Mapping[str, Any],
+    sample: int | None,
+    seed: int | None,
+    most: int,
+    jobs: int | None,
+) -> tuple[str, list[Structure]]:
+    found = _listed(structures(kind, sample=sample, seed=seed, jobs=jobs, **selectors), most)
+    seeded = "" if seed is None else f" --seed {seed}"
+    return f"{Selection.of(kind, **selectors)} --sample {sample}{seeded}", found
+
+
+def _selected(
+    kind: str,
+    selectors: Mapping[str, Any],
+    stored: Mapping[str, Any],
+    catalog: Catalog | None,
+    most: int,
+    jobs: int | None,
+) -> tuple[str, list[Structure]]:
+    """The selection in words, and its structures.
+
+    They come from the catalogue if it holds them all, or if only it can tell which are meant.
+    `stored` holds the conditions that need a catalogue.
+    """
+    with_roles = is_specializations(kind)
+    if catalog is None and with_roles:
+        raise InputError("specializations come from a catalogue; run `synth specialize` first")
+    if catalog is None and stored:
+        raise InputError(
+            f"--{max(stored)} needs a catalogue; run `synth build`, or name one with --db"
+        )
+    selection = None if with_roles else Selection.of(kind, **selectors)
+    shown = {**({} if selection else selectors), **stored}
+    options = (f"--{name} {shlex.quote(str(value))}" for name, value in shown.items())
+    origin = " ".join([str(selection or "specializations"), *options])
+    if catalog is not None and (
+        selection is None
+        or stored
+        or selection.allowed("links") is None
+        or catalog.is_complete(kind, **selectors)
+    ):
+        found = catalog.query(kind, limit=most + 1, **stored, **selectors)
+        if len(found) > most:
+            raise _too_many(origin, catalog.count(kind, by=None, **stored, **selectors), most)
+    else:
+        found = list(structures(kind, limit=most + 1, jobs=jobs, **selectors))
+        if len(found) > most:
+            raise _too_many(origin, _size(kind, selectors, jobs), most)
+    if not found:
+        raise InputError(f"there are no {origin}, so there is nothing to draw")
+    return origin, found
+
+
+def _too_many(selection: str, size: int | None, most: int) -> InputError:
+    amount = f"more than {most:,}" if size is None else f"{size:,}"
+    return InputError(
+        f"{selection} selects {amount} structures, and an atlas holds {most:,} at most. "
+        "Narrow it with --links, --tau, --contour or --assortment (`synth count` with "
+        "--by tau,contour gives the sizes), take a part with --shard I/N, or raise --max-entries"
+    )
+
+
+class _Deadline:
+    """Cancels work after some seconds."""
+
+    def __init__(self, seconds: float) -> None:
+        self.end = time.monotonic() + seconds
+
+    def is_set(self) -> bool:
+        return time.monotonic() > self.end
+
+
+def _size(kind: str, selectors: Mapping[str, Any], jobs: int | None) -> int | None:
+    """The count, unless it takes longer than a refusal should."""
+    try:
+        return count(kind, by=None, jobs=jobs, cancel=_Deadline(PATIENCE), **selectors)
+    except Cancelled:
+        check_cancelled()  # it may have been the caller
+        return None

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any, Self, overload
 
 from synth._base.calls import public_call
 from synth._base.progress import Cancel, Progress
-from synth.catalog import attached, census, entries, merging, requests
+from synth.catalog import attached, census, entries, merging, requests, specializations
 from synth.catalog.attached import Functions
 from synth.catalog.querying import Query, checked_fields
+from synth.catalog.specializations import is_specializations
 from synth.catalog.store import Store
 from synth.catalog.summary import summary
 from synth.formats.tabular.table import Table, call_text
@@ -192,6 +193,9 @@ class Catalog:
             ...     len(catalog.query("chains", links=8, where="tau > 3"))
             7
         """
+        if is_specializations(kind):
+            narrowing: dict[str, Any] = {"where": where, "named": named, "sort": sort}
+            return specializations.query(self._store, selectors, limit=limit, **narrowing)
         query = Query(self._store, kind, selectors, where=where, named=named, sort=sort)
         return [Structure._listed(row[0]) for row in query.rows(["id"], limit)]
 
@@ -238,6 +242,9 @@ class Catalog:
             ...     list(catalog.records("chains", links=4, columns="tau", show="2 * p5 as ends"))
             [{'tau': 2, 'ends': 8}]
         """
+        if is_specializations(kind):
+            found = self.query(kind, where=where, sort=sort, limit=limit, named=named, **selectors)
+            return iter(specializations.records(found, columns, show))
         fields = checked_fields(kind, columns)
         query = Query(self._store, kind, selectors, where=where, named=named, sort=sort, show=show)
         return query.records(list(dict.fromkeys([*fields, *query.shown_fields])), limit)
@@ -285,7 +292,11 @@ class Catalog:
             {0: 9, 1: 7}
         """
         keys = terms(by, "--by")
-        counts = Query(self._store, kind, selectors, where=where, named=named).count(keys)
+        if is_specializations(kind):
+            found = self.query(kind, where=where, named=named, **selectors)
+            counts = specializations.count(found, keys)
+        else:
+            counts = Query(self._store, kind, selectors, where=where, named=named).count(keys)
         if by is None:
             return counts[()]
         if isinstance(by, str) and len(keys) == 1:
@@ -440,7 +451,7 @@ class Catalog:
             3
         """
         found = as_structure(structure)
-        record = entries.get(self._store, found)
+        record = entries.get(self._store, found) or specializations.get(self._store, found)
         return record and record | attached.fields(self._store, found.id)
 
     @public_call

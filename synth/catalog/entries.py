@@ -5,7 +5,7 @@ from collections.abc import Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from synth.catalog import columns, schema
+from synth.catalog import columns, schema, specializations
 from synth.catalog.store import Cells, Store
 from synth.generate.work import row_of
 from synth.structure.fields import fields_of, record_of
@@ -17,7 +17,7 @@ _OTHER_COLUMNS = tuple(schema.TABLES["others"].columns)
 class PendingRow(NamedTuple):
     """A row that is ready to be stored."""
 
-    kind: str  # or "others"
+    kind: str  # or "others" or "specializations"
     names: tuple[str, ...]
     cells: Cells
 
@@ -45,7 +45,11 @@ def adding(store: Store, structure: Structure) -> Iterator[None]:
     """A transaction in which a user's structure is stored."""
     store.prepare()
     rows = []
-    if get(store, structure) is None:
+    if structure.roles:
+        if specializations.get(store, structure) is None:
+            cells = (specializations.UNNAMED, structure.id, "")
+            rows = [PendingRow(specializations.TABLE, (), cells)]
+    elif get(store, structure) is None:
         names = tuple(columns.stored(store, structure.kind))
         own = _pending(Structure._listed(structure.id), names, trusted=False)
         rows = [own, *parent_rows(store, own.names, [own.cells])]
@@ -75,7 +79,7 @@ def insert(store: Store, rows: Iterable[PendingRow]) -> None:
     for kind, names, cells in rows:
         alike.setdefault((kind, names), []).append(cells)
     for (kind, names), found in alike.items():
-        if kind == "others":
+        if kind in ("others", specializations.TABLE):
             store.insert(kind, found)
         else:
             columns.insert(store, kind, names, found)

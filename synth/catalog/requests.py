@@ -6,7 +6,7 @@ from typing import Any
 
 from synth._base.checks import check_jobs
 from synth._base.errors import InputError
-from synth.catalog import attached, columns, coverage, recipes, schema
+from synth.catalog import attached, columns, coverage, recipes, schema, specializations
 from synth.catalog.attached import Functions
 from synth.catalog.building import Builder
 from synth.catalog.querying import Query, checked_fields
@@ -112,6 +112,11 @@ def table(
     narrowing = {name: selectors.pop(name, None) for name in ("where", "named")}
     listing = {name: selectors.pop(name, None) for name in ("sort", "show", "columns", "limit")}
     keys, across = with_pivot(by, pivot)
+    if not keys and specializations.is_specializations(kind):
+        narrowing |= {name: listing[name] for name in ("sort", "limit")}
+        stored = specializations.query(store, selectors, **narrowing)
+        rows = specializations.records(stored, listing["columns"], listing["show"])
+        return Table(rows, dict.fromkeys(key for row in rows for key in row))
     if not keys:
         fields = checked_fields(kind, listing["columns"])
         query = Query(
@@ -122,6 +127,9 @@ def table(
     for name, value in listing.items():
         if value is not None:
             raise InputError(f"--{name} has no meaning in a count")
-    counts = Query(store, kind, selectors, **narrowing).count(keys)
+    if specializations.is_specializations(kind):
+        counts = specializations.count(specializations.query(store, selectors, **narrowing), keys)
+    else:
+        counts = Query(store, kind, selectors, **narrowing).count(keys)
     found = of_counts(counts, [key.heading for key in keys])
     return found if across is None else found.pivot(across)

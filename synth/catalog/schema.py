@@ -82,6 +82,9 @@ TABLES = {
         },
         ("kind", "conditions", "shard", "named"),
     ),
+    "specializations": TableLayout(
+        {"named": str, "id": str, "rules": str}, ("named", "id"), ("id",)
+    ),
     "members": TableLayout({"named": str, "id": str}, ("named", "id")),
     # A column of type BLOB keeps numbers as numbers and text as text.
     "computed": TableLayout({"field": str, "id": str, "value": bytes}, ("field", "id"), ("id",)),

@@ -4,7 +4,7 @@ import random
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import combinations
+from itertools import combinations, count
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from synth.generate.selection import RIGID
 from synth.structure import assur, embedding, epicyclic, rank, sparsity
+from synth.structure.ids import ASSUR_GRAPHS, GENERALISED
 from synth.structure.joint import Joint, Pair
 from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE, MESH, PAIR_CLASS, SLIDER
@@ -22,6 +23,10 @@ _PRIME = (1 << 61) - 1
 
 def fault(structure: Structure) -> str | None:
     """Why an enumeration of its kind would not hold the structure, or None."""
+    if structure.kind == GENERALISED:
+        return _generalised_fault(structure)
+    if structure.kind == ASSUR_GRAPHS:
+        return _assur_graph_fault(structure)
     if structure.kind == "gear-trains":
         planar = structure.family == rank.PLANAR_FAMILY
         return epicyclic.fault(structure) if planar else "gear trains are planar"
@@ -40,6 +45,29 @@ def plain_is_sound(size: int, pairs: Sequence[Pair], family: int) -> bool:
     held = (inside[list(first)] & inside[list(second)]).sum(axis=0, dtype=np.int8)
     mobility = (sizes - 1) * np.int16(6 - family) - held.astype(np.int16) * (5 - family)
     return bool(mobility[:-1].min() >= 1)
+
+
+def _generalised_fault(structure: Structure) -> str | None:
+    if structure.compound or len(set(map(frozenset, structure.edges))) < len(structure.edges):
+        return "it has a compound hinge, or two links with more than one joint"
+    return "it is not 2-connected" if structure.size < 3 or structure.fractionated else None
+
+
+def _assur_graph_fault(structure: Structure) -> str | None:
+    """With its pins made one vertex it must be a rigidity circuit, which is a group of family 4."""
+    ends: dict[int, list[int]] = {link: [] for link in range(structure.size)}
+    hinges = count(1)
+    for links, _ in structure.joints:
+        if structure.frame in links and len(links) > 2:
+            return "two of its bars share a pin on the frame"
+        vertex = 0 if structure.frame in links else next(hinges)
+        for link in links:
+            ends[link].append(vertex)
+    bars = [own for link, own in ends.items() if link != structure.frame]
+    if any(len(own) != 2 or own[0] == own[1] for own in bars):
+        return "one of its links is no bar between two hinges, or a hinge and a pin"
+    circuit = Structure(bars, family=4, frame=0)
+    return "it is no split rigidity circuit" if circuit.dof or fault(circuit) else None
 
 
 def _shape_fault(structure: Structure) -> str | None:

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from synth.catalog import coverage, schema
+from synth.catalog import coverage, schema, specializations
 from synth.catalog.store import Store
 from synth.generate.cases import cases
 from synth.generate.selection import Selection
@@ -35,6 +35,8 @@ def summary(store: Store) -> list[dict[str, Any]]:
     for kind in (*KINDS, "others"):
         if total := store.value(f"SELECT count(*) FROM {schema.table_of(kind)}"):
             rows["total", kind] = total, None
+    for name, total in specializations.totals(store):
+        rows["specializations", name] = total, None
     for part, table, column in (("field", "computed", "field"), ("results", "results", "analysis")):
         for name, total in store.run(f"SELECT {column}, count(*) FROM {table} GROUP BY {column}"):
             rows[part, name] = total, None

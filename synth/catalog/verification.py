@@ -127,7 +127,7 @@ def _check_inversions(store: Store, report: Verification, forms: str) -> None:
 
 
 def _check_references(store: Store, report: Verification) -> None:
-    homes = [*map(schema.table_of, KINDS), "others"]
+    homes = [*map(schema.table_of, KINDS), "others", "specializations"]
     links = [
         (table, name, [parent, "others"])
         for table in homes

@@ -1,26 +1,29 @@
 """synth atlas"""
 
 import os
-from collections.abc import Iterable
 from typing import Any
 
 import click
 
-from synth.api.atlases import atlas
+from synth.api.atlases import MAX_ENTRIES, atlas
 from synth.cli import options
 from synth.cli.draw import look_options
-from synth.drawing.atlas.contents import MAX_ENTRIES
-from synth.formats.structures.reader import read
-from synth.structure.fields import KINDS
-from synth.structure.model import Structure
 
 
 @click.command(epilog=options.KIND_HELP)
-@click.argument("kind", metavar="KIND|FILE|-")
+@click.argument("kind", metavar="KIND|ID|FILE|-")
 @click.option("--out", metavar="FILE", required=True, help="The atlas: .html or .pdf.")
 @options.selector_options
 @click.option("--where", metavar="SQL", help="A further condition on the catalogue's columns.")
-@click.option("--title", metavar="TEXT", help="The heading.  [default: from the selection]")
+@click.option("--named", metavar="NAME", help="Only this named class of the catalogue.")
+@click.option(
+    "--by",
+    metavar="FIELD,…",
+    multiple=True,
+    help="The headings; paper_code gives Dvornikov's own layout.  [default: tau,contour]",
+)
+@options.sample_options
+@click.option("--title", metavar="TEXT", help="The title.  [default: from the selection]")
 @look_options
 @click.option(
     "--max-entries",
@@ -32,22 +35,20 @@ from synth.structure.model import Structure
 )
 @options.db_option
 @options.jobs_option
-def command(kind: str, out: str, db: str, **arguments: Any) -> None:
-    """Draw the structures of a kind, or those in a file, grouped by τ and contour class.
+def command(kind: str, out: str, db: str, by: tuple[str, ...], **arguments: Any) -> None:
+    """Draw the structures of a kind, or those in a file, grouped under headings.
 
-    They come from the catalogue if it holds them all, and are enumerated otherwise.
+    They come from the catalogue if it holds them all, and are enumerated otherwise. The kind
+    `specializations` is what `synth specialize` has stored.
 
     \b
     Examples:
       synth atlas mechanisms --links 8 --out mechanisms.html
-      synth atlas schemes --family 4 --moving 4 --out wedges.pdf
+      synth atlas schemes --family 4 --moving 4 --by paper_code --out wedges.pdf
     """
-    source: str | Iterable[Structure] = kind
-    if kind not in KINDS and (kind == "-" or os.path.isfile(kind) or "." in kind):
-        source = read(kind)
-    asked = (
-        click.get_current_context().get_parameter_source("db")
-        is click.core.ParameterSource.COMMANDLINE
+    source = click.get_current_context().get_parameter_source("db")
+    asked = source is click.core.ParameterSource.COMMANDLINE
+    entries = atlas(
+        kind, out, by=by or None, db=db if asked or os.path.exists(db) else None, **arguments
     )
-    entries = atlas(source, out, db=db if asked or os.path.exists(db) else None, **arguments)
     click.echo(f"Drew {entries:,} structure{'s' * (entries != 1)} in {out}", err=True)

@@ -24,6 +24,7 @@ COMMANDS = {
         "census": "Print Dvornikov's table of mechanisms, and store it.",
         "list": "Stream the structures of a kind.",
         "show": "Describe the structure of an id.",
+        "specialize": "Give roles to links and pairs under the rules of a file.",
         "system": "Solve the universal structural system.",
     },
     "Keep a catalogue": {

@@ -6,11 +6,12 @@ from typing import Any
 import click
 
 from synth._base.errors import InputError
-from synth.catalog import census
+from synth.catalog import census, specializations
 from synth.catalog.catalog import Catalog
 from synth.catalog.querying import Query
 from synth.cli import options, output
 from synth.cli.list import BARE_FORMATS, columns_for, note_lost_marks, print_bare
+from synth.cli.specialize import print_specializations
 from synth.formats.tabular.field_rows import write_cells
 from synth.formats.tabular.writer import FOR_PEOPLE, Destination
 from synth.structure.names import is_id_or_name
@@ -44,11 +45,12 @@ _PARTS = ("results", "others", "census")
 @options.db_option
 @output.table_options(*BARE_FORMATS)
 def command(kind: str | None, db: str, to: Destination, **choices: Any) -> None:
-    """Read the catalogue. A note says if the selection is not completely built, and how to build it.
+    """Read the catalogue. A note says if the selection is incomplete, and how to build the rest.
 
     With no argument, say what the catalogue holds. With an id, give that entry and its results.
     `results` lists all attached results, `others` the added structures that belong to no kind, and
-    `census` the counts that synth census has stored.
+    `census` the counts that synth census has stored. `specializations` serves as a kind for the
+    results of synth specialize.
 
     \b
     Examples:
@@ -73,6 +75,10 @@ def command(kind: str | None, db: str, to: Destination, **choices: Any) -> None:
             _describe(catalog, kind, to)
         elif given.pop("count", False) or given.keys() & {"by", "pivot"}:
             _count(catalog, kind, to, **given)
+        elif specializations.is_specializations(kind):
+            show = given.pop("show", None)
+            found = catalog.query(kind, **given)
+            print_specializations(found, to, specializations.shown(found, show))
         else:
             _list(catalog, kind, to, **given)
 

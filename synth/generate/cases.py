@@ -9,8 +9,11 @@ from synth._base.errors import InputError
 from synth.generate.selection import PAIR_FIELDS, RIGID, Conditions, Selection
 from synth.generate.values import spell
 from synth.structure.fields import field_of
+from synth.structure.ids import GENERALISED, NEIGHBOURS, ON_A_BASE
 
 MAX_LINKS = 24
+MAX_LINKS_WITH_ANY_JOINTS = 10  # of generalised chains; there are ten million of these
+MAX_GENERALISED_JOINTS = 55
 _SETTLED = ("links", "family", "dof", "subfamily", *PAIR_FIELDS)
 
 
@@ -31,7 +34,7 @@ class Case:
 
     @property
     def links(self) -> int:
-        return self.size - (self.kind == "groups")
+        return self.size - (self.kind in ON_A_BASE)
 
     def allowed(self, name: str) -> frozenset[Any] | None:
         """The values that one of the other fields may have; None for any."""
@@ -56,9 +59,11 @@ class Case:
         most = sum(self.pairs)
         assortments, taus, outputs = map(self.allowed, ("assortment", "tau", "outputs"))
         moving = min(max(taus or [most]), max(map(len, assortments)) + 1 if assortments else most)
-        if self.kind in ("chains", "trusses", "gear-trains"):
+        if self.kind in ("chains", "trusses", "gear-trains", GENERALISED):
             return moving
-        frame = max(map(len, assortments)) + 1 if assortments and self.kind != "groups" else most
+        frame = (
+            max(map(len, assortments)) + 1 if assortments and self.kind not in ON_A_BASE else most
+        )
         return max(moving, min(frame, max(outputs or [most])))
 
 
@@ -73,6 +78,8 @@ def cases(selection: Selection) -> list[Case]:
         raise InputError(
             f"enumeration is limited to {MAX_LINKS} links, and {max(sizes)} were asked for"
         )
+    if selection.kind in NEIGHBOURS:
+        return _neighbour_cases(selection, sizes)
     found = list(_cases(selection, sizes, _values(selection, "dof")))
     if not found:
         raise InputError(_why_none(selection, sizes))
@@ -117,6 +124,39 @@ def _compounds(selection: Selection, size: int, pairs: tuple[int, ...]) -> Itera
     most = max(0, min(2 * (sum(pairs) - size), pairs[0] - 1))
     wanted = selection.allowed("compound")
     return range(most + 1) if wanted is None else sorted({min(c, most + 1) for c in wanted})
+
+
+def _neighbour_cases(selection: Selection, sizes: frozenset[int]) -> list[Case]:
+    """A generalised chain may have any number of joints. An Assur graph's hinges are left free."""
+    kind, bars = selection.kind, selection.kind != GENERALISED
+    dofs, joints = selection.allowed("dof"), selection.allowed("p5")
+    if not (bars or dofs or joints) and max(sizes) > MAX_LINKS_WITH_ANY_JOINTS:
+        raise InputError(
+            f"{kind} with any number of joints are limited to {MAX_LINKS_WITH_ANY_JOINTS} links; "
+            "give --p5 or --dof"
+        )
+    left = [item for item in selection.conditions if item[0] not in _SETTLED]
+    others = tuple(item for item in left if field_of(item[0]).in_kernel(kind))
+    late = tuple(item for item in left if item not in others)
+    found = []
+    for links in sorted(sizes):
+        size = links + bars
+        for pairs in [3 * links // 2] if bars else range(links, links * (links - 1) // 2 + 1):
+            dof = 3 * (size - 1) - 2 * pairs
+            if size < 3 or dof not in (dofs or [dof]) or pairs not in (joints or [pairs]):
+                continue
+            if pairs > MAX_GENERALISED_JOINTS:
+                raise InputError(f"{kind} are limited to {MAX_GENERALISED_JOINTS} joints")
+            compound = None if bars else 0
+            found.append(Case(kind, size, 3, dof, (pairs, 0, 0, 0, 0), compound, others, late))
+    if not found:
+        reason = (
+            "they have an even number of bars, and 3 pairs for every 2"
+            if bars
+            else "N ≥ 3 links have from N to N(N − 1)/2 joints, and W = 3(N − 1) − 2p5"
+        )
+        raise InputError(f"there are no {selection}: {reason}")
+    return found
 
 
 def _closes(kind: str, size: int, pairs: int) -> bool:

@@ -2,6 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterable, Sequence
+from contextlib import closing
 from typing import Any
 
 from synth._base import progress
@@ -9,6 +10,7 @@ from synth._base.checks import did_you_mean
 from synth._base.errors import InputError
 from synth.generate.expressions import Term, quoted, translate
 from synth.structure.fields import FIELDS, fields_of
+from synth.structure.model import Structure
 
 MAX_CELL = 10_000_000  # bytes of a value that an expression makes
 _READING = (
@@ -116,3 +118,17 @@ class Evaluator:
             return f"{self.kind} have no field {name!r}; try {', '.join(known)}"
         hint = did_you_mean(name, known) or f"; try {', '.join(known)}"
         return f"there is no field {name!r}{hint}"
+
+
+def evaluate(
+    structures: Sequence[Structure], shown: Sequence[Term], option: str, where: str | None = None
+) -> dict[str, tuple[Any, ...]]:
+    """The values of the expressions by id, for those of some structures that meet `where`."""
+    values = {}
+    for kind in dict.fromkeys(structure.kind for structure in structures):
+        own = [structure for structure in structures if structure.kind == kind]
+        with closing(Evaluator(kind, shown, option, where)) as evaluator:
+            fields = [FIELDS[name] for name in evaluator.fields]
+            rows = ([field.cell(getattr(one, field.name)) for field in fields] for one in own)
+            values |= {own[place].id: tuple(cells) for place, *cells in evaluator(rows)}
+    return values

@@ -51,6 +51,11 @@ class _Subject:
                 self.degrees[link] += 1
                 self.neighbours[link].update(links)
 
+    def point_of(self, bearer: Bearer) -> int:
+        if isinstance(bearer, Joint):
+            bearer = Joint(tuple(sorted(bearer.links)), bearer.type)
+        return self.bearers.index(bearer)
+
     def distance(self, start: Iterable[int], goal: set[int]) -> int:
         """The fewest joints between two sets of links, neither of them empty."""
         reached, steps = set(start), 0
@@ -66,6 +71,11 @@ class Roles(Mapping[str, Any]):
     It maps a role to its link's number or its pair's `Joint`, and to a tuple of them if the role
     has several. If the structure has a frame of its own, that is the role "frame".
 
+    Args:
+        structure: The structure that has the roles.
+        names: The roles.
+        placed: For each role, its links or pairs.
+
     Attributes:
         structure: The structure as it was given.
 
@@ -76,10 +86,22 @@ class Roles(Mapping[str, Any]):
     """
 
     def __init__(
-        self, subject: _Subject, names: Sequence[str], placed: Sequence[tuple[int, ...]]
+        self, structure: Structure, names: Sequence[str], placed: Sequence[tuple[Bearer, ...]]
     ) -> None:
-        self.structure = subject.structure
-        self._subject, self._names, self._placed = subject, names, placed
+        self.structure, self._names = structure, names
+        self._subject = _Subject(structure, with_pairs=True)
+        self._placed: Sequence[tuple[int, ...]] = [
+            tuple(map(self._subject.point_of, bearers)) for bearers in placed
+        ]
+
+    @classmethod
+    def _at(
+        cls, subject: _Subject, names: Sequence[str], points: Sequence[tuple[int, ...]]
+    ) -> "Roles":
+        roles = cls.__new__(cls)
+        roles.structure, roles._subject = subject.structure, subject
+        roles._names, roles._placed = names, points
+        return roles
 
     def __getitem__(self, role: str) -> Any:
         bearers = self._bearers(role)
@@ -341,14 +363,14 @@ def _search(
     ) -> Iterator[Roles]:
         depth = len(placed)
         if depth == len(roles):
-            yield Roles(subject, names, placed)
+            yield Roles._at(subject, names, placed)
             return
         _, points, needed = roles[depth]
         free = [point for point in points if shared or depth < own or point not in taken]
         for chosen in combinations(free, needed):
             check_cancelled()
             longer = [*placed, chosen]
-            undecided = _apply(waiting, Roles(subject, names, longer))
+            undecided = _apply(waiting, Roles._at(subject, names, longer))
             if undecided is None:
                 continue
             # A rule may tell symmetric links apart, so copies are dropped only once all have ruled.

@@ -11,6 +11,7 @@ from synth.generate import values
 from synth.generate.values import option
 from synth.structure.checks import check_family
 from synth.structure.fields import CONTAINS, FIELDS, FRAMED, NUMBERS, check_kind, value_of
+from synth.structure.ids import ASSUR_GRAPHS, GENERALISED, NEIGHBOURS, ON_A_BASE
 from synth.structure.model import Structure
 
 PART_SELECTORS = ("contains", "without")
@@ -18,7 +19,7 @@ _NOT_FIELDS = ("classes", "inputs", *PART_SELECTORS, "shard")
 SELECTORS = (*(field.name for field in FIELDS.values() if field.selector), *_NOT_FIELDS)
 MOST_PARTS = 32
 PAIR_FIELDS = ("p5", "p4", "p3", "p2", "p1")
-RIGID = ("trusses", "groups")
+RIGID = ("trusses", "groups", ASSUR_GRAPHS)
 _YES, _NO = frozenset([True]), frozenset([False])
 # What each word of --inputs asks of a drive's fields.
 _INPUTS = {
@@ -118,6 +119,8 @@ def _conditions(kind: str, given: Mapping[str, Any]) -> dict[str, frozenset[Any]
         classes = given.get("classes") or {5} | _named_classes(given)
         conditions |= {name: none for name in PAIR_FIELDS if int(name[1]) not in classes}
         conditions |= {"sliders": none, "compound": none}
+    if kind in NEIGHBOURS:
+        del conditions["dof" if kind == GENERALISED else "compound"]
     if kind == "drives":
         conditions |= _INPUTS[given.get("inputs", "frame")]
     conditions |= {
@@ -126,7 +129,9 @@ def _conditions(kind: str, given: Mapping[str, Any]) -> dict[str, frozenset[Any]
     conditions |= {CONTAINS + id: _YES for id in given.get("contains", ())}
     conditions |= {CONTAINS + id: _NO for id in given.get("without", ())}
     if "moving" in given:
-        conditions["links"] = frozenset(moving + (kind != "groups") for moving in given["moving"])
+        conditions["links"] = frozenset(
+            moving + (kind not in ON_A_BASE) for moving in given["moving"]
+        )
     return {name: allowed for name, allowed in conditions.items() if allowed is not None}
 
 
@@ -142,13 +147,15 @@ def _check_meaning(kind: str, given: Mapping[str, Any]) -> None:
         raise InputError("give --links or --moving, not both")
     if kind in RIGID and given.get("dof", {0}) != {0}:
         raise InputError(f"{kind} have mobility 0 by definition; leave --dof out")
-    if kind not in RIGID and 0 in given.get("dof", ()):
+    if kind not in (*RIGID, GENERALISED) and 0 in given.get("dof", ()):
         raise InputError(
             f"{kind} have a mobility of 1 or more; for mobility 0 ask for trusses or groups"
         )
     if kind == "drives":
         _check_inputs(given)
     _check_parts(kind, given)
+    if kind in NEIGHBOURS:
+        _check_neighbours(kind, given)
     if kind == "schemes" and given.get("planar") == {False}:
         raise InputError(
             "--planar no has no meaning for schemes: a scheme is drawn with no crossing"
@@ -165,6 +172,15 @@ def _check_meaning(kind: str, given: Mapping[str, Any]) -> None:
     _check_classes(given, families[-1])
     for family in families:
         _check_planar_only(given, family)
+
+
+def _check_neighbours(kind: str, given: Mapping[str, Any]) -> None:
+    fixed = {"family": 3, "classes": 5, "subfamily": (5,), "sliders": 0}
+    fixed |= dict.fromkeys([*PAIR_FIELDS[1:], *["compound"] * (kind == GENERALISED)], 0)
+    for name, value in fixed.items():
+        if given.get(name, {value}) != {value}:
+            joints = "simple hinges" if kind == GENERALISED else "hinges"
+            raise InputError(f"{option(name)} has no meaning for {kind}: they have planar {joints}")
 
 
 def _check_inputs(given: Mapping[str, Any]) -> None:

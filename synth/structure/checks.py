@@ -9,6 +9,7 @@ from typing import Any
 
 from synth._base.checks import whole
 from synth._base.errors import InputError
+from synth.structure.ids import ASSUR_GRAPHS, NEIGHBOURS, Parts
 from synth.structure.joint import WEDGE_FAMILY, Joint, Pair
 from synth.structure.pair_types import HINGE, MESH, PAIR_CLASS, SLIDER
 
@@ -169,3 +170,15 @@ def check_names(names: Iterable[object] | None, size: int) -> tuple[str, ...] | 
     if len(checked) != size or len(set(checked)) != size:
         raise InputError(f"the {size} links need {size} different names")
     return checked
+
+
+def check_neighbour(kind: object, parts: Parts) -> str:
+    """A kind that may be declared, if the marks allow it. Its definition is not tested here."""
+    if kind not in NEIGHBOURS:
+        raise InputError(f"only {' and '.join(NEIGHBOURS)} are declared; other kinds follow")
+    if parts.family != 3 or any(joint.type != HINGE for joint in parts.joints):
+        raise InputError(f"{kind} are planar and have hinges only")
+    if parts.inputs or parts.embedding or (parts.frame is None) == (kind == ASSUR_GRAPHS):
+        marks = "a frame and no other mark" if kind == ASSUR_GRAPHS else "no frame"
+        raise InputError(f"{kind} have {marks}")
+    return str(kind)

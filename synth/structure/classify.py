@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from synth.structure.ids import ON_A_BASE
 from synth.structure.joint import WEDGE_FAMILY
 from synth.structure.pair_types import PAIR_CLASS, SLIDER
 
@@ -26,7 +27,7 @@ class Classified:
 
     @property
     def links(self) -> int:
-        return self.size - (self.kind == "groups")
+        return self.size - (self.kind in ON_A_BASE)
 
     @property
     def moving(self) -> int:
@@ -88,7 +89,7 @@ class Classified:
     def assortment(self) -> tuple[int, ...]:
         degrees = (
             self._degrees
-            if self.outputs is None or self.kind == "groups"
+            if self.outputs is None or self.kind in ON_A_BASE
             else (*self._degrees, self.outputs)
         )
         return tuple(degrees.count(degree) for degree in range(2, max(2, *degrees) + 1))

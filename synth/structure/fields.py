@@ -11,10 +11,10 @@ from typing import Any
 
 from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError
-from synth.structure.ids import KIND_LETTERS
+from synth.structure.ids import ASSUR_GRAPHS, KIND_LETTERS, NEIGHBOURS
 
 KINDS = tuple(KIND_LETTERS)
-FRAMED = ("mechanisms", "drives", "groups", "schemes")
+FRAMED = ("mechanisms", "drives", "groups", "schemes", ASSUR_GRAPHS)
 MOBILE = ("chains", "mechanisms", "drives", "schemes", "gear-trains")
 _SINGULARS = {"truss" if kind == "trusses" else kind[:-1]: kind for kind in KINDS}
 
@@ -158,6 +158,8 @@ _DECLARED = (
     Field("freedom", TEXT, "fractionated, else total for variety 0, else partial",
           MOBILE, "variety blocks", standard=False),
     Field("name", TEXT, "Its common name, if it has one", standard=False),
+    Field("ordinary", TEXT, "The id that the same links and joints have among our own kinds",
+          NEIGHBOURS, standard=False),
 )
 # fmt: on
 FIELDS = {field.name: field for field in _DECLARED}
@@ -210,7 +212,7 @@ def record_of(names: Sequence[str], cells: Sequence[Any]) -> dict[str, Any]:
 
 def check_kind(kind: object) -> str:
     """The kind's name as the commands spell it."""
-    name = str(kind).lower().replace("_", "-")
+    name = str(kind).lower().replace("_", "-").replace("generalized", "generalised")
     name = _SINGULARS.get(name, name)
     if name in ("skeleton", "skeletons"):
         raise InputError(

@@ -21,7 +21,13 @@ KIND_LETTERS = {
     "groups": "g",
     "schemes": "s",
     "gear-trains": "e",
+    "generalised-chains": "y",
+    "assur-graphs": "a",
 }
+# Kinds of other schools. A structure is of one only if it is said to be.
+GENERALISED, ASSUR_GRAPHS = NEIGHBOURS = "generalised-chains", "assur-graphs"
+# Kinds whose link 0 only takes the outer pairs, and is not counted among their links.
+ON_A_BASE = ("groups", ASSUR_GRAPHS)
 PATTERN = re.compile(
     rf"([{''.join(KIND_LETTERS.values())}])([0-4])n[0-9]{{1,4}}((?:-[{ALPHABET}]+){{1,3}})"
     rf"({tags.EXTENSION})"
@@ -41,7 +47,7 @@ class Parts(NamedTuple):
 
 
 def prefix(kind: str, family: int, size: int) -> str:
-    return f"{KIND_LETTERS[kind]}{family}n{size - (kind == 'groups')}-"
+    return f"{KIND_LETTERS[kind]}{family}n{size - (kind in ON_A_BASE)}-"
 
 
 def spell(kind: str, parts: Parts) -> tuple[str, tuple[int, ...]]:
@@ -161,7 +167,7 @@ def read(text: str) -> Parts:
     letter, family, sections = match[1], int(match[2]), match[3][1:].split("-")
     rotations = sections.pop(1) if letter == "s" and len(sections) > 1 else None
     nodes, edges = decode(sections[0].encode(), "".join(sections[1:]).encode())
-    frame = 0 if letter in "mdgs" else None
+    frame = 0 if letter in "mdgsa" else None
     if rotations is None and len(sections) == 1:
         kind = pair_type(Label.LOWER, family)
         return Parts(

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from synth._base.errors import InputError
 from synth._base.notes import note
 from synth._ext.graph import Graph, Label
-from synth.structure.ids import Parts, embedded_symmetry
+from synth.structure.ids import ON_A_BASE, Parts, embedded_symmetry
 from synth.structure.joint import WEDGE_FAMILY, kernel_edges, kernel_graph, pair_type
 from synth.structure.pair_types import PAIR_TYPES, SLIDER
 
@@ -111,7 +111,7 @@ def part_of(parts: Parts, kind: str, family: int) -> "Part":
         raise InputError("a scheme's drawing cannot be sought; give its mechanism")
     if parts.tags:
         raise InputError("roles cannot be sought; give the id without them, up to its two dashes")
-    base = parts.frame if kind == "groups" else None
+    base = parts.frame if kind in ON_A_BASE else None
     frame = parts.frame if base is None else None
     plain = all(type_ == pair_type(Label.LOWER, parts.family) for _, type_ in parts.joints)
     joints = [

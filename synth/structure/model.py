@@ -37,6 +37,7 @@ class Structure(Properties):
             compound hinge then lists its links in order round it.
         names: A name for each link. They are no part of the id.
         roles: Maps the name of a role to its link, or to a list of links or of pairs `(a, b)`.
+        kind: "generalised-chains" or "assur-graphs", the two kinds that no mark tells.
 
     Raises:
         InputError: The joints are not connected, or a mark or type does not fit them.
@@ -62,6 +63,7 @@ class Structure(Properties):
         embedding: Iterable[Iterable[int]] | None = None,
         names: Iterable[str] | None = None,
         roles: Mapping[str, Any] | None = None,
+        kind: str | None = None,
     ) -> None:
         family = checks.check_family(family)
         checked, size = checks.check_joints(joints, family)
@@ -77,6 +79,8 @@ class Structure(Properties):
             _parts=ids.Parts(size, checked, family, frame, *marks, tagged),
             names=checks.check_names(names, size),
         )
+        if kind is not None:
+            vars(self)["kind"] = checks.check_neighbour(kind, self._parts)
 
     @classmethod
     def from_id(cls, id: str) -> "Structure":
@@ -100,7 +104,7 @@ class Structure(Properties):
             text = id_of(text) or text
         try:
             parts = ids.read(text)
-            structure = cls(**_arguments(parts))
+            structure = cls(**_arguments(parts, _KINDS_BY_LETTER[text[0]]))
             if structure.id != text:
                 raise ValueError(
                     "it is not the canonical form of any structure; check it for a slip"
@@ -207,7 +211,8 @@ class Structure(Properties):
             >>> Structure.from_id("watt").replace(frame=0).kind
             'mechanisms'
         """
-        return Structure(**{**_arguments(self._parts), "names": self.names, **changes})
+        kind = "" if changes.keys() & {"frame", "inputs", "embedding"} else self.kind
+        return Structure(**{**_arguments(self._parts, kind), "names": self.names, **changes})
 
     def canonical(self) -> "Structure":
         """Return the same structure with its links numbered as in its id.
@@ -302,11 +307,17 @@ class Structure(Properties):
 
         return formula(self)
 
+    @property
+    def ordinary(self) -> str | None:
+        return self.replace(kind=None).id if self.kind in ids.NEIGHBOURS else None
+
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Structure is immutable; use replace()")
 
     def __eq__(self, other: object) -> bool:
-        return self._parts == other._parts if isinstance(other, Structure) else NotImplemented
+        if not isinstance(other, Structure):
+            return NotImplemented
+        return self._parts == other._parts and self.kind == other.kind
 
     def __hash__(self) -> int:
         return hash(self._parts)
@@ -326,8 +337,9 @@ for _field in FIELDS.values():
     getattr(Structure, _field.name).__doc__ = f"{_field.meaning}."
 
 
-def _arguments(parts: ids.Parts) -> dict[str, Any]:
+def _arguments(parts: ids.Parts, kind: str) -> dict[str, Any]:
     marks = {name: getattr(parts, name) for name in ("family", "frame", "inputs", "embedding")}
+    marks["kind"] = kind if kind in ids.NEIGHBOURS else None
     return {"joints": parts.joints, **marks, "roles": tags.roles_of(parts.tags)}
 
 

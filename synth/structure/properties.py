@@ -172,7 +172,7 @@ class Properties(Classified):
     @cached_property
     def chain(self) -> str | None:
         closed = self.frame is not None and self.size > 2
-        return self._unmarked(None) if closed and self.kind != "groups" else None
+        return self._unmarked(None) if closed and self.kind not in ids.ON_A_BASE else None
 
     @cached_property
     def mechanism(self) -> str | None:

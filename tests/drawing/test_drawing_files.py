@@ -9,7 +9,7 @@ from PIL import Image
 
 import synth
 from synth import InputError, Structure, SynthWarning, WorkError
-from synth.drawing.atlas import contents
+from synth.api import atlases
 
 NAMES = ["<script>", "a_b%", "$x^2$", "\\end{&}#~"]
 NAMED = Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0, inputs=[(0, 1)], names=NAMES)
@@ -155,7 +155,7 @@ def test_a_refusal_says_why_and_keeps_the_old_file(cli, tmp_path, words, message
 
 
 def test_a_selection_too_large_to_count_is_refused_all_the_same(tmp_path, monkeypatch):
-    monkeypatch.setattr(contents, "PATIENCE", 0)
+    monkeypatch.setattr(atlases, "PATIENCE", 0)
     with pytest.raises(InputError, match="more than 10,000"):
         synth.atlas("chains", tmp_path / "a.html", links=18)
 
@@ -168,7 +168,7 @@ def test_the_catalogue_is_used_where_it_is_complete(cli, tmp_path, monkeypatch):
     def refuse(*_, **__):
         raise WorkError("enumerated")
 
-    monkeypatch.setattr(contents, "structures", refuse)
+    monkeypatch.setattr(atlases, "structures", refuse)
     assert "Drew 5" in cli("atlas", "mechanisms", "--links", 6, "--out", "a.html").err
     assert (
         "Drew 2"

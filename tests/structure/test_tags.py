@@ -46,6 +46,7 @@ def test_the_id_holds_the_least_image_of_the_roles(plain):
         least = min(list(renumbered(given, new).roles.items()) for new in symmetries)
         shuffled = renumbered(given, rng.choice(orders))
         assert list(Structure.from_id(shuffled.id).roles.items()) == least
+        assert given.symmetry == sum(renumbered(given, new) == given for new in symmetries)
         assert (shuffled.id, shuffled.plain) == (given.id, plain.id)
         assert renumbered(shuffled, shuffled._numbering).roles == dict(least)
 

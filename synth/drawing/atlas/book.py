@@ -1,6 +1,5 @@
-"""The atlas as A4 pages: a summary table, then the drawings of each class."""
+"""The atlas as A4 pages: a table of counts, then the drawings of each section."""
 
-import itertools
 import statistics
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -9,9 +8,9 @@ from typing import NamedTuple
 
 from synth import __version__
 from synth._base import progress
-from synth.drawing.atlas.contents import Contents, Heading, heading, heading_text
+from synth.drawing.atlas.contents import AtlasSection, Contents
 from synth.drawing.canvas import Page
-from synth.drawing.figure import UNIT, Figure, Ink, Path, printable
+from synth.drawing.figure import UNIT, Figure, Ink, Path, Text, printable
 from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import figure_of, picture
 from synth.drawing.style import pdf_backend, write_figure
@@ -23,13 +22,16 @@ CELL = (WIDTH - 2 * MARGIN) / COLUMNS
 PICTURE, CAPTION, HEADING = 132.0, 42.0, 30.0
 LINE = 15.0
 ID_LINE = 44  # characters
+MOST_TABLE_ROWS = 60  # a longer table of counts would only repeat the sections' titles
 SOFT = "#555555"
 
 
-class Row(NamedTuple):
+class PlateRow(NamedTuple):
+    """A row of drawings on a page."""
+
     top: float
-    heading: Heading | None  # written above it
-    entries: Sequence[int]
+    section: AtlasSection | None  # whose title is written above it
+    entries: range
 
 
 def plate(structure: Structure, view: str | None, look: Look) -> Figure:
@@ -41,23 +43,18 @@ def write(contents: Contents, figures: Sequence[Figure], path: FilePath) -> None
     title = printable(contents.title)
     # One scale for all but the largest, so that links are of a size from page to page.
     fits = [_fit(figure) for figure in figures]
-    scale = min(
-        UNIT, statistics.quantiles(fits, n=4, method="inclusive")[0] if len(fits) > 1 else UNIT
-    )
+    quartile = statistics.quantiles(fits, n=4, method="inclusive")[0] if len(fits) > 1 else UNIT
+    scale = min(UNIT, quartile)
     metadata = {"Title": title, "Creator": f"mechsynth {__version__}", "CreationDate": None}
     with pdf_backend().PdfPages(path, metadata=metadata) as pdf:
         page = Page(WIDTH, HEIGHT)
-        pages = _paginate(contents, _summary(page, contents))
+        below_table = _write_table(page, _count_rows(contents), _write_title(page, contents))
+        pages = _paginate(contents, below_table)
         with progress.task("Writing pages", len(pages)) as advance:
             for number, rows in enumerate(pages, 1):
                 for row in rows:
                     _write_row(page, row, contents, figures, scale)
-                page.write(
-                    complex(MARGIN, 28), textwrap.shorten(title, 90), 8, align=0, colour=SOFT
-                )
-                page.write(
-                    complex(WIDTH - MARGIN, 28), f"{number} / {len(pages)}", 8, align=1, colour=SOFT
-                )
+                _write_foot(page, textwrap.shorten(title, 90), f"{number} / {len(pages)}")
                 write_figure(page.sheet, pdf, ".pdf", {})
                 page = Page(WIDTH, HEIGHT)
                 advance(1)
@@ -72,8 +69,18 @@ def _rule(page: Page, left: float, right: float, y: float) -> None:
     page.place(Figure([Path((complex(left, y), complex(right, y)), Ink("rule", width=0.5))]))
 
 
-def _summary(page: Page, contents: Contents) -> float:
-    """Write the title and the counts by τ and contour class. Returns the height at which they end."""
+def _cut(text: str, width: int) -> str:
+    text = printable(text)
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def _write_foot(page: Page, left: str, right: str) -> None:
+    page.write(complex(MARGIN, 28), left, 8, align=0, colour=SOFT)
+    page.write(complex(WIDTH - MARGIN, 28), right, 8, align=1, colour=SOFT)
+
+
+def _write_title(page: Page, contents: Contents) -> float:
+    """Returns the height at which it ends."""
     y = HEIGHT - MARGIN
     for line in textwrap.wrap(printable(contents.title), 46, max_lines=4):
         y -= 22
@@ -81,83 +88,83 @@ def _summary(page: Page, contents: Contents) -> float:
     for line in textwrap.wrap(printable(contents.origin), 90, max_lines=4):
         y -= LINE
         page.write(complex(MARGIN, y), line, 9, align=0, mono=True, colour=SOFT)
-    counts = contents.counts
-    taus, contours = (sorted({key[place] for key in counts}) for place in (0, 1))
-    table = [["Contour class", *(str(contour or "none") for contour in contours), "all"]]
-    for name, chosen in [*((f"τ = {tau}", [tau]) for tau in taus), ("all", taus)]:
-        sums = [sum(counts[tau, contour] for tau in chosen) for contour in contours]
-        table.append([name, *(f"{number:,}" if number else "–" for number in (*sums, sum(sums)))])
-    step = min(46, (WIDTH - 2 * MARGIN - 70) / (len(contours) + 1))
+    return y - 14
+
+
+def _count_rows(contents: Contents) -> list[list[str]]:
+    """The cells of the table of counts, with totals."""
+    corner, columns, rows = contents.table
+    counts = [(name, [*map(contents.size_of, sections)]) for name, sections in rows]
+    totals = [sum(column) for column in zip(*(numbers for _, numbers in counts), strict=True)]
+    table = [[_cut(corner, 40), *(_cut(column, 12) for column in columns), "all"]]
+    for name, numbers in [*(counts if len(counts) <= MOST_TABLE_ROWS else ()), ("all", totals)]:
+        shown = [*(numbers if columns else ()), sum(numbers)]
+        table.append([_cut(name, 40), *(f"{number:,}" if number else "–" for number in shown)])
+    return table
+
+
+def _write_table(page: Page, table: list[list[str]], y: float) -> float:
+    """Write a table downwards from the height y, and return the height at which it ends."""
+    # Widths are in font sizes.
+    widths = [
+        1 + 2 * max(Text(0, cell, 1).half.real for cell in column)
+        for column in zip(*table, strict=True)
+    ]
+    widths = [max(width, 3.4) for width in widths]
     height = min(LINE, 500 / len(table))
-    size = min(10, step / 2.5, height / 1.3)
-    y -= 14
+    size = min(10, (WIDTH - 2 * MARGIN) / sum(widths), height / 1.3)
     for place, (name, *cells) in enumerate(table):
         if place in (0, 1, len(table) - 1):
-            _rule(page, MARGIN, MARGIN + 70 + step * len(cells), y - 0.27 * height)
+            _rule(page, MARGIN, MARGIN + size * sum(widths), y - 0.27 * height)
         y -= height
         page.write(complex(MARGIN, y), name, size, align=0)
-        for column, cell in enumerate(cells, 1):
-            page.write(complex(MARGIN + 70 + step * column, y), cell, size, align=1)
+        for column, cell in enumerate(cells, 2):
+            page.write(complex(MARGIN + size * sum(widths[:column]), y), cell, size, align=1)
     return y - 12
 
 
-def _rows(contents: Contents) -> Iterator[tuple[Heading, bool, list[int]]]:
-    for key, run in itertools.groupby(
-        enumerate(contents.structures), lambda entry: heading(entry[1])
-    ):
-        places = [place for place, _ in run]
-        for start in range(0, len(places), COLUMNS):
-            yield key, start == 0, places[start : start + COLUMNS]
+def _rows(contents: Contents) -> Iterator[tuple[AtlasSection, bool, range]]:
+    """Each row's section, whether it is the first of that section, and its entries."""
+    for section in contents.sections:
+        for start in range(0, len(section.entries), COLUMNS):
+            yield section, start == 0, section.entries[start : start + COLUMNS]
 
 
 def _id_lines(structure: Structure) -> list[str]:
     return [structure.id[start : start + ID_LINE] for start in range(0, len(structure.id), ID_LINE)]
 
 
-def _paginate(contents: Contents, top: float) -> list[list[Row]]:
-    pages: list[list[Row]] = [[]]
-    for key, first, places in _rows(contents):
-        height = (
-            PICTURE
-            + CAPTION
-            + 7 * (max(len(_id_lines(contents.structures[place])) for place in places) - 1)
-        )
+def _paginate(contents: Contents, top: float) -> list[list[PlateRow]]:
+    pages: list[list[PlateRow]] = [[]]
+    for section, first, places in _rows(contents):
+        id_lines = max(len(_id_lines(contents.structures[place])) for place in places)
+        height = PICTURE + CAPTION + 7 * (id_lines - 1)
         if top - height - HEADING * first < MARGIN - 8:
             pages.append([])
             top = HEIGHT - MARGIN + 12
         headed = first or not pages[-1]
         top -= HEADING * headed
-        pages[-1].append(Row(top, key if headed else None, places))
+        pages[-1].append(PlateRow(top, section if headed else None, places))
         top -= height
     return pages
 
 
 def _write_row(
-    page: Page, row: Row, contents: Contents, figures: Sequence[Figure], common: float
+    page: Page, row: PlateRow, contents: Contents, figures: Sequence[Figure], common: float
 ) -> None:
-    if row.heading:
-        page.write(complex(MARGIN, row.top + 11), heading_text(row.heading), 11, align=0, bold=True)
-        page.write(
-            complex(WIDTH - MARGIN, row.top + 11),
-            f"{contents.counts[row.heading]:,} in all",
-            9,
-            align=1,
-        )
+    if row.section:
+        title, total = _cut(row.section.title, 72), f"{len(row.section.entries):,} in all"
+        page.write(complex(MARGIN, row.top + 11), title, 11, align=0, bold=True)
+        page.write(complex(WIDTH - MARGIN, row.top + 11), total, 9, align=1)
         _rule(page, MARGIN, WIDTH - MARGIN, row.top + 6)
     for column, place in enumerate(row.entries):
         figure, structure = figures[place], contents.structures[place]
         low, high = figure.bounds()
-        scale, foot = (
-            min(common, _fit(figure)),
-            complex(MARGIN + CELL * (column + 0.5), row.top - PICTURE),
-        )
+        scale = min(common, _fit(figure))
+        foot = complex(MARGIN + CELL * (column + 0.5), row.top - PICTURE)
         page.place(figure, foot - scale * complex((low + high).real / 2, low.imag), scale)
-        page.write(foot - 12j, f"{place + 1}.  {structure.code}", 8.5)
+        name = f"  {structure.name}" if structure.name else ""
+        page.write(foot - 12j, f"{place + 1}.  {contents.arrangement.label(structure)}{name}", 8.5)
+        size = 7 if len(structure.id) < 37 else 6
         for line, text in enumerate(_id_lines(structure)):
-            page.write(
-                foot - (22 + 7 * line) * 1j,
-                text,
-                7 if len(structure.id) < 37 else 6,
-                mono=True,
-                colour=SOFT,
-            )
+            page.write(foot - (22 + 7 * line) * 1j, text, size, mono=True, colour=SOFT)

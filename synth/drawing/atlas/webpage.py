@@ -11,59 +11,54 @@ from typing import Any
 import jinja2
 
 from synth import __version__
-from synth.drawing.atlas.contents import Contents, heading, heading_text
+from synth.drawing.atlas.contents import Contents
+from synth.drawing.atlas.headings import ROLE_FIELDS, caption_of, text_of
 from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import figure_of, views_of
 from synth.drawing.vector import to_svg
 from synth.structure import assur
-from synth.structure.fields import CYCLE, FIELDS, JSON, NUMBERS
+from synth.structure.fields import FIELDS, JSON, fields_of
 from synth.structure.model import Structure
+from synth.structure.tags import roles_in_words
 
 PARENTS = ("mechanism", "chain", "truss")
 FILTERS = (
-    *(
-        "kind",
-        "links",
-        "dof",
-        "family",
-        "tau",
-        "contour",
-        "alpha",
-        "outputs",
-        "assur_class",
-        "assortment",
-    ),
-    *("subfamily", "sliders", "compound", "planar", "fractionated"),
-)
-CAPTIONS = {
-    "tau": "τ",
-    "contour": "Contour class",
-    "alpha": "Contours α",
-    "outputs": "Outputs δ",
-    "dof": "DOF",
-}
+    "kind", "links", "dof", "family", "tau", "contour", "alpha", "outputs", "assur_class",
+    "assortment", "subfamily", "sliders", "compound", "planar", "fractionated",
+)  # fmt: skip
 MOST_DRIVES = 12
+LARGE = 40  # links; from here on an entry has only the fields that are quick to find
 
 
 def entry(structure: Structure, view: str | None, look: Look) -> dict[str, Any]:
     """All that the page knows of one structure, as text."""
     figures = {name: figure_of(structure, name, look) for name in _views(structure.kind, view)}
-    record = structure.record()
     names = structure.names or [str(link) for link in range(structure.size)]
-    fields = {
-        name: _text(name, value) for name, value in record.items() if FIELDS[name].form is not JSON
-    }
-    if structure.frame is not None:
-        fields["frame"] = names[structure.frame]
+    pairs = (f"{_joined(links, names)} {kind}" for links, kind in structure.joints)
     return {
-        "fields": fields,
-        "pairs": ", ".join(
-            f"{'–'.join(names[link] for link in links)} {kind}" for links, kind in structure.joints
-        ),
+        "fields": _fields(structure, names),
+        "pairs": ", ".join(pairs),
         "names": " ".join(structure.names or ()),
         "formulas": _formulas(structure, names),
         "views": {name: to_svg(figure) for name, figure in figures.items() if figure},
     }
+
+
+def _joined(links: Sequence[int], names: Sequence[str]) -> str:
+    return "–".join(names[link] for link in links)
+
+
+def _fields(structure: Structure, names: Sequence[str]) -> dict[str, str]:
+    fields = {
+        name: text_of(name, value)
+        for name in fields_of(structure.kind, every=structure.size < LARGE)
+        if FIELDS[name].form is not JSON and (value := getattr(structure, name)) is not None
+    }
+    if structure.frame is not None:
+        fields["frame"] = names[structure.frame]
+    if structure.roles:
+        fields |= {"roles": roles_in_words(structure.roles, names), "plain": structure.plain}
+    return fields
 
 
 def _views(kind: str, view: str | None) -> list[str]:
@@ -71,43 +66,22 @@ def _views(kind: str, view: str | None) -> list[str]:
 
 
 def _formulas(structure: Structure, names: Sequence[str]) -> list[tuple[str, str]]:
-    """The inputs and the structural formula of a drive; for a mechanism, those of each way to drive it."""
-    drives: Any = [structure] if structure.inputs else []
-    if (
-        structure.kind in ("mechanisms", "schemes")
-        and 0 < structure.dof <= (structure.outputs or 0)
-        and structure.size < 40
-    ):
+    """The inputs and structural formula of a drive, or of each way to drive a mechanism."""
+    drives = [structure] if structure.inputs else []
+    can_be_driven = 0 < structure.dof <= (structure.outputs or 0)
+    if structure.kind in ("mechanisms", "schemes") and can_be_driven and structure.size < LARGE:
         choices = itertools.islice(assur.input_sets(structure), MOST_DRIVES)
         drives = [structure.replace(inputs=inputs, embedding=None) for inputs in choices]
     return [
-        (", ".join(f"{names[a]}–{names[b]}" for a, b in drive.inputs), formula)
+        (", ".join(_joined(pair, names) for pair in drive.inputs), formula)
         for drive in drives
         if (formula := assur.formula(drive))
     ]
 
 
-def _text(name: str, value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.6g}"
-    if name in FIELDS and FIELDS[name].form in (NUMBERS, CYCLE):
-        return str(FIELDS[name].cell(value)) or "none"
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{key}: {_text('', item)}" for key, item in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(_text("", item) for item in value) + "]"
-    return "none" if value is None else str(value)
-
-
-def _caption(name: str) -> str:
-    return CAPTIONS.get(name, name.replace("_", " ").capitalize())
-
-
 def _result(result: Mapping[str, Any]) -> dict[str, Any]:
     def rows(part: str) -> list[tuple[str, str]]:
-        return [(str(name), _text("", value)) for name, value in result[part].items()]
+        return [(str(name), text_of("", value)) for name, value in result[part].items()]
 
     return {
         "analysis": result["analysis"],
@@ -119,21 +93,16 @@ def _result(result: Mapping[str, Any]) -> dict[str, Any]:
 def write(
     contents: Contents, entries: Sequence[dict[str, Any]], view: str | None, path: Path
 ) -> None:
-    counts = contents.counts
-    places = {key: place for place, key in enumerate(counts)}
-    for structure, one in zip(contents.structures, entries, strict=True):
-        one["section"] = places[heading(structure)]
-        one["results"] = [_result(result) for result in contents.results.get(structure.id, ())]
-    choices = {
-        name: {one["fields"][name] for one in entries if name in one["fields"]} for name in FILTERS
-    }
-    filters = [
-        (name, _caption(name), sorted(values, key=lambda value: (len(value), value)))
-        for name, values in choices.items()
-        if len(values) > 1
-    ]
+    for place, section in enumerate(contents.sections):
+        for number in section.entries:
+            structure = contents.structures[number]
+            entries[number].update(
+                section=place,
+                label=contents.arrangement.label(structure),
+                results=[_result(result) for result in contents.results.get(structure.id, ())],
+            )
     kinds = dict.fromkeys(structure.kind for structure in contents.structures)
-    views = dict.fromkeys(name for kind in kinds for name in _views(kind, view))
+    meanings = {name: field.meaning for name, field in FIELDS.items()} | ROLE_FIELDS
     folder = resources.files("synth.drawing.atlas") / "page"
     style, script, template = (
         (folder / f"atlas.{end}").read_text("utf-8") for end in ("css", "js", "html")
@@ -142,11 +111,9 @@ def write(
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     page = environment.from_string(template).render(
         contents=contents,
-        counts=counts,
-        places=places,
-        heading_text=heading_text,
-        filters=filters,
-        views=views,
+        grouping=contents.arrangement.description(),
+        filters=_filters(contents, entries),
+        views=dict.fromkeys(name for kind in kinds for name in _views(kind, view)),
         version=__version__,
         style=style,
         script=script,
@@ -154,7 +121,21 @@ def write(
         data={
             "entries": entries,
             "parents": PARENTS,
-            "meanings": {name: (_caption(name), field.meaning) for name, field in FIELDS.items()},
+            "meanings": {name: (caption_of(name), text) for name, text in meanings.items()},
         },
     )
     path.write_bytes(page.encode(errors="replace"))
+
+
+def _filters(
+    contents: Contents, entries: Sequence[dict[str, Any]]
+) -> list[tuple[str, str, list[str]]]:
+    """The name, caption and values of each usual field, and each heading, that varies."""
+    headings = [] if contents.arrangement.as_paper else contents.arrangement.headings
+    filters = []
+    for name in dict.fromkeys([*FILTERS, *(heading.name for heading in headings)]):
+        values = {one["fields"][name] for one in entries if name in one["fields"]}
+        if len(values) > 1:
+            in_order = sorted(values, key=lambda value: (len(value), value))
+            filters.append((name, caption_of(name), in_order))
+    return filters

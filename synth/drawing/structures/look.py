@@ -46,7 +46,7 @@ def hangs_free(structure: Structure) -> bool:
 
     Anything else of mobility 0 stands on its frame.
     """
-    return (
+    return structure.kind == "assur-graphs" or (
         structure.kind == "groups"
         and len(rigid_part(structure) or ()) == structure.size
         and not structure.fractionated

@@ -12,12 +12,13 @@ from synth.formats import table
 from synth.formats.structures import pair_rows, words
 from synth.formats.structures.draft import Draft, Name, Pair, Reading
 from synth.formats.table import Row
-from synth.structure.ids import PATTERN
+from synth.structure.ids import KIND_LETTERS, NEIGHBOURS, PATTERN
 from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE
 
 _WORD = re.compile(r"[\w-]+")
 _EDGES_COLUMN = re.compile(r'[,;\t] ?"?edges"?\s*([,;\t]|$)|^"?edges"?[,;\t]', re.IGNORECASE)
+_NEIGHBOUR_LETTERS = [KIND_LETTERS[kind] for kind in NEIGHBOURS]
 _SQUARE = str.maketrans("()", "[]")
 _LISTS = ("edges", "pair_types", "hinges", "inputs", "embedding", "names")
 
@@ -119,8 +120,8 @@ def from_record(line: int, record: Mapping[str, Any], reading: Reading) -> Draft
     title = next(
         (str(value) for key in ("title", "name", "id") if (value := record.get(key))), None
     )
-    if isinstance(code, str) and "--" in code and is_id(code):
-        return from_id(line, code, reading)  # only the id keeps the roles
+    if isinstance(code, str) and is_id(code) and ("--" in code or code[0] in _NEIGHBOUR_LETTERS):
+        return from_id(line, code, reading)  # only the id keeps roles and a declared kind
     if not lists["edges"]:
         if not isinstance(code, str) or "edges" in record:
             reading.fail(line, "this record has neither edges nor an id")

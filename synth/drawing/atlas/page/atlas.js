@@ -46,16 +46,16 @@ const watcher = new IntersectionObserver(
 );
 
 entries.forEach((entry, place) => {
-  const { id, code } = entry.fields;
+  const { id, code, name, roles, formula } = entry.fields;
   entry.number = place + 1;
   entry.card = make(
     "button",
     { className: "card", tabIndex: -1, onclick: () => open(entry) },
     make("span", { className: "picture", ariaHidden: "true" }),
-    make("span", {}, make("b", {}, entry.number), " ", code),
+    make("span", {}, make("b", {}, entry.number), " ", entry.label, name ? ` · ${name}` : ""),
     make("span", { className: "id" }, id),
   );
-  const texts = [id, code, entry.fields.formula, entry.names, ...parents.map((name) => entry.fields[name])];
+  const texts = [id, code, name, roles, formula, entry.names, ...parents.map((name) => entry.fields[name])];
   entry.words = [...texts, ...entry.results.map((result) => result.analysis)].join(" ").toLowerCase();
   byCard.set(entry.card, entry);
   sections[entry.section].lastElementChild.append(entry.card);
@@ -78,9 +78,9 @@ function condition(word) {
   const name = key?.replace("τ", "tau").replaceAll("-", "_");
   if (Object.hasOwn(meanings, name)) return (entry) => entry.fields[name]?.toLowerCase() === value;
   // An id may well contain "v3", so a part of a code is looked for in the code alone.
-  if (/^([sv]\d+|k\d+(\/\d+)?|p\d+(-\d+)+)$/.test(word)) {
+  if (/^(s\d+|[vk]\d+(\/\d+)?|p\d+(-\d+)*)$/.test(word)) {
     const found = (part) => part === word || part.startsWith(word + "/");
-    return (entry) => `${entry.fields.code} ${entry.names}`.toLowerCase().split(" ").some(found);
+    return (entry) => `${entry.fields.code} ${entry.fields.paper_code ?? ""} ${entry.names}`.toLowerCase().split(" ").some(found);
   }
   return (entry) => entry.words.includes(word);
 }
@@ -172,13 +172,13 @@ function part(id, title, children) {
 }
 
 function open(entry) {
-  const { id, code, formula, ...rest } = entry.fields;
+  const { id, formula, ...rest } = entry.fields;
   const fields = Object.entries(rest).filter(([name, value]) => !parents.includes(name) && !(/^p\d$/.test(name) && value === "0"));
   const results = entry.results.flatMap(({ analysis, parameters, values }) => [
     make("p", {}, make("b", {}, analysis), " ", parameters.map((pair) => pair.join(" = ")).join(", ")),
     list(values),
   ]);
-  $("name").textContent = `No. ${entry.number} · ${code}`;
+  $("name").textContent = `No. ${entry.number} · ${entry.label}`;
   $("about").replaceChildren(
     make("p", {}, make("code", { id: "id" }, id)),
     make("div", { className: "figures" }, ...Object.entries(entry.views).map((view) => figure(entry, ...view))),
