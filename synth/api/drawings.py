@@ -8,14 +8,17 @@ from synth._base.calls import public_call
 from synth._base.checks import whole
 from synth._base.errors import InputError
 from synth._base.files import replacing
+from synth.drawing.figure import Figure
+from synth.drawing.structures.contracted import skeleton_figure
 from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import picture
 from synth.drawing.vector import to_svg, to_tikz
 from synth.formats.structures.reader import Entry, only_entry
 from synth.structure.model import Structure, as_structure
+from synth.structure.skeleton import Skeleton, is_skeleton_id, skeleton_of
 
 DPI = range(30, 2401)
-Source: TypeAlias = Structure | str | os.PathLike[str]
+Source: TypeAlias = Structure | Skeleton | str | os.PathLike[str]
 
 
 @public_call
@@ -40,8 +43,7 @@ def svg(
         >>> svg(Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0)).count("<circle")
         4
     """
-    entry = _entry(structure)
-    return to_svg(picture(entry.structure, view, Look(labels, colour), entry.gearing))
+    return to_svg(_figure(structure, view, Look(labels, colour), {}))
 
 
 @public_call
@@ -87,9 +89,8 @@ def draw(
     suffix = suffix_of(out, "a drawing", (".svg", ".pdf", ".png", ".tex"))
     if whole(dpi, "dpi") not in DPI:
         raise InputError(f"dpi must be from {DPI[0]} to {DPI[-1]}, not {dpi}")
-    entry = only_entry(structure, **reading) if reading else _entry(structure)
     with replacing(out) as temporary:
-        figure = picture(entry.structure, view, Look(labels, colour), entry.gearing)
+        figure = _figure(structure, view, Look(labels, colour), reading)
         if suffix == ".svg":
             temporary.write_bytes(f"{to_svg(figure)}\n".encode())
         elif suffix == ".tex":
@@ -101,7 +102,16 @@ def draw(
     return Path(out)
 
 
-def _entry(source: Source) -> Entry:
+def _figure(source: Source, view: str | None, look: Look, reading: dict[str, Any]) -> Figure:
+    if isinstance(source, Skeleton) or (isinstance(source, str) and is_skeleton_id(source)):
+        if any(value not in (None, ()) and value is not False for value in reading.values()):
+            raise InputError("a skeleton takes no frame, inputs or options of reading")
+        return skeleton_figure(skeleton_of(source), view, look)
+    entry = only_entry(source, **reading) if reading else _entry(source)
+    return picture(entry.structure, view, look, entry.gearing)
+
+
+def _entry(source: Structure | str | os.PathLike[str]) -> Entry:
     if isinstance(source, os.PathLike) or (
         isinstance(source, str) and (Path(source).suffix or os.path.exists(source))
     ):
@@ -113,6 +123,7 @@ def suffix_of(out: str | os.PathLike[str], what: str, known: tuple[str, ...]) ->
     suffix = Path(out).suffix.lower()
     if suffix not in known:
         raise InputError(
-            f"cannot write {what} as {out}: end the name with {', '.join(known[:-1])} or {known[-1]}"
+            f"cannot write {what} as {out}: "
+            f"end the name with {', '.join(known[:-1])} or {known[-1]}"
         )
     return suffix

@@ -15,7 +15,9 @@ from synth.catalog.catalog import Catalog
 from synth.formats.structures.reader import Entry, entries, read_one
 from synth.identification.comparison import comparison
 from synth.identification.findings import Findings
+from synth.structure.describe import MATRICES, matrices
 from synth.structure.fields import FIELDS
+from synth.structure.invariants import MOST_LINKS_IN_MATRIX
 from synth.structure.link_names import Name
 from synth.structure.model import Structure
 
@@ -32,7 +34,7 @@ _ALWAYS = (
     "catalog",
 )
 _WHERE_THEY_APPLY = ("frame_name", "input_names", "meshes")
-KEYS = (*FIELDS, "names", "line", "title", *_WHERE_THEY_APPLY, *_ALWAYS, "groups")
+KEYS = (*FIELDS, "names", "line", "title", *_WHERE_THEY_APPLY, *_ALWAYS, "groups", *MATRICES)
 """All that a record can have."""
 
 
@@ -178,7 +180,7 @@ def _record(
     structure, findings = entry.structure, Findings(entry.structure, any_input)
 
     def value(key: str) -> Any:
-        if key in FIELDS:
+        if key in FIELDS or key in MATRICES:
             return _listed(getattr(structure, key))
         if key == "catalog":
             return _catalogued(structure, catalog)
@@ -186,7 +188,7 @@ def _record(
 
     if keys is not None:
         return {key: value(key) for key in keys}
-    record = structure.record()
+    record = structure.record(every=structure.size <= MOST_LINKS_IN_MATRIX) | matrices(structure)
     record["names"] = findings.names
     for key in ("line", "title", *_WHERE_THEY_APPLY):
         if (found := value(key)) is not None:

@@ -106,7 +106,7 @@ def print_record(record: Record, to: str | Destination) -> None:
     lines = [
         {"field": "" if place else printable(name), "value": shown(name, item)}
         for name, value in record.items()
-        for place, item in enumerate(value if _is_nested(value) else [value])
+        for place, item in enumerate(_lines_of(name, value))
     ]
     if to.format in ("json", "jsonl") and not to.command:
         with to.text() as stream:
@@ -126,8 +126,12 @@ def print_record(record: Record, to: str | Destination) -> None:
             writer.write_source(to, stream)
 
 
-def _is_nested(value: object) -> bool:
-    return isinstance(value, list | tuple) and bool(value) and isinstance(value[0], Mapping)
+def _lines_of(name: str, value: Any) -> Sequence[Any]:
+    """A matrix, and a list of records, take a line for each member."""
+    listed = isinstance(value, list | tuple) and bool(value)
+    return (
+        value if listed and (name == "connectivity" or isinstance(value[0], Mapping)) else [value]
+    )
 
 
 def table_columns(kind: str, conditions: Mapping[str, Collection[object]]) -> list[str]:

@@ -7,6 +7,8 @@ from synth.structure.assur import decompose
 from synth.structure.model import Structure, as_structure
 from synth.structure.skeleton import Skeleton, is_skeleton_id, skeleton_of
 
+MATRICES = ("connectivity", "polynomial")
+
 
 @public_call
 def show(id: str | Structure | Skeleton) -> dict[str, Any]:

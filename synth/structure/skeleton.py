@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
+from synth._base import notebook
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
 from synth._ext.graph import Graph, Label
@@ -143,6 +144,9 @@ class Skeleton:
         """
         record = {name: getattr(self, name) for name in SKELETON_FIELDS}
         return record | {"edges": list(map(list, self.edges)), "assortment": list(self.assortment)}
+
+    def _repr_svg_(self) -> str:
+        return notebook.sketch(self)
 
     def __repr__(self) -> str:
         return f"<Skeleton {self.id}>"

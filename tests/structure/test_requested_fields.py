@@ -144,3 +144,13 @@ def test_a_slip_in_the_id_of_a_skeleton_is_caught():
             if slip not in known and not slip.endswith("-"):
                 with pytest.raises(InputError):
                     Skeleton.from_id(slip)
+
+
+def test_identify_gives_the_matrices_in_the_numbering_of_the_source():
+    # A four-bar 0-1-2-3, and three links in series from 0 to 2.
+    pairs = [(0, 1), (1, 2), (2, 3), (3, 0), (0, 4), (4, 5), (5, 6), (6, 2)]
+    [record] = synth.identify(pairs)
+    assert record["connectivity"] == list(map(list, literal.connectivity(Structure(pairs))))
+    assert (record["variety"], record["freedom"], record["symmetry"]) == (1, "partial", 4)
+    [record] = synth.identify(pairs, fields="polynomial")
+    assert record == {"polynomial": list(Structure(pairs).polynomial)}

@@ -50,7 +50,9 @@ def _bows(start: complex, end: complex, edges: int) -> Iterator[Path]:
     for edge in range(edges):
         height = _GAP * (edge - (edges - 1) / 2)
         steps = _STEPS if height else (0, 1)
-        yield Path([start + (end - start) * t + across * height * 4 * t * (1 - t) for t in steps], EDGE)
+        yield Path(
+            [start + (end - start) * t + across * height * 4 * t * (1 - t) for t in steps], EDGE
+        )
 
 
 def _petals(vertex: complex, neighbours: Sequence[complex], edges: int) -> Iterator[Path]:
