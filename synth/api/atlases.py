@@ -22,6 +22,8 @@ from synth.catalog.catalog import Catalog
 from synth.catalog.specializations import is_specializations
 from synth.drawing.atlas.contents import Contents
 from synth.drawing.atlas.headings import Key, arrangement_of
+from synth.drawing.atlas.skeletons import skeleton_arrangement, skeleton_entry
+from synth.drawing.structures.contracted import skeleton_figure
 from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import check_view
 from synth.generate.counting import count
@@ -29,8 +31,10 @@ from synth.generate.evaluator import evaluate
 from synth.generate.expressions import Term
 from synth.generate.listing import structures
 from synth.generate.selection import Selection
+from synth.generate.values import option
 from synth.structure.model import Structure
 from synth.structure.pair_types import MESH
+from synth.structure.skeleton import SKELETONS, is_skeletons
 
 MAX_ENTRIES = 10_000
 PATIENCE = 4.0  # seconds to spend on counting a selection only to refuse it
@@ -63,8 +67,8 @@ def atlas(
     """Draw many structures into one web page or PDF file, grouped under headings.
 
     Args:
-        kind: A kind; "specializations" for the stored results of `specialize`; or else an id, a
-            file of structures, or a list of structures and ids.
+        kind: A kind or "skeletons"; "specializations" for the stored results of `specialize`; or
+            else an id, a file of structures, or a list of structures and ids.
         out: The file to write: .html or .pdf.
         by: The headings: fields, expressions or functions of a structure. The default is
             "tau,contour". "paper_code" lays schemes out as Dvornikov and Baklushin do.
@@ -109,6 +113,18 @@ def atlas(
     stored = {key: text for key, text in (("named", named), ("where", where)) if text is not None}
     with replacing(out) as temporary, nullcontext() if db is None else Catalog(db) as catalog:
         temporary.touch()  # find out now, not after the drawing, if it cannot be written
+        if is_skeletons(kind):
+            if stored:
+                raise InputError(f"skeletons take no --{max(stored)}")
+            listed = structures(SKELETONS, sample=sample, seed=seed, jobs=jobs, **selectors)
+            contents = Contents(
+                _listed(listed, max_entries),
+                skeleton_arrangement(by),
+                title or "Skeletons",
+                shlex.join([SKELETONS, *_options({**selectors, "sample": sample, "seed": seed})]),
+            )
+            _write(contents, suffix, view, look, cores, temporary)
+            return len(contents.structures)
         if sample is not None or seed is not None:
             if stored or not is_kind(kind):
                 raise InputError("--sample takes a kind with selectors, and no --where or --named")
@@ -141,15 +157,16 @@ def _write(
         work = partial(draw, view=view, look=look)
         return list(each(work, contents.structures, cores, "Drawing", _BATCH))
 
+    skeletons = is_skeletons(contents.structures[0].kind)
     # Each writer has a slow import that the other does not need.
     if suffix == ".html":
         from synth.drawing.atlas import webpage
 
-        webpage.write(contents, drawn(webpage.entry), view, path)
+        webpage.write(contents, drawn(skeleton_entry if skeletons else webpage.entry), view, path)
     else:
         from synth.drawing.atlas import book
 
-        book.write(contents, drawn(book.plate), path)
+        book.write(contents, drawn(skeleton_figure if skeletons else book.plate), path)
 
 
 def _values_of(
@@ -163,6 +180,12 @@ def _values_of(
             raise
     records = stored(columns="id", show=f"{term.text} AS atlas_heading")
     return {record["id"]: record["atlas_heading"] for record in records}
+
+
+def _options(given: Mapping[str, Any]) -> list[str]:
+    """The words of the command line that give these values."""
+    options = ((option(name), str(value)) for name, value in given.items() if value is not None)
+    return [word for words in options for word in words]
 
 
 def _listed(given: Iterable[Structure], most: int) -> list[Structure]:

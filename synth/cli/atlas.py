@@ -14,6 +14,7 @@ from synth.cli.draw import look_options
 @click.argument("kind", metavar="KIND|ID|FILE|-")
 @click.option("--out", metavar="FILE", required=True, help="The atlas: .html or .pdf.")
 @options.selector_options
+@options.loops_option
 @click.option("--where", metavar="SQL", help="A further condition on the catalogue's columns.")
 @click.option("--named", metavar="NAME", help="Only this named class of the catalogue.")
 @click.option(

@@ -10,7 +10,7 @@ from synth.structure.fields import CYCLE, FIELDS, FLAG, KINDS, NUMBER, NUMBERS, 
 F = TypeVar("F", bound=Callable[..., Any])
 ROW_FORMATS = ("table", "json", "jsonl", "csv", "markdown", "latex")
 KIND_HELP = (
-    f"KIND is {', '.join(KINDS[:-1])} or {KINDS[-1]}; count and list also take skeletons. "
+    f"KIND is {', '.join(KINDS[:-1])} or {KINDS[-1]}; count, list and atlas also take skeletons. "
     "Numbers accept lists and ranges: 4,8 or 4-12."
 )
 

@@ -78,10 +78,6 @@ class Sieve:
 
 
 def _graph6(structure: Structure) -> str:
-    """The line of a listed structure, which has fewer than 63 links."""
-    size = structure.size
-    digits = [0] * ((size * (size - 1) // 2 + 5) // 6)
-    for low, high in map(sorted, structure.edges):
-        digit, bit = divmod(high * (high - 1) // 2 + low, 6)
-        digits[digit] |= 32 >> bit
-    return "".join(chr(63 + digit) for digit in [size, *digits])
+    from synth.formats.structures.graph6 import encode
+
+    return encode(structure.size, structure.edges)

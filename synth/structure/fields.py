@@ -216,8 +216,7 @@ def check_kind(kind: object) -> str:
     name = _SINGULARS.get(name, name)
     if name in ("skeleton", "skeletons"):
         raise InputError(
-            "skeletons can be counted, listed and shown; here, ask for chains with --skeleton ID "
-            "or --by skeleton"
+            "skeletons are not stored; here, ask for chains with --skeleton ID or --by skeleton"
         )
     if name not in KINDS:
         raise InputError(f"there is no kind {kind!r}; the kinds are {', '.join(KINDS)}, skeletons")

@@ -16,7 +16,8 @@ from synth.structure.joint import Pair
 from synth.structure.model import Structure, as_structure
 
 SKELETONS = "skeletons"
-# The fields of a skeleton. All but `vertices` and `loops` mean what they mean for a structure.
+OWN_FIELDS = {"vertices": "The links of three joints or more", "loops": "Independent loops"}
+# The others mean what they mean for a structure.
 SKELETON_FIELDS = (
     *("id", "kind", "vertices", "loops", "edges"),
     *("tau", "assortment", "planar", "fractionated", "symmetry"),
@@ -46,6 +47,7 @@ class Skeleton:
 
     id: str
     kind = SKELETONS
+    name = None  # no skeleton has a common name
 
     @classmethod
     def from_id(cls, id: str) -> "Skeleton":

@@ -22,7 +22,7 @@ SELECTIONS = [
     ("chains", {"links": 6, "compound": "any"}),
     ("mechanisms", {"links": "2-8"}),
     ("mechanisms", {"links": 7, "dof": 2}),
-    ("drives", {"links": 6, "inputs": "any"}),
+    ("drives", {"links": 6, "inputs": "any", "outputs": 3}),
     ("drives", {"links": 4, "classes": "5,4", "assur": "any"}),
     ("groups", {"links": "2-6"}),
     ("trusses", {"links": 9}),
@@ -170,6 +170,15 @@ def test_skeletons():
     assert set(ids("skeletons", links=12)) < set(ids("skeletons", alpha=5))
     fractionated = ids("skeletons", loops=3, fractionated=True)
     assert sorted(fractionated) == sorted(ids("skeletons", links=13, dof=6, fractionated=True))
+
+
+def test_skeletons_are_drawn_edge_for_edge(tmp_path):
+    for skeleton in [*synth.skeletons(loops="1-3"), *synth.skeletons(loops=3, fractionated=True)]:
+        picture = synth.svg(skeleton.id)
+        assert picture.count("<circle") == skeleton.vertices
+        assert picture.count("<path") == len(skeleton.edges)
+    assert synth.atlas("skeletons", tmp_path / "a.html", links=8, by="tau", jobs=1) == 4
+    assert all(id in (tmp_path / "a.html").read_text("utf-8") for id in ids("skeletons", links=8))
 
 
 def test_the_symmetry_of_a_skeleton():

@@ -19,6 +19,7 @@ from synth.drawing.vector import to_svg
 from synth.structure import assur
 from synth.structure.fields import FIELDS, JSON, fields_of
 from synth.structure.model import Structure
+from synth.structure.skeleton import OWN_FIELDS, SKELETONS
 from synth.structure.tags import roles_in_words
 
 PARENTS = ("mechanism", "chain", "truss")
@@ -103,6 +104,7 @@ def write(
             )
     kinds = dict.fromkeys(structure.kind for structure in contents.structures)
     meanings = {name: field.meaning for name, field in FIELDS.items()} | ROLE_FIELDS
+    meanings |= OWN_FIELDS if SKELETONS in kinds else {}
     folder = resources.files("synth.drawing.atlas") / "page"
     style, script, template = (
         (folder / f"atlas.{end}").read_text("utf-8") for end in ("css", "js", "html")

@@ -15,6 +15,7 @@ from synth.model.gearing import BARE, Gearing
 from synth.structure.embedding import is_plane
 from synth.structure.model import Structure
 from synth.structure.pair_types import MESH
+from synth.structure.skeleton import SKELETONS
 
 VIEWS = ("sketch", "graph", "section")
 MAX_LINKS = 200
@@ -24,6 +25,8 @@ LONGEST_NAME = 60
 
 def views_of(kind: str) -> tuple[str, str]:
     """The two views that an atlas shows, the usual one first."""
+    if kind == SKELETONS:
+        return "graph", "graph"
     return ("section" if kind == "gear-trains" else "sketch"), "graph"
 
 
