@@ -1,4 +1,4 @@
-from synth._ext.pairs cimport Pair, Pose, Rate, Row, Vector
+from synth._ext.pairs cimport LinkPair, Pose, Rate, Constraint, Vector
 
 # The pairs [first, cuts) of a group each mount one link, b, on an earlier one, a. Pairs [cuts, end) close its loops.
 # Each mount that is no input has one unknown: a turn about its hinge, or a travel in units of the linkage's size.
@@ -14,7 +14,7 @@ cdef class Closure:
     cdef int link_count, pair_count, group_count, input_count
     cdef double size
     cdef bint meshed
-    cdef Pair* pairs
+    cdef LinkPair* pairs
     cdef Group* groups
     cdef int* mount    # by link: its pair
     cdef int* unknown  # by pair: its column in its group's Jacobian, or -1
@@ -23,7 +23,7 @@ cdef class Closure:
     cdef Pose* before  # the last poses that were accepted
     cdef double* slip  # by pair: the error of a mesh at `before`
     cdef Rate* rates
-    cdef Row* rows
+    cdef Constraint* rows
     cdef double* jacobian
     cdef double* matrix
     cdef double* errors

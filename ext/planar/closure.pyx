@@ -42,7 +42,7 @@ cdef inline Vector turned(Vector rotation, double angle) noexcept nogil:
     return scaled(rotation, 1.5 - 0.5 * dot(rotation, rotation))
 
 
-cdef inline double effort(const Pair* mount, Vector pivot, Vector force, double moment, Vector near, double size
+cdef inline double effort(const LinkPair* mount, Vector pivot, Vector force, double moment, Vector near, double size
                           ) noexcept nogil:
     """A force times the speed of its line's point nearest `near`, while a link moves on its mount at unit rate."""
     cdef double square = dot(force, force)
@@ -62,7 +62,7 @@ cdef class Closure:
         self.blocks = []
         self.pair_count, self.group_count, self.input_count, self.size = len(pairs), len(groups), inputs, size
         self.link_count = 1 + sum([groups[g, 2] - groups[g, 1] for g in range(self.group_count)])
-        self.pairs = <Pair*> self.allocate(self.pair_count, sizeof(Pair))
+        self.pairs = <LinkPair*> self.allocate(self.pair_count, sizeof(LinkPair))
         self.groups = <Group*> self.allocate(self.group_count, sizeof(Group))
         self.mount = <int*> self.allocate(self.link_count, sizeof(int))
         self.unknown = <int*> self.allocate(self.pair_count, sizeof(int))
@@ -86,7 +86,7 @@ cdef class Closure:
         self.before = <Pose*> self.allocate(self.link_count, sizeof(Pose))
         self.slip = <double*> self.allocate(self.pair_count, sizeof(double))
         self.rates = <Rate*> self.allocate(self.link_count, sizeof(Rate))
-        self.rows = <Row*> self.allocate(most, sizeof(Row))
+        self.rows = <Constraint*> self.allocate(most, sizeof(Constraint))
         self.jacobian = <double*> self.allocate(most * most, sizeof(double))
         self.matrix = <double*> self.allocate(most * most, sizeof(double))
         self.errors = <double*> self.allocate(most, sizeof(double))
@@ -103,7 +103,7 @@ cdef class Closure:
 
     cdef void place(self, int k, double turn, double travel) noexcept nogil:
         """Put the link of a mount on its parent, further by `turn` or `travel` unless an input decides."""
-        cdef Pair* pair = self.pairs + k
+        cdef LinkPair* pair = self.pairs + k
         cdef Pose* pose = self.poses + pair.b
         cdef Vector rotation
         cdef double value = pair.sense * self.inputs[pair.input] if pair.input >= 0 else 0
@@ -135,8 +135,8 @@ cdef class Closure:
         cdef int n = group.unknowns, r, i, j, k, _
         cdef bint square = group.rows == n
         cdef double* jacobian = self.matrix if square else self.jacobian
-        cdef Row* row
-        cdef Pair* pair
+        cdef Constraint* row
+        cdef LinkPair* pair
         cdef Vector force, point
         cdef double couple, total, unit = 1 / self.size
         memset(jacobian, 0, group.rows * n * sizeof(double))
@@ -181,7 +181,7 @@ cdef class Closure:
         """Close a dyad on its mode, or correct another group's poses for as long as Newton's method contracts."""
         cdef int _, k
         cdef double error, step, change, last = 0.5
-        cdef Pair* pair
+        cdef LinkPair* pair
         if group.form != GENERAL:
             group.determinant = solve_dyad(group.form, self.pairs + group.first, self.poses, group.mode)
             return group.determinant != 0
@@ -214,7 +214,7 @@ cdef class Closure:
     cdef void spread(self, const Group* group, int order, const double* given, const double* found) noexcept nogil:
         """Carry velocities (order 1) or accelerations (2) out along the mounts. Unknowns not `found` count as 0."""
         cdef int k
-        cdef Pair* pair
+        cdef LinkPair* pair
         cdef Pose* pose
         cdef Rate* parent
         cdef Rate* rate
@@ -284,9 +284,9 @@ cdef class Closure:
 
         With one such pair this is the cosine of the pressure angle. `turns` holds moments about the ground's origin.
         """
-        cdef Pair* mount = self.pairs + self.mount[link]
-        cdef Pair* pair
-        cdef Row* row = self.rows
+        cdef LinkPair* mount = self.pairs + self.mount[link]
+        cdef LinkPair* pair
+        cdef Constraint* row = self.rows
         cdef Vector pivot = placed(self.poses + link, mount.on_b), force
         cdef double total = 0, moment, share
         cdef int k, _
@@ -319,7 +319,7 @@ cdef class Closure:
         return 1 / total
 
 
-cdef inline Vector _contact(const Pair* pair, const Row* row) noexcept nogil:
+cdef inline Vector _contact(const LinkPair* pair, const Constraint* row) noexcept nogil:
     """The point of a pair; that of a mesh is its pitch point."""
     if pair.kind != MESH:
         return row.at_b

@@ -1,9 +1,12 @@
 # distutils: define_macros=CYTHON_CCOMPLEX=0
-"""Moving a linkage along its assembly mode.
+"""Moving a linkage along its assembly mode, by predictor-corrector continuation.
 
-A group can leave its mode only where its determinant vanishes. So no step goes more than half the way to the zero that
-the last step points to, whatever rows are asked for. Close to a zero the continuation tries to leap it along the tangent: that
-works where branches cross, and fails at a limit position, which is then found by bisection.
+A group can leave its mode only where its determinant vanishes. So no step goes more than half the
+way to the zero that the last step points to, whatever rows are asked for. Close to a zero the
+continuation tries to leap it along the tangent. That works where branches cross, and fails at a
+limit position, which is then found by bisection.
+
+`before` always holds closed poses on the branch, and `poses` those of the step that is being tried.
 """
 
 cimport cython
@@ -16,7 +19,7 @@ from synth._ext.dyads cimport GENERAL
 from synth._ext.pairs cimport (
     MESH,
     SLIDER,
-    Pair,
+    LinkPair,
     Pose,
     Rate,
     Vector,
@@ -39,55 +42,51 @@ cdef double LONGEST_MOVE = 0.2  # of a link in one step
 cdef int PATIENCE = 2000  # steps, within which the inputs or links must get on; else the group stays singular
 cdef double HEADWAY = 0.05
 
-cdef struct Trend:
-    # Divided differences of a link's angle and travel: the predictor is a parabola.
-    double turn, turn_bend, travel, travel_bend
-
-cdef struct Watch:
-    double determinant, slope
-
 
 @cython.final
 @cython.auto_pickle(False)
 cdef class Continuation(Closure):
-    cdef Trend* trends
-    cdef Watch* watches
-    cdef Pose* home
-    cdef double* start
-    cdef double* slopes
-    cdef double place_now, step, last_step, to_zero, headway
-    cdef int nearest
-    cdef readonly int culprit
-    """The group that stopped the last call."""
-    cdef readonly double weakest
-    """The least determinant met in the last run, as a share of that group's at the start."""
-    cdef double* strengths
-    cdef list crossings
-
     def __init__(self, pairs, groups, int inputs, double size):
         super().__init__(pairs, groups, inputs, size)
+        self.first_step, self.longest_step = FIRST_STEP, LONGEST_STEP
+        self.shortest_step, self.longest_move = SHORTEST_STEP, LONGEST_MOVE
         self.trends = <Trend*> self.allocate(self.link_count, sizeof(Trend))
         self.home = <Pose*> self.allocate(self.link_count, sizeof(Pose))
-        self.watches = <Watch*> self.allocate(self.group_count, sizeof(Watch))
+        self.determinants = <Determinant*> self.allocate(self.group_count, sizeof(Determinant))
         self.strengths = <double*> self.allocate(self.group_count, sizeof(double))
         self.start = <double*> self.allocate(inputs, sizeof(double))
         self.slopes = <double*> self.allocate(inputs, sizeof(double))
 
-    def begin(self, const double complex[:, ::1] geometry, const double[:, ::1] poses, const double[::1] inputs):
-        """Take dimensions, and a pose (x, y, angle) of each link to start from. Return whether the loops close there.
+    def begin(
+        self,
+        const double complex[:, ::1] geometry,
+        const double[:, ::1] poses,
+        const double[::1] inputs,
+    ):
+        """Take dimensions and poses to start from. Return whether the loops close there.
 
-        `geometry` has the four vectors of each pair, in the order of their struct.
+        `geometry` has the four vectors of each pair, in the order of their struct. A pose is x, y
+        and the angle.
         """
-        cdef int k
-        cdef Pair* pair
-        if geometry.shape[0] != self.pair_count or len(poses) != self.link_count or len(inputs) != self.input_count:
+        cdef bint fits = geometry.shape[0] == self.pair_count and len(poses) == self.link_count
+        if not fits or len(inputs) != self.input_count:
             raise ValueError("the arrays do not fit the linkage")
-        self.shape(<const Vector*> &geometry[0, 0], <const Vector*> &geometry[0, 0], 0)
+        return self.start_at(
+            <const Vector*> &geometry[0, 0], &poses[0, 0], &inputs[0] if len(inputs) else NULL
+        )
+
+    cdef bint start_at(
+        self, const Vector* geometry, const double* poses, const double* inputs
+    ) noexcept nogil:
+        cdef int k
+        cdef LinkPair* pair
+        self.shape(geometry, geometry, 0)
         for k in range(self.input_count):
             self.start[k] = self.inputs[k] = inputs[k]
         for k in range(self.link_count):
-            self.poses[k].origin = vector(poses[k, 0], poses[k, 1])
-            self.poses[k].rotation, self.poses[k].angle = vector(cos(poses[k, 2]), sin(poses[k, 2])), poses[k, 2]
+            self.poses[k].origin = vector(poses[3 * k], poses[3 * k + 1])
+            self.poses[k].angle = poses[3 * k + 2]
+            self.poses[k].rotation = vector(cos(poses[3 * k + 2]), sin(poses[3 * k + 2]))
         for k in range(1, self.link_count):
             pair = self.pairs + self.mount[k]
             self.poses[k].travel = dot(
@@ -98,21 +97,19 @@ cdef class Continuation(Closure):
         self.forget()
         for k in range(self.group_count):
             if not self.choose_mode(self.groups + k):
-                self.culprit = k
+                self.stopping_group = k
                 return False
         self.accept(0)
         memcpy(self.home, self.before, self.link_count * sizeof(Pose))
         return True
 
-    def reshape(self, const double complex[:, ::1] old, const double complex[:, ::1] new, double[:, ::1] poses):
-        """Carry the start from the dimensions `old`, which `begin` took, to `new`; write its poses if that works."""
+    cdef bint carry(self, const Vector* old, const Vector* new, double* poses) noexcept nogil:
+        """Carry the start from the dimensions `old` to `new`; if that works, write its poses."""
         cdef double done = 0, step = 1, part
         cdef int k
-        if old.shape[0] != self.pair_count or new.shape[0] != self.pair_count or len(poses) != self.link_count:
-            raise ValueError("the arrays do not fit the linkage")
         while done < 1:
             part = min(1, done + step)
-            self.shape(<const Vector*> &old[0, 0], <const Vector*> &new[0, 0], part)
+            self.shape(old, new, part)
             if self.meshed:
                 self.remount()
             if self.attempt(0, False):
@@ -122,16 +119,19 @@ cdef class Continuation(Closure):
                 step /= 2
             else:
                 # Dyads keep their modes across dimensions that do not close.
-                self.shape(<const Vector*> &new[0, 0], <const Vector*> &new[0, 0], 0)
+                self.shape(new, new, 0)
                 for k in range(self.group_count):
                     self.predict(self.groups + k, 0)
-                    if not self.close(self.groups + k) or self.groups[k].determinant * self.watches[k].determinant <= 0:
+                    if not self.close(self.groups + k):
+                        return False
+                    if self.groups[k].determinant * self.determinants[k].value <= 0:
                         return False
                 self.accept(0)
                 break
         for k in range(self.link_count):
-            poses[k, 0], poses[k, 1] = self.before[k].origin.real, self.before[k].origin.imag
-            poses[k, 2] = exact_angle(self.before + k)
+            poses[3 * k] = self.before[k].origin.real
+            poses[3 * k + 1] = self.before[k].origin.imag
+            poses[3 * k + 2] = exact_angle(self.before + k)
         memcpy(self.home, self.before, self.link_count * sizeof(Pose))
         return True
 
@@ -174,10 +174,10 @@ cdef class Continuation(Closure):
     cdef void forget(self) noexcept nogil:
         memset(self.trends, 0, self.link_count * sizeof(Trend))
         memset(self.slip, 0, self.pair_count * sizeof(double))
-        memset(self.watches, 0, self.group_count * sizeof(Watch))
-        self.place_now, self.step, self.last_step, self.to_zero = 0, FIRST_STEP, 0, INFINITY
+        memset(self.determinants, 0, self.group_count * sizeof(Determinant))
+        self.place_now, self.step, self.last_step, self.to_zero = 0, self.first_step, 0, INFINITY
 
-    cdef inline void predict(self, const Group* group, double step) noexcept nogil:
+    cdef void predict(self, const Group* group, double step) noexcept nogil:
         cdef int k, link
         cdef Trend* trend
         cdef double lead = step + self.last_step
@@ -195,12 +195,12 @@ cdef class Continuation(Closure):
         cdef Group* group
         cdef Pose* old
         cdef Vector shift
-        cdef double expected, ratio, move = 0.01 if leap else LONGEST_MOVE
+        cdef double expected, ratio, move = 0.01 if leap else self.longest_move
         for k in range(self.input_count):
             self.inputs[k] = self.start[k] + self.slopes[k] * (self.place_now + step)
         for g in range(self.group_count):
-            group, self.culprit = self.groups + g, g
-            expected = self.watches[g].determinant + (self.watches[g].slope * step if leap else 0)
+            group, self.stopping_group = self.groups + g, g
+            expected = self.determinants[g].value + (self.determinants[g].slope * step if leap else 0)
             group.mode = copysign(1, expected)
             self.predict(group, step)
             if not self.close(group):
@@ -234,7 +234,7 @@ cdef class Continuation(Closure):
         cdef int g, k, link
         cdef Group* group
         cdef Trend* trend
-        cdef Watch* watch
+        cdef Determinant* last
         cdef bint telling = fabs(step) > NOISY_STEP
         cdef double turn, rate, square, per = 1 / step if telling else 0, bend = 0
         if telling:
@@ -244,7 +244,7 @@ cdef class Continuation(Closure):
             if self.pairs[k].kind == MESH:
                 self.slip[k] += rolled(self.pairs + k, self.poses, self.before)
         for g in range(self.group_count):
-            group, watch = self.groups + g, self.watches + g
+            group, last = self.groups + g, self.determinants + g
             for k in range(group.first, group.cuts):
                 link = self.pairs[k].b
                 turn = cross(self.before[link].rotation, self.poses[link].rotation)
@@ -260,20 +260,20 @@ cdef class Continuation(Closure):
                     trend.travel, trend.travel_bend = rate, (rate - trend.travel) * bend
                     trend.turn, trend.turn_bend = turn * per, (turn * per - trend.turn) * bend
             if telling:
-                watch.slope = (group.determinant - watch.determinant) * per
-                if watch.slope * step * group.determinant < 0:
-                    if fabs(group.determinant) < self.to_zero * fabs(watch.slope):
-                        self.to_zero, self.nearest = fabs(group.determinant / watch.slope), g
+                last.slope = (group.determinant - last.value) * per
+                if last.slope * step * group.determinant < 0:
+                    if fabs(group.determinant) < self.to_zero * fabs(last.slope):
+                        self.to_zero, self.nearest = fabs(group.determinant / last.slope), g
                     if fabs(group.determinant) < self.weakest * self.strengths[g]:
                         self.weakest = fabs(group.determinant) / self.strengths[g]
-            watch.determinant = group.determinant
+            last.value = group.determinant
         self.poses, self.before = self.before, self.poses
         self.place_now += step
         self.headway += fabs(step)
 
     cdef int advance(self, double goal, double sense) except -1 nogil:
         """Continuation to `goal`, or past it if it lies within a leap. Return 0 at a limit."""
-        cdef double left, step
+        cdef double left, step, crossing
         cdef bint may_leap = True
         cdef int tries = 0
         self.headway = 0
@@ -281,7 +281,7 @@ cdef class Continuation(Closure):
             tries += 1
             if tries > PATIENCE:
                 if self.headway < HEADWAY:
-                    self.culprit = self.nearest
+                    self.stopping_group = self.nearest
                     return 0
                 tries, self.headway = 0, 0
                 with gil:
@@ -293,24 +293,25 @@ cdef class Continuation(Closure):
                 step = sense * (self.to_zero + 2 * NEAR_ZERO)
                 if self.attempt(step, True):
                     with gil:
-                        self.crossings.append((self.place_now + sense * self.to_zero, self.nearest))
+                        crossing = self.place_now + sense * self.to_zero
+                        self.crossings.append((crossing, self.nearest))
                     self.accept(step)
                     self.to_zero, self.step = INFINITY, NEAR_ZERO
                     continue
                 may_leap = False
             elif self.to_zero > 10 * NEAR_ZERO:
                 may_leap = True
-            step = min(self.step, max(self.to_zero / 2, SHORTEST_STEP))
+            step = min(self.step, max(self.to_zero / 2, self.shortest_step))
             step = left if left <= step else min(step, left / 2)
             if self.attempt(sense * step, False):
                 self.accept(sense * step)
-                self.step = min(LONGEST_STEP, max(self.step, 3 * step))
+                self.step = min(self.longest_step, max(self.step, 3 * step))
                 if step == left:
                     self.place_now = goal
-                elif step <= SHORTEST_STEP * (1 + fabs(self.place_now)):
-                    self.culprit = self.nearest
+                elif step <= self.shortest_step * (1 + fabs(self.place_now)):
+                    self.stopping_group = self.nearest
                     return 0
-            elif step <= SHORTEST_STEP * (1 + fabs(self.place_now)):
+            elif step <= self.shortest_step * (1 + fabs(self.place_now)):
                 return 0
             else:
                 self.step = step / 2
@@ -329,46 +330,73 @@ cdef class Continuation(Closure):
         int watched=0,
         double[:] cosines=None,
     ):
-        """Continuation from the start, the inputs changing by `slopes` a unit step, to each of (goals - origin) / unit.
+        """Go from the start to each of (goals - origin) / unit, the inputs changing by `slopes`.
 
-        A row of `out` takes x and y of each of the `points` of `links`. With the inputs' speeds and accelerations in
-        `rates`, it takes x, y, angle, their velocities and their accelerations. The continuation goes on by `beyond`, whose
-        sign is its sense, to find crossings near the last row. Return the number of rows, the goal at which a limit
-        stopped them, and the (goal, group) of each crossing.
+        A row of `out` takes x and y of each of the `points` of `links`. With the inputs' speeds
+        and accelerations in `rates`, it takes x, y, angle, their velocities and their
+        accelerations. The run goes on by `beyond`, whose sign is its sense, to find crossings near
+        the last row. Return the number of rows, the goal at which a limit stopped them, and the
+        (goal, group) of each crossing.
         """
         cdef Py_ssize_t row = 0, count = len(goals)
-        cdef int k, probes = len(links), culprit
-        cdef double sense = copysign(1, beyond), per = 1 / unit, cosine = NAN, reached
-        cdef bint with_rates = rates is not None, with_cosines = cosines is not None
-        cdef const double* speeds = &rates[0, 0] if with_rates and self.input_count else self.slopes
-        cdef bint fits = out.shape[0] == count and out.shape[1] == probes and out.shape[2] == (9 if with_rates else 2)
-        if not fits or (count and probes and out.strides[2] != sizeof(double)):
+        cdef int tracers = len(links), width = 2 if rates is None else 9, stopping_group
+        cdef double sense = copysign(1, beyond), per = 1 / unit, cosine, reached
+        cdef bint with_cosines = cosines is not None
+        cdef const double* speeds = NULL
+        cdef const double* given = &slopes[0] if self.input_count else NULL
+        cdef bint fits = out.shape[0] == count and out.shape[1] == tracers and out.shape[2] == width
+        if fits and count and tracers:
+            fits = out.strides[2] == sizeof(double)
+            fits &= tracers == 1 or out.strides[1] == width * out.strides[2]
+        if not fits or len(points) != tracers or len(slopes) != self.input_count:
             raise ValueError("the output does not fit the goals and points")
-        self.crossings, self.weakest = [], 1
-        for k in range(self.input_count):
-            self.slopes[k], self.inputs[k] = slopes[k], self.start[k]
+        if rates is not None:
+            speeds = &rates[0, 0] if self.input_count else self.slopes
+        self.crossings = []
         with nogil:
-            self.rewind()
+            self.rewind(given)
             while row < count and self.advance((goals[row] - origin) * per, sense):
-                if with_rates:
-                    memcpy(self.poses, self.before, self.link_count * sizeof(Pose))
-                    self.differentiate(speeds, speeds + self.input_count, watched, &cosine)
-                for k in range(probes):
-                    observe(self.before + links[k], self.rates + links[k], points[k], &out[row, k, 0], with_rates)
-                if with_cosines:
-                    cosines[row] = cosine
+                if tracers:
+                    cosine = self.record(
+                        tracers, &links[0], <const Vector*> &points[0], speeds, watched,
+                        &out[row, 0, 0],
+                    )
+                    if with_cosines:
+                        cosines[row] = cosine
                 row += 1
                 if row % 65536 == 0:
                     with gil:
                         PyErr_CheckSignals()
-            reached, culprit = self.place_now, self.culprit
+            reached, stopping_group = self.place_now, self.stopping_group
             if row == count:
                 self.advance(reached + beyond, sense)
-            self.culprit = culprit
-        return row, origin + unit * reached, [(origin + unit * at, group) for at, group in self.crossings]
+            self.stopping_group = stopping_group
+        crossings = [(origin + unit * at, group) for at, group in self.crossings]
+        return row, origin + unit * reached, crossings
 
-    cdef void rewind(self) noexcept nogil:
-        cdef int g
+    cdef double record(
+        self, int count, const int* links, const Vector* points, const double* rates, int watched,
+        double* out,
+    ) noexcept nogil:
+        """Write a row of `run`, and return the cosine of the pressure angle of a link."""
+        cdef double cosine = NAN
+        cdef int k
+        if rates == NULL:
+            for k in range(count):
+                observe(self.before + links[k], NULL, points[k], out + 2 * k, False)
+            return cosine
+        memcpy(self.poses, self.before, self.link_count * sizeof(Pose))
+        self.differentiate(rates, rates + self.input_count, watched, &cosine)
+        for k in range(count):
+            observe(self.before + links[k], self.rates + links[k], points[k], out + 9 * k, True)
+        return cosine
+
+    cdef void rewind(self, const double* slopes) noexcept nogil:
+        """Go back to the start, for a run along these slopes."""
+        cdef int g, k
+        for k in range(self.input_count):
+            self.slopes[k], self.inputs[k] = slopes[k], self.start[k]
+        self.weakest = 1
         memcpy(self.poses, self.home, self.link_count * sizeof(Pose))
         memcpy(self.before, self.home, self.link_count * sizeof(Pose))
         self.forget()
@@ -383,7 +411,9 @@ cdef inline double exact_angle(const Pose* pose) noexcept nogil:
     return angle + 2 * M_PI * rint((pose.angle - angle) / (2 * M_PI))
 
 
-cdef inline void observe(const Pose* pose, const Rate* rate, Vector point, double* out, bint with_rates) noexcept nogil:
+cdef inline void observe(
+    const Pose* pose, const Rate* rate, Vector point, double* out, bint with_rates
+) noexcept nogil:
     cdef Vector change
     point = placed(pose, point)
     out[0], out[1] = point.real, point.imag

@@ -4,18 +4,18 @@
 
 from libc.math cimport sqrt
 
-from synth._ext.pairs cimport Pair, Pose, Vector, cross, dot, placed, relative, scaled, vector
+from synth._ext.pairs cimport LinkPair, Pose, Vector, cross, dot, placed, relative, scaled, vector
 
 cdef enum:
     GENERAL, RRR, RRP, RPR, PRP, RPP
 
 
-cdef inline void pin(const Pair* pair, Pose* poses, Vector pivot, Vector rotation) noexcept nogil:
+cdef inline void pin(const LinkPair* pair, Pose* poses, Vector pivot, Vector rotation) noexcept nogil:
     poses[pair.b].rotation = rotation
     poses[pair.b].origin = pivot - rotation * pair.on_b
 
 
-cdef inline Vector guide(const Pair* pair, Pose* poses) noexcept nogil:
+cdef inline Vector guide(const LinkPair* pair, Pose* poses) noexcept nogil:
     """Put a slider at the start of its guide, and return the guide's direction."""
     cdef Vector along = poses[pair.a].rotation * pair.along_a
     pin(pair, poses, placed(poses + pair.a, pair.on_a), relative(along, pair.along_b))
@@ -27,7 +27,7 @@ cdef inline void slide(Pose* pose, Vector along, double travel) noexcept nogil:
     pose.origin = pose.origin + scaled(along, travel)
 
 
-cdef inline double solve_rrr(const Pair* pairs, Pose* poses, double mode) noexcept nogil:
+cdef inline double solve_rrr(const LinkPair* pairs, Pose* poses, double mode) noexcept nogil:
     cdef Vector first = placed(poses + pairs[0].a, pairs[0].on_a), second = placed(poses + pairs[1].a, pairs[1].on_a)
     cdef Vector arm = pairs[2].on_a - pairs[0].on_b, other = pairs[2].on_b - pairs[1].on_b, base = second - first
     cdef double span = dot(base, base), reach = dot(arm, arm), other_reach = dot(other, other)
@@ -41,7 +41,7 @@ cdef inline double solve_rrr(const Pair* pairs, Pose* poses, double mode) noexce
     return y
 
 
-cdef inline double solve_rrp(const Pair* pairs, Pose* poses, double mode) noexcept nogil:
+cdef inline double solve_rrp(const LinkPair* pairs, Pose* poses, double mode) noexcept nogil:
     cdef Vector pivot = placed(poses + pairs[0].a, pairs[0].on_a), arm = pairs[2].on_a - pairs[0].on_b
     cdef Vector along = guide(pairs + 1, poses)
     cdef Vector start = relative(placed(poses + pairs[1].b, pairs[2].on_b) - pivot, along)
@@ -54,7 +54,7 @@ cdef inline double solve_rrp(const Pair* pairs, Pose* poses, double mode) noexce
     return x
 
 
-cdef inline double solve_rpr(const Pair* pairs, Pose* poses, double mode) noexcept nogil:
+cdef inline double solve_rpr(const LinkPair* pairs, Pose* poses, double mode) noexcept nogil:
     cdef Vector first = placed(poses + pairs[0].a, pairs[0].on_a), second = placed(poses + pairs[1].a, pairs[1].on_a)
     cdef Vector base = second - first
     cdef double offset = (
@@ -70,7 +70,7 @@ cdef inline double solve_rpr(const Pair* pairs, Pose* poses, double mode) noexce
     return x
 
 
-cdef inline double solve_prp(const Pair* pairs, Pose* poses) noexcept nogil:
+cdef inline double solve_prp(const LinkPair* pairs, Pose* poses) noexcept nogil:
     cdef Vector along = guide(pairs, poses), other = guide(pairs + 1, poses)
     cdef Vector gap = placed(poses + pairs[1].b, pairs[2].on_b) - placed(poses + pairs[0].b, pairs[2].on_a)
     cdef double sine = cross(along, other)
@@ -80,7 +80,7 @@ cdef inline double solve_prp(const Pair* pairs, Pose* poses) noexcept nogil:
     return sine
 
 
-cdef inline double solve_rpp(const Pair* pairs, Pose* poses) noexcept nogil:
+cdef inline double solve_rpp(const LinkPair* pairs, Pose* poses) noexcept nogil:
     cdef Vector outer = guide(pairs + 1, poses), inner = poses[pairs[1].b].rotation * pairs[2].along_b
     pin(pairs, poses, placed(poses + pairs[0].a, pairs[0].on_a), relative(inner, pairs[2].along_a))
     cdef Vector gap = placed(poses + pairs[0].b, pairs[2].on_a) - placed(poses + pairs[1].b, pairs[2].on_b)
@@ -90,7 +90,7 @@ cdef inline double solve_rpp(const Pair* pairs, Pose* poses) noexcept nogil:
     return sine
 
 
-cdef inline double solve_dyad(int form, const Pair* pairs, Pose* poses, double mode) noexcept nogil:
+cdef inline double solve_dyad(int form, const LinkPair* pairs, Pose* poses, double mode) noexcept nogil:
     if form == RRR:
         return solve_rrr(pairs, poses, mode)
     if form == RRP:

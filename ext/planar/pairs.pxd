@@ -17,14 +17,14 @@ cdef struct Rate:
     Vector velocity, acceleration  # of the origin
     double omega, alpha
 
-cdef struct Pair:
+cdef struct LinkPair:
     int kind, a, b
     int input, sense  # the input that drives it, or -1; and -1 if its links stand the other way round in the file
     Vector on_a, on_b  # its point in each link's axes; for a mesh, the centres
     Vector along_a, along_b  # the guide's direction in each link's axes; for a mesh, (base radii) and (flank, 0)
 
 # One equation. Its gradient is a force on b at `at_b`, the opposite force on a at `at_a`, and a couple on each.
-cdef struct Row:
+cdef struct Constraint:
     int a, b
     double error, couple_a, couple_b
     Vector force, at_a, at_b
@@ -77,7 +77,7 @@ cdef inline int rows_of(int kind) noexcept nogil:
     return 2 if kind == HINGE or kind == SLIDER else 1
 
 
-cdef inline Vector obliquity(const Pair* pair, double distance) noexcept nogil:
+cdef inline Vector obliquity(const LinkPair* pair, double distance) noexcept nogil:
     """Cosine and sine of a mesh's working pressure angle, signed by the flank in contact."""
     cdef double cosine = (pair.along_a.real + pair.along_a.imag) / distance
     cdef double square = 1 - cosine * cosine
@@ -86,7 +86,7 @@ cdef inline Vector obliquity(const Pair* pair, double distance) noexcept nogil:
     return vector(cosine, pair.along_b.real * sqrt(square))  # not a number once the base circles overlap
 
 
-cdef inline double rolled(const Pair* pair, const Pose* now, const Pose* before) noexcept nogil:
+cdef inline double rolled(const LinkPair* pair, const Pose* now, const Pose* before) noexcept nogil:
     """How far the involutes of a mesh have parted, along the line of action, since the poses `before`."""
     cdef int a = pair.a, b = pair.b
     cdef Vector line = placed(now + b, pair.on_b) - placed(now + a, pair.on_a)
@@ -100,7 +100,7 @@ cdef inline double rolled(const Pair* pair, const Pose* now, const Pose* before)
     )
 
 
-cdef inline int write_rows(const Pair* pair, const Pose* poses, double size, Row* row) noexcept nogil:
+cdef inline int write_rows(const LinkPair* pair, const Pose* poses, double size, Constraint* row) noexcept nogil:
     """Write a pair's equations and return their number. The error of a mesh is left to `rolled`."""
     cdef Vector gap, along
     cdef double distance
@@ -126,16 +126,16 @@ cdef inline int write_rows(const Pair* pair, const Pose* poses, double size, Row
     return rows_of(pair.kind)
 
 
-cdef inline Vector parting(const Row* row, const Pose* poses, const Rate* rates) noexcept nogil:
+cdef inline Vector parting(const Constraint* row, const Pose* poses, const Rate* rates) noexcept nogil:
     return velocity_at(poses + row.b, rates + row.b, row.at_b) - velocity_at(poses + row.a, rates + row.a, row.at_a)
 
 
-cdef inline double first_rate(const Row* row, const Pose* poses, const Rate* rates) noexcept nogil:
+cdef inline double first_rate(const Constraint* row, const Pose* poses, const Rate* rates) noexcept nogil:
     cdef double turning = row.couple_a * rates[row.a].omega + row.couple_b * rates[row.b].omega
     return dot(row.force, parting(row, poses, rates)) + turning
 
 
-cdef inline double second_rate(const Pair* pair, const Row* row, const Pose* poses, const Rate* rates) noexcept nogil:
+cdef inline double second_rate(const LinkPair* pair, const Constraint* row, const Pose* poses, const Rate* rates) noexcept nogil:
     cdef Vector gap, speed, slant
     cdef double square, swing
     cdef double rate = row.couple_a * rates[row.a].alpha + row.couple_b * rates[row.b].alpha + dot(

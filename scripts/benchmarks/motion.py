@@ -1,15 +1,18 @@
 """Moving linkages, against pylinkage's compiled path. Needs the `benchmark` extra."""
 
 import math
+import subprocess
+import sys
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
-from harness import Report, best_time
+from harness import Report, best_time, release_python
 
 import synth
-from synth.planar.branch import branch_of
+from synth.planar.branch import Tracers, branch_of
+from synth.planar.designs import DesignSpace
 from synth.planar.figures import CycleAnalysis
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -107,6 +110,51 @@ def run(report: Report) -> None:
         report.figure(
             "  against its bare kernel", whole / kernel_seconds(linkage, count**2), "×", at_most=2
         )
+    design_arrays(report)
+    surveys(report)
+
+
+def design_arrays(report: Report) -> None:
+    """Random lengths of a four-bar and a six-bar, against the kernel alone on the drawn ones."""
+    count = 200 if report.quick else 5000
+    for name, names in (
+        ("four-bar-loaded", ["A-B", "B-C", "D.x"]),
+        ("class3-slider", ["A-B", "C-D"]),
+    ):
+        branch = branch_of(synth.Linkage.load(EXAMPLES / f"{name}.toml"))
+        space, goals = DesignSpace(branch, names), branch.origin + np.linspace(0, 360, 37)
+        values = space.drawn * np.random.default_rng(0).uniform(0.99, 1.01, (count, len(names)))
+        follow = partial(space.follow, values, goals, lambda geometry: geometry.marks().values())
+        assert not follow().outcomes.any()
+        tracers = Tracers.of(branch.geometry.marks().values())
+        out = np.empty((len(goals), len(tracers.links), 2))
+        arguments = branch.slopes * branch.unit, goals, branch.origin, branch.unit, 0.0
+        one = partial(branch.begin().run, *arguments, *tracers, out)
+        ours, kernel = best_time(follow), best_time(lambda one=one: [one() for _ in range(count)])
+        report.figure(f"an array of designs of {name}, each", 1e3 * ours / count, "ms")
+        report.figure("  against its bare kernel", ours / kernel, "×", at_most=2)
+
+
+SURVEY = """
+import sys, tempfile, time, synth
+with tempfile.TemporaryDirectory() as folder:
+    db = folder + "/survey.db"
+    synth.survey("drives", links=4, db=db, jobs=1)  # loads the modules
+    synth.build("drives", links=int(sys.argv[1]), db=db, jobs=1)
+    start = time.process_time()
+    assert not synth.survey("drives", links=int(sys.argv[1]), db=db, jobs=1)["failed"]
+    print(time.process_time() - start)
+"""
+
+
+def surveys(report: Report) -> None:
+    links = "6" if report.quick else "8"
+    ours, released = (
+        min(float(subprocess.check_output([*python, "-c", SURVEY, links])) for _ in range(repeat))
+        for python, repeat in (([sys.executable], 3), (release_python(), 2))
+    )
+    report.figure(f"survey of the drives of {links} links, CPU time", ours, "s")
+    report.figure("  against release 1.0", released / ours, "×", at_least=5)
 
 
 def kernel_seconds(linkage: synth.Linkage, cycles: int) -> float:

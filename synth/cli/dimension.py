@@ -3,10 +3,9 @@ from typing import Any
 import click
 
 from synth._base.notes import note
-from synth.api.planar.dimensions import dimension
+from synth.api.planar.dimensions import dimension, range_remark
 from synth.cli.linkages import seed_option
 from synth.cli.reading import reading_options
-from synth.planar.branch import branch_of
 
 
 @click.command()
@@ -27,11 +26,8 @@ def command(structure: str, out: str | None, **options: Any) -> None:
       synth dimension examples/stephenson.csv --frame frame --input frame-crank --out six-bar.toml
     """
     linkage = dimension(structure, **options)
-    branch = branch_of(linkage)
-    if branch.geometry.turning[0] and not branch.cycle.full_turn:
-        note(
-            f"no full turn was found; these dimensions run from {branch.cycle.start:.1f} to {branch.cycle.end:.1f}"
-        )
+    if remark := range_remark(linkage):
+        note(remark)
     if out is None:
         print(linkage.to_toml(), end="")
     else:

@@ -19,7 +19,9 @@ SEARCH_LOOPS = 6
 
 
 class Assembly(NamedTuple):
-    """A closed pose that is not singular, with the inputs there, the groups, and what the user should be told."""
+    """A closed pose that is not singular, with the inputs there, the groups, and what the user
+    should be told.
+    """
 
     poses: Array
     inputs: Array
@@ -45,7 +47,8 @@ def cannot_assemble(geometry: Geometry, group: Group, inputs: Array) -> CannotAs
         else "does not close with these lengths"
     )
     return CannotAssemble(
-        f"the linkage cannot be assembled{where}: the group {geometry.listed(group.links)} (joints {joints}) {cause}"
+        f"the linkage cannot be assembled{where}: "
+        f"the group {geometry.listed(group.links)} (joints {joints}) {cause}"
     )
 
 
@@ -70,7 +73,8 @@ def all_modes(
                 grown[-1][list(group.links)] = mode[list(group.links)]
             if len(grown) > MAX_MODES:
                 raise InputError(
-                    f"the linkage has more than {MAX_MODES} assembly modes, the limit for listing them"
+                    f"the linkage has more than {MAX_MODES} assembly modes, "
+                    "the limit for listing them"
                 )
         if not grown:
             raise cannot_assemble(geometry, group, inputs)
@@ -125,7 +129,9 @@ def _relaxed(geometry: Geometry, poses: Array, inputs: Array | None) -> Array | 
 
 
 def _in_phase(geometry: Geometry, groups: Sequence[Group], inputs: Array) -> Array | None:
-    """Close a geared linkage group by group, so that a rough point further on does not turn a wheel out of phase."""
+    """Close a geared linkage group by group, so that a rough point further on does not turn a wheel
+    out of phase.
+    """
     if not any(group.meshed for group in groups):
         return None
     poses = geometry.sketch
@@ -155,7 +161,8 @@ def _underdriven(geometry: Geometry, loose: Sequence[int]) -> InputError:
             remedy = f"{geometry.names[link]!r} is in one joint only{hint}"
             break
     return InputError(
-        f"the linkage is not fully driven: {held}, the links {geometry.listed(loose)} can move; {remedy}"
+        f"the linkage is not fully driven: {held}, the links {geometry.listed(loose)} can move; "
+        f"{remedy}"
     )
 
 
@@ -196,7 +203,8 @@ def regular(geometry: Geometry, poses: Array, inputs: Array) -> Assembly:
         if found:
             _, near, groups = min(found, key=lambda entry: entry[0])
             note = (
-                f"the pose at input {inputs_text(geometry, inputs)} is singular, so it picks no assembly mode; "
+                f"the pose at input {inputs_text(geometry, inputs)} is singular, "
+                "so it picks no assembly mode; "
                 "the one on which the couplers turn least is taken"
             )
             return Assembly(near, inputs + shift * unit, groups, (note,))

@@ -47,7 +47,9 @@ class Samples(NamedTuple):
     rows: slice
     """The goals that could be reached."""
     values: Array
-    """By row and probe: x and y; or with rates x, y, angle, their velocities and their accelerations."""
+    """By row and probe: x and y; or with rates x, y, angle, their velocities and their
+    accelerations.
+    """
     cosines: Array
     limits: list[Singularity]
     crossings: list[Singularity]
@@ -101,7 +103,9 @@ class Branch:
 
     @property
     def rocks(self) -> bool:
-        """Whether that hinge makes less than a turn, so that any name of an angle means the same pose."""
+        """Whether that hinge makes less than a turn, so that any name of an angle means the same
+        pose.
+        """
         return (
             self.is_one_hinge
             and not self.cycle.full_turn
@@ -123,7 +127,9 @@ class Branch:
         continuation = self.plan.continuation()
         if not continuation.begin(self.vectors, self.poses, self.assembly.inputs):
             raise cannot_assemble(
-                self.geometry, self.assembly.groups[continuation.culprit], self.assembly.inputs
+                self.geometry,
+                self.assembly.groups[continuation.stopping_group],
+                self.assembly.inputs,
             )
         return continuation
 
@@ -138,17 +144,20 @@ class Branch:
         rates: Array | None = None,
         *,
         watched: int = 0,
-        continuation: Continuation | None = None,
     ) -> Samples:
-        """Follow the tracers over rising or falling goals. `watched` is a link whose pressure angle is wanted."""
+        """Follow the tracers over rising or falling goals.
+
+        `watched` is a link whose pressure angle is wanted.
+        """
         if (
             max(abs(goals[0] - self.origin), abs(goals[-1] - self.origin))
             > MAX_TURNS * math.tau * self.unit
         ):
             raise InputError(
-                f"an input is too far from its drawn value; the limit is as much as {MAX_TURNS} turns"
+                "an input is too far from its drawn value; "
+                f"the limit is as much as {MAX_TURNS} turns"
             )
-        continuation = continuation or self.begin()
+        continuation = self.begin()
         samples = self._outwards(continuation, goals, tracers, rates, watched)
         for crossing in samples.crossings:
             self._bridge(continuation, crossing.at, goals[samples.rows], samples, tracers, rates)
@@ -186,7 +195,7 @@ class Branch:
                 )
                 crossings += [Singularity(*crossing) for crossing in crossed]
                 if done[sense] < wanted:
-                    limits.append(Singularity(reached, continuation.culprit))
+                    limits.append(Singularity(reached, continuation.stopping_group))
         low, high = split - done[-1], split + done[1]
         rows = slice(low, high) if rising.step > 0 else slice(count - high, count - low)
         return Samples(rows, values[rows], cosines[rows], sorted(limits), sorted(crossings))
@@ -200,7 +209,9 @@ class Branch:
         tracers: Tracers,
         rates: Array | None,
     ) -> None:
-        """Where branches cross the Jacobian is singular but the motion smooth: interpolate it from both sides."""
+        """Where branches cross the Jacobian is singular but the motion smooth: interpolate it from
+        both sides.
+        """
         nodes = np.array([-3.0, -2, -1, 1, 2, 3])
         for width in (BRIDGE * self.unit, BRIDGE * self.unit / 20):
             near = np.flatnonzero(abs(goals - at) < width)
@@ -236,23 +247,12 @@ class Branch:
             slopes,
         )
 
-    def reshaped(
-        self, geometry: Geometry, rows: Sequence[int], continuation: Continuation
-    ) -> "Branch | None":
-        """The same mode with other dimensions in some rows of the plan, if it closes. `continuation` is left on it."""
+    def with_dimensions(self, geometry: Geometry, vectors: Array, poses: Array) -> "Branch":
+        """The same plan with other dimensions, which close at these poses."""
         other = Branch.__new__(Branch)
-        vars(other).update(
-            vars(self), geometry=geometry, vectors=self.vectors.copy(), poses=self.poses.copy()
-        )
+        vars(other).update(vars(self), geometry=geometry, vectors=vectors, poses=poses)
         vars(other).pop("cycle", None)
-        for row in rows:
-            other.vectors[row] = self.plan.row_vectors(geometry, row)
-        began = continuation.begin(self.vectors, self.poses, self.assembly.inputs)
-        return (
-            other
-            if began and continuation.reshape(self.vectors, other.vectors, other.poses)
-            else None
-        )
+        return other
 
     def out_of_reach(self, goal: float, limits: Sequence[Singularity]) -> WorkError:
         stops = " and ".join(

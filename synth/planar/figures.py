@@ -7,7 +7,6 @@ import numpy as np
 
 from synth._base.checks import whole
 from synth._base.errors import InputError
-from synth._ext.continuation import Continuation
 from synth._ext.dwell import dwells, extremes
 from synth.model.linkage import GROUND, LOWER_PAIRS, real_number
 from synth.planar.branch import Branch, Cycle, Samples
@@ -49,7 +48,8 @@ class CycleAnalysis:
         self.steps = steps if steps is None else whole(steps, "steps", 13)
         if (self.steps or 0) > MAX_STEPS:
             raise InputError(f"steps is {self.steps:,}, but the limit is {MAX_STEPS:,}")
-        # The pressure angle is that of the output if the ground guides it, and else of the last link that it does.
+        # The pressure angle is that of the output if the ground guides it, and else of the last
+        # link that it does.
         guided_links = [
             pair.a + pair.b for pair in followers(branch) if pair.joint.type in LOWER_PAIRS
         ]
@@ -58,35 +58,27 @@ class CycleAnalysis:
         )
         self.watched = self.output.link if guided else guided_links[-1]
         self.span = "swing" if self.output.part == "angle" else "stroke"
+        self._scale = 360 if self.span == "swing" else branch.geometry.size
         self.names = (
-            *(
-                self.span,
-                "minimum",
-                "maximum",
-                "input_at_minimum",
-                "input_at_maximum",
-                "time_ratio",
-            ),
-            *("dwell", "dwell_start", "dwell_error", "pressure_angle"),
+            *(self.span, "minimum", "maximum", "input_at_minimum", "input_at_maximum"),
+            *("time_ratio", "dwell", "dwell_start", "dwell_error", "pressure_angle"),
         )
 
     def goals(self, cycle: Cycle) -> Array:
         turns = max(1, round((cycle.end - cycle.start) / 360)) if self.turning else 1
         return np.linspace(cycle.start, cycle.end, self.steps or 360 * turns + 1)
 
-    def _sample(self, branch: Branch, goals: Array, continuation: Continuation | None) -> Samples:
+    def _sample(self, branch: Branch, goals: Array) -> Samples:
         tracers = self.output.tracers(branch.geometry)
-        return branch.sample(
-            goals, tracers, branch.unit_rates(), watched=self.watched, continuation=continuation
-        )
+        return branch.sample(goals, tracers, branch.unit_rates(), watched=self.watched)
 
-    def _between_limits(
-        self, branch: Branch, cycle: Cycle, count: int, continuation: Continuation | None
-    ) -> _Extremes | None:
-        """Near a limit the output goes as a square root of the input, but is smooth in t if the input is cos t."""
+    def _between_limits(self, branch: Branch, cycle: Cycle, count: int) -> _Extremes | None:
+        """Near a limit the output goes as a square root of the input; it is smooth in its
+        arccosine.
+        """
         start, end = branch.ends(cycle)
         half, (t, step) = (end - start) / 2, np.linspace(0, math.pi, count, retstep=True)
-        samples = self._sample(branch, start + half * (1 - np.cos(t)), continuation)
+        samples = self._sample(branch, start + half * (1 - np.cos(t)))
         if samples.limits:
             return None
         value, slope, bend = self.output.curve(branch.geometry, samples.values).T
@@ -99,23 +91,27 @@ class CycleAnalysis:
         cosine = float(samples.cosines.min())  # it would be 0 on the limit itself
         return _Extremes(float(at_low), low, float(at_high), high, 0.0 if cosine < 1e-3 else cosine)
 
-    def measure(
-        self, branch: Branch, goals: Array, cycle: Cycle, continuation: Continuation | None = None
-    ) -> list[float] | None:
-        """The figures of `names`, NaN where one does not apply; None if a limit position is in the way."""
-        geometry, closed, samples = (
-            branch.geometry,
-            cycle.closed,
-            self._sample(branch, goals, continuation),
-        )
+    def measure(self, branch: Branch, goals: Array, cycle: Cycle) -> list[float] | None:
+        """The figures of `names`, NaN where one does not apply; None if a limit is in the way."""
+        samples = self._sample(branch, goals)
         if samples.limits:
             return None
-        curve, start, period = (
-            self.output.curve(geometry, samples.values),
-            float(goals[0]),
-            float(goals[-1] - goals[0]),
-        )
-        step, scale = period / (len(goals) - 1), 360 if self.span == "swing" else geometry.size
+        curve = self.output.curve(branch.geometry, samples.values)
+        found = self._between_limits(branch, cycle, len(goals)) if cycle.limits else None
+        cosine = found.cosine if found else float(samples.cosines.min())
+        return self.figures(curve, 0.0 if samples.crossings else cosine, goals, cycle, found)
+
+    def figures(
+        self,
+        curve: Array,
+        cosine: float,
+        goals: Array,
+        cycle: Cycle,
+        known: _Extremes | None = None,
+    ) -> list[float]:
+        """The figures of an output's curve. `cosine` is that of the worst pressure angle."""
+        closed, start, period = cycle.closed, float(goals[0]), float(goals[-1] - goals[0])
+        step, scale = period / (len(goals) - 1), self._scale
         returns = closed and abs(curve[-1, 0] - curve[0, 0]) < 1e-6 * scale
         at_low, low, at_high, high = extremes(curve, step, returns)
         # The end of a cycle that returns is its start.
@@ -123,11 +119,8 @@ class CycleAnalysis:
             start + (at * step) * (not returns or at < len(goals) - 1 - 1e-6)
             for at in (at_low, at_high)
         )
-        cosine = float(samples.cosines.min())
-        if cycle.limits and (
-            found := self._between_limits(branch, cycle, len(goals), continuation)
-        ):
-            at_low, low, at_high, high, cosine = found
+        if known:
+            at_low, low, at_high, high, _ = known
         stroke, rising = high - low, (at_high - at_low) % period
         still = stroke < 1e-9 * scale
         ratio = (
@@ -149,7 +142,7 @@ class CycleAnalysis:
                 start + dwell_start * step % period,
                 error if window <= period else math.nan,
             ),
-            math.degrees(math.acos(0 if samples.crossings else min(cosine, 1))),
+            math.degrees(math.acos(min(cosine, 1))),
         ]
 
 

@@ -1,4 +1,6 @@
-"""The speed of a crank over its cycle, and the flywheel that keeps it within an allowed fluctuation."""
+"""The speed of a crank over its cycle, and the flywheel that keeps it within an allowed
+fluctuation.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -69,7 +71,9 @@ class ReducedMachine:
         return float(self.integral(values)[-1] / (self.angles[-1] - self.angles[0]))
 
     def exact(self, delta: float) -> float:
-        """The energy equation makes the speed touch each of its bounds once, which is Wittenbauer's construction."""
+        """The energy equation makes the speed touch each of its bounds once, which is Wittenbauer's
+        construction.
+        """
         fast, slow = (
             (self.speed * (1 + way * delta / 2)) ** 2 / 2 * self.inertia for way in (1, -1)
         )
@@ -123,7 +127,8 @@ class Motor:
         )
         if not len(falling):
             raise WorkError(
-                f"the cycle needs a mean torque of {needed:.6g}, which no falling part of the motor's curve gives"
+                f"the cycle needs a mean torque of {needed:.6g}, "
+                "which no falling part of the motor's curve gives"
             )
         piece = slice(falling[-1], falling[-1] + 2)
         self.steady = float(np.interp(-needed, -self.torques[piece], self.rates[piece]))
@@ -131,7 +136,9 @@ class Motor:
             raise WorkError(f"the motor gives the mean torque of {needed:.6g} only at a standstill")
 
     def speeds(self, flywheel: float) -> Array | None:
-        """The periodic solution of the energy equation (trapezoidal rule, Newton's method); None if it stalls."""
+        """The periodic solution of the energy equation (trapezoidal rule, Newton's method); None if
+        it stalls.
+        """
         from scipy.sparse import diags_array
         from scipy.sparse.linalg import spsolve
 
@@ -196,7 +203,8 @@ def reduced_machine(branch: Branch) -> ReducedMachine:
         raise InputError(f"a flywheel needs an input that makes a full turn, but {joint} {why}")
     if not linkage.masses and not linkage.loads:
         raise InputError(
-            "a flywheel needs masses or loads: add [links] or [[loads]] to the file, or a table of loads"
+            "a flywheel needs masses or loads: add [links] or [[loads]] to the file, "
+            "or a table of loads"
         )
     if not whole.closed:
         note("the motion does not repeat within a few turns, so one turn is taken for its cycle")
@@ -215,7 +223,8 @@ def size_flywheel(
     inertia = exact if method == "exact" else approximate
     if inertia is None:
         raise InputError(
-            "Zakabunin's method divides by the reduced inertia, which falls to 0; give the crank an inertia"
+            "Zakabunin's method divides by the reduced inertia, which falls to 0; "
+            "give the crank an inertia"
         )
     speeds, bare = drive.speeds(inertia), drive.speeds(0) if machine.inertia.min() > 0 else None
     if speeds is None:

@@ -1,7 +1,8 @@
 """Reactions and driving efforts by d'Alembert's principle, from the last group back to the first.
 
-A redundant constraint lets the pairs hold forces with no load at all. Each such state of self-stress is carried along
-as one more load case, and a reaction that any of them reaches is indeterminate.
+A redundant constraint lets the pairs hold forces with no load at all. Each such state of
+self-stress is carried along as one more load case, and a reaction that any of them reaches is
+indeterminate.
 """
 
 from collections.abc import Sequence
@@ -40,7 +41,10 @@ class Forces(NamedTuple):
 
 
 class _Equilibrium:
-    """The equilibrium of some rows. The last axis of a wrench or reaction is the load case; case 0 is the real one."""
+    """The equilibrium of some rows.
+
+    The last axis of a wrench or reaction is the load case; case 0 is the real one.
+    """
 
     def __init__(
         self, branch: Branch, states: Array, wrenches: Array, rolling: set[str], singular: Array
@@ -132,7 +136,10 @@ def _by_case(value: complex | Array) -> Array:
 
 
 def _turn_flanks(flanks: dict[LinkPair, Array], rows: Sequence[Constraint], shares: Array) -> bool:
-    """Teeth can only push. Go over to the other flank wherever they would pull, and say whether any did."""
+    """Teeth can only push.
+
+    Go over to the other flank wherever they would pull, and say whether any did.
+    """
     turned, noise = False, 1e-10 * abs(shares).max(axis=1)
     for row, share in zip(rows, shares.T, strict=True):
         if row.pair in flanks:
@@ -232,7 +239,8 @@ def forces(
         indeterminate.discard(name)
     if power_error > BALANCE:
         raise WorkError(
-            f"the reactions miss the balance of power by {power_error:.1e}; a pose is too near a dead point"
+            f"the reactions miss the balance of power by {power_error:.1e}; "
+            "a pose is too near a dead point"
         )
     named = tuple(name for name in columns if name in indeterminate)
     columns = {name: values for name, values in columns.items() if name not in indeterminate}
@@ -248,11 +256,13 @@ def _note_gaps(
 ) -> None:
     if indeterminate:
         note(
-            f"the linkage has {redundant} redundant constraint{'s' * (redundant > 1)}, so these reactions are "
+            f"the linkage has {redundant} redundant constraint{'s' * (redundant > 1)}, "
+            "so these reactions are "
             f"indeterminate and left out: {', '.join(indeterminate)}"
         )
     if len(crossings):
         note(
-            f"at input {'; '.join(map(branch.text, crossings[:6]))} branches cross and the reactions are "
+            f"at input {'; '.join(map(branch.text, crossings[:6]))} branches cross and the "
+            "reactions are "
             "indeterminate, so their cells are empty"
         )

@@ -203,7 +203,9 @@ class Geometry:
         return other
 
     def set_meshes(self, poses: Array) -> None:
-        """Take the centre distances in these poses as those at which the meshes have their stated pressure angles."""
+        """Take the centre distances in these poses as those at which the meshes have their stated
+        pressure angles.
+        """
         for joint in self.linkage.joints:
             if joint.type == GEAR:
                 a, b = (self.number[link] for link in joint.links)
@@ -211,7 +213,8 @@ class Geometry:
                 self.centre_distances[joint.name] = float(abs(centres[1] - centres[0]))
                 if self.centre_distances[joint.name] < 1e-9 * self.size:
                     raise InputError(
-                        f"joints.{joint.name}.centres: the two wheels have their centres in one place"
+                        f"joints.{joint.name}.centres: "
+                        "the two wheels have their centres in one place"
                     )
 
     def point(self, joint: LinkageJoint, link: int) -> complex:
@@ -221,7 +224,9 @@ class Geometry:
         return self.shapes[link].points[name]
 
     def vectors(self, pair: LinkPair) -> tuple[complex, complex, complex, complex]:
-        """The pair's point in each link, and its guide's direction in each; for a mesh, base radii and flank."""
+        """The pair's point in each link, and its guide's direction in each; for a mesh, base radii
+        and flank.
+        """
         joint, a, b, _ = pair
         points = self.point(joint, a), self.point(joint, b)
         if joint.type == HINGE:
@@ -232,7 +237,10 @@ class Geometry:
         return *points, self.direction(joint, a), self.direction(joint, b)
 
     def direction(self, joint: LinkageJoint, link: int) -> Any:
-        """A guide's direction in a link's axes. When the guide is turned, its block turns with it."""
+        """A guide's direction in a link's axes.
+
+        When the guide is turned, its block turns with it.
+        """
         axis = (
             self.axes.get(joint.name, joint.axis)
             if self.names[link] == joint.links[0]
@@ -242,7 +250,9 @@ class Geometry:
         return cmath.rect(1, angle) if isinstance(angle, float) else np.exp(1j * angle)
 
     def marks(self) -> dict[str, tuple[int, complex]]:
-        """The link and point that each joint's columns follow: for a guide, those of its block or pin."""
+        """The link and point that each joint's columns follow: for a guide, those of its block or
+        pin.
+        """
         marks = {}
         for joint in self.linkage.joints:
             if joint.type != GEAR:
@@ -272,7 +282,10 @@ class Geometry:
         )
 
     def pairs(self, links: Collection[int], known: Collection[int]) -> list[LinkPair]:
-        """The pairs that join some links to each other and to the known ones. A compound hinge gives a tree of them."""
+        """The pairs that join some links to each other and to the known ones.
+
+        A compound hinge gives a tree of them.
+        """
         pairs = []
         for joint in {
             joint.name: joint for link in links for joint in self.joints_of[link]
@@ -306,7 +319,9 @@ class Geometry:
     def rows(
         self, pair: LinkPair, poses: Array, inputs: Array | None, flank: Any = None
     ) -> list[Constraint]:
-        """A pair's equations; that of its input comes last, unless `inputs` is None. A mesh's error counts as 0."""
+        """A pair's equations; that of its input comes last, unless `inputs` is None. A mesh's error
+        counts as 0.
+        """
         on_a, on_b, along_a, along_b = self.vectors(pair)
         at_a, at_b = placed(poses, pair.a, on_a), placed(poses, pair.b, on_b)
         gap, kind, size = at_b - at_a, pair.joint.type, self.size
@@ -360,7 +375,9 @@ class Geometry:
         return matrix
 
     def distance(self, poses: Array, other: Array | None, links: Iterable[int]) -> float:
-        """Squared distances of some links' joints from their places in other poses, or as drawn; summed, in sizes."""
+        """Squared distances of some links' joints from their places in other poses, or as drawn;
+        summed, in sizes.
+        """
         total = 0.0
         for link in links:
             points = np.array(list(self.shapes[link].points.values()))

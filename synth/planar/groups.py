@@ -1,6 +1,8 @@
-"""The groups of a linkage in solving order, found from its Jacobian, so that special geometry counts."""
+"""The groups of a linkage in solving order, found from its Jacobian, so that special geometry
+counts.
+"""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -30,15 +32,13 @@ class Group(NamedTuple):
 
 def decompose(geometry: Geometry, poses: Array) -> tuple[list[Group], list[int]]:
     """The groups at these poses, and the links that are left free to move."""
-    known, rest = {0}, _outwards(geometry)
-    groups: list[Group] = []
     inputs = np.zeros(len(geometry.units))
 
     @cache
     def rows_of(pair: LinkPair) -> list[Constraint]:
         return geometry.rows(pair, poses, inputs)
 
-    def held(links: Sequence[int]) -> list[int]:
+    def held(links: Sequence[int], known: set[int]) -> list[int]:
         rows = [row for pair in geometry.pairs(links, known) for row in rows_of(pair)]
         if len(rows) < 3:
             return []
@@ -46,24 +46,50 @@ def decompose(geometry: Geometry, poses: Array) -> tuple[list[Group], list[int]]
         _, values, vectors = np.linalg.svd(
             matrix / np.linalg.norm(matrix, axis=1, keepdims=True).clip(1e-30)
         )
-        play = (
-            np.linalg.norm(vectors[np.count_nonzero(values > SINGULAR) :], axis=0)
-            .reshape(-1, 3)
-            .max(axis=1)
-        )
+        null_space = vectors[np.count_nonzero(values > SINGULAR) :]
+        play = np.linalg.norm(null_space, axis=0).reshape(-1, 3).max(axis=1)
         still = [link for link, amount in zip(links, play, strict=True) if amount < 100 * SINGULAR]
         # A link may stand still for an instant without being held.
-        return still if len(still) in (0, len(links)) else held(still)
+        return still if len(still) in (0, len(links)) else held(still, known)
 
+    return _in_order(geometry, held)
+
+
+def groups_of_parts(geometry: Geometry, parts: Sequence[Collection[int]]) -> list[Group]:
+    """What `decompose` gives for simple hinges, if the groups are known in some solving order."""
+    needs, earlier = [], {0}
+    for part in parts:
+        joined = {
+            geometry.number[n] for link in part for j in geometry.joints_of[link] for n in j.links
+        }
+        needs.append((set(part), joined & earlier))
+        earlier.update(part)
+
+    def held(links: Sequence[int], known: set[int]) -> list[int]:
+        offered, still = set(links), set(known)
+        for part, supports in needs:
+            if part <= offered and supports <= still:
+                still |= part
+        return [link for link in links if link in still]
+
+    return _in_order(geometry, held)[0]
+
+
+def _in_order(
+    geometry: Geometry, held: Callable[[Sequence[int], set[int]], list[int]]
+) -> tuple[list[Group], list[int]]:
+    """`held` tells which of some links cannot move while the known ones stand still."""
+    known, rest = {0}, _outwards(geometry)
+    groups: list[Group] = []
     while rest:
         width = 1
-        while not (links := held(rest[:width])):
+        while not (links := held(rest[:width], known)):
             if width >= len(rest):
                 return groups, rest
             width *= 2
         for link in links[::-1]:
             if link in links and len(links) > 1:
-                links = held([other for other in links if other != link]) or links
+                links = held([other for other in links if other != link], known) or links
         groups.append(Group(tuple(sorted(links)), tuple(geometry.pairs(sorted(links), known))))
         known.update(links)
         rest = [link for link in rest if link not in known]
@@ -72,18 +98,17 @@ def decompose(geometry: Geometry, poses: Array) -> tuple[list[Group], list[int]]
 
 def decompose_in_general(geometry: Geometry) -> tuple[list[Group], list[int]]:
     """The same for dimensions in general position, which needs no assembled pose."""
-    shake = np.random.default_rng(0).uniform(-0.5, 0.5, geometry.sketch.shape) * [
-        geometry.size,
-        geometry.size,
-        2,
-    ]
-    poses = geometry.sketch + shake
+    shake = np.random.default_rng(0).uniform(-0.5, 0.5, geometry.sketch.shape)
+    poses = geometry.sketch + shake * [geometry.size, geometry.size, 2]
     poses[0] = 0
     return decompose(geometry, poses)
 
 
 def _outwards(geometry: Geometry) -> list[int]:
-    """The moving links, each as firmly tied to those before it as can be. Groups then lie near the head of the list."""
+    """The moving links, each as firmly tied to those before it as can be.
+
+    Groups then lie near the head of the list.
+    """
     ties: dict[int, set[str]] = {link: set() for link in range(1, len(geometry.names))}
     order = [0]
     while ties:

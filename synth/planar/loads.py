@@ -98,7 +98,9 @@ def power(wrenches: Array, states: Array) -> Array:
 
 
 def reduced_inertia(geometry: Geometry, states: Array) -> tuple[Array, Array]:
-    """The inertia at an input that turns at unit speed in these states, and its derivative by the input's angle."""
+    """The inertia at an input that turns at unit speed in these states, and its derivative by the
+    input's angle.
+    """
     total, slope = np.zeros((2, len(states)))
     for name, mass, inertia, centre in geometry.masses:
         link, mass = geometry.number[name], mass * geometry.linkage.metre**2

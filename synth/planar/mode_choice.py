@@ -16,7 +16,10 @@ from synth.planar.tolerances import Mismatch, reconciled
 
 
 def all_inputs(geometry: Geometry, values: Array | None) -> Array:
-    """Every input in the kernel's units. Those that are not given keep pace with the first, from the drawn pose."""
+    """Every input in the kernel's units.
+
+    Those that are not given keep pace with the first, from the drawn pose.
+    """
     drawn = geometry.input_values(geometry.sketch)
     if values is None or len(values) == len(drawn):
         return drawn if values is None else values * geometry.units
@@ -41,13 +44,16 @@ def modes_at(linkage: Linkage, values: Array | None) -> tuple[Geometry, Array, l
     for group in groups:
         if group.meshed and sum(pair.joint.type != GEAR for pair in group.pairs) > len(group.links):
             note(
-                f"the group {geometry.listed(group.links)} has gear meshes, so only the mode of its sketch is found"
+                f"the group {geometry.listed(group.links)} has gear meshes, "
+                "so only the mode of its sketch is found"
             )
     return geometry, inputs, assembly.all_modes(geometry, groups, near, inputs)
 
 
 def branch_for(linkage: Linkage, mode: int | None, values: Array | None = None) -> Branch:
-    """The linkage on the mode of its sketch, or on one of those that `assemble` lists at the values."""
+    """The linkage on the mode of its sketch, or on one of those that `assemble` lists at the
+    values.
+    """
     linkage = reconciled(linkage)
     if mode is None:
         branch = branch_of(linkage)

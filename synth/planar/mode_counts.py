@@ -17,7 +17,8 @@ def count_modes(entry: Structure) -> int:
     check_plane(entry, "counting modes")
     framed = entry if entry.frame is not None else entry.replace(frame=0)
     counts = []
-    # Random dimensions now and then push a solution out so far that it is lost, but they never add one.
+    # Random dimensions now and then push a solution out so far that it is lost, but they never add
+    # one.
     for seed in range(5):
         random, joints = np.random.default_rng(seed), len(entry.joints)
         points = random.normal(size=joints) + 1j * random.normal(size=joints)
@@ -25,7 +26,8 @@ def count_modes(entry: Structure) -> int:
         groups, loose = decompose(geometry, geometry.sketch)
         if loose:
             raise InputError(
-                f"{entry.id} can move; modes are counted for a truss, a group, or a drive with its inputs"
+                f"{entry.id} can move; modes are counted for a truss, a group, "
+                "or a drive with its inputs"
             )
         inputs = geometry.input_values(geometry.sketch)
         counts.append(

@@ -1,8 +1,9 @@
 """Every assembly mode of a group, by homotopy continuation in isotropic coordinates.
 
-The unknowns are complex: each link's origin p and rotation T, and each guide's travel S. Pairs and inputs are
-linear in them. What is left, |T| = 1 and that S lies along its guide, is bilinear in the free unknowns x and their
-conjugates y. With y set free there are at most C(2n, n) solutions for n unknowns x, and the real ones have y = x̄.
+The unknowns are complex: each link's origin p and rotation T, and each guide's travel S. Pairs and
+inputs are linear in them. What is left, |T| = 1 and that S lies along its guide, is bilinear in the
+free unknowns x and their conjugates y. With y set free there are at most C(2n, n) solutions for n
+unknowns x, and the real ones have y = x̄.
 """
 
 import cmath
@@ -32,7 +33,9 @@ def relax(
     inputs: Array | None,
     unturned: Collection[int] = (),
 ) -> Array | None:
-    """Close the pairs, but for meshes, by small moves of some links (Levenberg, Marquardt); None if that fails."""
+    """Close the pairs, but for meshes, by small moves of some links (Levenberg, Marquardt); None if
+    that fails.
+    """
     pairs = [pair for pair in pairs if pair.joint.type != GEAR]
     scale = np.column_stack([np.ones((len(links), 2)), 1 / geometry.radii[list(links)]])
     damping, rows = 1e-3, geometry.all_rows(pairs, poses, inputs)
@@ -62,7 +65,9 @@ def relax(
 
 
 def relax_group(geometry: Geometry, group: Group, poses: Array, inputs: Array) -> Array | None:
-    """Close a group; if possible without turning its wheels, whose angles are the phases of its meshes."""
+    """Close a group; if possible without turning its wheels, whose angles are the phases of its
+    meshes.
+    """
     wheels = {link for pair in group.pairs if pair.joint.type == GEAR for link in (pair.a, pair.b)}
     closed = relax(geometry, poses, group.links, group.pairs, inputs, wheels) if wheels else None
     return relax(geometry, poses, group.links, group.pairs, inputs) if closed is None else closed
@@ -114,7 +119,9 @@ class _IsotropicSystem:
         )
 
     def solutions(self) -> tuple[Array, Array]:
-        """The finite solutions (x, y), scaled so that the constant is 1: the regular ones, and the doubtful ones."""
+        """The finite solutions (x, y), scaled so that the constant is 1: the regular ones, and the
+        doubtful ones.
+        """
         half, listed = self.loops + 1, self.geometry.listed(self.group.links)
         none = np.empty((0, 2 * half), complex)
         if self.loops < 0 or np.linalg.norm(self.free[0]) < CLOSED:
@@ -131,10 +138,12 @@ class _IsotropicSystem:
         forms = vectors[values > CLOSED]
         if len(forms) < 2 * self.loops:
             raise WorkError(
-                f"the group {listed} can move while the inputs stand here, so its modes cannot be listed"
+                f"the group {listed} can move while the inputs stand here, "
+                "so its modes cannot be listed"
             )
         regular, doubtful = none, none
-        # Two paths may run together and lose a solution, so start afresh until a run brings nothing new.
+        # Two paths may run together and lose a solution, so start afresh until a run brings nothing
+        # new.
         for seed in range(6):
             random = np.random.default_rng(seed)
             mixed = (
@@ -214,7 +223,10 @@ def complex_count(geometry: Geometry, group: Group, poses: Array, inputs: Array)
 
 
 def real_modes(geometry: Geometry, group: Group, poses: Array, inputs: Array) -> list[Array]:
-    """The poses with the group on each of its real modes. Wheels can mesh in any phase, so they keep theirs."""
+    """The poses with the group on each of its real modes.
+
+    Wheels can mesh in any phase, so they keep theirs.
+    """
     if group.meshed:
         guesses = [poses]
     else:

@@ -188,7 +188,10 @@ class MotionTable(Mapping[str, Array]):
             return MotionTable(branch, goals[rows], inputs[rows], samples)
 
     def _poses_to_draw(self, most: int) -> tuple[Array, Array]:
-        """Inputs and poses from the first row to the last, for a picture. Too few rows are filled in."""
+        """Inputs and poses from the first row to the last, for a picture.
+
+        Too few rows are filled in.
+        """
         first, last = self._goals[[0, -1]]
         turns = round(abs(last - first) / self._branch.unit / math.tau)
         smooth = len(self._goals) >= SMOOTH or first == last

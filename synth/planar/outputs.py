@@ -20,30 +20,35 @@ class Output(NamedTuple):
     link: int
     joint: LinkageJoint | None
 
-    def tracers(self, geometry: Geometry) -> Tracers:
+    def points(self, geometry: Geometry) -> list[tuple[int, complex]]:
+        """The points of links from whose motion the output follows."""
         if self.joint is None:
-            return Tracers.of([(self.link, 0j)])
-        links = (
-            [self.link] if self.part in "xy" else map(geometry.number.__getitem__, self.joint.links)
-        )
-        return Tracers.of((link, geometry.point(self.joint, link)) for link in links)
+            return [(self.link, 0j)]
+        links = [self.link] if self.part in "xy" else [geometry.number[n] for n in self.joint.links]
+        return [(link, geometry.point(self.joint, link)) for link in links]
+
+    def tracers(self, geometry: Geometry) -> Tracers:
+        return Tracers.of(self.points(geometry))
 
     def curve(self, geometry: Geometry, values: Array) -> Array:
-        """The output and its two derivatives, from the values of its tracers."""
+        """The output and its two derivatives, from the values of its tracers.
+
+        If the geometry holds several designs, they are the first axis of the values.
+        """
         if self.part in "xy":
-            return values[:, 0, "xy".index(self.part) :: 3]
+            return values[..., 0, "xy".index(self.part) :: 3]
         if self.joint is None:
-            return np.array(np.degrees(values[:, 0, 2::3]))
-        parted = values[:, 1] - values[:, 0]
+            return np.asarray(np.degrees(values[..., 0, 2::3]))
+        parted = values[..., 1, :] - values[..., 0, :]
         if self.part == "angle":
-            return np.array(np.degrees(parted[:, 2::3]))
+            return np.asarray(np.degrees(parted[..., 2::3]))
         guide = geometry.number[self.joint.links[0]]
-        along = geometry.direction(self.joint, guide)
+        along = np.asarray(geometry.direction(self.joint, guide))[..., None, None]
         if not guide:
-            return np.array(parted[:, 0::3] * along.real + parted[:, 1::3] * along.imag)
-        along = along * np.exp(1j * values[:, :1, 2])
-        curve = np.array(dot(along, parted[:, 0::3] + 1j * parted[:, 1::3]))
-        curve[:, 2] += curve[:, 0] * values[:, 0, 5] ** 2
+            return np.asarray(parted[..., 0::3] * along.real + parted[..., 1::3] * along.imag)
+        along = along * np.exp(1j * values[..., :1, 2])
+        curve = np.asarray(dot(along, parted[..., 0::3] + 1j * parted[..., 1::3]))
+        curve[..., 2] += curve[..., 0] * values[..., 0, 5] ** 2
         return curve
 
     def in_states(self, geometry: Geometry, states: Array) -> Array:
@@ -67,7 +72,9 @@ def followers(branch: Branch) -> list[LinkPair]:
 
 
 def find_output(branch: Branch, name: str | None) -> Output:
-    """By default the output is the last link to be solved of those on the ground, a slider before a rocker."""
+    """By default the output is the last link to be solved of those on the ground, a slider before a
+    rocker.
+    """
     geometry = branch.geometry
     outputs = {
         f"{link}.angle": Output(link, "angle", at, None)

@@ -95,7 +95,10 @@ class Plan:
         return None
 
     def _tree(self, geometry: Geometry, group: Group, known: set[int]) -> list[LinkPair]:
-        """Mount each link, by an input if possible and else as near the ground as possible. Return the other pairs."""
+        """Mount each link, by an input if possible and else as near the ground as possible.
+
+        Return the other pairs.
+        """
         depth, rest = dict.fromkeys(known, 1) | {0: 0}, list(group.pairs)
         for _ in group.links:
             reaching = [
@@ -124,7 +127,9 @@ class Plan:
         return rest
 
     def _carriage(self, link: int) -> None:
-        """A link held by slots and meshes alone rides on two sliders and a hinge that are not really there."""
+        """A link held by slots and meshes alone rides on two sliders and a hinge that are not
+        really there.
+        """
         first = self.links + len(self._blocks) + 2 * len(self.carriages)
         self.carriages.append(link)
         self._rows += [(KINDS[SLIDER], 0, first, -1, 1), (KINDS[SLIDER], first, first + 1, -1, 1)]

@@ -77,7 +77,10 @@ def plan_run(branch: Branch, start: Array | None, end: Array | None, steps: int 
 
 
 def _ends(branch: Branch, first: float | None, last: float | None) -> tuple[float, float]:
-    """The first and the last row. The cycle supplies what is not given, in the same turn as what is."""
+    """The first and the last row.
+
+    The cycle supplies what is not given, in the same turn as what is.
+    """
     if first is not None and last is not None:
         return first, last
     cycle, working = branch.cycle, branch.geometry.linkage.inputs[0].range
@@ -92,7 +95,9 @@ def _ends(branch: Branch, first: float | None, last: float | None) -> tuple[floa
 
 
 def _offset(branch: Branch, goals: Array) -> float:
-    """The whole turns that bring the first goal, or else most goals, within reach of a rocking input."""
+    """The whole turns that bring the first goal, or else most goals, within reach of a rocking
+    input.
+    """
     cycle = branch.cycle  # this also refuses a linkage that is locked
     if not branch.is_one_hinge:
         return 0.0
@@ -116,12 +121,14 @@ def _note_singularities(branch: Branch, samples: Samples, asked: int, entire: bo
         note(f"the linkage stops at {positions}: input {stops}{kept}")
     elif entire and not branch.cycle.full_turn and not branch.geometry.linkage.inputs[0].range:
         note(
-            "the input has no limit position, so the rows span the linkage's size each way; choose with from and to"
+            "the input has no limit position, so the rows span the linkage's size each way; "
+            "choose with from and to"
         )
     if samples.crossings:
         places = "; ".join(
             dict.fromkeys(branch.text(round(event.at, 4)) for event in samples.crossings[:8])
         )
         note(
-            f"branches cross at input {places}{'; …' * (len(samples.crossings) > 8)}: the motion goes on smoothly"
+            f"branches cross at input {places}{'; …' * (len(samples.crossings) > 8)}: "
+            "the motion goes on smoothly"
         )

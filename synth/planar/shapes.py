@@ -24,7 +24,10 @@ class Shape(NamedTuple):
 def lengths_of(
     link: str, lengths: Sequence[Length], joints: Mapping[str, LinkageJoint]
 ) -> list[Length]:
-    """The lengths within a link. One that fits either link of a guide belongs to the pin or block."""
+    """The lengths within a link.
+
+    One that fits either link of a guide belongs to the pin or block.
+    """
     found = []
     for length in lengths:
         first, second = joints[length.first], joints[length.second]
@@ -47,8 +50,10 @@ def shape_of(link: str, joints: Sequence[LinkageJoint], lengths: Sequence[Length
         for first, second, value in lengths:
             if abs(abs(drawn[first] - drawn[second]) - value) > 1e-6 * value:
                 raise InputError(
-                    f"lengths.{first}-{second} is {value:g}, but ground points are exact and these stand "
-                    f"{abs(drawn[first] - drawn[second]):.10g} apart; move a point or leave the length out"
+                    f"lengths.{first}-{second} is {value:g}, "
+                    "but ground points are exact and these stand "
+                    f"{abs(drawn[first] - drawn[second]):.10g} apart; "
+                    "move a point or leave the length out"
                 )
         return Shape(drawn, 0j, 0.0)
     if not drawn:
@@ -133,7 +138,8 @@ def _place(
     if len(ties) >= 2 or (square > 0 and abs(sketch.imag) > SAME):
         y = math.sqrt(square) if square > 1e-14 * max(reach, other) ** 2 else 0.0
         return placed[a] + _unit(base) * complex(x, y if sketch.imag > -SAME else -y)
-    # Points drawn on one line stay on it, as do those whose drawn distances no longer make a triangle.
+    # Points drawn on one line stay on it, as do those whose drawn distances no longer make a
+    # triangle.
     between = not ties and 0 < sketch.real < 1
     return placed[a] + (base * sketch if between else reach * _unit(base * sketch))
 

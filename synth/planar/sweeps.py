@@ -2,132 +2,90 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
+from synth._base.calls import public_call
 from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError, SynthError, WorkError
 from synth._base.progress import task
-from synth.model.linkage import GEAR, GROUND, Length, real_number
+from synth.model.linkage import real_number
 from synth.planar.branch import Branch
+from synth.planar.designs import DesignSpace, Outcome, Start
 from synth.planar.figures import CycleAnalysis
 from synth.planar.geometry import Array
-from synth.planar.shapes import Shape, shape_of
 
 OK, OPEN, ROCKS = "ok", "does not assemble", "no full turn"
+BATCH = 250_000  # numbers of the motions that are found in one call
+
+
+class Measured(NamedTuple):
+    """The status of a design, and if it is feasible its figures and its start."""
+
+    status: str
+    figures: list[float] | None = None
+    start: Start | None = None
 
 
 class SweptDesigns:
-    """The linkages that differ from one in a few dimensions, on its assembly mode."""
+    """The cycle figures of the linkages that differ from one in a few dimensions."""
 
     def __init__(self, branch: Branch, analysis: CycleAnalysis, names: Sequence[str]) -> None:
-        self.base, self.analysis, self.names, self.goals = (
-            branch,
-            analysis,
-            names,
-            analysis.goals(branch.cycle),
+        self.base, self.analysis, self.names = branch, analysis, names
+        self.space, self.goals = DesignSpace(branch, names), analysis.goals(branch.cycle)
+        self._ratio = analysis.names.index("time_ratio")
+        drawn = analysis.measure(branch, self.goals, branch.cycle)
+        self._returns = drawn is not None and not math.isnan(drawn[self._ratio])
+
+    def measure(self, values: Array, starts: Sequence[Start]) -> Iterator[Measured]:
+        """Measure a row of values for each design. Its mode is carried over from its start."""
+        size = max(1, BATCH // (18 * len(self.goals)))
+        for at in range(0, len(values), size):
+            yield from self._batch(values[at : at + size], starts[at : at + size])
+
+    def _batch(self, values: Array, starts: Sequence[Start]) -> Iterator[Measured]:
+        analysis, cycle = self.analysis, self.base.cycle
+        # Without a crank each design has a cycle of its own, so it is only assembled here.
+        goals = self.goals if cycle.full_turn else self.goals[:0]
+        moved = self.space.follow(
+            values, goals, analysis.output.points, starts, rates=True, watched=analysis.watched
         )
-        geometry, linkage = branch.geometry, branch.geometry.linkage
-        self.ratio, drawn = (
-            analysis.names.index("time_ratio"),
-            analysis.measure(branch, self.goals, branch.cycle),
-        )
-        self.returns = drawn is not None and not math.isnan(drawn[self.ratio])
-        self.drawn: list[float] = []
-        self.guides: dict[str, int] = {}
-        self.shaped_by: dict[int, list[int]] = {}
-        for at, name in enumerate(names):
-            first, second = linkage.dimension(name)
-            joint = linkage.joint[first]
-            if name == f"{first}.axis":
-                self.guides[first] = at
-                self.drawn.append(joint.axis)
+        curves = analysis.output.curve(moved.geometry, moved.values)
+        for at, outcome in enumerate(moved.outcomes.tolist()):
+            start, figures = Start(moved.vectors[at], moved.poses[at]), None
+            if outcome == Outcome.OPEN:
+                yield Measured(OPEN)
                 continue
-            if name == f"{first}.{second}":
-                # A pivot moves on the ground, and the links that it carries keep their lengths.
-                links = [GROUND] if GROUND in joint.links else list(joint.links)
-                self.drawn.append(joint.at.real if second == "x" else joint.at.imag)
+            if outcome == Outcome.MOVES and len(goals) and not cycle.limits:
+                figures = analysis.figures(curves[at], float(moved.cosines[at]), goals, cycle)
+            if outcome == Outcome.STOPS:
+                yield Measured(ROCKS)
+            elif figures and not self._takes_longer(figures):
+                yield Measured(OK, figures, start)
             else:
-                links = [
-                    link
-                    for link in joint.links
-                    if link in linkage.joint[second].links and link != GROUND
-                ]
-                if not links:
-                    raise InputError(
-                        f"{name} joins two ground points; vary {second}.x or {second}.y instead"
-                    )
-                points = geometry.shapes[geometry.number[links[0]]].points
-                self.drawn.append(abs(points[first] - points[second]))
-            for link in links:
-                self.shaped_by.setdefault(geometry.number[link], []).append(at)
-        # Work that every design would repeat is done here, so that a sweep costs little more than its kernel.
-        sample = linkage.adjusted(dict(zip(names, self.drawn, strict=True)))
-        self._parts = {link: geometry.parts_in(sample, link) for link in self.shaped_by}
-        self._keys = [linkage.dimension(name) for name in names]
-        self._rows = [
-            row
-            for row, pair in branch.plan.pairs.items()
-            if self.shaped_by.keys() & {pair.a, pair.b}
-            or pair.joint.name in self.guides
-            or pair.joint.type == GEAR
-        ]
-        self._shape, self._continuation = cache(self._new_shape), branch.plan.continuation()
+                yield self._alone(values[at], start)
 
-    def _new_shape(self, link: int, *values: float) -> Shape:
-        joints, lengths = self._parts[link]
-        for at, value in zip(self.shaped_by[link], values, strict=True):
-            first, second = self._keys[at]
-            if self.names[at] == f"{first}.{second}":
-                joints = [
-                    joint.moved(second, value) if joint.name == first else joint for joint in joints
-                ]
-                lengths = lengths if link else []
-            else:
-                lengths = [
-                    Length(a, b, value if (a, b) == (first, second) else old)
-                    for a, b, old in lengths
-                ]
-        return shape_of(self.base.geometry.names[link], joints, lengths)
+    def _takes_longer(self, figures: Sequence[float]) -> bool:
+        """An output that does not come back, as the drawn one does, may need several turns."""
+        return self._returns and math.isnan(figures[self._ratio])
 
-    def measure(
-        self, values: Sequence[float], near: Branch
-    ) -> tuple[str, list[float] | None, Branch | None]:
-        """The status and figures of a design, and its branch. Its mode is carried over from the design `near`."""
+    def _alone(self, values: Array, start: Start) -> Measured:
+        """A design that passes a crossing of branches, or whose cycle is not the drawn one."""
+        analysis, cycle = self.analysis, self.base.cycle
+        branch = self.space.branch(values, start)
         try:
-            shapes = {
-                link: self._shape(link, *(values[at] for at in ats))
-                for link, ats in self.shaped_by.items()
-            }
-            axes = {name: values[at] for name, at in self.guides.items()}
-            continuation, span = self._continuation, self.base.cycle
-            branch = near.reshaped(
-                self.base.geometry.with_shapes(shapes, axes), self._rows, continuation
-            )
-            if branch is None:
-                return OPEN, None, None
-            figures = (
-                self.analysis.measure(branch, self.goals, span, continuation)
-                if span.full_turn
-                else None
-            )
-            # An output that did not come back, as it does in the drawn design, may have a cycle of several turns.
-            if not span.full_turn or (figures and self.returns and math.isnan(figures[self.ratio])):
-                figures = self.analysis.measure(
-                    branch, self.analysis.goals(branch.cycle), branch.cycle, continuation
-                )
-        except SynthError:  # lengths that make no triangle, or a linkage that is locked
-            return OPEN, None, None
-        return OK if figures else ROCKS, figures, branch
+            figures = analysis.measure(branch, self.goals, cycle) if cycle.full_turn else None
+            if not cycle.full_turn or (figures and self._takes_longer(figures)):
+                figures = analysis.measure(branch, analysis.goals(branch.cycle), branch.cycle)
+        except SynthError:  # it is locked
+            return Measured(OPEN)
+        return Measured(OK, figures, start) if figures else Measured(ROCKS)
 
 
 class DesignGrid(Mapping[str, Array]):
-    """The columns of `sweep` by name: the dimensions, `status` and the figures. Each has the shape of the grid.
-
-    A figure is NaN where the design is infeasible, or where it does not apply.
-    """
+    """The dimensions, the status and the figures of a grid of designs, as arrays by name."""
 
     dimensions: tuple[str, ...]
     output: str
@@ -136,23 +94,23 @@ class DesignGrid(Mapping[str, Array]):
         self._designs, self._axes = designs, axes
         self.dimensions, self.output = tuple(designs.names), designs.analysis.output.name
         shape = tuple(map(len, axes))
-        status, figures = (
-            np.empty(shape, dtype=object),
-            np.full((*shape, len(designs.analysis.names)), np.nan),
-        )
-        home = [
-            int(abs(axis - drawn).argmin()) for axis, drawn in zip(axes, designs.drawn, strict=True)
-        ]
-        cells = sorted(product(*map(range, shape)), key=lambda cell: math.dist(cell, home))
-        values = [axis.tolist() for axis in axes]
-        self._branches: dict[tuple[int, ...], Branch] = {}
+        status = np.empty(shape, dtype=object)
+        figures = np.full((*shape, len(designs.analysis.names)), np.nan)
+        cells = np.indices(shape).reshape(len(shape), -1).T
+        values = np.column_stack([axis[at] for axis, at in zip(axes, cells.T, strict=True)])
+        # The grid is filled in rings about the drawn design, each from the one before.
+        drawn = zip(axes, designs.space.drawn, strict=True)
+        rings = abs(cells - [abs(axis - value).argmin() for axis, value in drawn]).sum(axis=1)
+        order = np.argsort(rings, kind="stable")
+        self._starts: dict[tuple[int, ...], Start] = {}
         with task("Sweeping", total=len(cells)) as advance:
-            for cell in cells:
-                point = [axis[at] for axis, at in zip(values, cell, strict=True)]
-                status[cell], found, branch = designs.measure(point, self._near(cell))
-                if found and branch:
-                    figures[cell], self._branches[cell] = found, branch
-                advance(1)
+            for ring in np.split(order, np.flatnonzero(np.diff(rings[order])) + 1):
+                places = [tuple(cell) for cell in cells[ring].tolist()]
+                measured = designs.measure(values[ring], [self._near(cell) for cell in places])
+                for cell, (status[cell], found, start) in zip(places, measured, strict=True):
+                    if found and start:
+                        figures[cell], self._starts[cell] = found, start
+                    advance(1)
         self._columns: dict[str, Array] = dict(
             zip(designs.names, np.meshgrid(*axes, indexing="ij"), strict=True)
         )
@@ -160,11 +118,12 @@ class DesignGrid(Mapping[str, Array]):
             zip(designs.analysis.names, np.moveaxis(figures, -1, 0), strict=True)
         )
 
-    def _near(self, cell: tuple[int, ...]) -> Branch:
+    def _near(self, cell: tuple[int, ...]) -> Start:
+        """The start of a feasible neighbour, or else that of the drawn design."""
         for axis, way in product(range(len(cell)), (-1, 1)):
-            if branch := self._branches.get((*cell[:axis], cell[axis] + way, *cell[axis + 1 :])):
-                return branch
-        return self._designs.base
+            if start := self._starts.get((*cell[:axis], cell[axis] + way, *cell[axis + 1 :])):
+                return start
+        return self._designs.space.start
 
     def __getitem__(self, name: str) -> Array:
         return self._columns[name]
@@ -181,12 +140,32 @@ class DesignGrid(Mapping[str, Array]):
             return analysis.span
         if name not in analysis.names:
             raise InputError(
-                f"there is no figure {excerpt(name)}{did_you_mean(name, analysis.names, listing='choose from')}"
+                "there is no figure "
+                f"{excerpt(name)}{did_you_mean(name, analysis.names, listing='choose from')}"
             )
         return name
 
+    @public_call
     def trace(self, figure: str, level: float) -> dict[str, Array]:
-        """The designs at which a figure has this level, in order along each `line`, where it crosses the grid."""
+        """Solve for the designs at which a figure has a level, where its line crosses the grid.
+
+        Args:
+            figure: Such as "stroke" or "dwell".
+            level: The value that it must have.
+
+        Returns:
+            The dimensions and the figures, in order along each level line, which `line` numbers.
+
+        Raises:
+            InputError: There is no such figure, or a dimension has only one value.
+            WorkError: The figure has this level nowhere on the grid.
+
+        Example:
+            >>> import synth
+            >>> designs = synth.sweep("examples/press.toml", vary="A-B=50:100:3")
+            >>> designs.trace("stroke", 120)["A-B"].round().tolist()
+            [60.0]
+        """
         figure, level = self._figure(figure), real_number(level, "the level")
         grid = self[figure]
         rows: list[list[float]] = []
@@ -200,9 +179,8 @@ class DesignGrid(Mapping[str, Array]):
         else:
             from contourpy import contour_generator
 
-            lines = contour_generator(z=np.ma.masked_invalid(grid.T), corner_mask=False).lines(
-                level
-            )  # type: ignore[assignment]
+            contours = contour_generator(z=np.ma.masked_invalid(grid.T), corner_mask=False)
+            lines = contours.lines(level)  # type: ignore[assignment]
         with task("Tracing", total=sum(map(len, lines))) as advance:
             for line in lines:
                 joined = False  # a line also ends where the figure jumps across the level
@@ -228,7 +206,9 @@ class DesignGrid(Mapping[str, Array]):
         }
 
     def _refined(self, vertex: Array, figure: str, level: float) -> list[float] | None:
-        """The design on an edge of the grid that has the level exactly; None if the figure only jumps across it."""
+        """The design on an edge of the grid that has the level exactly; None if the figure only
+        jumps across it.
+        """
         from scipy.optimize import brentq
 
         cells = [
@@ -242,14 +222,9 @@ class DesignGrid(Mapping[str, Array]):
         column = self._designs.analysis.names.index(figure)
 
         def design(part: float) -> list[float]:
-            values = (low + part * (high - low)).tolist()
-            return [
-                *values,
-                *(
-                    self._designs.measure(values, self._near(cells[0]))[1]
-                    or [math.nan] * (column + 1)
-                ),
-            ]
+            values = low + part * (high - low)
+            (measured,) = self._designs.measure(values[None], [self._near(cells[0])])
+            return [*values.tolist(), *(measured.figures or [math.nan] * (column + 1))]
 
         def miss(part: float) -> float:
             return design(part)[len(low) + column] - level

@@ -25,6 +25,7 @@ from synth.planar.groups import Group
 # All in units of the linkage's size.
 AGREED = 1e-13
 FARTHEST = 0.1  # a greater change makes another linkage
+FAR_OFF = 0.007  # a pose with such an error may be on another branch
 NEARLY_SINGULAR = 0.03
 
 
@@ -168,10 +169,10 @@ def _equations(geometry: Geometry, poses: Array, inputs: Array) -> tuple[Array, 
     return errors, geometry.jacobian(rows, poses, links)
 
 
-def _settled(geometry: Geometry, poses: Array, inputs: Array) -> Array:
+def _settled(geometry: Geometry, poses: Array, inputs: Array, rounds: int = 12) -> Array:
     """The nearest poses with the least errors (Gauss and Newton)."""
     poses = poses.copy()
-    for _ in range(12):
+    for _ in range(rounds):
         errors, matrix = _equations(geometry, poses, inputs)
         if not np.isfinite(matrix).all():
             break
@@ -192,24 +193,26 @@ def _trial_poses(geometry: Geometry) -> tuple[Array, Array]:
         start, drawn = geometry.sketch, geometry.input_values(geometry.sketch)
 
     def posed(near: Array, inputs: Array) -> tuple[Array, float]:
-        poses = _settled(geometry, near[None], inputs[:, None])
-        matrix = np.nan_to_num(_equations(geometry, poses, inputs[:, None])[1][0])
-        return poses[0], float(np.linalg.svd(matrix, compute_uv=False)[-1])
+        """A pose, and its least singular value; 0 if it is far from closing."""
+        poses = _settled(geometry, near[None], inputs[:, None], 5)
+        errors, matrix = _equations(geometry, poses, inputs[:, None])
+        if not abs(errors).max() < FAR_OFF * geometry.size:
+            return poses[0], 0.0
+        return poses[0], float(np.linalg.svd(np.nan_to_num(matrix[0]), compute_uv=False)[-1])
 
     start, strength = posed(start, drawn)
     found = [(start, drawn)]
-    if len(drawn):
-        pace = geometry.pace() * np.where(geometry.turning[0], 1, geometry.size / 2)
-        for step in (0.15, 0.03, 0.005):
-            for sense in (step, -step):
-                pose = start
-                for inputs in (drawn + count * sense * pace for count in range(1, 7)):
-                    pose, weakest = posed(pose, inputs)
-                    if weakest < 0.3 * strength:
-                        break
-                    found.append((pose, inputs))
-            if len(found) > 6:
-                break
+    for step in (0.2, 0.03, 0.005) if len(drawn) else ():
+        pace = step * geometry.pace() * (1 if geometry.turning[0] else geometry.size / 2)
+        for sense in (1, -1):
+            last = pose = start
+            for inputs in (drawn + count * sense * pace for count in range(1, 11)):
+                last, (pose, weakest) = pose, posed(2 * pose - last, inputs)
+                if weakest <= 0.15 * strength:
+                    break
+                found.append((pose, inputs))
+        if len(found) > 8:
+            break
     return np.array([pose for pose, _ in found]), np.array([inputs for _, inputs in found]).T
 
 
@@ -250,11 +253,12 @@ def _closing_change(
 ) -> tuple[Array, Array] | None:
     """A change near the given one after which the poses close, and the directions that it needs."""
     free, weights = np.flatnonzero(bounds), bounds / dimensions.size(bounds)
-    taken_at, slopes = None, np.empty(0)
-    for _ in range(60):
+    taken_at, slopes, last = None, np.empty(0), math.inf
+    origin = change
+    for attempt in range(60):
         check_cancelled()
         geometry = Geometry(dimensions.changed(change))
-        size, poses = geometry.size, _settled(geometry, poses, inputs)
+        size, poses = geometry.size, _settled(geometry, poses, inputs, 4)
         errors, matrix = _equations(geometry, poses, inputs)
         if taken_at is None or dimensions.size(change - taken_at) > 1e-5 * size:
             nudges = 1e-7 * size * np.diag(dimensions.units)[free]
@@ -269,13 +273,17 @@ def _closing_change(
         misses = (stresses @ errors[..., None]).ravel()
         left, values, right = np.linalg.svd((stresses @ slopes).reshape(len(misses), -1), False)
         miss = abs(errors).max() / size
-        if miss < AGREED / 10 * (1 + abs(poses[..., :2]).max() / size):
+        # Where branches cross, the least error is magnified: go on while there is any gain.
+        if last / 2 <= miss < AGREED * (1 + abs(poses[..., :2]).max() / size):
             return change, right[values > 1e-4 * values[0]]
-        damping = values[0] * min(max(30 * miss, 1e-4), 0.02) + 1e-300
-        change = change.copy()
-        change[free] -= weights[free] * (
-            right.T @ (values / (values**2 + damping**2) * (left.T @ misses))
-        )
+        damping = min(max(100 * miss, 1e-4), 0.2)
+        if attempt < 10 and miss > 1e-6:
+            # Far from agreeing, the steps would drift to a degenerate linkage: start each afresh.
+            misses = misses - left @ (values * (right @ ((change - origin)[free] / weights[free])))
+            change, damping = origin, 0.2 * 0.6**attempt
+        gains = values / (values**2 + (damping * values[0]) ** 2 + 1e-300)
+        change, last = change.copy(), miss
+        change[free] -= weights[free] * (right.T @ (gains * (left.T @ misses)))
         if not dimensions.size(change) < FARTHEST * size:
             break
     return None

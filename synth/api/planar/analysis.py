@@ -159,7 +159,8 @@ def analyze(
         steps, most = whole(steps, "steps", 1), MAX_CELLS // len(resolved.linkage.links)
         if steps > most:
             raise InputError(
-                f"steps is {steps:,}, but the limit for {len(resolved.linkage.links)} links is {most:,}"
+                f"steps is {steps:,}, but the limit for {len(resolved.linkage.links)} links is "
+                f"{most:,}"
             )
     branch = branch_for(resolved.linkage, mode, start)
     motion = Motion(*plan_run(branch, start, end, 1 if at is not None else steps))

@@ -132,7 +132,8 @@ def _axes(vary: Ranges) -> dict[str, Array]:
     for name, span in entries:
         if not isinstance(span, Sequence | np.ndarray) or len(span) != 3:
             raise InputError(
-                f"vary {excerpt(name)}: give a name with a low end, a high end and a count, as A-B=10:20:11"
+                f"vary {excerpt(name)}: give a name with a low end, a high end and a count, "
+                "as A-B=10:20:11"
             )
         low, high, count = (real_number(value, f"each number of {name}") for value in span)
         spans[str(name)] = (

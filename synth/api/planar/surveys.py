@@ -6,14 +6,13 @@ from typing import Any
 
 from synth._base.calls import public_call
 from synth._base.checks import check_jobs, whole
-from synth._base.errors import InputError, WorkError
+from synth._base.errors import Cancelled, InputError, WorkError
 from synth._base.notes import note
 from synth._base.pool import each
 from synth._base.progress import Cancel, Progress
 from synth.api.planar import attachments
 from synth.catalog.catalog import Catalog
 from synth.generate.selection import Selection
-from synth.planar.branch import branch_of
 from synth.planar.dimensions import check_plane, find_dimensions
 from synth.planar.mode_counts import count_modes
 from synth.structure.model import Structure
@@ -21,13 +20,14 @@ from synth.structure.model import Structure
 ANALYSES = {"mechanisms": "motion", "drives": "motion", "trusses": "modes", "groups": "modes"}
 
 
-def _analysed(id: str, seed: int) -> attachments.Result | str:
+def _analysed(structure: Structure, seed: int) -> attachments.Result | str:
     """The result for a structure, or why there is none."""
-    structure = Structure.from_id(id)
     try:
         if ANALYSES[structure.kind] == "modes":
             return "modes", {}, {"complex": count_modes(structure)}
-        return attachments.of_cycle(branch_of(find_dimensions(structure, seed)), {"seed": seed})
+        return attachments.of_cycle(find_dimensions(structure, seed), {"seed": seed})
+    except Cancelled:
+        raise
     except (InputError, WorkError) as error:
         return str(error)
 
@@ -90,19 +90,18 @@ def survey(
         waiting = [structure for structure in selected if structure.id not in done]
         for structure in waiting:
             check_plane(structure, "a survey")
-        ids, failures = [structure.id for structure in waiting], []
-        for id, result in zip(
-            ids, each(partial(_analysed, seed=seed), ids, cores, "Analysing", 1), strict=True
-        ):
+        failures = []
+        results = each(partial(_analysed, seed=seed), waiting, cores, "Analysing", 4)
+        for structure, result in zip(waiting, results, strict=True):
             if isinstance(result, str):
                 failures.append(result)
             else:
-                catalog.attach(id, *result)
+                catalog.attach(structure, *result)
     if failures:
         note(f"{len(failures)} got no result; the first: {failures[0]}")
     return {
         "selected": len(selected),
-        "done_before": len(selected) - len(ids),
-        "analysed": len(ids) - len(failures),
+        "done_before": len(selected) - len(waiting),
+        "analysed": len(waiting) - len(failures),
         "failed": len(failures),
     }
