@@ -39,7 +39,9 @@ cdef inline Scalar factorise(Scalar* matrix, int n, int* swaps) noexcept nogil:
     return determinant
 
 
-cdef inline void substitute(const Scalar* matrix, int n, const int* swaps, Scalar* x) noexcept nogil:
+cdef inline void substitute(
+    const Scalar* matrix, int n, const int* swaps, Scalar* x
+) noexcept nogil:
     """Turn a right-hand side into the solution."""
     cdef int i, k
     cdef Scalar value

@@ -1,4 +1,9 @@
-"""Extremes and dwells of an output sampled at equal steps. All places and spans are in steps."""
+"""Extremes and dwells of an output that is sampled at equal steps.
+
+An extreme is refined between two samples from the derivatives there. Dwells come from a window
+that slides over the samples, with queues that keep its greatest and least value at hand, so the
+work is linear. All places and spans are in steps.
+"""
 
 from libc.math cimport floor
 from libc.stdlib cimport free, malloc
@@ -8,10 +13,16 @@ cdef struct Curve:
     int first, end, count
 
 
-cdef (double, double) extreme(const double[:, :] rows, double step, double sign, bint closed) noexcept nogil:
-    """The place and value of the greatest of sign · output. Peaks between samples come from quintic Hermite pieces."""
+cdef (double, double) extreme(
+    const double[:, :] rows, double step, double sign, bint closed
+) noexcept nogil:
+    """The place and value of the greatest of sign · output.
+
+    Peaks between samples come from quintic Hermite pieces.
+    """
     cdef int i, _
-    cdef double place = 0, best = sign * rows[0, 0], u, rise, v0, v1, a0, a1, c3, c4, c5, low, high, slope, value
+    cdef double place = 0, best = sign * rows[0, 0]
+    cdef double u, rise, v0, v1, a0, a1, c3, c4, c5, low, high, slope, value
     for i in range(rows.shape[0] - 1):
         v0, v1 = sign * step * rows[i, 1], sign * step * rows[i + 1, 1]
         if sign * rows[i + 1, 0] > best and not (closed and i == rows.shape[0] - 2):
@@ -36,21 +47,31 @@ cdef (double, double) extreme(const double[:, :] rows, double step, double sign,
 
 
 def extremes(const double[:, :] rows, double step, bint closed):
-    """The place and value of the least output, then of the greatest. A row is the output and its two derivatives."""
+    """The place and value of the least output, then of the greatest.
+
+    A row is the output and its two derivatives.
+    """
     return extreme(rows, step, -1, closed) + extreme(rows, step, 1, closed)
 
 
 cdef struct Window:
-    # The samples that are the greatest (side 0) or least (side 1) of the window, or may become so as it moves on.
+    # The samples that are the greatest (side 0) or least (side 1) of the window, or may become so
+    # as it moves on.
     int* queue[2]
     int head[2]
     int tail[2]
 
 
 cdef inline void take(Window* window, const double* values, int i) noexcept nogil:
-    while window.tail[0] > window.head[0] and values[window.queue[0][window.tail[0] - 1]] <= values[i]:
+    while (
+        window.tail[0] > window.head[0]
+        and values[window.queue[0][window.tail[0] - 1]] <= values[i]
+    ):
         window.tail[0] -= 1
-    while window.tail[1] > window.head[1] and values[window.queue[1][window.tail[1] - 1]] >= values[i]:
+    while (
+        window.tail[1] > window.head[1]
+        and values[window.queue[1][window.tail[1] - 1]] >= values[i]
+    ):
         window.tail[1] -= 1
     window.queue[0][window.tail[0]] = window.queue[1][window.tail[1]] = i
     window.tail[0] += 1
@@ -66,7 +87,9 @@ cdef inline double edge(const Window* window, const double* values, int side) no
     return values[window.queue[side][window.head[side]]]
 
 
-cdef inline double overhang(const Curve* curve, int i, int way, double low, double high) noexcept nogil:
+cdef inline double overhang(
+    const Curve* curve, int i, int way, double low, double high
+) noexcept nogil:
     """How far beyond sample i, up to one step, the curve stays within a band."""
     if not 0 <= i + way < curve.count:
         return 0
@@ -74,7 +97,9 @@ cdef inline double overhang(const Curve* curve, int i, int way, double low, doub
     return 1 if low <= there <= high else ((high if there > high else low) - here) / (there - here)
 
 
-cdef (double, double) longest_dwell(const Curve* curve, Window* window, double tolerance) noexcept nogil:
+cdef (double, double) longest_dwell(
+    const Curve* curve, Window* window, double tolerance
+) noexcept nogil:
     cdef const double* values = curve.values
     cdef int i, j = curve.first, side
     cdef double high, low, bottom, before, span, best = 0, start = 0
@@ -84,7 +109,10 @@ cdef (double, double) longest_dwell(const Curve* curve, Window* window, double t
             j = i
             take(window, values, j)
         high, low = edge(window, values, 0), edge(window, values, 1)
-        while j + 1 < curve.count and max(high, values[j + 1]) - min(low, values[j + 1]) <= tolerance:
+        while (
+            j + 1 < curve.count
+            and max(high, values[j + 1]) - min(low, values[j + 1]) <= tolerance
+        ):
             j += 1
             high, low = max(high, values[j]), min(low, values[j])
             take(window, values, j)
@@ -101,7 +129,8 @@ cdef (double, double) longest_dwell(const Curve* curve, Window* window, double t
 cdef double spread(const Curve* curve, double start, double span) noexcept nogil:
     """The range of the curve over a span."""
     cdef const double* values = curve.values
-    cdef int i = min(<int> floor(start), curve.count - 2), j = min(<int> floor(start + span), curve.count - 2), k
+    cdef int i = min(<int> floor(start), curve.count - 2)
+    cdef int j = min(<int> floor(start + span), curve.count - 2), k
     cdef double left = values[i] + (start - i) * (values[i + 1] - values[i])
     cdef double right = values[j] + (start + span - j) * (values[j + 1] - values[j])
     cdef double high = max(left, right), low = min(left, right)
@@ -132,10 +161,14 @@ cdef double least_spread(const Curve* curve, Window* window, double span) noexce
 
 
 def dwells(const double[:] output, bint closed, double tolerance, double span):
-    """The start and length of the longest stay within a band `tolerance` wide, and the least range over `span`."""
+    """The start and length of the longest stay within a band `tolerance` wide, and the least range
+    over `span`.
+    """
     cdef int period = len(output) - 1, i, copy
     cdef double start, length, error, gain = output[period] - output[0]
-    cdef Curve curve = Curve(NULL, period * closed, 2 * period if closed else period + 1, (1 + 2 * closed) * period + 1)
+    cdef Curve curve = Curve(
+        NULL, period * closed, 2 * period if closed else period + 1, (1 + 2 * closed) * period + 1
+    )
     cdef Window window
     if period < 1 or not 0 <= span <= period or not tolerance >= 0:
         raise ValueError("the span must lie within the samples")

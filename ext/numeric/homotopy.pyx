@@ -1,7 +1,8 @@
 # distutils: define_macros=CYTHON_CCOMPLEX=0
 """Homotopy continuation for 2n equations x·M·y = 0 in two projective spaces of dimension n.
 
-The start system is (a·x)(b·y) = 0 for each equation. Every path stays in the charts p·x = 1 and q·y = 1.
+The start system is (a·x)(b·y) = 0 for each equation. Every path stays in the charts p·x = 1 and q·y
+= 1.
 """
 
 cimport cython
@@ -31,12 +32,15 @@ cdef class Tracker:
 
     def __init__(self, const Complex[:, :, ::1] forms, const Complex[:, ::1] factors):
         """`factors` has a row (a, b) for each equation, and then the charts (p, q)."""
-        self.forms, self.factors, self.half, self.size = forms, factors, forms.shape[1], 2 * forms.shape[1]
+        self.forms, self.factors = forms, factors
+        self.half, self.size = forms.shape[1], 2 * forms.shape[1]
         if self.size > MOST or len(forms) != self.size - 2 or len(factors) != self.size - 1:
             raise ValueError("the system is too large, or not square")
 
     cdef void linearise(self, const Complex* z, double left) noexcept nogil:
-        """Evaluate left · start + (1 - left) · target and its derivative by `left`; factorise its Jacobian."""
+        """Evaluate left · start + (1 - left) · target and its derivative by `left`; factorise its
+        Jacobian.
+        """
         cdef int n = self.size, h = self.half, k, i, j
         cdef Complex first, second, target
         cdef Complex* row
@@ -51,7 +55,8 @@ cdef class Tracker:
             if k == n - 2:
                 for i in range(h):
                     row[i], row[n + i], row[n + h + i] = factor[i], 0, factor[h + i]
-                self.value[k], self.value[k + 1], self.drift[k], self.drift[k + 1] = first - 1, second - 1, 0, 0
+                self.value[k], self.value[k + 1] = first - 1, second - 1
+                self.drift[k] = self.drift[k + 1] = 0
                 break
             form, target = &self.forms[k, 0, 0], 0
             for i in range(h):
@@ -122,7 +127,10 @@ cdef class Tracker:
         return left
 
     def track(self, Complex[:, ::1] points, double[::1] left):
-        """Move each start solution to its end. `left` takes the share of the path not done: 0 at a regular end."""
+        """Move each start solution to its end.
+
+        `left` takes the share of the path not done: 0 at a regular end.
+        """
         cdef Py_ssize_t k
         if points.shape[1] != self.size or len(left) != len(points):
             raise ValueError("the points do not fit the system")

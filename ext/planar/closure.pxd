@@ -1,12 +1,13 @@
 from synth._ext.pairs cimport LinkPair, Pose, Rate, Constraint, Vector
 
-# The pairs [first, cuts) of a group each mount one link, b, on an earlier one, a. Pairs [cuts, end) close its loops.
-# Each mount that is no input has one unknown: a turn about its hinge, or a travel in units of the linkage's size.
+# The pairs [first, cuts) of a group each mount one link, b, on an earlier one, a. Pairs [cuts, end)
+# close its loops. Each mount that is no input has one unknown: a turn about its hinge, or a travel
+# in units of the linkage's size.
 cdef struct Group:
     int form, first, cuts, end
     int unknowns, rows
     double mode         # the sign that chooses a dyad's assembly mode
-    double determinant  # at `Closure.poses`; it vanishes at a limit position and where branches cross
+    double determinant  # it vanishes at a limit position and where branches cross
 
 
 cdef class Closure:
@@ -38,7 +39,10 @@ cdef class Closure:
     cdef double linearise(self, const Group* group) noexcept nogil
     cdef void solve(self, const Group* group) noexcept nogil
     cdef bint close(self, Group* group) noexcept nogil
-    cdef void spread(self, const Group* group, int order, const double* given, const double* found) noexcept nogil
-    cdef void differentiate(self, const double* speeds, const double* accelerations, int watched, double* cosine
-                            ) noexcept nogil
+    cdef void spread(
+        self, const Group* group, int order, const double* given, const double* found
+    ) noexcept nogil
+    cdef void differentiate(
+        self, const double* speeds, const double* accelerations, int watched, double* cosine
+    ) noexcept nogil
     cdef double transmission(self, const Group* group, int link) noexcept nogil

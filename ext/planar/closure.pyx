@@ -1,5 +1,13 @@
 # distutils: define_macros=CYTHON_CCOMPLEX=0
-"""One position of a linkage: closing each group's loops, and the rates that follow from its Jacobian."""
+"""One position of a linkage: closing the loops of each group, and the rates that follow.
+
+Every link is mounted on an earlier one by a hinge or a slider, so the unknowns are the turns and
+travels of those mounts, and the equations are those of the other pairs. A dyad is closed by
+formula, any other group by Newton's method, and a redundant one by least squares. Velocities and
+accelerations solve the same Jacobian.
+
+The mounts hold exactly at all times. A group moves none but its own links.
+"""
 
 cimport cython
 from libc.math cimport NAN, cos, fabs, sin, sqrt
@@ -42,9 +50,12 @@ cdef inline Vector turned(Vector rotation, double angle) noexcept nogil:
     return scaled(rotation, 1.5 - 0.5 * dot(rotation, rotation))
 
 
-cdef inline double effort(const LinkPair* mount, Vector pivot, Vector force, double moment, Vector near, double size
-                          ) noexcept nogil:
-    """A force times the speed of its line's point nearest `near`, while a link moves on its mount at unit rate."""
+cdef inline double effort(
+    const LinkPair* mount, Vector pivot, Vector force, double moment, Vector near, double size
+) noexcept nogil:
+    """A force times the speed of its line's point nearest `near`, while a link moves on its mount
+    at unit rate.
+    """
     cdef double square = dot(force, force)
     if square == 0 or mount.kind != HINGE:
         return sqrt(square) * size
@@ -54,13 +65,17 @@ cdef inline double effort(const LinkPair* mount, Vector pivot, Vector force, dou
 
 @cython.auto_pickle(False)
 cdef class Closure:
-    """`pairs` has rows (kind, a, b, input, sense) and `groups` rows (form, first, cuts, end). Link 0 is the ground."""
+    """`pairs` has rows (kind, a, b, input, sense) and `groups` rows (form, first, cuts, end).
+
+    Link 0 is the ground.
+    """
 
     def __init__(self, const int[:, ::1] pairs, const int[:, ::1] groups, int inputs, double size):
         cdef int g, k, most = 1
         cdef Group* group
         self.blocks = []
-        self.pair_count, self.group_count, self.input_count, self.size = len(pairs), len(groups), inputs, size
+        self.pair_count, self.group_count = len(pairs), len(groups)
+        self.input_count, self.size = inputs, size
         self.link_count = 1 + sum([groups[g, 2] - groups[g, 1] for g in range(self.group_count)])
         self.pairs = <LinkPair*> self.allocate(self.pair_count, sizeof(LinkPair))
         self.groups = <Group*> self.allocate(self.group_count, sizeof(Group))
@@ -68,12 +83,14 @@ cdef class Closure:
         self.unknown = <int*> self.allocate(self.pair_count, sizeof(int))
         self.mount[0] = -1
         for k in range(self.pair_count):
-            self.pairs[k].kind, self.pairs[k].a, self.pairs[k].b = pairs[k, 0], pairs[k, 1], pairs[k, 2]
+            self.pairs[k].kind = pairs[k, 0]
+            self.pairs[k].a, self.pairs[k].b = pairs[k, 1], pairs[k, 2]
             self.pairs[k].input, self.pairs[k].sense = pairs[k, 3], pairs[k, 4]
             self.meshed |= pairs[k, 0] == MESH
         for g in range(self.group_count):
             group = self.groups + g
-            group.form, group.first, group.cuts, group.end = groups[g, 0], groups[g, 1], groups[g, 2], groups[g, 3]
+            group.form, group.first = groups[g, 0], groups[g, 1]
+            group.cuts, group.end = groups[g, 2], groups[g, 3]
             for k in range(group.first, group.cuts):
                 self.mount[self.pairs[k].b] = k
                 self.unknown[k] = group.unknowns if self.pairs[k].input < 0 else -1
@@ -102,7 +119,9 @@ cdef class Closure:
         return <char*> block
 
     cdef void place(self, int k, double turn, double travel) noexcept nogil:
-        """Put the link of a mount on its parent, further by `turn` or `travel` unless an input decides."""
+        """Put the link of a mount on its parent, further by `turn` or `travel` unless an input
+        decides.
+        """
         cdef LinkPair* pair = self.pairs + k
         cdef Pose* pose = self.poses + pair.b
         cdef Vector rotation
@@ -117,13 +136,17 @@ cdef class Closure:
         pin(pair, self.poses, placed(self.poses + pair.a, pair.on_a), rotation)
 
     cdef double evaluate(self, const Group* group) noexcept nogil:
-        """Write the group's equations, and return their error against the size of the numbers in them."""
+        """Write the group's equations, and return their error against the size of the numbers in
+        them.
+        """
         cdef int k, r = 0
         cdef double error = 0, scale = self.size
         for k in range(group.cuts, group.end):
             r += write_rows(self.pairs + k, self.poses, self.size, self.rows + r)
             if self.pairs[k].kind == MESH:
-                self.rows[r - 1].error = self.slip[k] + rolled(self.pairs + k, self.poses, self.before)
+                self.rows[r - 1].error = (
+                    self.slip[k] + rolled(self.pairs + k, self.poses, self.before)
+                )
             scale = max(scale, fabs(self.rows[r - 1].at_b.real) + fabs(self.rows[r - 1].at_b.imag))
         for r in range(group.rows):
             self.errors[r] = self.rows[r].error
@@ -137,7 +160,7 @@ cdef class Closure:
         cdef double* jacobian = self.matrix if square else self.jacobian
         cdef Constraint* row
         cdef LinkPair* pair
-        cdef Vector force, point
+        cdef Vector force, point, pivot
         cdef double couple, total, unit = 1 / self.size
         memset(jacobian, 0, group.rows * n * sizeof(double))
         for r in range(group.rows):
@@ -147,8 +170,9 @@ cdef class Closure:
                 while k >= group.first:
                     pair = self.pairs + k
                     if pair.input < 0:
+                        pivot = placed(self.poses + pair.b, pair.on_b)
                         jacobian[r * n + self.unknown[k]] += (
-                            unit * (cross(point - placed(self.poses + pair.b, pair.on_b), force) + couple)
+                            unit * (cross(point - pivot, force) + couple)
                             if pair.kind == HINGE
                             else dot(force, self.poses[pair.b].rotation * pair.along_b)
                         )
@@ -178,12 +202,16 @@ cdef class Closure:
         substitute(self.matrix, n, self.swaps, self.solution)
 
     cdef bint close(self, Group* group) noexcept nogil:
-        """Close a dyad on its mode, or correct another group's poses for as long as Newton's method contracts."""
+        """Close a dyad on its mode, or correct another group's poses for as long as Newton's method
+        contracts.
+        """
         cdef int _, k
         cdef double error, step, change, last = 0.5
         cdef LinkPair* pair
         if group.form != GENERAL:
-            group.determinant = solve_dyad(group.form, self.pairs + group.first, self.poses, group.mode)
+            group.determinant = solve_dyad(
+                group.form, self.pairs + group.first, self.poses, group.mode
+            )
             return group.determinant != 0
         if group.unknowns == 0:
             group.determinant = 1
@@ -211,8 +239,13 @@ cdef class Closure:
             last = step
         return False
 
-    cdef void spread(self, const Group* group, int order, const double* given, const double* found) noexcept nogil:
-        """Carry velocities (order 1) or accelerations (2) out along the mounts. Unknowns not `found` count as 0."""
+    cdef void spread(
+        self, const Group* group, int order, const double* given, const double* found
+    ) noexcept nogil:
+        """Carry velocities (order 1) or accelerations (2) out along the mounts.
+
+        Unknowns not `found` count as 0.
+        """
         cdef int k
         cdef LinkPair* pair
         cdef Pose* pose
@@ -237,8 +270,11 @@ cdef class Closure:
                     rate.velocity = rate.velocity - scaled(normal(arm), rate.omega)
                 else:
                     rate.alpha = parent.alpha + change
-                    rate.acceleration = acceleration_at(self.poses + pair.a, parent, pose.origin + arm)
-                    rate.acceleration = rate.acceleration - arm * vector(-rate.omega * rate.omega, rate.alpha)
+                    rate.acceleration = acceleration_at(
+                        self.poses + pair.a, parent, pose.origin + arm
+                    )
+                    arm = arm * vector(-rate.omega * rate.omega, rate.alpha)
+                    rate.acceleration = rate.acceleration - arm
                 continue
             along = scaled(pose.rotation * pair.along_b, change)
             arm = velocity_at(self.poses + pair.a, parent, pose.origin)
@@ -252,9 +288,12 @@ cdef class Closure:
                     + scaled(normal(rate.velocity - arm), 2 * rate.omega)
                 )
 
-    cdef void differentiate(self, const double* speeds, const double* accelerations, int watched, double* cosine
-                            ) noexcept nogil:
-        """Find every link's rates, and the cosine of the pressure angle of the link `watched`, unless that is 0."""
+    cdef void differentiate(
+        self, const double* speeds, const double* accelerations, int watched, double* cosine
+    ) noexcept nogil:
+        """Find every link's rates, and the cosine of the pressure angle of the link `watched`,
+        unless that is 0.
+        """
         cdef int g, k, r, _
         cdef Group* group
         for g in range(self.group_count):
@@ -272,7 +311,9 @@ cdef class Closure:
                 r = 0
                 for k in range(group.cuts, group.end):
                     for _ in range(rows_of(self.pairs[k].kind)):
-                        self.errors[r] = second_rate(self.pairs + k, self.rows + r, self.poses, self.rates)
+                        self.errors[r] = second_rate(
+                            self.pairs + k, self.rows + r, self.poses, self.rates
+                        )
                         r += 1
                 self.solve(group)
                 self.spread(group, 2, accelerations, self.solution)
@@ -280,9 +321,11 @@ cdef class Closure:
                 cosine[0] = self.transmission(group, watched)
 
     cdef double transmission(self, const Group* group, int link) noexcept nogil:
-        """The power that a load on the link alone takes, over the sum of force times speed at the pairs that drive it.
+        """The power that a load on the link alone takes, over the sum of force times speed at the
+        pairs that drive it.
 
-        With one such pair this is the cosine of the pressure angle. `turns` holds moments about the ground's origin.
+        With one such pair this is the cosine of the pressure angle. `turns` holds moments about the
+        ground's origin.
         """
         cdef LinkPair* mount = self.pairs + self.mount[link]
         cdef LinkPair* pair
@@ -304,7 +347,8 @@ cdef class Closure:
                 force = force + scaled(row.force, share)
                 moment += share * (cross(row.at_b, row.force) + row.couple_b)
                 row += 1
-            self.forces[pair.b], self.forces[pair.a] = self.forces[pair.b] + force, self.forces[pair.a] - force
+            self.forces[pair.b] = self.forces[pair.b] + force
+            self.forces[pair.a] = self.forces[pair.a] - force
             self.turns[pair.b] += moment
             self.turns[pair.a] -= moment
             if pair.a == link or pair.b == link:
@@ -315,7 +359,9 @@ cdef class Closure:
             self.turns[pair.a] += self.turns[pair.b]
             if pair.a == link:
                 force, moment = self.forces[pair.b], self.turns[pair.b]
-                total += effort(mount, pivot, force, moment, placed(self.poses + pair.b, pair.on_b), self.size)
+                total += effort(
+                    mount, pivot, force, moment, placed(self.poses + pair.b, pair.on_b), self.size
+                )
         return 1 / total
 
 

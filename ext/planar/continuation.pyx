@@ -39,7 +39,8 @@ cdef double FIRST_STEP = 1e-5, LONGEST_STEP = 0.035, SHORTEST_STEP = 1e-13
 cdef double NOISY_STEP = 1e-9  # differences over a shorter step are rounding errors
 cdef double NEAR_ZERO = 3e-5
 cdef double LONGEST_MOVE = 0.2  # of a link in one step
-cdef int PATIENCE = 2000  # steps, within which the inputs or links must get on; else the group stays singular
+# Within so many steps the inputs or links must make this headway; else a group stays singular.
+cdef int PATIENCE = 2000
 cdef double HEADWAY = 0.05
 
 
@@ -136,7 +137,9 @@ cdef class Continuation(Closure):
         return True
 
     cdef void remount(self) noexcept nogil:
-        """Move the links of `before` to their new mounts unturned, or a wheel would roll as its centre is moved."""
+        """Move the links of `before` to their new mounts unturned, or a wheel would roll as its
+        centre is moved.
+        """
         cdef int g
         memcpy(self.poses, self.before, self.link_count * sizeof(Pose))
         for g in range(self.group_count):
@@ -164,7 +167,8 @@ cdef class Continuation(Closure):
                 return False
             for k in range(group.first, group.cuts):
                 turn = self.poses[self.pairs[k].b].rotation - self.before[self.pairs[k].b].rotation
-                shift = scaled(self.poses[self.pairs[k].b].origin - self.before[self.pairs[k].b].origin, 1 / self.size)
+                shift = self.poses[self.pairs[k].b].origin - self.before[self.pairs[k].b].origin
+                shift = scaled(shift, 1 / self.size)
                 distance += group.mode * (dot(turn, turn) + dot(shift, shift))
             group.mode = -group.mode
         group.mode = -1 if distance > 0 else 1
@@ -186,21 +190,27 @@ cdef class Continuation(Closure):
             trend = self.trends + link
             self.poses[link] = self.before[link]
             self.place(
-                k, step * (trend.turn + lead * trend.turn_bend), step * (trend.travel + lead * trend.travel_bend)
+                k,
+                step * (trend.turn + lead * trend.turn_bend),
+                step * (trend.travel + lead * trend.travel_bend)
             )
 
     cdef bint attempt(self, double step, bint leap) noexcept nogil:
-        """Close every group a step further on, and say whether all have surely kept to their branches."""
+        """Close every group a step further on, and say whether all have surely kept to their
+        branches.
+        """
         cdef int g, k
         cdef Group* group
         cdef Pose* old
         cdef Vector shift
-        cdef double expected, ratio, move = 0.01 if leap else self.longest_move
+        cdef double expected, ratio, cosine, move = 0.01 if leap else self.longest_move
         for k in range(self.input_count):
             self.inputs[k] = self.start[k] + self.slopes[k] * (self.place_now + step)
         for g in range(self.group_count):
             group, self.stopping_group = self.groups + g, g
-            expected = self.determinants[g].value + (self.determinants[g].slope * step if leap else 0)
+            expected = self.determinants[g].value
+            if leap:
+                expected += self.determinants[g].slope * step
             group.mode = copysign(1, expected)
             self.predict(group, step)
             if not self.close(group):
@@ -214,7 +224,8 @@ cdef class Continuation(Closure):
             for k in range(group.first, group.cuts):
                 old = self.before + self.pairs[k].b
                 shift = self.poses[self.pairs[k].b].origin - old.origin
-                if not dot(old.rotation, self.poses[self.pairs[k].b].rotation) > 1 - move * move / 2:
+                cosine = dot(old.rotation, self.poses[self.pairs[k].b].rotation)
+                if not cosine > 1 - move * move / 2:
                     return False
                 if not dot(shift, shift) < move * move * self.size * self.size:
                     if not dot(shift, shift) < move * move * self.farthest():
@@ -222,7 +233,8 @@ cdef class Continuation(Closure):
         return True
 
     cdef double farthest(self) noexcept nogil:
-        """The square of the greatest travel: a slider that runs far out carries other links along."""
+        """The square of the greatest travel: a slider that runs far out carries other links along.
+        """
         cdef double square = 0
         cdef int k
         for k in range(1, self.link_count):
@@ -249,7 +261,8 @@ cdef class Continuation(Closure):
                 link = self.pairs[k].b
                 turn = cross(self.before[link].rotation, self.poses[link].rotation)
                 square = turn * turn
-                turn *= 1 + square * (1 / 6.0 + square * (3 / 40.0 + square * (5 / 112.0)))  # the arcsine
+                # The arcsine.
+                turn *= 1 + square * (1 / 6.0 + square * (3 / 40.0 + square * (5 / 112.0)))
                 if step == 0:
                     turn = angle_between(self.before[link].rotation, self.poses[link].rotation)
                 self.poses[link].angle = self.before[link].angle + turn

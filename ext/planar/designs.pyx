@@ -196,7 +196,9 @@ cdef class SketchSearch:
                         points[k], axes[k] = self.trial[k], self.trial_axes[k]
         return best
 
-    cdef double score(self, const Vector* points, const double* axes, double rival) except? -2 nogil:
+    cdef double score(
+        self, const Vector* points, const double* axes, double rival
+    ) except? -2 nogil:
         """Up to 1 for the share of the span that is run. If that is whole, up to 1 more for looks.
 
         It is -1 as soon as it cannot be above `rival`.

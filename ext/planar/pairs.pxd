@@ -1,4 +1,5 @@
-# Links and pairs in the plane, and the equations of a pair. Points, vectors and rotations are complex numbers.
+# Links and pairs in the plane, and the equations of a pair. Points, vectors and rotations are
+# complex numbers.
 
 from libc.math cimport atan2, fabs, sqrt
 
@@ -19,11 +20,14 @@ cdef struct Rate:
 
 cdef struct LinkPair:
     int kind, a, b
-    int input, sense  # the input that drives it, or -1; and -1 if its links stand the other way round in the file
+    int input  # that drives it, or -1
+    int sense  # -1 if the file has its links the other way round; 0 if it is held
     Vector on_a, on_b  # its point in each link's axes; for a mesh, the centres
-    Vector along_a, along_b  # the guide's direction in each link's axes; for a mesh, (base radii) and (flank, 0)
+    # The guide's direction in each link's axes; for a mesh, (base radii) and (flank, 0).
+    Vector along_a, along_b
 
-# One equation. Its gradient is a force on b at `at_b`, the opposite force on a at `at_a`, and a couple on each.
+# One equation. Its gradient is a force on b at `at_b`, the opposite force on a at `at_a`, and a
+# couple on each.
 cdef struct Constraint:
     int a, b
     double error, couple_a, couple_b
@@ -83,15 +87,19 @@ cdef inline Vector obliquity(const LinkPair* pair, double distance) noexcept nog
     cdef double square = 1 - cosine * cosine
     if fabs(square) < 1e-12:
         square = 0
-    return vector(cosine, pair.along_b.real * sqrt(square))  # not a number once the base circles overlap
+    # This is not a number once the base circles overlap.
+    return vector(cosine, pair.along_b.real * sqrt(square))
 
 
 cdef inline double rolled(const LinkPair* pair, const Pose* now, const Pose* before) noexcept nogil:
-    """How far the involutes of a mesh have parted, along the line of action, since the poses `before`."""
+    """How far the involutes of a mesh have parted, along the line of action, since the poses
+    `before`.
+    """
     cdef int a = pair.a, b = pair.b
     cdef Vector line = placed(now + b, pair.on_b) - placed(now + a, pair.on_a)
     cdef Vector old_line = placed(before + b, pair.on_b) - placed(before + a, pair.on_a)
-    cdef Vector new = obliquity(pair, sqrt(dot(line, line))), old = obliquity(pair, sqrt(dot(old_line, old_line)))
+    cdef Vector new = obliquity(pair, sqrt(dot(line, line)))
+    cdef Vector old = obliquity(pair, sqrt(dot(old_line, old_line)))
     cdef double involute = new.imag / new.real - old.imag / old.real - angle_between(old, new)
     return (
         pair.along_a.real * angle_between(before[a].rotation, now[a].rotation)
@@ -100,7 +108,9 @@ cdef inline double rolled(const LinkPair* pair, const Pose* now, const Pose* bef
     )
 
 
-cdef inline int write_rows(const LinkPair* pair, const Pose* poses, double size, Constraint* row) noexcept nogil:
+cdef inline int write_rows(
+    const LinkPair* pair, const Pose* poses, double size, Constraint* row
+) noexcept nogil:
     """Write a pair's equations and return their number. The error of a mesh is left to `rolled`."""
     cdef Vector gap, along
     cdef double distance
@@ -126,16 +136,23 @@ cdef inline int write_rows(const LinkPair* pair, const Pose* poses, double size,
     return rows_of(pair.kind)
 
 
-cdef inline Vector parting(const Constraint* row, const Pose* poses, const Rate* rates) noexcept nogil:
-    return velocity_at(poses + row.b, rates + row.b, row.at_b) - velocity_at(poses + row.a, rates + row.a, row.at_a)
+cdef inline Vector parting(
+    const Constraint* row, const Pose* poses, const Rate* rates
+) noexcept nogil:
+    cdef Vector of_b = velocity_at(poses + row.b, rates + row.b, row.at_b)
+    return of_b - velocity_at(poses + row.a, rates + row.a, row.at_a)
 
 
-cdef inline double first_rate(const Constraint* row, const Pose* poses, const Rate* rates) noexcept nogil:
+cdef inline double first_rate(
+    const Constraint* row, const Pose* poses, const Rate* rates
+) noexcept nogil:
     cdef double turning = row.couple_a * rates[row.a].omega + row.couple_b * rates[row.b].omega
     return dot(row.force, parting(row, poses, rates)) + turning
 
 
-cdef inline double second_rate(const LinkPair* pair, const Constraint* row, const Pose* poses, const Rate* rates) noexcept nogil:
+cdef inline double second_rate(
+    const LinkPair* pair, const Constraint* row, const Pose* poses, const Rate* rates
+) noexcept nogil:
     cdef Vector gap, speed, slant
     cdef double square, swing
     cdef double rate = row.couple_a * rates[row.a].alpha + row.couple_b * rates[row.b].alpha + dot(

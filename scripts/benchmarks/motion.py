@@ -34,7 +34,9 @@ def peer_leg(steps: int):
 
 
 def rockers(count: int) -> synth.Linkage:
-    """A crank that drives a row of rockers, each through a rod from the one before: a dyad for each."""
+    """A crank that drives a row of rockers, each through a rod from the one before: a dyad for
+    each.
+    """
     joints = {"A": {"links": ["ground", "link0"], "at": [0, 0]}}
     for n in range(1, count + 1):
         joints[f"B{n}"] = {
@@ -158,7 +160,9 @@ def surveys(report: Report) -> None:
 
 
 def kernel_seconds(linkage: synth.Linkage, cycles: int) -> float:
-    """The kernel alone over so many cycles, with the rates and pressure angles that the figures need."""
+    """The kernel alone over so many cycles, with the rates and pressure angles that the figures
+    need.
+    """
     branch = branch_of(linkage)
     analysis, continuation = CycleAnalysis(branch, None, None, None, None), branch.begin()
     goals, tracers = analysis.goals(branch.cycle), analysis.output.tracers(branch.geometry)

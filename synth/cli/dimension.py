@@ -18,7 +18,8 @@ from synth.cli.reading import reading_options
 def command(structure: str, out: str | None, **options: Any) -> None:
     """Write a linkage file that moves, for a planar mechanism or drive of hinges and sliders.
 
-    FILE is any file of one structure that `synth identify` reads. Its links keep their names; the frame becomes ground.
+    FILE is any file of one structure that `synth identify` reads. Its links keep their names; the
+    frame becomes ground.
 
     \b
     Examples:

@@ -19,7 +19,8 @@ from synth.cli.output import print_record
 def command(kind: str, format: str, **options: Any) -> None:
     """Analyse a whole selection and attach the results in the catalogue. A survey that is stopped resumes.
 
-    Mechanisms and drives are dimensioned and moved. Trusses and groups have their complex modes counted.
+    Mechanisms and drives are dimensioned and moved. Trusses and groups have their complex modes
+    counted.
 
     \b
     Examples:

@@ -1,4 +1,7 @@
-"""A planar linkage with dimensions, as its file describes it. Points and vectors are complex numbers."""
+"""A planar linkage with dimensions, as its file describes it.
+
+Points and vectors are complex numbers.
+"""
 
 import math
 import os
@@ -66,7 +69,9 @@ class LinkageJoint(NamedTuple):
         )
 
     def is_point_of(self, link: str) -> bool:
-        """Whether the joint is a hinge, a tracer point or a pin of the link, rather than a guide or a mesh."""
+        """Whether the joint is a hinge, a tracer point or a pin of the link, rather than a guide or
+        a mesh.
+        """
         return link in self.links and (
             self.type == HINGE or (self.type == SLOT and link == self.links[1])
         )
@@ -368,7 +373,8 @@ def length_ends(key: str, joints: Mapping[str, LinkageJoint]) -> tuple[str, str]
     if not found:
         unknown = next(name for name in cuts[0] if name not in joints)
         raise InputError(
-            f"there is no joint {excerpt(unknown)}{did_you_mean(unknown, joints, listing='the joints are')}"
+            "there is no joint "
+            f"{excerpt(unknown)}{did_you_mean(unknown, joints, listing='the joints are')}"
         )
     first, second = (joints[name] for name in found[0])
     if first is second or GEAR in (first.type, second.type):

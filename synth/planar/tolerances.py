@@ -21,6 +21,7 @@ from synth.planar.assembly import CannotAssemble, general_groups
 from synth.planar.branch import branch_of
 from synth.planar.geometry import Array, Geometry
 from synth.planar.groups import Group
+from synth.planar.modes import CLOSED
 
 # All in units of the linkage's size.
 AGREED = 1e-13
@@ -40,7 +41,7 @@ def reconciled(linkage: Linkage) -> Linkage:
     groups = _suspects(linkage)
     found = _agreeing(linkage) if groups else None
     if found is None:
-        return linkage
+        return _unless_locked(linkage) if groups and linkage.inputs else linkage
     adjusted, size = found
     if adjusted is not None:
         unit = f" {linkage.length_unit}" if linkage.length_unit else ""
@@ -61,6 +62,24 @@ def reconciled(linkage: Linkage) -> Linkage:
     )
     error.size = size
     raise error
+
+
+def _unless_locked(linkage: Linkage) -> Linkage:
+    """If no linkage nearby moves, the error can still say by how much this one fails to close."""
+    try:
+        _ = branch_of(linkage).cycle
+    except CannotAssemble:
+        return linkage
+    except WorkError as error:
+        geometry = Geometry(linkage)
+        gap = abs(_equations(geometry, *_trial_poses(geometry))[0]).max()
+        if gap < CLOSED * geometry.size:
+            return linkage
+        raise Mismatch(
+            f"{error}. As the input moves, its joints part by up to {gap:.2g}, "
+            "which is more than --tolerance can make good"
+        ) from None
+    return linkage
 
 
 def _suspects(linkage: Linkage) -> list[Group]:
@@ -254,8 +273,7 @@ def _closing_change(
     """A change near the given one after which the poses close, and the directions that it needs."""
     free, weights = np.flatnonzero(bounds), bounds / dimensions.size(bounds)
     taken_at, slopes, last = None, np.empty(0), math.inf
-    origin = change
-    for attempt in range(60):
+    for _ in range(60):
         check_cancelled()
         geometry = Geometry(dimensions.changed(change))
         size, poses = geometry.size, _settled(geometry, poses, inputs, 4)
@@ -277,10 +295,6 @@ def _closing_change(
         if last / 2 <= miss < AGREED * (1 + abs(poses[..., :2]).max() / size):
             return change, right[values > 1e-4 * values[0]]
         damping = min(max(100 * miss, 1e-4), 0.2)
-        if attempt < 10 and miss > 1e-6:
-            # Far from agreeing, the steps would drift to a degenerate linkage: start each afresh.
-            misses = misses - left @ (values * (right @ ((change - origin)[free] / weights[free])))
-            change, damping = origin, 0.2 * 0.6**attempt
         gains = values / (values**2 + (damping * values[0]) ** 2 + 1e-300)
         change, last = change.copy(), miss
         change[free] -= weights[free] * (right.T @ (gains * (left.T @ misses)))

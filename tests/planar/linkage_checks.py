@@ -91,7 +91,10 @@ def check_rates(linkage, at, **options):
 
 
 def check_equilibrium(motion):
-    """Newton's and Euler's laws for each link, and the balance of power. Hinges and sliders, constant loads."""
+    """Newton's and Euler's laws for each link, and the balance of power.
+
+    Hinges and sliders, constant loads.
+    """
     linkage, metre = motion.linkage, motion.linkage.metre
     masses, total_power, scale = {mass.link: mass for mass in linkage.masses}, 0, 0
     for link in linkage.links[1:]:

@@ -123,7 +123,8 @@ def test_the_dwell_changes_at_constant_swing():
 
 
 def test_the_swing_of_a_rocker_reaches_its_limit_positions():
-    # At the limit the coupler and the rocker lie on one line; at the other extreme the crank and the coupler do.
+    # At the limit the coupler and the rocker lie on one line; at the other extreme the crank and
+    # the coupler do.
     at_limit = -np.angle(4 - 3 * np.exp(1j * np.arccos((3**2 + 4**2 - 4.5**2) / 24)))
     stretched = np.arccos((4**2 + 2.5**2 - 5**2) / 20)
     figures = synth.cycle(four_bar(4, 3, 2, 2.5, b=(2, 2.2), c=(4, 2.5)))

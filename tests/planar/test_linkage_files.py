@@ -188,7 +188,8 @@ def test_a_survey_resumes_and_shows_in_queries_and_the_atlas(run, tmp_path):
         "analyze triad.toml",
         "flywheel press.toml --delta 0.05 --motor motor.csv",
         "sweep press.toml --vary A-B=50:450:5 --trace stroke=250 --figures stroke",
-        "sweep press.toml --vary A-B=50:150:4 --vary S.y=0:390:4 --trace stroke=200 --figures dwell",
+        "sweep press.toml --vary A-B=50:150:4 --vary S.y=0:390:4 --trace stroke=200 "
+        "--figures dwell",
     ],
 )
 def test_plots(run, line):

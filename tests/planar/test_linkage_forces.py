@@ -225,10 +225,10 @@ def test_a_heavy_crank_needs_no_flywheel():
     "table",
     [
         b"input,ram.fx\n0,0\n200,0\n220,-3000\n340,-3000\n360,0\n",
-        "Пресс\r\n\r\n;угол, град;C.fx (N)\r\n;0;0\r\n;200;0\r\n;220;-3 000,0\r\n;340;−3000\r\n;360;0\r\n".encode(
-            "utf-16"
-        ),
-        b"input;ram.fx;remark\n0;0;idle\n200;0\n220;-3.000,0;pressing\n340;-3000\n360;0\nFrom the rig\n",
+        "Пресс\r\n\r\n;угол, град;C.fx (N)\r\n;0;0\r\n;200;0\r\n;220;-3 "
+        "000,0\r\n;340;−3000\r\n;360;0\r\n".encode("utf-16"),
+        b"input;ram.fx;remark\n0;0;idle\n200;0\n220;-3.000,0;pressing\n340;-3000\n360;0\nFrom "
+        b"the rig\n",
         b"INPUT;RAM.FX\n0;0\n200,0;0\n220;-3.000\n340;-3.000\n360;0\n",
         b'input,ram.fx\n360,0\n340,"-3,000.0"\n220,-3000\n200,0\n0,0\n',
     ],

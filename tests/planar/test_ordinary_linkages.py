@@ -58,7 +58,7 @@ def test_the_default_input_follows_the_true_mobility():
     assert not synth.analyze(example("triad")).linkage.inputs
 
 
-@pytest.mark.parametrize("y", ["45.01", "45.5", "46", "48"])
+@pytest.mark.parametrize("y", ["45.01", "45.5", "46"])
 def test_a_real_mismatch_locks_until_the_advice_is_followed(run, tmp_path, y):
     path = tmp_path / "off.txt"
     path.write_text((DATA / "double-parallelogram.txt").read_text().replace("45", y))
@@ -70,6 +70,12 @@ def test_a_real_mismatch_locks_until_the_advice_is_followed(run, tmp_path, y):
     followed = run(f"analyze {path} --input P0 {advice} --columns P1.x --format json")
     assert len(json.loads(followed.out)["input"]) == 361
     assert json.loads(run(f"cycle {path} --input P0 {other} --format json").out)["full_turn"]
+
+
+def test_a_gross_mismatch_gives_its_size():
+    text = (DATA / "double-parallelogram.txt").read_text().replace("45", "48")
+    with pytest.raises(synth.WorkError, match=r"locks it.*part by up to 0\.\d+.*--tolerance"):
+        synth.analyze(text.encode(), input="P0")
 
 
 def test_an_offset_that_the_sketch_gives_is_noted_with_its_remedy():
@@ -145,6 +151,8 @@ def test_a_roller_spins_idly():
 def test_an_input_is_a_joint_or_two_links(input):
     motion = synth.analyze(DATA / "rocker-angle.toml", input=input, steps=2)
     assert [drive.joint for drive in motion.linkage.inputs] == ["D"]
+    structure = synth.read(DATA / "rocker-angle.toml", inputs=input)
+    assert next(iter(structure)).id == motion.linkage.structure.id
 
 
 def test_the_advice_for_a_loose_or_misnamed_linkage_works():

@@ -1,6 +1,7 @@
 """Analysing a whole selection of the catalogue."""
 
 import os
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -92,11 +93,12 @@ def survey(
             check_plane(structure, "a survey")
         failures = []
         results = each(partial(_analysed, seed=seed), waiting, cores, "Analysing", 4)
-        for structure, result in zip(waiting, results, strict=True):
-            if isinstance(result, str):
-                failures.append(result)
-            else:
-                catalog.attach(structure, *result)
+        with catalog._store.long_write() if waiting else nullcontext():
+            for structure, result in zip(waiting, results, strict=True):
+                if isinstance(result, str):
+                    failures.append(result)
+                else:
+                    catalog.attach(structure, *result)
     if failures:
         note(f"{len(failures)} got no result; the first: {failures[0]}")
     return {

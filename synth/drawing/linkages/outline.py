@@ -1,4 +1,6 @@
-"""What a linkage looks like: rigid pieces in their links' own axes, for pictures and animations alike."""
+"""What a linkage looks like: rigid pieces in their links' own axes, for pictures and animations
+alike.
+"""
 
 from typing import NamedTuple
 
@@ -144,7 +146,9 @@ def paths_of(geometry: Geometry, poses: Array) -> list[Piece]:
 
 
 def bounds(geometry: Geometry, pieces: list[Piece], poses: Array) -> tuple[complex, complex]:
-    """The lower left and upper right corners of a view of every pose, but for those that run far away."""
+    """The lower left and upper right corners of a view of every pose, but for those that run far
+    away.
+    """
     some = poses[:: max(1, len(poses) // 90), None]
     points = np.concatenate(
         [placed(some[: None if p.link else 1], p.link, p.points).ravel() for p in pieces]

@@ -104,7 +104,8 @@ class _Table:
         if not isinstance(value, list | tuple) or (key in self.values and not value):
             self.fail(
                 key,
-                f"expected a list of [input, factor] or the name of a table, found {excerpt(value)}",
+                "expected a list of [input, factor] or the name of a table, "
+                f"found {excerpt(value)}",
             )
         points = tuple(self._two(key, point, "[input, factor]") for point in value)
         for (before, _), (after, _) in pairwise(points):
@@ -135,7 +136,8 @@ class _Table:
         if name not in names:
             self.fail(
                 key,
-                f"there is no {what} {excerpt(name)}{did_you_mean(name, list(names), listing='choose from')}",
+                f"there is no {what} "
+                f"{excerpt(name)}{did_you_mean(name, list(names), listing='choose from')}",
             )
         return name
 
@@ -378,7 +380,8 @@ def _inputs(top: _Table, joints: Mapping[str, LinkageJoint]) -> tuple[Input, ...
             choice = f'links = ["{joint.links[0]}", "{joint.links[1]}"]'
             table.fail(
                 "links",
-                f"{joint.name} joins {', '.join(joint.links)}; name the two it drives, as in {choice}",
+                f"{joint.name} joins {', '.join(joint.links)}; name the two it drives, "
+                f"as in {choice}",
             )
         if closes_a_ring(inputs, Input(joint.name, links)):
             between = f" between {' and '.join(links)}" * (len(joint.links) > 2)

@@ -173,11 +173,14 @@ def _title(cell: str) -> tuple[str, str]:
 
 
 def check_unit(name: str, units: Sequence[str], column: int, wanted: str | None) -> None:
-    """Refuse a column whose title names another unit, since its numbers would be taken as they stand."""
+    """Refuse a column whose title names another unit, since its numbers would be taken as they
+    stand.
+    """
     given = units[column] if column < len(units) else ""
     if wanted and unit_of(given) not in (None, wanted):
         raise InputError(
-            f"{name}: column {column + 1} is in {given}, but must be in {wanted}; convert its numbers"
+            f"{name}: column {column + 1} is in {given}, but must be in {wanted}; "
+            "convert its numbers"
         )
 
 
@@ -222,13 +225,17 @@ def _doubt_thousands(body: list[Row], name: str) -> None:
     if marked and all(re.fullmatch(r"[+−-]?[1-9]\d{0,2},\d{3}", cell) for _, cell in marked):
         line, cell = marked[0]
         raise InputError(
-            f"{name}, line {line}: the comma in {cell} may mark decimals or thousands; save it without"
+            f"{name}, line {line}: the comma in {cell} may mark decimals or thousands; "
+            "save it without"
         )
     # A spreadsheet that keeps the zeros of 3.000 as decimals writes 0.000 as well.
     zeros = [(line, cell) for line, cell in marked if cell.endswith("0")]
     if zeros and all(re.fullmatch(_IN_THOUSANDS % r"\.", cell) for _, cell in marked):
         line, cell = zeros[0]
-        text = f"{name}, line {line}: the point in {cell} is read as a decimal one; if it marks thousands, leave it out"
+        text = (
+            f"{name}, line {line}: the point in {cell} is read as a decimal one; "
+            "if it marks thousands, leave it out"
+        )
         note(text)
 
 

@@ -251,7 +251,7 @@ def _places(
 ) -> tuple[int | None, list[tuple[int, int]]]:
     """The frame and inputs, by position."""
     wanted_frame = draft.frame if marks.frame is None else marks.frame
-    wanted_inputs = marks.inputs or draft.inputs
+    wanted_inputs = _without_joint_names(marks.inputs, draft) if marks.inputs else draft.inputs
     if wanted_frame is None:
         if wanted_inputs:
             reading.fail(
@@ -302,6 +302,20 @@ def _no_link(wanted: Name, names: Sequence[str], role: str) -> str:
         else f"the links are {listing(names)}"
     )
     return f"there is no link {excerpt(wanted)} for {role}; {hint}"
+
+
+def _without_joint_names(
+    inputs: Sequence[Name | Sequence[Name]], draft: Draft
+) -> list[Name | Sequence[Name]]:
+    """The inputs, with two links in place of each joint's name."""
+    found: list[Name | Sequence[Name]] = []
+    for wanted in inputs:
+        words = [word.strip() for word in wanted.split(",")] if isinstance(wanted, str) else []
+        if words and all(word in draft.joints for word in words):
+            found += [draft.joints[word] for word in words if draft.joints[word]]
+        else:
+            found.append(wanted)
+    return found
 
 
 def _input(

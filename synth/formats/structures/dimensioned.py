@@ -1,16 +1,25 @@
 """The structure of a dimensioned linkage: our linkage file, or another program's."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from synth._base.errors import InputError
 from synth.formats.linkages import joint_table, linkage_file, pyslvs, reader
-from synth.formats.linkages.draft import LinkageDraft
+from synth.formats.linkages.draft import DraftJoint, LinkageDraft
 from synth.formats.structures.draft import Draft, Reading
 from synth.formats.table import Row
 from synth.formats.text import parse_toml
-from synth.model.linkage import GROUND, JOINT_TYPES, SLOT
+from synth.model.linkage import GROUND, JOINT_TYPES, SLOT, LinkageJoint
+
+
+def _by_name(joints: Iterable[DraftJoint | LinkageJoint]) -> dict[str, Sequence[str]]:
+    """The two links that each joint drives if it is named as an input; none for a slot."""
+    return {
+        joint.name: () if joint.type == SLOT else joint.links[:2]
+        for joint in joints
+        if len(joint.links) > 1
+    }
 
 
 def _structure(linkage: LinkageDraft, line: int = 1) -> Draft:
@@ -31,6 +40,7 @@ def _structure(linkage: LinkageDraft, line: int = 1) -> Draft:
         inputs=[drive.links for drive in linkage.inputs if joints[drive.joint].type != SLOT],
         family=linkage.family,
         title=linkage.title or None,
+        joints=_by_name(joints.values()),
     )
 
 
@@ -51,6 +61,12 @@ def from_toml(text: str, reading: Reading) -> Iterator[Draft]:
     folder = Path(reading.name).parent if os.path.isfile(reading.name) else None
     linkage = linkage_file.from_tables(parse_toml(text, reading.name), reading.name, folder)
     try:
-        yield Draft(1, [], title=linkage.name or None, ready=linkage.structure)
+        yield Draft(
+            1,
+            [],
+            title=linkage.name or None,
+            ready=linkage.structure,
+            joints=_by_name(linkage.joints),
+        )
     except InputError as error:
         raise InputError(f"{reading.name}: {error}") from None

@@ -39,6 +39,8 @@ class Draft:
     ready: Structure | None = None
     """The structure itself, where the file gives an id."""
     gearing: Gearing = BARE
+    joints: Mapping[str, Sequence[Name]] = field(default_factory=dict)
+    """The links of each joint that has a name, by which an input may be given."""
 
 
 @dataclass
