@@ -19,6 +19,7 @@ class Finder: ...
 
 class Tally:
     needs: int
+    coarse: bool
     def __init__(
         self, needs: int, judge: Callable[..., object], finder: Finder | None = None
     ) -> None: ...

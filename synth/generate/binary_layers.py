@@ -12,7 +12,7 @@ from synth.generate.link_by_link import LinkByLink, LonePair
 from synth.generate.rules import rules_of
 
 _LEAST_LINKS = 6  # the smallest chains with no binary link have so many
-_PRUNING = ("tau", "outputs", "assortment")
+_MOST_PRUNING_TAU = 5  # a higher bound on τ drops too few chains to pay
 _GROWTH_PER_LINK, _ONE_UNIT_LINKS, _MOST_UNITS = 5, 9, 4096
 
 
@@ -36,9 +36,12 @@ class BinaryLayers:
     @staticmethod
     def serves(case: Case) -> bool:
         """Whether layers make the case, and no selector would prune a search link by link."""
-        pruned = any(map(case.allowed, _PRUNING)) or rules_of(case).planar
-        sized = _LEAST_LINKS <= case.size <= MOST_LINKS
-        return case.family == 4 and case.dof == 1 and not case.compound and sized and not pruned
+        if not (case.family == 4 and case.dof == 1 and _LEAST_LINKS <= case.size <= MOST_LINKS):
+            return False
+        taus = case.allowed("tau")
+        low_tau = taus is not None and max(taus) <= _MOST_PRUNING_TAU
+        pruned = low_tau or case.allowed("outputs") or case.allowed("assortment")
+        return not (pruned or case.compound or rules_of(case).planar)
 
     def __init__(self, case: Case) -> None:
         size = case.size

@@ -7,12 +7,14 @@ from synth._ext.compound_hinges import MOST_LOOPS, CompoundSearch
 from synth._ext.skeleton_tree import Roots, SkeletonTree
 from synth._ext.stage import Stage
 from synth.generate.cases import Case
+from synth.generate.rules import rules_of
 
-_UNITS = {5: 2, 6: 64, 7: 4096}  # by the number of loops
+_MOST_ROOT_LOOPS = 6
+_UNITS = {6: 64, 7: 4096}  # by the number of loops
 
 
 class CompoundSkeletons:
-    """An atom is one skeleton, with each choice of hinges and strings."""
+    """An atom is a skeleton with all that descend from it, and every choice of hinges in them."""
 
     framed = False
 
@@ -24,22 +26,19 @@ class CompoundSkeletons:
         return only_hinges and movable and 2 <= _loops(case) <= MOST_LOOPS
 
     def __init__(self, case: Case) -> None:
-        self._case = case
+        self._rules, self._loops = rules_of(case), _loops(case)
         # A block adds a freedom, but a hinge that lies on bridges alone adds one fewer than it has
         # bridges. With k such hinges there are 3k + 2 freedoms at least.
-        blocks = case.dof + max(case.dof - 2, 0) // 3
+        self._blocks = case.dof + max(case.dof - 2, 0) // 3
         if case.allowed("fractionated") == frozenset([False]):
-            blocks = 1
-        planar = case.kind == "schemes" or case.allowed("planar") == frozenset([True])
-        self._bounds = (_loops(case), blocks, planar)
-        self._skeletons = _skeletons(*self._bounds)
-        self.atoms = self._skeletons.count
-        self.units = _UNITS.get(min(_loops(case) + (case.dof > 1), MOST_LOOPS), 1)
+            self._blocks = 1
+        self._roots = _roots(min(self._loops, _MOST_ROOT_LOOPS), self._blocks, self._rules.planar)
+        self.atoms = self._roots.count
+        self.units = _UNITS.get(min(self._loops + (case.dof > 1), MOST_LOOPS), 1)
 
     def run(self, atoms: range, stage: Stage) -> None:
-        case = self._case
-        search = CompoundSearch(stage, case.size, case.dof, case.compound or 0, case.max_degree())
-        _tree(*self._bounds).run(self._skeletons, atoms, search)
+        tree = _tree(self._loops, self._blocks, self._rules.planar)
+        tree.run(self._roots, atoms, CompoundSearch(self._rules, stage))
 
 
 def _loops(case: Case) -> int:
@@ -52,6 +51,6 @@ def _tree(loops: int, blocks: int, planar: bool) -> SkeletonTree:
 
 
 @lru_cache(maxsize=4)
-def _skeletons(loops: int, blocks: int, planar: bool) -> Roots:
+def _roots(loops: int, blocks: int, planar: bool) -> Roots:
     """Shared by the cases that differ only in `compound`."""
     return Roots(_tree(loops, blocks, planar))

@@ -25,6 +25,8 @@ _NEEDS = {
     "skeleton": Need.SKELETON,
     "parts": Need.PARTS,
 }
+# The fields that read no more of degrees and contours than their number and the greatest.
+_COARSE = ("tau", "outputs", "alpha", "contour", "order", "code")
 
 
 def needs_of(names: Iterable[str]) -> int:
@@ -109,4 +111,7 @@ def tally_for(
         )
         return verdict(profile) if satisfies(profile, conditions) else None
 
-    return Tally(needs, judge, _finder(case, needs, sought))
+    tally = Tally(needs, judge, _finder(case, needs, sought))
+    finer = [name for name in [*applying, *named] if name not in _COARSE]
+    tally.coarse = not needs_of(finer) & (Need.DEGREES | Need.CONTOURS)
+    return tally

@@ -37,15 +37,17 @@ def source_of(case: Case) -> Source:
         from synth.generate.fast_path import FastPath
 
         return FastPath(case)
+    if case.compound:
+        from synth.generate.compound_hinges import CompoundSkeletons
+
+        if CompoundSkeletons.serves(case):
+            return CompoundSkeletons(case)
     from synth.generate.binary_layers import BinaryLayers
-    from synth.generate.compound_hinges import CompoundSkeletons
     from synth.generate.link_by_link import LinkByLink, LonePair
 
     if sum(case.pairs) == 1:
         return LonePair(framed=True, atoms=int(not case.compound))
-    if BinaryLayers.serves(case):
-        return BinaryLayers(case)
-    return CompoundSkeletons(case) if CompoundSkeletons.serves(case) else LinkByLink(case)
+    return BinaryLayers(case) if BinaryLayers.serves(case) else LinkByLink(case)
 
 
 def _is_sparse(case: Case) -> bool:

@@ -13,7 +13,7 @@ mean, over the automorphisms, of the layers that each leaves unchanged.
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 
-from synth._ext.automorphisms cimport Automorphisms, automorphism
+from synth._ext.automorphisms cimport Automorphisms, SymmetryStage, automorphism
 from synth._ext.graph cimport LOWER, add_edge, lowest_bit, popcount
 from synth._ext.sink cimport Sink
 from synth._ext.stage cimport Stage
@@ -34,13 +34,12 @@ cdef struct Cycles:
     int length[MOST_LINKS]
 
 
-cdef class BinaryLayer(Stage):
+cdef class BinaryLayer(SymmetryStage):
     """Adds `added` binary links to each base in every distinct way."""
 
     cdef Automorphisms group
-    cdef BinaryLayer next_layer  # the following stage, if it is a layer too
+    cdef SymmetryStage told  # the following stage, if it cares for symmetry
     cdef int added, base
-    cdef bint asymmetric  # the stage before knows that this base has no symmetry
     cdef uint32_t binary  # the binary links of the base
     cdef int couple[MOST_LINKS]  # the layer so far, ascending, each as 16 · higher + lower link
 
@@ -49,7 +48,7 @@ cdef class BinaryLayer(Stage):
         if not 0 < added <= MOST_LINKS - 2:
             raise ValueError(f"a layer has 1 to {MOST_LINKS - 2} links")
         self.group, self.added = Automorphisms(self.graph, MOST_SYMMETRIES), added
-        self.next_layer = following if isinstance(following, BinaryLayer) else None
+        self.told = following if isinstance(following, SymmetryStage) else None
 
     cdef int accept(self) except -1 nogil:
         cdef uint32_t once = 0, twice = 0, thrice = 0, ends
@@ -110,11 +109,14 @@ cdef class BinaryLayer(Stage):
             if order < 0:
                 return self.poll()
             symmetric |= order == 0
-        if self.next_layer is not None:
-            for i in range(1, self.added):
-                symmetric |= self.couple[i] == self.couple[i - 1]
-            self.next_layer.asymmetric = not symmetric
-        return self.following.accept()
+        if self.told is None:
+            return self.following.accept()
+        for i in range(1, self.added):
+            symmetric |= self.couple[i] == self.couple[i - 1]
+        self.told.asymmetric = not symmetric
+        self.told.accept()
+        self.told.asymmetric = False
+        return 0
 
     @cython.final
     cdef int compare(self, const uint8_t* image) noexcept nogil:

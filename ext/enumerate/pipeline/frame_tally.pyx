@@ -10,13 +10,15 @@ a vector, in which those cycles are zero.
 
 cimport cython
 from libc.stdint cimport int16_t, uint8_t, uint16_t, uint32_t
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
+from synth._ext.automorphisms cimport SymmetryStage
 from synth._ext.canon cimport Labeller
+from synth._ext.frame_facts cimport ChainFacts, describe_chain, put_on_frame
 from synth._ext.graph cimport lowest_bit
 from synth._ext.sink cimport Sink
 from synth._ext.stage cimport Stage
-from synth._ext.tally cimport CONTOURS, DEGREES, Facts
+from synth._ext.tally cimport CONTOURS, Facts
 
 
 cdef extern from "cycle_lanes.h" nogil:
@@ -30,7 +32,7 @@ cdef extern from "cycle_lanes.h" nogil:
 cdef enum:
     MOST_LOOPS = 15  # coordinates in the cycle space fill the positive part of a lane
     MOST_CYCLES = 256
-    NODES = 64
+    FRAMES = 32  # more than the links of any chain
 
 
 cdef struct Cycle:
@@ -39,7 +41,7 @@ cdef struct Cycle:
 
 
 @cython.final
-cdef class FrameTally(Stage):
+cdef class FrameTally(SymmetryStage):
     """Marks one link of each orbit as the frame, and counts the result in the sink's tally."""
 
     cdef Sink sink
@@ -58,38 +60,46 @@ cdef class FrameTally(Stage):
         self.sink, self.labeller = sink, Labeller(self.graph)
 
     cdef int accept(self) except -1 nogil:
-        cdef int link, needs = self.sink.tally.needs
-        self.poll()
-        self.labeller.run(NULL)
+        cdef uint32_t frames = (1U << self.graph.links) - 1
+        cdef int link
+        if self.stop.raised:
+            self.poll()
+        if not self.asymmetric:
+            self.labeller.run(NULL)
+            for link in range(self.graph.links):
+                frames ^= <uint32_t>(self.labeller.orbit[link] != link) << link
         self.longest = 0
-        if not needs & CONTOURS or self.find_contours():
-            return self.count_frames(needs)
-        for link in range(self.graph.links):
-            if self.labeller.orbit[link] == link:
-                self.graph.frame = link
-                self.sink.accept()
+        if not self.sink.tally.needs & CONTOURS or self.find_contours():
+            return self.count_frames(frames)
+        while frames:
+            self.graph.frame = lowest_bit(frames)
+            frames &= frames - 1
+            self.sink.accept()
         self.graph.frame = -1
         return 0
 
-    cdef int count_frames(self, int needs) except -1 nogil:
-        # Two links' facts differ in a few bytes. Filling all before any is looked up keeps the
-        # processor from waiting for those bytes.
-        cdef Facts facts[NODES]
-        cdef Facts chain
-        cdef int link, length, degree, frames = 0
-        self.sink.describe(&chain, needs & ~CONTOURS)
-        for link in range(self.graph.links):
-            if self.labeller.orbit[link] != link:
-                continue
-            memcpy(&facts[frames], &chain, sizeof(Facts))
-            if needs & DEGREES:
-                degree = self.graph.first[link + 1] - self.graph.first[link]
-                facts[frames].outputs = degree
-                facts[frames].degrees[degree] -= 1
-            for length in range(3, self.longest + 1):
-                facts[frames].contours[length] = self.contours[length][link]
-            frames += 1
-        for link in range(frames):
+    cdef int count_frames(self, uint32_t frames) except -1 nogil:
+        # Facts are written in bytes and read in words. Filling all before any is looked up keeps
+        # the processor from waiting for those bytes.
+        cdef Facts facts[FRAMES]
+        cdef ChainFacts chain
+        cdef int link, length, largest, loops, count = 0
+        describe_chain(&chain, self.sink)
+        while frames:
+            link = lowest_bit(frames)
+            frames &= frames - 1
+            put_on_frame(&facts[count], &chain, link)
+            if chain.coarse:
+                largest = loops = 0
+                for length in range(3, self.longest + 1):
+                    loops += self.contours[length][link]
+                    largest = length if self.contours[length][link] else largest
+                facts[count].contours[largest] = loops
+            else:
+                for length in range(3, self.longest + 1):
+                    facts[count].contours[length] = self.contours[length][link]
+            count += 1
+        for link in range(count):
             self.sink.tally.find(&facts[link]).count += 1
         return 0
 

@@ -14,13 +14,14 @@ from libc.string cimport memcpy, memset, strcmp, strlen
 
 from synth._ext.automorphisms cimport LISTED_NODES, Automorphisms, automorphism
 from synth._ext.canon cimport Labeller
+from synth._ext.frame_facts cimport ChainFacts, describe_chain, put_on_frame
 from synth._ext.graph cimport lowest_bit
 from synth._ext.identifier cimport Encoder
 from synth._ext.keys cimport KeySet
 from synth._ext.planarity cimport PlanarityTest
 from synth._ext.sink cimport Sink
 from synth._ext.stage cimport Stage
-from synth._ext.tally cimport CONTOURS, DEGREES, Facts
+from synth._ext.tally cimport CONTOURS, Facts
 
 from synth._ext.identifier import ALPHABET
 
@@ -335,8 +336,7 @@ cdef class SchemeTally(EmbeddingStage):
     cdef Sink sink
     cdef Stage general
     cdef Automorphisms group
-    cdef Facts chain
-    cdef int degree[LISTED_NODES]
+    cdef ChainFacts chain
     cdef uint8_t moved[MOST_SYMMETRIES][DARTS]  # automorphism, dart → dart
     cdef uint8_t restored[MOST_SYMMETRIES][DARTS]  # its inverse
     cdef uint8_t face_of[DARTS]
@@ -350,15 +350,12 @@ cdef class SchemeTally(EmbeddingStage):
         self.group = Automorphisms(self.graph, MOST_SYMMETRIES)
 
     cdef int accept(self) except -1 nogil:
-        cdef int link
         if not self.is_planar():
             return 0
         if not self.group.run():
             return self.general.accept()
-        for link in range(self.graph.links):
-            self.degree[link] = self.graph.first[link + 1] - self.graph.first[link]
-        self.sink.describe(&self.chain, self.sink.tally.needs & ~CONTOURS)
-        self.chain.scheme = self.sink.tally.needs & CONTOURS != 0
+        describe_chain(&self.chain, self.sink)
+        self.chain.common.scheme = self.sink.tally.needs & CONTOURS != 0
         self.map_darts()
         return self.embed_from(0)
 
@@ -382,23 +379,20 @@ cdef class SchemeTally(EmbeddingStage):
         cdef Facts facts[LISTED_NODES]
         cdef uint32_t frames = self.distinct_frames(), cuts = 0
         cdef int link, length, count = 0
-        if frames and self.chain.scheme:
+        if frames and self.chain.common.scheme:
             cuts = self.trace_faces()
         while frames:
             link = lowest_bit(frames)
             frames &= frames - 1
-            memcpy(&facts[count], &self.chain, sizeof(Facts))
-            if self.sink.tally.needs & DEGREES:
-                facts[count].outputs = self.degree[link]
-                facts[count].degrees[self.degree[link]] -= 1
+            put_on_frame(&facts[count], &self.chain, link)
             if cuts >> link & 1:
                 self.graph.frame = link
                 self.measure_faces()
-                length = self.degree[link] + 1
+                length = strlen(<const char*>self.faces) + 1
                 length += strlen(<const char*>self.faces + length)
                 memcpy(facts[count].contours, self.faces, length)
                 self.graph.frame = -1
-            elif self.chain.scheme:
+            elif self.chain.common.scheme:
                 self.write_faces(link, facts[count].contours)
             count += 1
         for link in range(count):
@@ -453,15 +447,18 @@ cdef class SchemeTally(EmbeddingStage):
         """What measure_faces() gives, for a frame that no face meets twice."""
         cdef uint8_t runs[2][RUNS]
         cdef uint64_t outside = 0
-        cdef int i, face, dart = self.some[frame], outputs = self.degree[frame]
-        for i in range(outputs):
+        cdef int i, face, dart = self.some[frame], outputs = 0, contours = 0
+        while not outside >> self.face_of[dart] & 1:
             face, dart = self.face_of[dart], self.turn[0][dart]
             outside |= 1ULL << face
-            runs[0][i] = runs[1][outputs - 1 - i] = self.sides[face] - 1
-        write_least_cycle(out, runs[0], runs[1], outputs)
+            runs[0][outputs] = runs[1][RUNS - 1 - outputs] = self.sides[face] - 1
+            outputs += 1
+        write_least_cycle(out, runs[0], runs[1] + RUNS - outputs, outputs)
         out += outputs + 1
         for i in range(self.face_count):
             face = self.by_sides[i]
-            out[0] = self.sides[face]
-            out += not outside >> face & 1
-        out[0] = 0
+            out[contours] = self.sides[face]
+            contours += not outside >> face & 1
+        if contours and self.chain.coarse:
+            memset(out, out[contours - 1], contours)
+        out[contours] = 0

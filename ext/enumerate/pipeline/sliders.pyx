@@ -45,16 +45,19 @@ cdef struct Tableau:
     int pivot  # the motion of the tableau above that was used up
 
 
-cdef inline void cancel(
+cdef inline uint64_t cancel(
     uint64_t* out, const uint64_t* row, const uint64_t* pivot, int pair, uint64_t columns
 ) noexcept nogil:
-    """Combine a row with the pivot so that the pair does not turn."""
-    cdef uint64_t lead = pivot[pair], factor = field_difference(0, row[pair])
+    """Combine a row with the pivot so that the pair does not turn. Returns the zero columns."""
+    cdef uint64_t lead = pivot[pair], factor = field_difference(0, row[pair]), zeros = 0, rate
     cdef int column
     while columns:
         column = lowest_bit(columns)
+        rate = field_dot(row[column], lead, pivot[column], factor)
+        out[column] = rate
+        zeros |= 0 if rate else columns & (~columns + 1)
         columns &= columns - 1
-        out[column] = field_dot(row[column], lead, pivot[column], factor)
+    return zeros
 
 
 @cython.final
@@ -177,7 +180,8 @@ cdef class ChainSliders(Stage):
         cdef bint deeper = self.wanted[sliders + 2] <= PAIRS
         if sliders + choices < wanted:
             return 0
-        self.poll()
+        if self.stop.raised:
+            self.poll()
         while candidates:
             pair = lowest_bit(candidates)
             candidates &= candidates - 1
@@ -204,21 +208,15 @@ cdef class ChainSliders(Stage):
         """Write the motions with one more slider to the next tableau. Do all `hinges` turn?"""
         cdef Tableau* below = above + 1
         cdef const uint64_t* row
-        cdef int i, column, pivot = 0
+        cdef uint64_t locked = hinges
+        cdef int i, pivot = 0
         while pivot < self.freedoms - 1 and not above.motion[pivot][pair]:
             pivot += 1
         below.pivot = pivot
         for i in range(self.freedoms):
             row = &above.release[pair][0] if i == pivot else &above.motion[i][0]
-            cancel(below.motion[i], row, above.motion[pivot], pair, hinges)
-        while hinges:
-            column, i = lowest_bit(hinges), 0
-            hinges &= hinges - 1
-            while not below.motion[i][column]:
-                i += 1
-                if i == self.freedoms:
-                    return False
-        return True
+            locked &= cancel(below.motion[i], row, above.motion[pivot], pair, hinges)
+        return not locked
 
     cdef inline bint is_least(self, Tableau* above, int pair) noexcept nogil:
         """With one more slider. The lesser of two sets is the greater word."""

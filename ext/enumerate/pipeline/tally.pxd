@@ -51,6 +51,9 @@ cdef class Finder:
 
 cdef class Tally:
     cdef readonly int needs
+    # The judge reads only the greatest degree, and the number and greatest size of the contours.
+    # Whoever fills facts may then leave out the other degrees and make all contours that large.
+    cdef public bint coarse
     cdef object judge
     cdef Finder finder
     cdef list verdicts

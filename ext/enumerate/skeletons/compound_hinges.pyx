@@ -6,8 +6,8 @@ its ends, whichever they are. So the search chooses which vertices are hinges, a
 of each string, depth-first.
 
 Only sets of vertices that are 2-connected can be the first to lock. Each has a deficit, the binary
-links that its strings still need, kept as one byte of a vector. A branch ends when a deficit
-exceeds the links that are left, or what the later strings of its set can take. One link with the
+links that its strings still need, kept as one byte of a vector. No deficit may come to
+exceed the links that are left, or what the later strings of its set can take. One link with the
 hinges on it has no mobility and yet locks nothing. It forms a 2-connected set only with strings of
 three links or more, so with spare freedoms a set that might be such is allowed mobility 0 and is
 looked at again once all its strings are known.
@@ -17,17 +17,26 @@ greatest is kept.
 """
 
 cimport cython
-from libc.stdint cimport int8_t, uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memset
 
 from synth._ext.graph cimport ARM, LOWER, Graph, add_edge, lowest_bit, popcount
-from synth._ext.lanes cimport any_lane_above, copy_lanes, subtract_lanes
 from synth._ext.sink cimport Sink
 from synth._ext.skeleton cimport Group, Skeleton, Symmetry
 from synth._ext.skeleton_tree cimport Visitor
 from synth._ext.stage cimport Stage
 from synth._ext.tally cimport BLOCKS, DEGREES, PLANAR, Facts
 
+
+cdef extern from "deficits.h" nogil:
+    enum:
+        DEFICIT_LANES
+    ctypedef struct StringBounds:
+        int least, reserved
+    StringBounds settle_string(
+        uint8_t* after, const uint8_t* before, const uint8_t* last_share, uint8_t length,
+        const uint8_t* next_share, const uint8_t* room, int lanes,
+    ) noexcept
 
 cpdef enum:
     MOST_LOOPS = 7  # every set of vertices is tried
@@ -36,23 +45,24 @@ cdef enum:
     VERTICES = 2 * MOST_LOOPS - 2
     EDGES = 3 * MOST_LOOPS - 3
     SETS = 1 << VERTICES
-    LANES = 64
+    STRIDE = SETS + 64  # not a multiple of 4096, or all rows would compete for the same cache lines
 
 
 cdef struct VertexSet:
     uint32_t vertices, edges
+    int deficit  # the binary links that bring its mobility up to 1, if no vertex is a hinge
 
 
 @cython.final
 cdef class CompoundSearch(Visitor):
-    """Feeds `stage` the chains of `size` links and `dof` freedoms whose compound hinges add up to
-    `compound`, and whose links have `most_joints` joints or fewer.
-    """
+    """Feeds `stage` the chains that the rules allow. It leaves the frame to later stages."""
 
     cdef Stage stage
     cdef Graph graph
     cdef Sink sink  # the stage, if it only counts and cannot tell the strings apart
-    cdef int size, spare, compound, most_joints
+    cdef int size, spare, compound
+    cdef int most_links[2 * EDGES + 1]  # degree → how many links may have it or more
+    cdef int least_outputs              # some link must have so many joints, to be the frame
 
     cdef const Skeleton* skeleton
     cdef const Group* group
@@ -67,21 +77,26 @@ cdef class CompoundSearch(Visitor):
     cdef const Symmetry** symmetries  # those that keep it
     cdef int symmetry_count, symmetry_room
     cdef int lanes, watched  # the first `watched` lanes may end with mobility 0
-    cdef VertexSet lane_set[SETS]
+    cdef int lane_set[STRIDE]
+    cdef uint32_t lane_edges[STRIDE]
     cdef int shortest[EDGES]
     cdef int length[EDGES]
     cdef uint64_t found
     cdef Facts facts
-    # By edge and lane. The stride is not a multiple of 4096, or all rows would share cache sets.
-    cdef int8_t inside[EDGES][SETS + LANES]
-    cdef int8_t room[EDGES][SETS + LANES]  # what the later edges can give
-    cdef int8_t deficit[EDGES + 1][SETS + LANES]  # before the edge
+    # By edge and lane.
+    cdef uint8_t share[EDGES][STRIDE]  # the most that the edge can give
+    cdef uint8_t room[EDGES][STRIDE]   # and all later edges
+    cdef uint8_t deficit[EDGES + 1][STRIDE]  # at the start, and then before each edge
 
-    def __init__(self, Stage stage not None, int size, int dof, int compound, int most_joints):
+    def __init__(self, rules, Stage stage not None):
+        cdef int degree
         self.stage, self.graph = stage, stage.graph
         self.sink = stage if stage.only_counts(DEGREES | PLANAR | BLOCKS) else None
-        self.size, self.spare, self.compound = size, dof - 1, compound
-        self.most_joints = most_joints
+        self.size, self.spare, self.compound = rules.size, rules.dof - 1, rules.compound
+        self.least_outputs = rules.outputs[0] if rules.framed else 0
+        for degree in range(2 * EDGES + 1):
+            moving = rules.most_links[degree] if degree < len(rules.most_links) else 0
+            self.most_links[degree] = moving + rules.framed
 
     cdef int visit(self, const Skeleton* skeleton, const Group* group) except -1 nogil:
         cdef int bundle, _
@@ -102,13 +117,30 @@ cdef class CompoundSearch(Visitor):
     cdef int choose_hinges(self, int vertex, uint32_t hinges, int missing) except -1 nogil:
         if vertex == self.skeleton.vertices:
             self.hinges = hinges
-            return self.fill_strings() if not missing and self.hinges_are_greatest() else 0
+            if not missing and self.links_fit() and self.hinges_are_greatest():
+                self.fill_strings()
+            return 0
         cdef int degree = self.skeleton.degree[vertex]
         if degree - 2 <= missing:
             self.choose_hinges(vertex + 1, hinges | 1U << vertex, missing - (degree - 2))
-        if degree <= self.most_joints:
+        if self.most_links[degree]:
             self.choose_hinges(vertex + 1, hinges, missing)
         return 0
+
+    cdef bint links_fit(self) noexcept nogil:
+        """Whether the vertices that are links have degrees that the rules allow."""
+        cdef int links[2 * EDGES + 1]
+        cdef int vertex, degree, greatest = 2, above = 0
+        memset(links, 0, sizeof(links))
+        for vertex in range(self.skeleton.vertices):
+            if not self.hinges >> vertex & 1:
+                links[self.skeleton.degree[vertex]] += 1
+                greatest = max(greatest, self.skeleton.degree[vertex])
+        for degree in range(greatest, 2, -1):
+            above += links[degree]
+            if above > self.most_links[degree]:
+                return False
+        return greatest >= self.least_outputs
 
     cdef bint hinges_are_greatest(self) noexcept nogil:
         cdef uint32_t rest, image
@@ -129,15 +161,24 @@ cdef class CompoundSearch(Visitor):
     cdef void list_sets(self) noexcept nogil:
         """The 2-connected sets of vertices. Two vertices count if parallel edges join them."""
         cdef uint32_t vertices, edges
-        cdef int edge, a, b
+        cdef uint32_t meeting[VERTICES]  # vertex → its edges, loops apart
+        cdef uint32_t once, rest
+        cdef int edge, a, b, deficit
+        memset(meeting, 0, sizeof(meeting))
+        for edge in range(self.edges):
+            a, b = self.skeleton.a[self.bundle[edge]], self.skeleton.b[self.bundle[edge]]
+            meeting[a] ^= 1U << edge
+            meeting[b] ^= 1U << edge
         self.set_count = 0
         for vertices in range(3, 1U << self.skeleton.vertices):
-            edges = 0
-            for edge in range(self.edges):
-                a, b = self.skeleton.a[self.bundle[edge]], self.skeleton.b[self.bundle[edge]]
-                edges |= (vertices >> a & vertices >> b & (a != b)) << edge
+            once, edges, rest = 0, 0, vertices
+            while rest:
+                edges |= once & meeting[lowest_bit(rest)]
+                once |= meeting[lowest_bit(rest)]
+                rest &= rest - 1
             if popcount(edges) >= popcount(vertices) and has_no_cut(self.skeleton, vertices):
-                self.sets[self.set_count] = VertexSet(vertices, edges)
+                deficit = 4 + 2 * popcount(edges) - 3 * popcount(vertices)
+                self.sets[self.set_count] = VertexSet(vertices, edges, deficit)
                 self.set_count += 1
 
     cdef int fill_strings(self) except -1 nogil:
@@ -149,59 +190,62 @@ cdef class CompoundSearch(Visitor):
             self.shortest[edge] = 3 * (a == b) + (self.hinges >> a & self.hinges >> b & 1)
         if self.set_count < 0:
             self.list_sets()
-        self.set_lanes()
         self.found = 0
-        self.fill(0, binary)
+        if self.set_lanes() <= binary:
+            self.fill(0, binary)
         if self.found and self.sink is not None:
             self.sink.tally.find(&self.facts).count += self.found
         return 0
 
-    cdef void set_lanes(self) noexcept nogil:
+    cdef int set_lanes(self) noexcept nogil:
+        """Give a lane to each set that has a deficit. Returns the greatest."""
         cdef VertexSet chosen
-        cdef int i, edge, deficit, lane = 0, watch
-        for watch in range(1, -1, -1):
-            self.watched = lane
+        cdef const uint32_t* edges = self.lane_edges
+        cdef uint8_t* share
+        cdef uint8_t* room
+        cdef uint8_t* earlier
+        cdef int i, edge, deficit, watch, lane, lanes = 0, greatest = 0
+        for watch in range(self.spare > 0, -1, -1):
+            self.watched = lanes
             for i in range(self.set_count):
                 chosen = self.sets[i]
-                if watch != (self.spare > 0 and popcount(chosen.vertices & ~self.hinges) < 2):
+                if self.spare and watch != (popcount(chosen.vertices & ~self.hinges) < 2):
                     continue
-                # What it takes to bring the mobility up to 1.
-                deficit = 4 + 2 * popcount(chosen.edges) - 3 * popcount(chosen.vertices)
-                deficit += popcount(chosen.vertices & self.hinges)
-                if deficit > 0:
-                    self.lane_set[lane], self.deficit[0][lane] = chosen, deficit - watch
-                    lane += 1
-        while lane % LANES:
-            self.lane_set[lane], self.deficit[0][lane] = VertexSet(0, 0), 0
-            lane += 1
-        self.lanes = lane
-        memset(self.room[self.edges - 1], 0, self.lanes)
+                deficit = chosen.deficit + popcount(chosen.vertices & self.hinges)
+                self.lane_set[lanes], self.lane_edges[lanes] = i, chosen.edges
+                self.deficit[0][lanes], greatest = deficit - watch, max(greatest, deficit - watch)
+                lanes += deficit > 0
+        while lanes % DEFICIT_LANES:
+            self.lane_edges[lanes] = self.deficit[0][lanes] = 0
+            lanes += 1
+        self.lanes = lanes
+        memset(self.room[self.edges - 1], 0, lanes)
         for edge in range(self.edges - 1, -1, -1):
-            for lane in range(self.lanes):
-                self.inside[edge][lane] = self.lane_set[lane].edges >> edge & 1
-            for lane in range(self.lanes if edge else 0):
-                self.room[edge - 1][lane] = self.room[edge][lane] + 2 * self.inside[edge][lane]
+            share, room = self.share[edge], self.room[edge]
+            for lane in range(lanes):
+                share[lane] = 2 * (edges[lane] >> edge & 1)
+            earlier = self.room[max(edge - 1, 0)]
+            for lane in range(lanes if edge else 0):
+                earlier[lane] = room[lane] + share[lane]
+        return greatest
 
     cdef int fill(self, int edge, int left) except -1 nogil:
         """Share out the binary links that are left among the edges from this one on."""
-        if edge == self.edges:
-            return self.finish()
-        cdef int length, lane, longest = 2 + self.spare
-        cdef int least = max(self.shortest[edge], left - longest * (self.edges - edge - 1))
-        cdef const int8_t* before = self.deficit[edge]
-        cdef int8_t* after = self.deficit[edge + 1]
-        cdef bint hopeless
+        cdef int length, longest = 2 + self.spare, later = self.edges - edge - 1
+        cdef int previous = self.length[edge - 1] if edge else 0
+        cdef StringBounds bounds = settle_string(
+            self.deficit[edge + 1], self.deficit[edge], self.share[max(edge - 1, 0)], previous,
+            self.share[edge], self.room[edge], self.lanes,
+        )
+        cdef int least = max(bounds.least, self.shortest[edge], left - longest * later)
         if edge and self.bundle[edge] == self.bundle[edge - 1]:
-            longest = self.length[edge - 1]
-        for length in range(least, min(longest, left) + 1):
-            hopeless, lane = False, 0
-            while lane < self.lanes and not hopeless:
-                lower(after + lane, before + lane, self.inside[edge] + lane, length)
-                hopeless = any_lane_above(after + lane, self.room[edge] + lane, left - length)
-                lane += LANES
-            if not hopeless:
-                self.length[edge] = length
+            longest = previous
+        for length in range(least, min(longest, left - bounds.reserved) + 1):
+            self.length[edge] = length
+            if later:
                 self.fill(edge + 1, left - length)
+            else:
+                self.finish()
         return 0
 
     cdef int finish(self) except -1 nogil:
@@ -218,15 +262,18 @@ cdef class CompoundSearch(Visitor):
 
     cdef bint locks_links(self) noexcept nogil:
         """Whether a watched set has mobility 0 and two links or more."""
-        cdef int lane, edge, links
+        cdef VertexSet chosen
+        cdef int lane, edge, links, deficit
         for lane in range(self.watched):
-            if self.deficit[self.edges][lane] == 0:
-                links = popcount(self.lane_set[lane].vertices & ~self.hinges)
-                for edge in range(self.edges):
-                    if self.inside[edge][lane] and self.length[edge] <= 2:
-                        links += self.length[edge]
-                if links > 1:
-                    return True
+            chosen = self.sets[self.lane_set[lane]]
+            links = popcount(chosen.vertices & ~self.hinges)
+            deficit = chosen.deficit + popcount(chosen.vertices & self.hinges)
+            for edge in range(self.edges):
+                if self.share[edge][lane]:
+                    deficit -= min(self.length[edge], 2)
+                    links += self.length[edge] if self.length[edge] <= 2 else 0
+            if deficit > 0 and links > 1:
+                return True
         return False
 
     cdef bint strings_are_greatest(self) noexcept nogil:
@@ -261,18 +308,6 @@ cdef class CompoundSearch(Visitor):
 
     cdef inline void join(self, int a, int b) noexcept nogil:
         add_edge(self.graph, min(a, b), max(a, b), ARM if max(a, b) >= self.size else LOWER)
-
-
-cdef inline void lower(
-    int8_t* after, const int8_t* before, const int8_t* inside, int length
-) noexcept nogil:
-    """A string gives its sets a freedom for each of its first two links."""
-    if length:
-        subtract_lanes(after, before, inside)
-    else:
-        copy_lanes(after, before)
-    if length > 1:
-        subtract_lanes(after, after, inside)
 
 
 cdef inline int sum_of(const uint8_t* numbers, int count) noexcept nogil:

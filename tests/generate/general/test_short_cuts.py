@@ -25,6 +25,7 @@ from synth.structure.fields import record_of
 LAYERED = [
     ("chains", {"family": 4, "links": "6-9"}),
     ("mechanisms", {"family": 4, "links": 8, "contour": 4}),
+    ("mechanisms", {"family": 4, "links": 8, "tau": 6}),
     ("drives", {"family": 4, "links": 7}),
     pytest.param("chains", {"family": 4, "links": 10}, marks=pytest.mark.slow),
 ]
@@ -37,6 +38,8 @@ COMPOUND = [
     ("chains", {"links": 10, "compound": "1-5", "tau": 3, "planar": False}),
     ("chains", {"links": 10, "compound": 2, "assortment": "7,2,1"}),
     ("mechanisms", {"links": 8, "compound": "1-4", "tau": "2-3"}),
+    ("mechanisms", {"links": 9, "compound": "1-5", "dof": 2, "outputs": 4}),
+    ("mechanisms", {"links": 10, "compound": 2, "tau": 3, "assortment": "7,2,1"}),
     ("schemes", {"links": 8, "compound": "1-2"}),
     ("chains", {"links": 6, "compound": "1-2", "sliders": "any"}),
     pytest.param("chains", {"links": 12, "compound": "1-9"}, marks=pytest.mark.slow),

@@ -63,3 +63,7 @@ cdef class Automorphisms:
             done += 1
         self.order = <int>done
         return self.order
+
+
+cdef class SymmetryStage(Stage):
+    """A stage that can be told when a graph has no symmetry."""

@@ -3,6 +3,7 @@ from libc.stdint cimport uint8_t
 from synth._ext.canon cimport Labeller
 from synth._ext.graph cimport Graph
 from synth._ext.keys cimport KeySet
+from synth._ext.stage cimport Stage
 
 
 cdef enum:
@@ -19,6 +20,12 @@ cdef class Automorphisms:
     cdef int run(self) except -1 nogil
     # For a caller who knows that the graph has no symmetry.
     cdef int assume_trivial(self) except -1 nogil
+
+
+cdef class SymmetryStage(Stage):
+    # A stage that needs the automorphisms of each graph. The stage before it sets this for the
+    # length of one call if it knows that there are none.
+    cdef bint asymmetric
 
 
 cdef inline const uint8_t* automorphism(Automorphisms group, size_t number) noexcept nogil:
