@@ -23,7 +23,7 @@ def main(images: Path) -> None:
     [degenerate] = [one for one in chains if min(one.contours) == 3]
     graphs = synth.structures("assur-graphs", links="6-8")
     neighbours = [
-        ("A generalised chain with a rigid part", degenerate, None),
+        ("A generalised chain", degenerate, None),
         *((f"An Assur graph of {one.links} bars", one, None) for one in graphs),
     ]
     plate(images / "neighbours.png", 4, neighbours, 40)

@@ -110,7 +110,8 @@ def atlas(
     if db is not None and not os.path.exists(db):
         raise InputError(f"there is no catalogue {db}; build it, or leave --db out")
     selectors = {name: value for name, value in selectors.items() if value is not None}
-    stored = {key: text for key, text in (("named", named), ("where", where)) if text is not None}
+    stored: dict[str, Any] = {"named": named, "where": where}
+    stored = {option: text for option, text in stored.items() if text is not None}
     with replacing(out) as temporary, nullcontext() if db is None else Catalog(db) as catalog:
         temporary.touch()  # find out now, not after the drawing, if it cannot be written
         if is_skeletons(kind):

@@ -82,7 +82,8 @@ def specialize(
     given = {key: value for key, value in selectors.items() if value is not None}
     sources = _sources(checked, source, given, jobs)
     most = MOST_RESULTS + 1 if limit is None else min(limit, MOST_RESULTS + 1)
-    with closing(each(checked.apply, sources, cores, "Giving roles", _BATCH)) as batches:
+    batches: Any = each(checked.apply, sources, cores, "Giving roles", _BATCH)
+    with closing(batches):
         ids = list(islice(_distinct(chain.from_iterable(batches)), most))
     if len(ids) > MOST_RESULTS:
         raise InputError(

@@ -1,7 +1,7 @@
 """synth specialize"""
 
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from pathlib import Path
 from typing import Any
 
 import click
@@ -11,7 +11,6 @@ from synth.api.specializations import specialize
 from synth.cli import options, output
 from synth.formats.tabular.writer import FOR_PEOPLE, Destination
 from synth.structure.model import Structure
-from synth.structure.names import name_of
 from synth.structure.tags import roles_in_words
 
 
@@ -41,7 +40,7 @@ def command(
       synth specialize examples/rules/engine.toml --links 8
       synth specialize examples/rules/suspension.toml watt --no-store
     """
-    to.refuse_to_replace(db)
+    to.refuse_to_replace(Path(db))
     found = specialize(rules, source, db=db if store else None, **given)
     if count:
         output.print_count(len(found), to)
@@ -63,9 +62,8 @@ def print_specializations(
     if to.format in ("graph6", "edges"):
         raise InputError(f"{to.format} cannot hold roles; use --format ids")
     rows = map(_brief if to.format in FOR_PEOPLE else Structure.record, found)
-    output.print_rows(
-        (row | dict(more) for row, more in zip_longest(rows, shown, fillvalue={})), to
-    )
+    further = shown or [{}] * len(found)
+    output.print_rows(({**row, **more} for row, more in zip(rows, further, strict=True)), to)
 
 
 def _brief(structure: Structure) -> dict[str, Any]:
@@ -73,6 +71,6 @@ def _brief(structure: Structure) -> dict[str, Any]:
         "id": structure.id,
         "links": structure.links,
         "code": structure.code,
-        "name": name_of(structure.mechanism or structure.plain),
+        "name": structure.name,
         "roles": roles_in_words(structure.roles),
     }

@@ -43,8 +43,9 @@ class Page(Artist):
     def __init__(self, width: float, height: float) -> None:
         super().__init__()
         self.sheet = matplotlib.figure.Figure(
-            (width / 72, height / 72), 72, facecolor=WHITE, frameon=True, layout="none"
+            (width / 72, height / 72), 72, facecolor=WHITE, frameon=True
         )
+        self.sheet.set_layout_engine("none")
         self.sheet.add_artist(self)
         self.outlines: list[tuple[Outline, Ink, Affine2D, float]] = []
         self.texts: list[tuple[complex, str, FontProperties, str, float]] = []

@@ -115,7 +115,7 @@ def apply_style(figure: Figure) -> None:
     for axes in figure.axes:
         if "right" in axes.spines:
             axes.spines["top"].set_visible(axes.xaxis.get_label_position() == "top")
-            axes.spines["right"].set_visible(axes.yaxis.get_label_position() == "right")
+            axes.spines["right"].set_visible(str(axes.yaxis.get_label_position()) == "right")
     # Ticks that are made later copy the first one's style.
     for text in set(figure.findobj(Text)):
         text.set(

@@ -1,4 +1,4 @@
-"""A case in the terms of the link-by-link searches, with the bounds that its conditions put on any part."""
+"""A case as the link-by-link searches see it: the bounds that its conditions put on any part."""
 
 from typing import NamedTuple
 
@@ -24,9 +24,8 @@ class Rules(NamedTuple):
     framed: bool  # link 0 is the frame from the start; otherwise every link counts as moving
     outer: int  # the most pairs between one link and the frame
     outputs: tuple[int, int]  # the least and the most joints on the frame
-    most_links: tuple[
-        int, ...
-    ]  # degree → the most moving links with that many joints or more; it ends at τ
+    # Degree → the most moving links with that many joints or more; it ends at τ.
+    most_links: tuple[int, ...]
     planar: bool
     least_degree: int = 2  # the fewest joints that a link of the whole may have
 
@@ -45,7 +44,8 @@ def rules_of(case: Case) -> Rules:
         if number or (compound and label == Label.LOWER)
     )
     outer = _most_outer(case, pairs) if case.kind == "groups" else 1
-    # A frame that is placed afterwards is cheaper, but leaves no way to bound the moving links apart from it.
+    # A frame that is placed afterwards is cheaper, but leaves no way to bound the moving links
+    # apart from it.
     apart = ("tau", "outputs", "assortment") if case.kind == "groups" else ("tau", "outputs")
     framed = case.kind in FRAMED and (outer > 1 or any(map(case.allowed, apart)))
     most_links = _most_links(case, case.size - 1 - framed + outer * framed)

@@ -42,7 +42,7 @@ class Properties(Classified):
 
     @property
     def name(self) -> str | None:
-        return name_of(self.id)
+        return name_of(self.plain)
 
     @property
     def roles(self) -> dict[str, tuple[Any, ...]]:

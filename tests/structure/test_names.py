@@ -101,5 +101,9 @@ def test_names_serve_as_ids():
     assert synth.show("Watt 1")["id"] == "m3n6-mkjc"
     assert next(synth.identify("STEPHENSON_3"))["id"] == "m3n6-n4x6"
     assert synth.svg("double-butterfly") == synth.svg("c3n8-n54kbp")
+    listed = synth.read(b"# mine\nwatt\nc3n4-mk\nSlider-Crank\n")
+    assert [one.name for one in listed] == ["watt", "four-bar", "slider-crank"]
+    [pairs] = synth.read(b"frame-slider\nframe-rod\nrod-crank\nslider-crank\n")
+    assert pairs.name == "four-bar"
     with pytest.raises(InputError, match="did you mean 'watt-1'"):
         synth.show("wat-1")

@@ -32,6 +32,7 @@ class PlateRow(NamedTuple):
     top: float
     section: AtlasSection | None  # whose title is written above it
     entries: range
+    depth: float  # from its top to the foot of its drawings
 
 
 def plate(structure: Structure, view: str | None, look: Look) -> Figure:
@@ -49,7 +50,7 @@ def write(contents: Contents, figures: Sequence[Figure], path: FilePath) -> None
     with pdf_backend().PdfPages(path, metadata=metadata) as pdf:
         page = Page(WIDTH, HEIGHT)
         below_table = _write_table(page, _count_rows(contents), _write_title(page, contents))
-        pages = _paginate(contents, below_table)
+        pages = _paginate(contents, [_height(one, scale) for one in figures], below_table)
         with progress.task("Writing pages", len(pages)) as advance:
             for number, rows in enumerate(pages, 1):
                 for row in rows:
@@ -63,6 +64,11 @@ def write(contents: Contents, figures: Sequence[Figure], path: FilePath) -> None
 def _fit(figure: Figure) -> float:
     low, high = figure.bounds()
     return min((CELL - 8) / (high - low).real, PICTURE / (high - low).imag)
+
+
+def _height(figure: Figure, common: float) -> float:
+    low, high = figure.bounds()
+    return min(common, _fit(figure)) * (high - low).imag
 
 
 def _rule(page: Page, left: float, right: float, y: float) -> None:
@@ -134,17 +140,18 @@ def _id_lines(structure: Structure) -> list[str]:
     return [structure.id[start : start + ID_LINE] for start in range(0, len(structure.id), ID_LINE)]
 
 
-def _paginate(contents: Contents, top: float) -> list[list[PlateRow]]:
+def _paginate(contents: Contents, heights: Sequence[float], top: float) -> list[list[PlateRow]]:
     pages: list[list[PlateRow]] = [[]]
     for section, first, places in _rows(contents):
         id_lines = max(len(_id_lines(contents.structures[place])) for place in places)
-        height = PICTURE + CAPTION + 7 * (id_lines - 1)
+        depth = min(PICTURE, 4 + max(heights[place] for place in places))
+        height = depth + CAPTION + 7 * (id_lines - 1)
         if top - height - HEADING * first < MARGIN - 8:
             pages.append([])
             top = HEIGHT - MARGIN + 12
         headed = first or not pages[-1]
         top -= HEADING * headed
-        pages[-1].append(PlateRow(top, section if headed else None, places))
+        pages[-1].append(PlateRow(top, section if headed else None, places, depth))
         top -= height
     return pages
 
@@ -161,7 +168,7 @@ def _write_row(
         figure, structure = figures[place], contents.structures[place]
         low, high = figure.bounds()
         scale = min(common, _fit(figure))
-        foot = complex(MARGIN + CELL * (column + 0.5), row.top - PICTURE)
+        foot = complex(MARGIN + CELL * (column + 0.5), row.top - row.depth)
         page.place(figure, foot - scale * complex((low + high).real / 2, low.imag), scale)
         name = f"  {structure.name}" if structure.name else ""
         page.write(foot - 12j, f"{place + 1}.  {contents.arrangement.label(structure)}{name}", 8.5)

@@ -9,11 +9,13 @@ from synth._base.errors import InputError
 from synth.generate.expressions import Term, terms
 from synth.structure.fields import CYCLE, FIELDS, NUMBERS, check_field
 from synth.structure.model import Structure
+from synth.structure.names import name_of
 
 Key = str | Callable[[Structure], Any]
 Lookup = Callable[[Term], Mapping[str, Any]]
 USUAL = ("tau", "contour")
 PAPER_CODE = "paper_code"
+PARENTS = ("mechanism", "chain", "truss")
 # Filters have little room, so these are shorter than the fields' own headings.
 CAPTIONS = {"tau": "τ", "dof": "DOF", "compound": "Compound", "plain": "Without roles"}
 # What a structure with roles has besides the fields.
@@ -55,7 +57,9 @@ class Heading:
         """The value as a part of a section's title."""
         if self.name == "contour":
             return f"contour class {value}" if value else "no contour"
-        return f"{'τ' if self.name == 'tau' else self.name} = {self.cell(value)}"
+        name = name_of(value) if self.name in PARENTS and value else None
+        label = "τ" if self.name == "tau" else self.name
+        return f"{label} = {self.cell(value)}" + (f" ({name})" if name else "")
 
 
 class CodePart(Heading):

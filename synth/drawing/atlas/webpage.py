@@ -12,7 +12,7 @@ import jinja2
 
 from synth import __version__
 from synth.drawing.atlas.contents import Contents
-from synth.drawing.atlas.headings import ROLE_FIELDS, caption_of, text_of
+from synth.drawing.atlas.headings import PARENTS, ROLE_FIELDS, caption_of, text_of
 from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import figure_of, views_of
 from synth.drawing.vector import to_svg
@@ -22,7 +22,6 @@ from synth.structure.model import Structure
 from synth.structure.skeleton import OWN_FIELDS, SKELETONS
 from synth.structure.tags import roles_in_words
 
-PARENTS = ("mechanism", "chain", "truss")
 FILTERS = (
     "kind", "links", "dof", "family", "tau", "contour", "alpha", "outputs", "assur_class",
     "assortment", "subfamily", "sliders", "compound", "planar", "fractionated",

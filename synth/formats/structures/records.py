@@ -14,6 +14,7 @@ from synth.formats.structures.draft import Draft, Name, Pair, Reading
 from synth.formats.table import Row
 from synth.structure.ids import KIND_LETTERS, NEIGHBOURS, PATTERN
 from synth.structure.model import Structure
+from synth.structure.names import id_of
 from synth.structure.pair_types import HINGE
 
 _WORD = re.compile(r"[\w-]+")
@@ -26,6 +27,11 @@ _LISTS = ("edges", "pair_types", "hinges", "inputs", "embedding", "names")
 def is_id(text: str) -> bool:
     """Whether the text has the shape of an id."""
     return PATTERN.fullmatch(text.lower()) is not None
+
+
+def _is_name(text: str) -> bool:
+    """With a space in it, such as "slider crank", it would be a pair of links."""
+    return len(text) < 80 and len(text.split()) == 1 and id_of(text) is not None
 
 
 def _first_id(text: str) -> str | None:
@@ -49,6 +55,9 @@ def has_ids(lines: Sequence[str]) -> bool:
     if any(map(_EDGES_COLUMN.search, lines[:4])) and any(
         re.search(r"[\[(] ?[\[(]", line) for line in lines
     ):
+        return True
+    words_alone = [line.strip() for line in lines if line.strip() and not table.is_comment(line)]
+    if words_alone and all(_is_name(word) or is_id(word) for word in words_alone):
         return True
     found = [_first_id(line[:400]) is not None for line in lines]
     return any(found) and (
@@ -84,7 +93,7 @@ def from_rows(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
     started = False
     for line, cells in rows:
         text = " ".join(cells)
-        found = _first_id(text)
+        found = text.strip() if _is_name(text.strip()) else _first_id(text)
         if (
             found is None
             and {"id", "edges"} & set(_WORD.findall(text.lower()))
