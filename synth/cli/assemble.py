@@ -34,9 +34,10 @@ from synth.planar.remarks import angle_remark
 def command(
     linkage: str, at: str | None, count: bool, db: str | None, format: str, **options: Any
 ) -> None:
-    """List every real assembly mode, the nearest to the sketch first. `synth analyze --mode K` takes row K.
+    """List every real assembly mode, the nearest to the sketch first.
 
-    The ID of a truss or group has no dimensions, so its complex modes are counted.
+    `synth analyze --mode K` takes row K. The ID of a truss or group has no dimensions, so its
+    complex modes are counted.
 
     \b
     Examples:

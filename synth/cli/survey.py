@@ -17,7 +17,9 @@ from synth.cli.output import print_record
 @jobs_option
 @format_option()
 def command(kind: str, format: str, **options: Any) -> None:
-    """Analyse a whole selection and attach the results in the catalogue. A survey that is stopped resumes.
+    """Analyse a whole selection and attach the results in the catalogue.
+
+    A survey that is stopped resumes.
 
     Mechanisms and drives are dimensioned and moved. Trusses and groups have their complex modes
     counted.

@@ -42,7 +42,8 @@ def command(
 
     \b
     Example:
-      synth sweep examples/press.toml --vary A-B=50:150:21 --vary S.y=0:200:21 --trace stroke=200 --plot map.png
+      synth sweep examples/press.toml --vary A-B=50:150:21 --vary S.y=0:200:21 --plot map.png
+      synth sweep examples/press.toml --vary A-B=50:150:21 --trace stroke=200
     """
     figure, equals, level = (trace or "").partition("=")
     if trace is not None and not equals:

@@ -39,7 +39,7 @@ def closes_a_ring(inputs: Iterable[Input], new: Input) -> bool:
 
 
 def named_inputs(linkage: Linkage, names: InputNames) -> tuple[Input, ...]:
-    """The inputs that a user names, each by its joint, by its two links, or by a link on the ground.
+    """The inputs that a user names, each by its joint, its two links, or a link on the ground.
 
     An input that the linkage has already keeps its speed and range.
     """

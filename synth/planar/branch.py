@@ -265,7 +265,7 @@ class Branch:
 
     @cached_property
     def cycle(self) -> Cycle:
-        """The turns that bring every point back, or the way from one limit position to the other."""
+        """The turns that bring every point back, or the way between the limit positions."""
         linkage, geometry = self.geometry.linkage, self.geometry
         centres = [(geometry.number[mass.link], mass.centre) for mass in linkage.masses]
         centres += [(geometry.number[load.link], load.at) for load in linkage.loads]
@@ -313,7 +313,7 @@ class Branch:
         return Cycle(start, end, full_turn, closed, limits)
 
     def _inside(self, limit: float, other: float, tracers: Tracers) -> float:
-        """A goal just short of a limit position; further in if a slider runs off to infinity there."""
+        """A goal just short of a limit position; further in if a slider runs to infinity."""
         goals = limit + (other - limit) * INSETS
         samples = self.sample(goals, tracers)
         near = (

@@ -16,7 +16,7 @@ NEAR_MISS = 0.02  # of its size: a structure so near to a mechanism was meant to
 
 
 def with_default_inputs(linkage: Linkage) -> Linkage:
-    """The linkage with as many inputs as its true mobility, if joints on the ground can give them."""
+    """The linkage with as many inputs as its true mobility, if the ground has them."""
     driven, loose = linkage, decompose_in_general(Geometry(linkage))[1]
     while drive := next(_candidates(driven, loose), None):
         driven = replace(driven, inputs=(*driven.inputs, drive))

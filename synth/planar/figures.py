@@ -1,4 +1,4 @@
-"""Cycle figures: the stroke of an output, its time ratio, its dwell and its worst pressure angle."""
+"""Cycle figures: an output's stroke, time ratio, dwell and worst pressure angle."""
 
 import math
 from typing import Any, NamedTuple

@@ -150,7 +150,7 @@ def _turn_flanks(flanks: dict[LinkPair, Array], rows: Sequence[Constraint], shar
 
 
 def _rolling(geometry: Geometry, coefficients: Sequence[Array]) -> set[str]:
-    """The meshes that keep their centre distance, so that the motion is the same on either flank."""
+    """The meshes that keep their centre distance, and so move alike on either flank."""
     rolling = set()
     for joint in geometry.linkage.joints:
         if joint.type == GEAR:

@@ -182,7 +182,7 @@ class Geometry:
         ]
 
     def parts_in(self, linkage: Linkage, link: int) -> tuple[list[LinkageJoint], list[Length]]:
-        """The joints and lengths that shape a link in this linkage, or in an adjusted copy of it."""
+        """The joints and lengths that shape a link in this linkage, or in an adjusted copy."""
         joints = [linkage.joint[joint.name] for joint in self.joints_of[link] if joint.type != GEAR]
         return joints, lengths_of(self.names[link], linkage.lengths, linkage.joint)
 

@@ -164,7 +164,7 @@ class MotionTable(Mapping[str, Array]):
                 block = _Block(self._run, slice(at, at + self._block_rows))
                 with withheld():  # they were given when the run was made
                     found = {name: block.column(name) for name in names}
-                block.kinematics.clear()  # it refers to the block, which would wait for the collector
+                block.kinematics.clear()  # a circle of references would keep its memory
                 advance(len(block.goals))
                 yield found
 

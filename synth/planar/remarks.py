@@ -47,7 +47,7 @@ def _offset(geometry: Geometry, guide: LinkageJoint, link: int) -> str | None:
 
 
 def angle_remark(linkage: Linkage, columns: Collection[str]) -> str | None:
-    """Where those angles are measured from that do not start at their link's pivot on the ground."""
+    """How those angles are measured whose axis does not start at the pivot on the ground."""
     named = {axis.link for axis in linkage.axes}
     measured, advice = [], ""
     for link in linkage.links[1:]:

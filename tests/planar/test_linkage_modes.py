@@ -41,7 +41,7 @@ def test_the_count_of_a_truss_is_the_same_from_every_frame():
 
 
 def scanned(legs, base, plate):
-    """The plate angles of a triad, from the sign changes of its third leg's error over a fine grid."""
+    """The plate angles of a triad, from the sign changes of its third leg's error on a grid."""
     turn = np.exp(1j * np.linspace(-np.pi, np.pi, 200001))[:, None]
     centres = base - turn * plate  # the plate's origin lies on a circle about each
     rows, right = 2 * (centres[:, 1:] - centres[:, :1]), abs(centres) ** 2 - legs**2
