@@ -9,7 +9,7 @@ from synth.drawing.atlas.headings import Arrangement, Heading, Key, caption_of, 
 from synth.drawing.structures.contracted import skeleton_figure
 from synth.drawing.structures.look import Look
 from synth.drawing.vector import to_svg
-from synth.generate.counting import keys_of
+from synth.generate.listing import checked_field
 from synth.structure.skeleton import SKELETON_FIELDS, SKELETONS, Skeleton
 
 USUAL = ("loops", "vertices")
@@ -26,15 +26,15 @@ class SkeletonArrangement(Arrangement):
 def skeleton_arrangement(by: Key | Iterable[Key] | None) -> Arrangement:
     """Headings by fields of skeletons, or by functions of one."""
     given = [by] if isinstance(by, str) or callable(by) else USUAL if by is None else by
-    keys = [key for one in given for key in keys_of(one, SKELETONS)]
-    if not keys:
+    headings = []
+    for key in given:
+        if callable(key):
+            headings.append(Heading("value", "Value", key))
+            continue
+        names = [checked_field(name, SKELETONS, "--by") for name in key.split(",")]
+        headings += [Heading(name, caption_of(name), attrgetter(name)) for name in names]
+    if not headings:
         raise InputError("--by names no field")
-    headings = (
-        Heading("value", "Value", key)
-        if callable(key)
-        else Heading(key, caption_of(key), attrgetter(key))
-        for key in keys
-    )
     return SkeletonArrangement(tuple(headings))
 
 
