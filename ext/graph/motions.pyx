@@ -1,4 +1,9 @@
-"""Mobility by rank in general position. See motions.pxd."""
+"""Mobility by rank in general position.
+
+Links are placed one at a time. Each adds its freedoms to a basis of motions, and each constraint of
+its pairs eliminates one motion, unless it is redundant. The basis always spans exactly the motions
+that the constraints so far allow. motions.pxd describes the arithmetic and its certainty.
+"""
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals

@@ -1,5 +1,9 @@
-"""Blocks, and planarity by the left-right criterion of de Fraysseix and Rosenstiehl, in linear
-time.
+"""Blocks, and planarity by the left-right criterion of de Fraysseix and Rosenstiehl.
+
+One depth-first search orients the edges, finds how far down each can return, and counts the blocks.
+A second tries to put each return edge on the left or the right of the tree. Its stack holds pairs
+of intervals of return edges that must lie on opposite sides; the graph is planar unless some
+interval is forced to both. No embedding is built.
 """
 
 

@@ -1,15 +1,16 @@
-"""A case as the link-by-link searches see it: the bounds that its conditions put on any part."""
+"""A case in the terms of the kernels, with the bounds that its conditions put on any part."""
 
 from typing import NamedTuple
 
 from synth._ext.graph import Label
 from synth.generate.cases import Case
 from synth.structure.fields import FRAMED
+from synth.structure.pair_types import CLASS_TYPES, PAIR_TYPES
 
-_LABELS = (Label.LOWER, Label.CLASS4, Label.CLASS3, Label.CLASS2, Label.CLASS1)
+_LABELS = tuple(PAIR_TYPES[CLASS_TYPES[pair_class]].label for pair_class in range(5, 0, -1))
 
 
-class Pairs(NamedTuple):
+class PairsOfType(NamedTuple):
     label: int
     weight: int  # the freedoms that one of them removes
     number: int
@@ -19,12 +20,13 @@ class Rules(NamedTuple):
     size: int
     freedoms: int
     dof: int
-    pairs: tuple[Pairs, ...]  # the types in use, the highest class first
+    pairs: tuple[PairsOfType, ...]  # the types in use, the highest class first
     compound: int  # exactly; for a gear train, at most
     framed: bool  # link 0 is the frame from the start; otherwise every link counts as moving
     outer: int  # the most pairs between one link and the frame
     outputs: tuple[int, int]  # the least and the most joints on the frame
     # Degree → the most moving links with that many joints or more; it ends at τ.
+    # Degree → the most moving links with that many joints or more. It ends at τ.
     most_links: tuple[int, ...]
     planar: bool
     least_degree: int = 2  # the fewest joints that a link of the whole may have
@@ -39,7 +41,7 @@ def rules_of(case: Case) -> Rules:
         else case.compound
     )
     pairs = tuple(
-        Pairs(label, freedoms - 1 - place, number)
+        PairsOfType(label, freedoms - 1 - place, number)
         for place, (label, number) in enumerate(zip(labels, case.pairs, strict=False))
         if number or (compound and label == Label.LOWER)
     )
@@ -68,7 +70,7 @@ def rules_of(case: Case) -> Rules:
     )
 
 
-def _most_outer(case: Case, pairs: tuple[Pairs, ...]) -> int:
+def _most_outer(case: Case, pairs: tuple[PairsOfType, ...]) -> int:
     """A group's link must stay free to move on the frame, unless it is the whole group."""
     room, count = 6 - case.family - (case.size > 2), 0
     for _, weight, number in reversed(pairs):

@@ -14,7 +14,10 @@ Side = tuple[int, int]  # a link, and the index of the joint at which a walk lea
 
 
 def faces(structure: Structure) -> list[tuple[Side, ...]]:
-    """Each face as the sides that bound it, in order. A link with i joints has i sides, each in one face."""
+    """Each face as the sides that bound it, in order.
+
+    A link with i joints has i sides, each in one face.
+    """
     following = _following(structure)
     found = []
     while following:
@@ -42,17 +45,19 @@ def scheme_contours(structure: Structure) -> tuple[int, ...]:
 
 
 def scheme_order(structure: Structure) -> tuple[int, ...]:
-    """The link sides from each output to the next round the outside, in the least rotation or reflection.
+    """The link sides from each output to the next round the outside.
 
-    >>> four_bar = synth.Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0, embedding=[(0, 3), (0, 1), (1, 2), (2, 3)])
-    >>> scheme_order(four_bar)
+    The cycle is written in its least rotation or reflection.
+
+    >>> ring, joints = [(0, 1), (1, 2), (2, 3), (3, 0)], [(0, 3), (0, 1), (1, 2), (2, 3)]
+    >>> scheme_order(synth.Structure(ring, frame=0, embedding=joints))
     (3, 3)
     """
     return min(tuple(runs[at:] + runs[:at]) for runs in _runs(structure) for at in range(len(runs)))
 
 
 def _runs(structure: Structure) -> Iterator[list[int]]:
-    """The lengths of the walks that leave the frame at each output in turn, and then those of the mirror image."""
+    """The lengths of the walks that leave the frame at each output, then those of the mirror."""
     following = _following(structure)
     assert structure.embedding is not None and structure.frame is not None
     outputs = structure.embedding[structure.frame]
@@ -67,7 +72,10 @@ def _runs(structure: Structure) -> Iterator[list[int]]:
 
 
 def _following(structure: Structure) -> dict[Side, Side]:
-    """The side after each side in its face: cross the joint to its next link, and go on to that link's next joint."""
+    """The side after each side in its face.
+
+    Cross the joint to its next link, and go on to that link's next joint.
+    """
     if structure.embedding is None:
         raise InputError("only a scheme has faces, and this structure has no embedding")
     after = {

@@ -1,4 +1,4 @@
-"""A structure read as an epicyclic gear train: its "R" joints are the axes and its "G" joints the meshes."""
+"""A structure read as an epicyclic gear train: its hinges are the axes of its wheels."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _MOST_SUBSETS = 100_000
 
 
 class Mesh(NamedTuple):
-    """Wheels on links ``a`` and ``b`` turn about ``axis_a`` and ``axis_b``, both fixed in ``carrier``."""
+    """Wheels on links `a` and `b` turn about `axis_a` and `axis_b`, both fixed in `carrier`."""
 
     a: int
     b: int
@@ -35,11 +35,16 @@ def axes(structure: Structure) -> tuple[tuple[int, ...], ...]:
 
 
 def meshes(structure: Structure) -> tuple[Mesh, ...]:
-    """Each mesh with its carrier, in joint order. Raises if the axes are no tree or a mesh has no carrier."""
+    """Each mesh with its carrier, in joint order.
+
+    Raises:
+        InputError: The axes are no tree, or a mesh has no carrier.
+    """
     for joint in structure.joints:
         if joint.type not in (HINGE, MESH):
             raise InputError(
-                f"a gear train has only axes (R) and meshes (G), not a pair of type {joint.type}"
+                f"a gear train has only axes ({HINGE}) and meshes ({MESH}), "
+                f"not a pair of type {joint.type}"
             )
     names = _names(structure)
     all_axes = axes(structure)
@@ -64,7 +69,8 @@ def meshes(structure: Structure) -> tuple[Mesh, ...]:
         ]
         if not paths:
             raise InputError(
-                f"the mesh of {names[a]} and {names[b]} has no carrier: no link holds an axis of each"
+                f"the mesh of {names[a]} and {names[b]} has no carrier: "
+                "no link holds an axis of each"
             )
         found.append(paths[0])
     return tuple(found)
@@ -78,7 +84,10 @@ def fault(structure: Structure) -> str | None:
         return str(error)
     names = _names(structure)
     if locked := locked_part(structure):
-        return f"links {_listed(locked, names)} are locked together: j meshes need at least j + 2 links"
+        return (
+            f"links {_listed(locked, names)} are locked together: "
+            "j meshes need at least j + 2 links"
+        )
     if idle := set(range(structure.size)).difference(*(mesh[:3] for mesh in all_meshes)):
         return f"link {names[min(idle)]} is in no mesh, as a wheel or as a carrier"
     return None
@@ -105,7 +114,7 @@ def locked_part(structure: Structure) -> tuple[int, ...] | None:
 
 
 def mobility(structure: Structure) -> int:
-    """Freedoms with one link held, by the rank of the mesh equations for tooth counts in general position."""
+    """Freedoms with one link held, by the rank of the mesh equations at general tooth counts."""
     draw = random.Random(0).randrange
     pivots: dict[int, dict[int, int]] = {}
     for mesh in meshes(structure):
@@ -150,7 +159,11 @@ def _tree(all_axes: Sequence[Sequence[int]], names: Sequence[str]) -> list[list[
 
 
 def _hall_violator(triples: Sequence[frozenset[int]]) -> set[int] | None:
-    """By Hall's theorem the count holds if each mesh in turn can take three links while every earlier one keeps one."""
+    """The links of some j meshes that involve fewer than j + 2, or None.
+
+    By Hall's theorem there are none if each mesh in turn can take three links while every earlier
+    one keeps one.
+    """
     owner: dict[int, int] = {}
     for mesh in range(len(triples)):
         for _ in range(3):
@@ -164,7 +177,7 @@ def _hall_violator(triples: Sequence[frozenset[int]]) -> set[int] | None:
 def _take_link(
     mesh: int, triples: Sequence[frozenset[int]], owner: dict[int, int]
 ) -> set[int] | None:
-    """Give the mesh one more link along an augmenting path; failing that, return the links reached."""
+    """Give the mesh one more link along an augmenting path, or else return the links reached."""
     before: dict[int, int | None] = dict.fromkeys(triples[mesh])
     queue = deque(before)
     while queue:

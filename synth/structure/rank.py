@@ -1,4 +1,4 @@
-"""The true mobility in general position: the freedoms of the links less the rank of their constraints."""
+"""The true mobility in general position: the links' freedoms less the rank of the constraints."""
 
 from __future__ import annotations
 
@@ -27,26 +27,27 @@ def locked_graph(structure: Structure, locked: Sequence[Pair]) -> Graph:
 
 
 def mobility(structure: Structure, locked: Sequence[Pair] = ()) -> int:
-    """The number of independent motions in general position, with the `locked` class-5 pairs held still.
+    """The independent motions in general position, with the `locked` class-5 pairs held still.
 
     >>> wedge = synth.Structure([(0, 1, "P"), (1, 2, "P"), (2, 0, "P")])
     >>> wedge.dof, mobility(wedge), redundant(wedge)
     (0, 1, 1)
     """
     graph = locked_graph(structure, locked)
-    # Counting gives the rank for plain pairs (Tay, 1984), and for compound hinges in the plane (Laman, 1970).
+    # Counting gives the rank for plain pairs (Tay, 1984), and for compound hinges in the plane
+    # (Laman, 1970).
     if structure.sliders or (structure.compound and structure.family != PLANAR_FAMILY):
         return motions.solve(graph, freedoms(structure))[0]
     return structure.dof - len(locked) + pebbles.redundant(graph, freedoms(structure))
 
 
 def redundant(structure: Structure) -> int:
-    """The number of constraints that the others make needless: the true mobility less the formula's."""
+    """The constraints that the others make needless: the true mobility less the formula's."""
     return mobility(structure) - structure.dof
 
 
 def locked_parts(structure: Structure) -> list[tuple[int, ...]]:
-    """The largest sets of two or more links that cannot move relative to each other in general position."""
+    """The largest sets of two or more links that move as one body in general position."""
     bodies = defaultdict(list)
     for link, body in enumerate(motions.solve(structure._graph, freedoms(structure))[1]):
         bodies[body].append(link)
@@ -54,8 +55,9 @@ def locked_parts(structure: Structure) -> list[tuple[int, ...]]:
 
 
 def sliders_fit(structure: Structure) -> bool:
-    """Whether, in general position, the mobility is the formula's and no two links are locked together.
+    """Whether, in general position, the mobility is the formula's and no two links move as one.
 
-    A group must have no locked links once it is taken off its base, and a truss once any one link is taken away.
+    A group must have no locked links once it is taken off its base, and a truss once any one link
+    is taken away.
     """
     return motions.sliders_fit(structure._graph, freedoms(structure))

@@ -28,8 +28,9 @@ def is_degenerate(structure: Structure) -> bool:
 def rigid_part(structure: Structure) -> tuple[int, ...] | None:
     """A smallest set of two or more links with mobility 0 or less, or None.
 
-    The formula misjudges sliders, so with them the part is sought among the links that rank shows to be locked. Where
-    the formula sees nothing rigid among these, all the links locked to each other are given.
+    The formula misjudges sliders, so with them the part is sought among the links that rank shows
+    to be locked. Where the formula sees nothing rigid among these, all the links locked to each
+    other are given.
     """
     if not structure.sliders:
         return _smallest(structure._graph, structure)
@@ -46,7 +47,7 @@ def rigid_part(structure: Structure) -> tuple[int, ...] | None:
 def overconstrained_part(
     structure: Structure, inputs: Sequence[Pair] = ()
 ) -> tuple[int, ...] | None:
-    """A set of links whose mobility by formula is negative once the `inputs` are locked, or None."""
+    """A set of links whose mobility by formula is negative with the `inputs` locked, or None."""
     return pebbles.overconstrained(locked_graph(structure, inputs), freedoms(structure))
 
 
@@ -63,6 +64,9 @@ def _smallest(graph: Graph, structure: Structure) -> tuple[int, ...] | None:
         return None
     part, proved = found
     if not proved:
-        remark = f"there are too many redundant constraints to rule out a rigid part of fewer than {len(part)} links"
+        remark = (
+            "there are too many redundant constraints to rule out a rigid part of fewer "
+            f"than {len(part)} links"
+        )
         note(remark)
     return part

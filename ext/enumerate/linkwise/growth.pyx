@@ -1,4 +1,10 @@
-"""Growing structures one link at a time, each along one path. See growth.pxd."""
+"""Growing structures one link at a time, each along one path (McKay, 1998).
+
+A subclass proposes steps. A step is kept if no automorphism of the parent maps it to a lesser one,
+and if its link is the one that would be removed first. Hashes decide most ties between links, and
+the canonical labelling the rest. Every step is taken back in reverse order, so one set of arrays
+serves the whole search, and nothing that has been made is remembered. growth.pxd has the details.
+"""
 
 cimport cython
 from libc.limits cimport INT_MAX

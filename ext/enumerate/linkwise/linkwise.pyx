@@ -1,4 +1,9 @@
-"""The link-by-link search for chains, trusses and groups with any pairs and with compound hinges.
+"""The link-by-link search for chains, trusses and groups with any pairs and compound hinges.
+
+The new link always has the fewest joints. A step chooses its degree, then the hinges and links that
+it meets, then the classes of its pairs. A table of bounds drops the steps that cannot be completed,
+and the pebble game (Lee and Streinu, 2008) those that lock links together. The game always holds
+the structure so far, in which every set of two or more links has mobility 1 at least.
 """
 
 cimport cython

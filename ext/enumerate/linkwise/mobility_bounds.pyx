@@ -1,4 +1,9 @@
-"""Look-ahead for the link-by-link search. See mobility_bounds.pxd."""
+"""Look-ahead for the link-by-link search: which partial structures can still be completed.
+
+A stage is known only by its numbers of links, pairs and compound hinges and by the degree of its
+newest link. The table is filled backwards from the whole. It may keep a stage that is hopeless, but
+never drops one that is not. mobility_bounds.pxd defines its rows.
+"""
 
 cimport cython
 

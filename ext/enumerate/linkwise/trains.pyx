@@ -1,5 +1,9 @@
-"""The link-by-link search for epicyclic gear trains. A link that turns on one axis only carries
-nothing, so it can be removed with its meshes, and trains grow by such links.
+"""The link-by-link search for epicyclic gear trains.
+
+A link that turns on one axis only carries nothing, so it can be removed with its meshes, and trains
+grow by such links. Any j meshes must involve j + 2 links, which is Hall's condition with two to
+spare. So each mesh is kept matched to one of its wheels or its carrier, and a new mesh is admitted
+if all three of its links can be freed.
 """
 
 cimport cython

@@ -1,4 +1,11 @@
-"""The stages that mark pairs as sliders or inputs, and the one that finds the class of a group."""
+"""The stages that mark pairs as sliders or inputs, and the one that finds the class of a group.
+
+Pairs are decided one at a time, depth-first. Each decision adds a constraint, to the pebble game or
+to a basis of motions, and a branch ends as soon as a constraint is redundant. Of the sets that the
+automorphisms exchange, the least is passed on. Each stage leaves the graph as it found it.
+
+SliderStage serves any planar structure. Chains of simple hinges have a quicker one in sliders.pyx.
+"""
 
 cimport cython
 from libc.stdint cimport uint64_t

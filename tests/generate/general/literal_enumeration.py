@@ -1,6 +1,9 @@
-"""Enumeration straight from the definitions: add one pair at a time in every way, and keep a set of what was seen.
+"""Enumeration straight from the definitions.
 
-A structure is a tuple of joints `(links, type)`. Isomorphism is igraph's, so nothing here rests on the kernels.
+It adds one pair at a time in every way, and keeps a set of what it has seen.
+
+A structure is a tuple of joints `(links, type)`. Isomorphism is igraph's, so nothing here rests on
+the kernels.
 """
 
 from functools import cache
@@ -47,7 +50,10 @@ def closure(size, start, successors, frame=None):
 
 @cache
 def _flexible(family, size, types, compound, group):
-    """All structures on these links whose proper parts have mobility 1 or more. A group's frame is link 0."""
+    """All structures on these links whose proper parts have mobility 1 or more.
+
+    A group's frame is link 0.
+    """
     whole = frozenset(range(size))
     parts = [frozenset(part) for count in range(2, size) for part in combinations(whole, count)]
 
@@ -69,7 +75,9 @@ def _flexible(family, size, types, compound, group):
 
 
 def linkages(kind, family, size, classes, compound=False):
-    """The keys of the chains of any mobility, the mechanisms, the trusses or the groups with `size` links in all."""
+    """The keys of the chains of any mobility, the mechanisms, the trusses or the groups with `size`
+    links in all.
+    """
     types = tuple(
         "P" if family == 4 else "R" if pair_class == 5 else f"p{pair_class}"
         for pair_class in classes

@@ -1,4 +1,6 @@
-"""Higher pairs and compound hinges, derived in Python from the fast path's structures of simple hinges."""
+"""Higher pairs and compound hinges, derived in Python from the fast path's structures of simple
+hinges.
+"""
 
 from itertools import combinations
 

@@ -1,4 +1,6 @@
-"""The link-by-link generator at sizes that literal enumeration cannot reach: against the fast path, and itself."""
+"""The link-by-link generator at sizes that literal enumeration cannot reach: against the fast path,
+and itself.
+"""
 
 import threading
 from collections import Counter
@@ -89,7 +91,9 @@ SELECTIONS = [
 
 @pytest.mark.parametrize(("kind", "selectors"), SELECTIONS, ids=words)
 def test_pruning_loses_nothing(monkeypatch, kind, selectors):
-    """A bound on τ or the outputs also makes the search start from the frame, so it walks quite another tree."""
+    """A bound on τ or the outputs also makes the search start from the frame, so it walks quite
+    another tree.
+    """
     use_source(monkeypatch, LinkByLink)
     fields = ["tau", "planar", "assortment"]
     fields += {"chains": [], "trusses": [], "gear-trains": ["compound"]}.get(kind, ["outputs"])

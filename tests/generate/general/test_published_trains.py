@@ -1,4 +1,6 @@
-"""Gear trains against Yang and Ding (2019), who also count rotation graphs: the meshes and carriers, without axes."""
+"""Gear trains against Yang and Ding (2019), who also count rotation graphs: the meshes and
+carriers, without axes.
+"""
 
 import igraph
 import pytest
