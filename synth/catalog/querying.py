@@ -56,6 +56,7 @@ class Query:
         if where is not None:
             self.conditions.append(names.translate(where, "--where"))
         self.ordering = names.ordering(sort)
+        self.deciding_fields = list(names.fields)  # those of --where and --sort
         self.shown_fields: list[str] = []
         self.expressions: dict[str, str] = {}  # of --show, by heading
         for term in terms(show, "--show"):

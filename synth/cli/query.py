@@ -137,7 +137,7 @@ def _list(
         with closing(query.rows(fields, limit)) as rows, query.decoding():
             print_bare(rows, to)
         return
-    fields = list(dict.fromkeys([*fields, *query.shown_fields, *query.names.fields]))
+    fields = list(dict.fromkeys([*fields, *query.deciding_fields, *query.shown_fields]))
     if query.extras:
         with closing(query.records(fields, limit)) as records:
             output.print_rows(records, to, list(dict.fromkeys([*fields, *query.extras])))

@@ -87,22 +87,30 @@ def test_released_catalogues_open_whole(tmp_path, version):
         assert set(table_columns(path, table)) == set(layout.columns)
 
 
-@pytest.mark.parametrize("kind", ["chains", "drives", "schemes", "groups"])
-def test_an_old_file_answers_by_every_new_field(old, kind):
+@pytest.mark.parametrize(
+    ("kind", "selectors"),
+    [("chains", {}), ("drives", {}), ("schemes", {"family": 4}), ("groups", {"sliders": "any"})],
+)
+def test_an_old_file_answers_by_every_new_field(old, kind, selectors):
     with Catalog(old) as catalog, notes("ignore"):
-        held = catalog.query(kind)
+        held = catalog.query(kind, **selectors)
         assert held
         for name in set(LATER) & set(fields_of(kind, every=True)):
             values = [getattr(one, name) for one in held]
-            assert catalog.count(kind, by=name) == {one: values.count(one) for one in values}
+            counts = catalog.count(kind, by=name, **selectors)
+            assert counts == {one: values.count(one) for one in values}
             if values[0] is not None:
-                assert catalog.count(kind, **{name: values[0]}) == values.count(values[0])
+                first = catalog.count(kind, **selectors, **{name: values[0]})
+                assert first == values.count(values[0])
 
 
 def test_parts_and_subqueries_in_an_old_file(old):
     with Catalog(old) as catalog, notes():
-        assert catalog.count("chains", links=8, contains="watt") == 6
-        assert catalog.count("chains", links=8, where="symmetry = '4'") == 2
+        assert catalog.count("chains", links="4-6", contains="watt") == 1
+        assert catalog.count("chains", links="4-6", where="symmetry = '4'") == 2
+        assert catalog.build("chains", links=8, without="four-bar")[0]["structures"] == 1
+        assert catalog.is_complete("chains", links=8, without="four-bar", tau=3)
+        assert not catalog.is_complete("chains", links=8, contains="four-bar")
         catalog.build("mechanisms", links=8, columns="all")
         sql(old, "ALTER TABLE chains DROP symmetry")
         for inner in ("chains where symmetry = 1", "chains as c where c.symmetry = 1"):

@@ -9,7 +9,7 @@ from cpython.object cimport PyObject
 from cpython.ref cimport Py_INCREF
 from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_New, PyTuple_SET_ITEM
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy, memset, strcpy, strlen
+from libc.string cimport memcmp, memcpy, memset, strcpy, strlen
 
 from synth._ext.canon cimport Labeller
 from synth._ext.graph cimport ARM, INPUT, Graph
@@ -35,7 +35,7 @@ cdef class Sink(Stage):
         cdef Entry* entry
         if self.stop.raised:
             self.poll()
-        Sink.describe(self, &facts, self.tally.needs)
+        self.describe(&facts, self.tally.needs)
         if self.tally.finder is not None:
             self.tally.finder.find(&facts)
         entry = self.tally.find(&facts)
@@ -235,12 +235,22 @@ cdef class RowWriter(IdWriter):
     edges, the pair types, the id of the unframed parent and that of the mechanism go, −1 for those
     not wanted. The pair types are left alone if all are plain. Edges and pair types are not for
     structures with compound hinges, inputs or an embedding.
+
+    The mechanisms of a chain come in a row, as one graph with different frames. What does not
+    depend on the frame, its planarity and the id of the chain, is found for the first of them only.
     """
 
     cdef int places[OWN_CELLS]
     cdef bytes parent, mechanism
     cdef const char* parent_prefix
     cdef const char* mechanism_prefix
+    # The last graph, and what is known of it. `parent_length` is 0 until its parent is written.
+    cdef int last_links, last_edges, last_needs, parent_length
+    cdef int last_a[EDGE_ROOM]
+    cdef int last_b[EDGE_ROOM]
+    cdef uint8_t last_label[EDGE_ROOM]
+    cdef char parent_id[LONGEST]
+    cdef bint planar, fractionated
 
     def __init__(
         self, Tally tally, StopFlag stop, deliver, prefix,
@@ -249,6 +259,33 @@ cdef class RowWriter(IdWriter):
         super().__init__(tally, stop, deliver, prefix)
         self.parent, self.parent_prefix, self.places = parent, parent, places
         self.mechanism, self.mechanism_prefix = mechanism, mechanism
+
+    cdef bint repeats_last_graph(self) noexcept nogil:
+        """Whether the graph is the last one but for its frame. If not, it becomes the last."""
+        cdef int count = self.graph.edges
+        cdef size_t size = count * sizeof(int)
+        if (
+            count == self.last_edges and self.graph.links == self.last_links
+            and memcmp(self.graph.a, self.last_a, size) == 0
+            and memcmp(self.graph.b, self.last_b, size) == 0
+            and memcmp(self.graph.label, self.last_label, count) == 0
+        ):
+            return True
+        self.last_links, self.last_edges, self.parent_length = self.graph.links, count, 0
+        memcpy(self.last_a, self.graph.a, size)
+        memcpy(self.last_b, self.graph.b, size)
+        memcpy(self.last_label, self.graph.label, count)
+        return False
+
+    cdef int describe(self, Facts* facts, int needs) except -1 nogil:
+        if self.repeats_last_graph() and needs == self.last_needs:
+            Sink.describe(self, facts, needs & ~(PLANAR | BLOCKS))
+            facts.planar, facts.fractionated = self.planar, self.fractionated
+        else:
+            Sink.describe(self, facts, needs)
+            self.last_needs = needs
+            self.planar, self.fractionated = facts.planar, facts.fractionated
+        return 0
 
     cdef char* write_parent(self, char* out, const char* prefix, int frame) except NULL nogil:
         """The id of the graph without its inputs and embedding, on another frame or none."""
@@ -271,6 +308,7 @@ cdef class RowWriter(IdWriter):
         if self.graph.spelling != NULL or self.graph.nodes > self.graph.links or driven:
             count = 0
         cdef bint plain = True, simple = True
+        cdef char* end
         memcpy(self.end, &verdict, sizeof(int))
         out[0], out[1] = 0, b"["
         out += 2
@@ -298,7 +336,11 @@ cdef class RowWriter(IdWriter):
         out[0] = 0
         out += 1
         if self.places[3] >= 0 and simple and self.graph.links > 2:
-            out = self.write_parent(out, self.parent_prefix, -1)
+            if self.parent_length == 0:
+                end = self.write_parent(self.parent_id, self.parent_prefix, -1)
+                self.parent_length = end - <char*>self.parent_id
+            memcpy(out, self.parent_id, self.parent_length)
+            out += self.parent_length
         out[0] = 0
         out += 1
         if self.places[4] >= 0:
