@@ -8,7 +8,9 @@ general one, which alone finds and describes faults.
 
 import signal
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from synth._base.errors import InputError
@@ -16,6 +18,7 @@ from synth._ext.contours import contour_sizes
 from synth._ext.graph import Graph
 from synth._ext.identifier import decode, encode
 from synth._ext.planarity import blocks_and_planarity
+from synth.catalog import schema
 from synth.catalog.isomorphism import certificate, inversions, plain_certificate, plain_inversions
 from synth.catalog.soundness import fault, plain_is_sound
 from synth.catalog.store import Cells
@@ -24,10 +27,17 @@ from synth.structure import ids
 from synth.structure.fields import FIELDS
 from synth.structure.model import Structure
 
-_PLAIN_KINDS = {"chains": -1, "trusses": -1, "mechanisms": 0, "groups": 0}  # and their frames
-_SHARED_FACTS = {"pairs", "degrees", "contours", "planar", "blocks"}
-_SHARED_FIELDS = {"pair_types", "hinges", "frame"}  # of plain structures with as many pairs
+_PLAIN_KINDS = {  # the frame of each, and the field that names its unframed parent
+    "chains": (-1, None),
+    "trusses": (-1, None),
+    "mechanisms": (0, "chain"),
+    "groups": (0, "truss"),
+}
+_SHAPE_FACTS = {"degrees", "contours", "planar", "blocks"}
+_ALIKE = {"pair_types", "hinges", "frame"}  # in plain structures with as many pairs
 _MOST_PLAIN_LINKS = 16
+_EDGE_TEXTS = {(a, b, 0): f"[{a},{b}]" for a, b in combinations(range(_MOST_PLAIN_LINKS), 2)}
+_ENDS = itemgetter(0, 1)
 
 
 class RowBatch(NamedTuple):
@@ -99,67 +109,90 @@ class _PlainRows:
     """The quick route, for the rows of one batch."""
 
     def __init__(self, kind: str, names: Sequence[str]) -> None:
-        self.kind, self.frame = kind, _PLAIN_KINDS.get(kind)
-        self.place = {name: place for place, name in enumerate(names)}
-        self.shared = [
-            name for name in names if FIELDS[name].fact in _SHARED_FACTS or name in _SHARED_FIELDS
-        ]
-        self.others = [name for name in names if name not in (*self.shared, "id", "edges", "chain")]
-        self.shared_places = [self.place[name] for name in self.shared]
-        self.other_places = [self.place[name] for name in self.others]
-        self.by_facts: dict[tuple[Any, ...], list[Any] | None] = {}
-        self.sound_chains: set[str] = set()
+        self.kind, (self.frame, self.parent) = kind, _PLAIN_KINDS.get(kind, (None, None))
+        of_pairs = [name for name in names if FIELDS[name].fact == "pairs" or name in _ALIKE]
+        of_shape = [name for name in names if FIELDS[name].fact in _SHAPE_FACTS]
+        spelled = ["id", "edges", *filter(None, [self.parent])]
+        others = [name for name in names if name not in (*of_pairs, *of_shape, *spelled)]
+        self.of_pairs, self.of_shape, self.spelled, self.others = (
+            _FieldGroup.of(group, names) for group in (of_pairs, of_shape, spelled, others)
+        )
+        self.remembered: dict[tuple[Any, ...], Cells] = {}
+        self.sound: dict[str, tuple[int, bool]] = {}  # blocks and planarity, by unframed id
 
     def accepted(self, row: Cells) -> Cells | None:
         """The row's entry for `RowFindings.forms`, if all is right with it."""
-        id, kind, frame = row[0], self.kind, self.frame
-        match = ids.PATTERN.fullmatch(id) if isinstance(id, str) else None
-        if frame is None or match is None or id.count("-") != 1:
+        id, frame = row[0], self.frame
+        if frame is None or (plain := _decoded(id)) is None:
             return None
-        family, spelling = int(match[2]), match[3][1:]
-        try:
-            size, edges = decode(spelling.encode(), b"")
-        except ValueError:
-            return None
-        pairs = [(a, b) for a, b, _ in edges if a < b]
-        if not 2 < size <= _MOST_PLAIN_LINKS or len(set(pairs)) != len(edges):
-            return None
+        family, size, edges = plain
         graph = Graph.of(size, edges, 0, frame)
-        if id != ids.prefix(kind, family, size) + encode(graph)[0]:
+        spelled = [
+            ids.prefix(self.kind, family, size) + encode(graph)[0],
+            f"[{','.join(map(_EDGE_TEXTS.__getitem__, edges))}]",
+        ]
+        if self.parent is not None:
+            start = ids.prefix(schema.PARENTS[self.parent], family, size)
+            spelled.append(start + encode(Graph.of(size, edges, 0, -1))[0])
+        if tuple(spelled) != self.spelled.cells(row):
             return None
-        chain = None
-        if kind == "mechanisms":
-            chain = ids.prefix("chains", family, size) + encode(Graph.of(size, edges, 0, -1))[0]
-        if chain not in self.sound_chains and not plain_is_sound(size, pairs, family):
-            return None
-        if chain is not None:
-            self.sound_chains.add(chain)
-        if self._shared_cells(id, graph, size, pairs) != [row[at] for at in self.shared_places]:
-            return None
-        own = {"edges": f"[{','.join([f'[{a},{b}]' for a, b in pairs])}]", "chain": chain}
-        if any(row[self.place[name]] != cell for name, cell in own.items() if name in self.place):
-            return None
-        stored = tuple([row[at] for at in self.other_places])
-        if stored and stored != row_of(Structure._listed(id), self.others):
-            return None
-        frames = plain_inversions(size, pairs) if kind == "chains" else None
-        return id, plain_certificate(size, pairs, family, None if frame < 0 else frame), frames
-
-    def _shared_cells(
-        self, id: str, graph: Graph, size: int, pairs: Sequence[tuple[int, int]]
-    ) -> list[Any] | None:
-        """Those of the first structure with the same facts; None if that one was unsound."""
-        degrees = [0] * size
+        pairs, degrees = list(map(_ENDS, edges)), [0] * size
         for a, b in pairs:
             degrees[a] += 1
             degrees[b] += 1
-        outputs = degrees.pop(0) if self.frame == 0 else None
-        shape = (id[:2], outputs, *sorted(degrees))
-        facts = shape, contour_sizes(graph), blocks_and_planarity(graph)
-        if facts not in self.by_facts:
-            self.by_facts[facts] = None
-            structure = Structure._listed(id).replace()  # its kind now follows from its mobility
-            closed = min(degrees) >= 2 and outputs != 1
-            if structure.kind == self.kind and structure.dof >= 0 and closed:
-                self.by_facts[facts] = list(row_of(structure, self.shared))
-        return self.by_facts[facts]
+        unframed = spelled[-1] if self.parent else id
+        if unframed not in self.sound:
+            if min(degrees) < 2 or not plain_is_sound(self.kind, size, pairs, family):
+                return None
+            self.sound[unframed] = blocks_and_planarity(graph)
+        numbers, outputs = (family, size, len(pairs)), degrees[0] if frame == 0 else None
+        degrees.sort()
+        shape = (contour_sizes(graph), *self.sound[unframed], numbers, outputs, *degrees)
+        if not self._fields_agree(row, numbers, shape):
+            return None
+        frames = plain_inversions(size, pairs) if self.kind == "chains" else None
+        return id, plain_certificate(size, pairs, family, None if frame < 0 else frame), frames
+
+    def _fields_agree(self, row: Cells, numbers: tuple[int, ...], shape: tuple[Any, ...]) -> bool:
+        """`numbers` fix the fields of the pairs, and `shape` those of degrees and contours."""
+        remembered, others = self.remembered, self.others
+        if others.names or shape not in remembered:
+            contours, blocks, planar = shape[:3]
+            known = {"contours": contours, "planar": planar, "fractionated": blocks > 1}
+            structure = Structure._listed(row[0], known)
+            for group, key in ((self.of_pairs, numbers), (self.of_shape, shape)):
+                if key not in remembered:
+                    remembered[key] = row_of(structure, group.names)
+            if row_of(structure, others.names) != others.cells(row):
+                return False
+        stored = self.of_pairs.cells(row), self.of_shape.cells(row)
+        return stored == (remembered[numbers], remembered[shape])
+
+
+class _FieldGroup(NamedTuple):
+    """Some fields, and the function that takes their cells from a row."""
+
+    names: list[str]
+    cells: Callable[[Cells], Cells]
+
+    @classmethod
+    def of(cls, group: Sequence[str], names: Sequence[str]) -> "_FieldGroup":
+        present = [name for name in group if name in names]
+        places = [names.index(name) for name in present]
+        if len(places) > 1:
+            return cls(present, itemgetter(*places))
+        return cls(present, lambda row: tuple([row[place] for place in places]))
+
+
+def _decoded(id: object) -> tuple[int, int, list[tuple[int, int, int]]] | None:
+    """The family, size and edges that an id spells, if they may be those of a plain structure."""
+    match = ids.PATTERN.fullmatch(id) if isinstance(id, str) and id.count("-") == 1 else None
+    if match is None:
+        return None
+    try:
+        size, edges = decode(match[3][1:].encode(), b"")
+    except ValueError:
+        return None
+    simple = len(_EDGE_TEXTS.keys() & edges) == len(edges)
+    connected = len(set(map(itemgetter(1), edges))) == size - 1  # each link to an earlier one
+    return (int(match[2]), size, edges) if simple and connected and size > 2 else None

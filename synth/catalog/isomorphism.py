@@ -27,9 +27,11 @@ def plain_certificate(size: int, pairs: Sequence[Pair], family: int, frame: int 
     colours = [_LINK] * size
     if frame is not None:
         colours[frame] = _FRAME  # BLISS numbers the colours in order, so the frame comes last
-    graph = igraph.Graph(size, pairs)
+    graph = igraph.GraphBase(size, pairs)
     graph = graph.permute_vertices(graph.canonical_permutation(color=colours))
-    return _digest((family, frame is None, sorted([a * size + b for a, b in graph.get_edgelist()])))
+    codes = sorted([a * size + b for a, b in graph.get_edgelist()])
+    form = [family, frame is None, size, *codes]
+    return bytes(form) if size * size <= 256 else _digest(form)
 
 
 def inversions(chain: Structure) -> int:
@@ -38,12 +40,12 @@ def inversions(chain: Structure) -> int:
 
 
 def plain_inversions(size: int, pairs: Sequence[Pair]) -> int:
-    return _orbits(size, igraph.Graph(size, pairs).automorphism_group())
+    return _orbits(size, igraph.GraphBase(size, pairs).automorphism_group())
 
 
 def _orbits(size: int, generators: Sequence[Sequence[int]]) -> int:
     moves = [move for image in generators for move in enumerate(image[:size])]
-    return len(igraph.Graph(size, moves).connected_components()) if moves else size
+    return len(set(igraph.GraphBase(size, moves).connected_components())) if moves else size
 
 
 def _digest(form: object) -> bytes:

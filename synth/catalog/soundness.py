@@ -38,13 +38,14 @@ def fault(structure: Structure) -> str | None:
     return None
 
 
-def plain_is_sound(size: int, pairs: Sequence[Pair], family: int) -> bool:
-    """Whether no proper part of a simple graph of class-5 pairs is rigid."""
+def plain_is_sound(kind: str, size: int, pairs: Sequence[Pair], family: int) -> bool:
+    """Whether a simple graph of class-5 pairs has its kind's mobility, and no rigid part."""
     inside, sizes = _sets(size)
     first, second = zip(*pairs, strict=True)
     held = (inside[list(first)] & inside[list(second)]).sum(axis=0, dtype=np.int8)
     mobility = (sizes - 1) * np.int16(6 - family) - held.astype(np.int16) * (5 - family)
-    return bool(mobility[:-1].min() >= 1)
+    whole = mobility[-1] == 0 if kind in RIGID else mobility[-1] >= 1
+    return bool(whole and mobility[:-1].min() >= 1)
 
 
 def _generalised_fault(structure: Structure) -> str | None:

@@ -27,7 +27,7 @@ CHECKS = (
     "known counts",
 )
 LISTED = 20  # faults described for each check
-_CHUNK = 1000  # rows for one task
+_CHUNK = 2000  # rows for one task
 
 
 @dataclass

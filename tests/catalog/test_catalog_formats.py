@@ -132,7 +132,7 @@ def test_old_drives_are_assur_drives_and_do_not_cover_the_others(tmp_path):
 def test_a_users_names_keep_their_meaning(clashing, cli):
     with Catalog(clashing) as catalog:
         for _ in ("as it is", "upgraded"):
-            with pytest.warns(SynthWarning, match="write chains.symmetry"):
+            with pytest.warns(SynthWarning, match=r"write chains\.symmetry"):
                 assert catalog.count("chains", links=8, by="symmetry") == {30: 9, 40: 7}
                 assert catalog.count("chains", links=8, symmetry=40) == 7
                 assert catalog.count("chains", links=6, where="variety = 99") == 1
@@ -167,7 +167,7 @@ def test_a_read_only_old_file():
             os.setuid(65534)  # root may write anything
         with Catalog(path) as catalog:
             check_released(catalog)
-            with pytest.warns(SynthWarning, match="not stored.*read-only"):
+            with pytest.warns(SynthWarning, match=r"not stored.*read-only"):
                 assert len(catalog.census(family=3, links=6)) == 3
 
     with tempfile.TemporaryDirectory() as folder:
@@ -257,7 +257,7 @@ def test_a_column_of_a_later_release_is_never_left_with_gaps(tmp_path):
     sql(path, "ALTER TABLE chains ADD novelty INTEGER DEFAULT 1")
     sql(path, "INSERT INTO stored_fields VALUES ('chains', 'novelty', 0)")
     assert synth.query("chains", links=4, count=True, db=path) == 1
-    with pytest.raises(InputError, match="newer mechsynth.*novelty"):
+    with pytest.raises(InputError, match=r"newer mechsynth.*novelty"):
         synth.build("chains", links=6, db=path)
 
 

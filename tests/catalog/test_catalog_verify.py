@@ -1,3 +1,4 @@
+import contextlib
 import itertools
 import random
 import shutil
@@ -215,3 +216,35 @@ def test_ctrl_c_is_raised_after_igraph_has_returned(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         synth.verify(db=tmp_path / "a.db", jobs=1)
     assert len(returned) == 1 and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@pytest.mark.parametrize(
+    ("kind", "selectors"),
+    [
+        ("chains", {"links": "7-9", "dof": "1-2"}),
+        ("mechanisms", {"links": "4-8", "family": "2-3"}),
+        ("mechanisms", {"links": "3-6", "family": 4}),
+        ("trusses", {"links": "3-9"}),
+        ("groups", {"links": "2-6"}),
+    ],
+)
+def test_the_quick_route_accepts_just_what_the_general_one_does(kind, selectors):
+    rng, names = random.Random(7), fields_of(kind, every=True)
+    structures = list(synth.structures(kind, **selectors))
+    rows = [row_of(one, names) for one in structures]
+    for one in rng.choices(structures, k=60):  # right in every field, but perhaps not sound
+        joints = [*one.edges[1:], rng.sample(range(one.size), 2)]
+        with contextlib.suppress(synth.InputError):
+            changed = one.replace(joints=joints).canonical()
+            rows.append(row_of(changed, names))
+    for row in rng.choices(rows, k=200):
+        place, cells = rng.randrange(len(names)), list(row)
+        cells[place] = rng.choice(rows)[place]
+        if place == 0:
+            cells[0] = row[0][:-1] + rng.choice(ids.ALPHABET)
+        rows.append(tuple(cells))
+    quick, batch = inspection._PlainRows(kind, names), inspection.RowBatch(kind, names, rows)
+    for row in rows:
+        general = inspection.RowFindings([], [], 1)
+        inspection._inspect_row(batch, row, general)
+        assert quick.accepted(row) == (None if general.faults else general.forms[0])

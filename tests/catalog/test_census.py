@@ -30,7 +30,9 @@ def test_a_census_is_the_listed_mechanisms_classified_one_by_one(tmp_path):
         for one in synth.mechanisms(family="0-4", links="2-8")
     )
     rows = synth.census(links="2-8", db=tmp_path / "a.db")
-    assert [tuple(row.values()) for row in rows] == [(*key, literal[key]) for key in sorted(literal)]
+    assert [tuple(row.values()) for row in rows] == [
+        (*key, literal[key]) for key in sorted(literal)
+    ]
 
 
 def test_it_is_read_back_and_a_changed_part_is_counted_again(cli, tmp_path, monkeypatch):

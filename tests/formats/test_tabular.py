@@ -18,7 +18,14 @@ from synth.formats.tabular.cells import width_of
 from synth.formats.tabular.writer import Destination, write_rows
 
 PIVOT = "mechanisms", "--links", 8, "--by", "tau", "--pivot", "contour"
-AWKWARD = ["=1+1", "[a] & b_c % $d #{e}", "\\input{x} ~^|<>", "*τ ≤ 4 → λ -- '`", "a\nb\x07", "#N/A"]
+AWKWARD = [
+    "=1+1",
+    "[a] & b_c % $d #{e}",
+    "\\input{x} ~^|<>",
+    "*τ ≤ 4 → λ -- '`",
+    "a\nb\x07",
+    "#N/A",
+]
 
 
 @pytest.fixture
