@@ -18,6 +18,7 @@ MAX_XML_DEPTH = 300
 """MJCF nests each body in the one before it."""
 _MAX_NAME = 200
 
+_NO_TEXT = re.compile(r"[\x00-\x1f\x7f\ud800-\udfff]")
 _JSON_SIGN = re.compile(r'"(?:[^"\\]++|\\.)*+"?|([\[\]{}])', re.DOTALL)
 _XML_REMARK = re.compile(r"<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)", re.DOTALL)
 _XML_PREFIX = re.compile(r"(</?[\w.-]++):|(\s[\w.-]++):(?=[\w.-]++\s*+=\s*+[\"'])")
@@ -89,7 +90,7 @@ class Field:
     def name(self, default: str | None = None) -> str:
         value = default if self.value in (None, "") else self.value
         name = " ".join(str(value).split()) if isinstance(value, str | int) else ""
-        if (not name and default != "") or len(name) > _MAX_NAME or not name.isprintable():
+        if (not name and default != "") or len(name) > _MAX_NAME or _NO_TEXT.search(name):
             self.expected(f"a name of up to {_MAX_NAME} letters")
         return name
 
@@ -120,8 +121,9 @@ def parse_yaml(text: str, source: str) -> Field:
         for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
             tag = getattr(event, "tag", None) or ""
             if "python/" in tag and not tag.endswith("python/tuple"):
+                line = event.start_mark.line + 1 if event.start_mark else 1
                 raise InputError(
-                    f"{source}, line {event.start_mark.line + 1}: a Python object is stored here, "
+                    f"{source}, line {line}: a Python object is stored here, "
                     "and such objects are never loaded; save the project again as plain YAML"
                 )
             if isinstance(event, yaml.CollectionStartEvent):
@@ -167,7 +169,7 @@ def parse_xml(text: str, source: str) -> Element:
     The simulators accept prefixes that were never declared and `--` inside a comment, and real
     files have both, so they are taken out before the strict parser sees the text.
     """
-    from defusedxml import DefusedXmlException, ElementTree
+    from defusedxml import DefusedXmlException, ElementTree  # type: ignore[import-untyped]
 
     text = _XML_PREFIX.sub(lambda match: (match[1] or match[2]) + "__", _without_remarks(text))
     try:

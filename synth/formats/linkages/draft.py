@@ -238,7 +238,7 @@ class LinkageDraft:
 
 
 def _local(point: complex, origin: complex, direction: complex) -> complex:
-    return tidy((point - origin) / direction, abs(point) + abs(origin))
+    return tidy((point - origin) / direction, 100 * (abs(point) + abs(origin)))
 
 
 def _joint_table(joint: DraftJoint) -> dict[str, Any]:

@@ -16,12 +16,13 @@ from typing import Any, NamedTuple
 from synth._base.errors import InputError
 from synth._base.notes import note
 from synth.formats.linkages.draft import DraftJoint, LinkageDraft, listed, safe_names, unused_name
-from synth.model.linkage import GEAR, GUIDES
+from synth.model.linkage import GEAR, GROUND, GUIDES
 from synth.structure.pair_types import SLIDER
 
 ASSEMBLY, PATHS, LABELS = "ASSEMBLY", "PATHS", "LABELS"
 _UNITS = {None: 0, "mm": 4, "cm": 5, "m": 6}
-_COLOURS = (5, 1, 3, 6, 30, 4, 34, 94)
+_SIZES = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+_COLOURS = (5, 1, 94, 6, 30, 134, 34, 192)
 
 
 class Traces(NamedTuple):
@@ -55,9 +56,7 @@ class Part:
 def _round_down(value: float) -> float:
     """The nearest size below that a workshop would have."""
     decade = 10.0 ** math.floor(math.log10(value))
-    return round(
-        decade * max(s for s in (1, 1.5, 2, 2.5, 3, 4, 5, 6, 8) if s <= value / decade + 1e-9), 15
-    )
+    return round(decade * max(size for size in _SIZES if size <= value / decade + 1e-9), 15)
 
 
 def _hull(points: Iterable[complex]) -> list[complex]:
@@ -106,8 +105,11 @@ def _part(link: str, joints: list[DraftJoint], traces: Traces, width: float, siz
         pins = [joint.at]
         if joint.type == SLIDER:
             pins = [joint.at + side * 0.6 * width * joint.direction for side in (-1, 1)]
-        if joint.type in GUIDES and link == joint.links[0]:
+        # Either link of a slider can hold the slot, and the ground has more room for it.
+        swapped = joint.type == SLIDER and joint.links[1] == GROUND
+        if joint.type in GUIDES and link == joint.links[swapped]:
             back, forth = traces.travels.get(joint.name, (-size / 4, size / 4))
+            back, forth = (-forth, -back) if swapped else (back, forth)
             part.slots.append(
                 (pins[0] + back * joint.direction, pins[-1] + forth * joint.direction)
             )
@@ -214,7 +216,7 @@ def write(draft: LinkageDraft, traces: Traces, width: float | None, hole: float 
         document.layers.add(layer, color=colour)
     drawn = [*parts.values(), Part([point for path in traces.paths.values() for point in path])]
     low, high = _box([point for part in drawn for point in part.points])
-    flat = _laid_out(parts, low - 3j * width, max(1.3 * (high - low).real, size), width)
+    flat = _laid_out(parts, low - 3j * width, max((high - low).real, 2 * size), width)
     for number, (link, layer) in enumerate(_layers(parts).items()):
         colour = _COLOURS[number % len(_COLOURS)]
         document.layers.add(layer, color=colour)
@@ -230,7 +232,10 @@ def write(draft: LinkageDraft, traces: Traces, width: float | None, hole: float 
     zoom.extents(sheet.space, 1.1)
     note(f"the parts are {width:g} wide with holes of {hole:g}; set these with --width and --hole")
     if crowded := [link for link, part in parts.items() if _runs_together(part, hole)]:
-        note(f"holes or slots run into each other in {listed(crowded)}; check them before cutting")
+        note(
+            f"holes or slots run into each other in {listed(crowded)}; "
+            "a smaller --hole, or a range for the input, may part them"
+        )
     stream = io.StringIO()
     document.write(stream)
     return stream.getvalue()

@@ -38,7 +38,13 @@ _TYPES = {
     for kind in (HINGE, SLIDER)
     for word in (kind, PAIR_TYPES[kind].russian, *PAIR_TYPES[kind].words.split())
 } | {"": HINGE, "point": HINGE, "tracer": HINGE, "rp": SLOT, SLOT: SLOT}
+_SECOND = re.compile("second|второе|child|^to$")
 _NO = ("", "0", "-", "no", "false", "нет", "ложь")
+
+
+def _link_rank(heading: str) -> tuple[bool, int, str]:
+    text = heading.casefold()
+    return _SECOND.search(text) is not None, len(text), text
 
 
 class _Columns:
@@ -59,6 +65,8 @@ class _Columns:
                 self.places.setdefault(role, []).append(at)
             elif cell:
                 self.unused.append(f"the column {excerpt(cell)}")
+        # The first link carries a guide, wherever its column stands.
+        self.places.get("link", []).sort(key=lambda at: _link_rank(header.cells[at]))
         self.in_radians = any(
             re.search("rad|рад", header.cells[at].casefold()) for at in self.places.get("axis", ())
         )
@@ -112,10 +120,15 @@ def read(table: Iterable[Row], name: str, frame: str | None = None) -> LinkageDr
     if columns is None:
         raise InputError(f"{name} has no row that heads columns of links, x and y")
     draft = LinkageDraft(name)
+    body = [row for row in rows if row.line > columns.line and any(row.cells[1:])]
+    marks = {columns.cell(row, axis).strip("[]()") for row in body[:1] for axis in "xy"}
+    if marks and marks <= {*_UNITS, "-"}:  # a row of units below the headings
+        columns.units, body = columns.units | (marks - {"-"}), body[1:]
+    if not body:
+        draft.fail("the table has headings but no joints")
     if len(columns.units) > 1:
         draft.fail(f"x and y must have one unit, not {' and '.join(sorted(columns.units))}")
     draft.unit = _UNITS.get(next(iter(columns.units), ""))
-    body = [row for row in rows if row.line > columns.line and any(row.cells[1:])]
     links = dict.fromkeys(link for row in body for link in columns.links(row))
     folded = {link.casefold(): link for link in reversed(links)}
     frame = frame or next((folded[word] for word in FRAME_NAMES if word in folded), None)

@@ -87,6 +87,11 @@ def _joint(words: Sequence[str]) -> PmksJoint | None:
     return PmksJoint(list(words[: places[-1]]), kind, complex(*values[:2]), angle, flags[3:] == "t")
 
 
+def _is_title(words: Sequence[str]) -> bool:
+    numbers = [word for word in words if number(word) is not None]
+    return len(numbers) < 2 and all(word.upper() not in _TYPES for word in words[1:])
+
+
 def read_table(text: str, name: str) -> list[LinkageDraft]:
     """A table, a URL, or a saved file, which has the URL's parts on lines of their own."""
     draft, rpm, line = LinkageDraft(name), None, 1
@@ -102,7 +107,7 @@ def read_table(text: str, name: str) -> list[LinkageDraft]:
     for at, words in _rows(text, line):
         if joint := _joint(words):
             joints.append(joint)
-        elif joints or any(word.upper() in _TYPES for word in words[1:]):
+        elif joints or not _is_title(words):
             raise InputError(
                 f"{name}, line {at}: expected a PMKS joint, as in ground,crank,R,0,0 "
                 f"with the type R, P, RP or G, found {excerpt(','.join(words), 60)}"
@@ -138,7 +143,8 @@ def _filled(draft: LinkageDraft, joints: Sequence[PmksJoint], rpm: float | None)
                 draft.note(f"the guide P{at} has no angle, so it was taken to lie along x")
             joint = draft.add_guide(f"P{at}", links, point, kind, angle or 0.0)
         else:
-            links.sort(key=lambda link: link != GROUND)  # so that an input is the crank's angle
+            if kind == HINGE:
+                links.sort(key=lambda link: link != GROUND)  # so that an input is the crank's angle
             joint = draft.add(DraftJoint(f"P{at}", links, point, kind))
         if joint and drives:
             driven.append(joint)

@@ -101,7 +101,8 @@ def _read_graph(framework: Framework, document: Field) -> list[tuple[str, str, F
         framework.add_node(node, _position(framework, position), roles[node] == "GROUND")
         if entry["joint_type"].name("REVOLUTE").upper() == "PRISMATIC":
             sliders.add(node)
-    cranks, bodies, lines = [], {}, []
+    cranks, lines = [], []
+    bodies: dict[str, str] = {}
     for edge in document["edges"]:
         ends = [edge["source"].name(), edge["target"].name()]
         part = framework.add_part(edge["id"].name("".join(ends)), ends)
@@ -239,7 +240,8 @@ def _graph(joints: list[dict[str, Any]], links: list[dict[str, Any]]) -> dict[st
     """The same mechanism as a graph. A slider's line is a hyperedge with two more fixed nodes."""
     at = {joint["id"]: complex(*joint["position"]) for joint in joints}
     drivers = {link["joints"][1]: link for link in links if link["type"] == "driver"}
-    nodes, edges, hyperedges, distances = [], [], [], {}
+    nodes, edges, hyperedges = [], [], []
+    distances: dict[str, float] = {}
     for joint in joints:
         name, slides = joint["id"], joint["type"] == "prismatic"
         role = "GROUND" if joint["type"] == "ground" else "DRIVER" if name in drivers else "DRIVEN"

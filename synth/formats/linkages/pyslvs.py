@@ -38,7 +38,11 @@ _UNUSED = {
 _PROJECT = re.compile(
     r"""^[ {]*["']?(pyslvs_ver["']? *:|mechanism["']? *:\s*(["']?M\[|- ))""", re.M
 )
-_COMPRESSED = re.compile(r"\A\s*\{.*?\b(pyslvs_ver: |mechanism: ['\"]M\[)", re.DOTALL)
+# The keys are sorted, so long results of synthesis may stand before the mechanism.
+_FIRST_KEY = re.compile(
+    r"\s*+\{?(algorithm:\s++[-\[]|collection:\s++[-\[]|background:\s|file_type: )"
+)
+_COMPRESSED = re.compile(r"\s*+\{.*?\b(pyslvs_ver: |mechanism: ['\"]M\[)", re.DOTALL)
 _START = re.compile(r"""^[ \t]*+(?:\w++ *[:=] *["']*)?(?=M\s*\[\s*(#|J\s*\[))""", re.M | re.I)
 _INPUT = re.compile(r"^# input: (\w+) (\w+) (\w+) *$", re.MULTILINE)
 _TOKEN = re.compile(r"\s+|#\[.*?(?:#\]|\Z)|#[^\n]*|([\[\](),]|[^\s\[\](),#]+)", re.DOTALL)
@@ -138,7 +142,7 @@ def find_expression(text: str) -> str:
 
 def is_project(head: str) -> bool:
     """Whether the text is a project, in plain or in compressed YAML."""
-    return bool(_PROJECT.search(head) or _COMPRESSED.match(head))
+    return bool(_PROJECT.search(head) or _FIRST_KEY.match(head) or _COMPRESSED.match(head))
 
 
 def expressions(text: str, name: str) -> Iterator[tuple[int, LinkageDraft]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from synth._base.errors import InputError
 from synth.formats.linkages import joint_table, linkage_file, pyslvs, reader
 from synth.formats.linkages.draft import DraftJoint, LinkageDraft
-from synth.formats.structures.draft import Draft, Reading
+from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.formats.table import Row
 from synth.formats.text import parse_toml
 from synth.model.linkage import GROUND, JOINT_TYPES, SLOT, LinkageJoint
@@ -26,7 +26,7 @@ def _structure(linkage: LinkageDraft, line: int = 1) -> Draft:
     """A tracer point is no pair, and a slot's travel is no input of a structure."""
     joints = linkage.joints
     types = {name: kind.pair_type for name, kind in JOINT_TYPES.items()}
-    pairs = [
+    pairs: list[Pair] = [
         (line, tuple(joint.links), types.get(joint.type, joint.type))
         for joint in joints.values()
         if len(joint.links) > 1

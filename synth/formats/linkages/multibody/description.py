@@ -140,7 +140,7 @@ class Multibody:
     @property
     def size(self) -> float:
         """The longest side of the box round the joints and points."""
-        places = [item.at for item in (*self.joints.values(), *self.points)]
+        places = [joint.at for joint in self.joints.values()] + [point.at for point in self.points]
         return float(np.ptp(places, axis=0).max() if places else 0) or 1.0
 
     def bars(self) -> dict[str, list[Array]]:

@@ -31,7 +31,7 @@ _NORMAL = np.eye(3)[2]
 
 
 def _vector(point: complex, scale: float = 1.0) -> Array:
-    return np.array([point.real, point.imag, 0.0]) * scale
+    return np.array([point.real * scale, point.imag * scale, 0.0])
 
 
 def _names(draft: LinkageDraft, format: str) -> tuple[dict[str, str], dict[str, str]]:

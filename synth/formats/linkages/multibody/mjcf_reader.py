@@ -18,6 +18,7 @@ from synth.formats.linkages.multibody.description import (
     Body,
     BodyJoint,
     BodyPoint,
+    Inertia,
     JointKind,
     Multibody,
 )
@@ -32,7 +33,6 @@ _UNUSED = {
     "sensor/*": "sensors",
     "contact/pair": "contacts",
     "keyframe/key[@qpos]": "the poses of keyframes",
-    "compiler[@settotalmass]": "settotalmass",
     ".//joint[@stiffness]": "springs",
     ".//joint[@damping]": "damping",
     ".//joint[@frictionloss]": "friction",
@@ -68,6 +68,7 @@ class _MjcfReader:
             self._add_defaults(default, "main")
         for world in root.iterfind("worldbody"):
             self._add_contents(world, model.bodies[WORLD], IDENTITY, "main")
+        self._scale_masses(self.compiler["settotalmass"].number(0))
         self._close_loops()
         self._add_motors()
         model.points = list(self.sites.values())
@@ -75,6 +76,7 @@ class _MjcfReader:
         model.unused += [f"the included {part.get('file')}" for part in root.iter("include")]
         for remark in root.findall("custom/text[@name='mechsynth']")[:1]:
             model.apply_remark(remark.get("data", "{}"))
+            model.unused = [what for what in model.unused if what != "armatures"]  # of our motors
         return model
 
     def _add_defaults(self, default: Element, outer: str) -> None:
@@ -202,6 +204,13 @@ class _MjcfReader:
         volume, moments = solid(kind, size)
         mass = stated.number() if stated else density * volume
         body.masses.append(outer.then(pose).inertia(mass, np.diag(mass * moments)))
+
+    def _scale_masses(self, total: float) -> None:
+        bodies = self.model.bodies.values()
+        found = sum(part.mass for body in bodies for part in body.masses)
+        for body in bodies if total > 0 and found > 0 else ():
+            scale = total / found
+            body.masses = [Inertia(scale * m, at, scale * tensor) for m, at, tensor in body.masses]
 
     def _ends(self, keys: Field) -> tuple[BodyPoint, BodyPoint]:
         """The two bodies of a connect or weld, and its point on each."""

@@ -19,7 +19,10 @@ from synth.formats.linkages.multibody.poses import spaced
 
 _TYPES = {JointKind.REVOLUTE: "hinge", JointKind.PRISMATIC: "slide", JointKind.BALL: "ball"}
 _TIME_STEP = 0.0005
-_SERVO_RATE = 200.0  # per second: how fast a motor reaches its speed
+_SERVO_RATE = 50.0  # per second: how fast a motor reaches its speed
+_ROTOR = 1000.0
+"""A motor's own inertia against the linkage's. It keeps the speed even and the servo stable, and
+takes no torque at a constant speed."""
 
 
 def _can_connect(joint: BodyJoint, model: Multibody) -> bool:
@@ -111,9 +114,11 @@ def _write_motors(root: Element, model: Multibody) -> None:
     actuator, inertias = SubElement(root, "actuator"), model.inertias().values()
     mass = sum(inertia.mass for inertia in inertias)
     moment = mass * model.size**2 + sum(float(np.trace(inertia.tensor)) for inertia in inertias)
+    joints = {joint.get("name"): joint for joint in root.iter("joint")}
     for name in speeds:
-        gain = _SERVO_RATE * (mass if model.joints[name].kind == JointKind.PRISMATIC else moment)
-        SubElement(actuator, "velocity", name=name, joint=name, kv=f"{gain:.3g}")
+        rotor = _ROTOR * (mass if model.joints[name].kind == JointKind.PRISMATIC else moment)
+        joints[name].set("armature", f"{rotor:.3g}")
+        SubElement(actuator, "velocity", name=name, joint=name, kv=f"{_SERVO_RATE * rotor:.3g}")
     SubElement(SubElement(root, "keyframe"), "key", name="running", ctrl=spaced(*speeds.values()))
 
 

@@ -54,7 +54,12 @@ def as_links(model: Multibody) -> Multibody:
     for joint in model.joints.values():
         if joint.kind == JointKind.FIXED:
             links.join(joint.parent, joint.child)
-    if moving and all(WORLD not in (links[joint.parent], links[joint.child]) for joint in moving):
+    if not moving:
+        included = [what for what in model.unused if what.startswith("the included")]
+        model.fail(
+            "it holds no joint that moves" + "; included files are never opened" * bool(included)
+        )
+    if all(WORLD not in (links[joint.parent], links[joint.child]) for joint in moving):
         base = links[moving[0].parent]
         note(f"{model.source}: nothing is joined to the world, so {base} was taken as the ground")
         links.join(WORLD, base)
@@ -149,8 +154,8 @@ class _Projection:
     def planar(self) -> LinkageDraft:
         model, draft = self.model, self.draft
         parts = self._add_joints()
-        for name, body, at in model.points:
-            draft.add(DraftJoint(name, [self.names[body]], self.flat(at)))
+        for name, carrier, at in model.points:
+            draft.add(DraftJoint(name, [self.names[carrier]], self.flat(at)))
         self._restore_order()
         self._add_inputs(parts)
         for name, body in model.bodies.items():

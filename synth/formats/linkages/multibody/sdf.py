@@ -24,6 +24,7 @@ from synth.formats.linkages.multibody.poses import IDENTITY, Pose, numbers, spac
 
 KINDS = {kind.value: kind for kind in JointKind} | {
     "continuous": JointKind.REVOLUTE,
+    "spherical": JointKind.BALL,
     "revolute2": JointKind.UNIVERSAL,
 }
 """The types of joint in SDF and URDF."""

@@ -3,6 +3,7 @@
 These are a second joint to the same child, Drake's `<loop_joint>`, and a joint inside `<gazebo>`.
 """
 
+import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
@@ -20,6 +21,8 @@ from synth.formats.linkages.multibody.description import (
 )
 from synth.formats.linkages.multibody.poses import IDENTITY, Pose, numbers
 
+_MACRO = re.compile(r"\$[{(]")
+_KNOWN = ("link", "joint", "loop_joint", "transmission", "ros2_control", "gazebo", "material")
 _UNUSED = {
     "link/visual": "shapes",
     "link/collision": "shapes",
@@ -68,6 +71,7 @@ class _UrdfReader:
         for joint in robot.findall("transmission/joint") + commanded:
             model.drive(self.keys(joint)["name"].name())
         model.unused += [what for path, what in _UNUSED.items() if robot.find(path) is not None]
+        model.unused += [f"<{part.tag}>" for part in robot if part.tag not in _KNOWN]
         return model
 
     def _ends(self, joint: Element) -> tuple[Field, Field]:
@@ -141,6 +145,6 @@ class _UrdfReader:
 def read(text: str, source: str) -> Iterator[Multibody]:
     reader, robot = _UrdfReader(source), parse_xml(text, source)
     for element in robot.iter():
-        if element.tag.startswith("xacro__") or any("${" in v for v in element.attrib.values()):
+        if element.tag.startswith("xacro__") or _MACRO.search(" ".join(element.attrib.values())):
             reader.model.fail("this is a xacro template; expand it to URDF with the program xacro")
     yield reader.read(robot)
