@@ -93,6 +93,12 @@ def test_odd_names_stay_text(format):
         assert synth.cycle(text.encode())["full_turn"]
 
 
+def test_a_graph_with_a_slider_can_be_dimensioned():
+    document = json.loads(synth.convert(LINKAGES["press"], format="pylinkage"))
+    graph = json.dumps({key: document[key] for key in ("nodes", "edges", "hyperedges")}).encode()
+    assert synth.dimension(graph).structure.id == Linkage.load(LINKAGES["press"]).structure.id
+
+
 def test_losses_are_noted():
     text = synth.convert(LINKAGES["four-bar-loaded"], format="pmks")
     assert all(word in synth.notes(text)[-1] for word in ("masses", "loads", "names"))

@@ -21,22 +21,28 @@ from synth.formats.linkages.draft import (
 )
 from synth.formats.linkages.frameworks import Framework
 from synth.model.linkage import GROUND, GUIDES, SLOT
-from synth.structure.pair_types import HINGE
+from synth.structure.pair_types import HINGE, SLIDER
 
 _STEP = math.tau / 360
 """pylinkage counts speeds in radians a step. Ours turn the first crank by a degree."""
 _JOINT_TYPES = ("ground", "revolute", "prismatic", "tracker")
 
+Crank = tuple[str, str, Field]
+"""Its pivot, its part, and the entry with its speed."""
+Slider = tuple[str, str, float]
+"""Its node, the part that guides it, and its direction."""
+
 
 def read(text: str, name: str) -> list[LinkageDraft]:
     document = parse_json(text, name)
     framework = Framework(LinkageDraft(name, document["name"].name("")))
-    if document["joints"]:
-        cranks = _read_mechanism(framework, document)
-    else:
-        cranks = _read_graph(framework, document)
+    cranks, sliders = (_read_mechanism if document["joints"] else _read_graph)(framework, document)
+    blocks = [framework.add_part(f"{node}_block", [node]) for node, _, _ in sliders]
     framework.weld_rigid()
     framework.finish()
+    for block, (node, guide, axis) in zip(blocks, sliders, strict=True):
+        links, at = [framework.link(guide), framework.link(block)], framework.points[node]
+        framework.draft.add(DraftJoint(f"{node}_guide", links, at, SLIDER, axis))
     first = abs(cranks[0][2]["angular_velocity"].number(_STEP)) if cranks else 0
     seconds = document["seconds_per_step"].number(first) or 1.0
     for pivot, crank, driver in cranks:
@@ -62,8 +68,9 @@ def _position(framework: Framework, position: Field) -> complex:
     return position.point()
 
 
-def _read_mechanism(framework: Framework, document: Field) -> list[tuple[str, str, Field]]:
-    """Fill the framework, and return the pivot, the part and the entry of each crank."""
+def _read_mechanism(framework: Framework, document: Field) -> tuple[list[Crank], list[Slider]]:
+    """Fill the framework with nodes and parts."""
+    sliders = []
     for joint in document["joints"]:
         node, kind = joint["id"].name(), joint["type"].name("revolute")
         if kind not in _JOINT_TYPES:
@@ -71,7 +78,7 @@ def _read_mechanism(framework: Framework, document: Field) -> list[tuple[str, st
         framework.add_node(node, _position(framework, joint["position"]), kind == "ground")
         if kind == "prismatic":
             axis = joint["axis"].point() if joint["axis"] else 1
-            framework.add_slot(node, GROUND, node, heading(axis))
+            sliders.append((node, GROUND, heading(axis)))
     cranks = []
     for link in document["links"]:
         nodes, kind = [joint.name() for joint in link["joints"]], link["type"].name("link")
@@ -87,10 +94,10 @@ def _read_mechanism(framework: Framework, document: Field) -> list[tuple[str, st
         if joint["type"].value == "tracker" and joint["ref_joint1_id"]:
             ends = [joint[key].name() for key in ("id", "ref_joint1_id", "ref_joint2_id")]
             framework.add_part(f"{ends[0]}_plate", ends)
-    return cranks
+    return cranks, sliders
 
 
-def _read_graph(framework: Framework, document: Field) -> list[tuple[str, str, Field]]:
+def _read_graph(framework: Framework, document: Field) -> tuple[list[Crank], list[Slider]]:
     """As `_read_mechanism`. A slider lies in a hyperedge with two points of its line."""
     dimensions = document["dimensions"] if document["dimensions"] else document
     roles, sliders = {}, set()
@@ -118,15 +125,14 @@ def _read_graph(framework: Framework, document: Field) -> list[tuple[str, str, F
         fixed = [node for node in nodes if node not in sliders]
         slides = len(nodes) == 3 and len(fixed) == 2
         part = framework.add_part(plate["id"].name("plate"), fixed if slides else nodes)
-        lines += [(node, part, fixed) for node in nodes if slides and node in sliders]
-    for node, part, (start, end) in lines:
-        framework.add_slot(
-            node, part, node, heading(framework.points[end] - framework.points[start])
-        )
+        if slides:
+            [node] = set(nodes) - set(fixed)
+            axis = heading(framework.points[fixed[1]] - framework.points[fixed[0]])
+            lines.append((node, part, axis))
     for node in sorted(sliders - {node for node, _, _ in lines}):
-        framework.add_slot(node, GROUND, node, 0.0)
+        lines.append((node, GROUND, 0.0))
         framework.draft.cannot_move(f"no hyperedge gives the line of the slider {node}")
-    return cranks
+    return cranks, lines
 
 
 def _keep_length(framework: Framework, ends: list[str], length: float) -> None:
