@@ -105,7 +105,7 @@ def print_blocks(blocks: Iterable[Mapping[str, Any]], names: Sequence[str], form
         if format == "table":  # it leaves out rounding errors
             values = values.round(10) + 0.0
         gaps = np.isnan(values)
-        return list((np.where(gaps, None, values) if gaps.any() else values).tolist())
+        return list((np.where(gaps, np.array(None), values) if gaps.any() else values).tolist())
 
     def rows() -> Iterator[dict[str, Any]]:
         for block in blocks:

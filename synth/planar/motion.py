@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -40,17 +41,21 @@ class _Block:
         geometry = self.branch.geometry
         if not run.is_long:
             self.positions = run.samples.values[rows]
+        self.inputs = inputs
         self.first = inputs[:, 0] if inputs.shape[1] else self.goals
-        self.kinematics: dict[str, Callable[[], Array]] = {"input": lambda: self.first}
+        # These take the block: bound methods would make a circle that keeps its memory.
+        self.kinematics: dict[str, Callable[[_Block], Array]] = {"input": attrgetter("first")}
         if inputs.shape[1] > 1:
             for at, label in enumerate(input_labels(geometry.linkage)):
-                self.kinematics[f"{label}.input"] = partial(np.take, inputs, at, 1)
+                self.kinematics[f"{label}.input"] = partial(_Block._of_input, at=at)
         for at, (name, mark) in enumerate(geometry.marks().items()):
             for part, key in enumerate(_POINT_PARTS):
-                self.kinematics[f"{name}.{key}"] = partial(self._of_point, at, mark, part)
+                self.kinematics[f"{name}.{key}"] = partial(
+                    _Block._of_point, at=at, mark=mark, part=part
+                )
         for link, name in enumerate(geometry.names):
             for key, part in _LINK_PARTS.items() if link and link not in geometry.idle else ():
-                self.kinematics[f"{name}.{key}"] = partial(self._of_link, link, part)
+                self.kinematics[f"{name}.{key}"] = partial(_Block._of_link, link=link, part=part)
 
     @cached_property
     def positions(self) -> Array:
@@ -64,6 +69,9 @@ class _Block:
     def forces(self) -> Forces:
         return forces(self.branch, self.goals, self.first, self.states, self.crossings)
 
+    def _of_input(self, at: int) -> Array:
+        return self.inputs[:, at]
+
     def _of_point(self, at: int, mark: tuple[int, complex], part: int) -> Array:
         if part < 2:
             return self.positions[:, at, part]
@@ -76,7 +84,7 @@ class _Block:
 
     def column(self, name: str) -> Array:
         if name in self.kinematics:
-            return self.kinematics[name]()
+            return self.kinematics[name](self)
         return self.forces.columns.get(name, np.full(len(self.goals), np.nan))
 
 
@@ -164,7 +172,6 @@ class MotionTable(Mapping[str, Array]):
                 block = _Block(self._run, slice(at, at + self._block_rows))
                 with withheld():  # they were given when the run was made
                     found = {name: block.column(name) for name in names}
-                block.kinematics.clear()  # a circle of references would keep its memory
                 advance(len(block.goals))
                 yield found
 

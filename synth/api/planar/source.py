@@ -61,7 +61,7 @@ def resolve(
     elif entry is None and not isinstance(source, Structure):
         linkage = Linkage.load(source)
     else:
-        linkage = find_dimensions(entry or as_structure(source), seed).geometry.linkage
+        linkage = find_dimensions(entry or as_structure(str(source)), seed).geometry.linkage
     if tolerance is not None:
         linkage = replace(linkage, tolerance=real_number(tolerance, "tolerance"))
         if float(linkage.tolerance or 0) < 0:

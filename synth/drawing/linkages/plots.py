@@ -15,9 +15,9 @@ from synth._base.errors import InputError
 from synth.drawing.linkages import outline
 from synth.drawing.style import plot_file
 from synth.model.linkage import Linkage
-from synth.planar.figures import find_output
 from synth.planar.geometry import Array, Geometry, placed
 from synth.planar.motion import MotionTable, reactions
+from synth.planar.outputs import find_output
 from synth.structure.pair_types import HINGE
 
 if TYPE_CHECKING:
