@@ -91,7 +91,10 @@ def rules_from(tables: Mapping[str, Any], name: str) -> RoleRules:
             if any(role in earlier for earlier in counts.values()):
                 raise InputError(f"the role {role!r} is named twice")
             _check_keys(_table(table, where.strip()), _KEYS[part], where)
-            wanted[role] = whole(table.get("count", 1), f"{where}count", 1, MAX_BEARERS)
+            count = table.get("count", 1)
+            if isinstance(count, str) and re.fullmatch("[0-9]{1,9}", count.strip()):
+                count = int(count)
+            wanted[role] = whole(count, f"{where}count", 1, MAX_BEARERS)
             given.append((part, role, table))
     if not given:
         raise InputError("there is no role; name one in a table such as [links.frame]")

@@ -218,6 +218,8 @@ def check_kind(kind: object) -> str:
         raise InputError(
             "skeletons are not stored; here, ask for chains with --skeleton ID or --by skeleton"
         )
+    if name in ("specializations", "specialisations"):
+        raise InputError(f"{name} are made by synth specialize; query and atlas then take them")
     if name not in KINDS:
         raise InputError(f"there is no kind {kind!r}; the kinds are {', '.join(KINDS)}, skeletons")
     return name

@@ -8,6 +8,7 @@ import pytest
 
 import synth
 from synth import InputError, Structure
+from synth.structure.fields import fields_of
 
 GRAPHS = nx.graph_atlas_g()  # all graphs of up to seven vertices
 
@@ -121,3 +122,14 @@ def test_what_breaks_the_definition_is_kept_apart(tmp_path):
 def test_refusals(kind, selectors, message):
     with pytest.raises(InputError, match=message):
         synth.count(kind, **selectors)
+
+
+@pytest.mark.parametrize(("kind", "links"), [("generalised-chains", 5), ("assur-graphs", 10)])
+def test_the_kernel_finds_each_field_as_the_structure_does(kind, links):
+    whole = [Structure.from_id(id) for id in ids(kind, links=links)]
+    for field in fields_of(kind, every=True):
+        expected = Counter(getattr(one, field) for one in whole)
+        assert synth.count(kind, links=links, by=field, jobs=1) == expected, field
+    assert set(ids(kind, links=links, sample=4, seed=1)) < {one.id for one in whole}
+    having = sorted(one.id for one in whole if one.contains("four-bar"))
+    assert ids(kind, links=links, contains="four-bar") == having

@@ -163,3 +163,13 @@ def test_any_bytes_give_rules_or_one_clear_error(examples, tmp_path):
         return read_rules(tmp_path / "rules.toml")
 
     fuzz(read, [path.read_bytes() for path in (ENGINE, SUSPENSION, PRESS)], examples)
+
+
+@pytest.mark.parametrize(
+    "name", ["jansen", "slider-crank", "scotch-yoke", "triad", "simple-planetary", "cam-slider"]
+)
+def test_roles_are_drawn_on_any_link_and_pair(name):
+    for part in ("links", "pairs"):
+        for result in synth.specialize({part: {"my part": {}}}, name):
+            assert "my part" in synth.svg(result) and "my part" in synth.svg(result, view="graph")
+            assert "my part" not in synth.svg(result, labels=False)
