@@ -17,6 +17,7 @@ from synth.identification.comparison import comparison
 from synth.identification.findings import Findings
 from synth.structure.describe import MATRICES, matrices
 from synth.structure.fields import FIELDS
+from synth.structure.ids import NEIGHBOURS
 from synth.structure.invariants import MOST_LINKS_IN_MATRIX
 from synth.structure.link_names import Name
 from synth.structure.model import Structure
@@ -177,7 +178,10 @@ def _catalog(db: str | os.PathLike[str] | None) -> AbstractContextManager[Catalo
 def _record(
     entry: Entry, keys: Sequence[str] | None, any_input: bool, catalog: Catalog | None
 ) -> dict[str, Any]:
-    structure, findings = entry.structure, Findings(entry.structure, any_input)
+    structure = entry.structure
+    if structure.kind in NEIGHBOURS:  # the findings are in the terms of our own kinds
+        structure = structure.replace(kind=None)
+    findings = Findings(structure, any_input)
 
     def value(key: str) -> Any:
         if key in FIELDS or key in MATRICES:

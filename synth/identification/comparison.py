@@ -18,6 +18,7 @@ _ARITY = {1: "singular", 2: "binary", 3: "ternary", 4: "quaternary"}
 
 def comparison(a: Structure, b: Structure, as_chains: bool) -> dict[str, Any]:
     """The result of `synth.compare` for two structures."""
+    a, b = a.replace(kind=None), b.replace(kind=None)  # a declared kind is no difference
     if as_chains:
         a, b = _chain(a), _chain(b)
     same = a.id == b.id
@@ -30,7 +31,7 @@ def comparison(a: Structure, b: Structure, as_chains: bool) -> dict[str, Any]:
 
 
 def _chain(structure: Structure) -> Structure:
-    return structure.replace(frame=None, inputs=(), embedding=None)
+    return structure.replace(frame=None, inputs=(), embedding=None, roles=None)
 
 
 def _mapping(a: Structure, b: Structure) -> dict[Name, Name]:
@@ -46,6 +47,8 @@ def _reasons(a: Structure, b: Structure) -> Iterator[str]:
     """The differences, from the plainest; the last one always holds."""
     if a.family != b.family:
         yield _differ("the family", a.family, b.family)
+    if a.plain == b.plain:
+        yield "they differ only in their roles; --as-chains maps their links"
     chain_a, chain_b = _chain(a), _chain(b)
     if chain_a.id == chain_b.id:
         yield f"they are the same chain, but {_marks_differ(a, b)}; --as-chains maps their links"
@@ -98,7 +101,7 @@ def _marks_differ(a: Structure, b: Structure) -> str:
     ):
         if in_a != in_b:
             return f"only the {'first' if in_a else 'second'} has {mark}"
-        if mark == "a frame" and (a.mechanism or a.id) != (b.mechanism or b.id):
+        if mark == "a frame" and (a.mechanism or a.plain) != (b.mechanism or b.plain):
             return "no symmetry of it takes one frame to the other"
     if a.embedding is not None:
         return "the same mechanism is laid out in the plane in different ways"

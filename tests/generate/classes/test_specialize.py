@@ -124,6 +124,12 @@ def test_the_catalogue_keeps_results_apart_from_its_counts(tmp_path):
         assert not catalog.verify(jobs=1).faults
 
 
+def test_comparing_results():
+    first, second = synth.specialize(SUSPENSION, "stephenson-1")
+    assert "only in their roles" in synth.compare(first, second)["reason"]
+    assert synth.compare(first, second, as_chains=True)["same"]
+
+
 def test_cancelling():
     cancel = threading.Event()
     cancel.set()
