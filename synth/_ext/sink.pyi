@@ -41,4 +41,5 @@ class RowWriter(IdWriter):
         parent: bytes,
         mechanism: bytes,
         places: Sequence[int],
+        type_names: dict[int, str],
     ) -> None: ...

@@ -1,11 +1,11 @@
 """Family-4 chains of one DOF, as smaller chains with layers of binary links on them."""
 
 from dataclasses import replace
+from functools import reduce
 from itertools import accumulate
 from typing import NamedTuple
 
-from synth._ext.binary_links import MOST_LINKS, BinaryLayer, BinaryLayerCount
-from synth._ext.sink import Sink
+from synth._ext.binary_links import MOST_LINKS, layer_before
 from synth._ext.stage import Stage
 from synth.generate.cases import Case
 from synth.generate.link_by_link import LinkByLink, LonePair
@@ -66,19 +66,10 @@ class BinaryLayers:
                 atoms.step,
             )
             if own:
-                bases.run(own, _stacked(layers, stage))
+                bases.run(own, reduce(layer_before, reversed(layers), stage))
 
 
 def _resized(case: Case, links: int) -> Case:
     return replace(
         case, kind="chains", size=links, pairs=(2 * links - 3, 0, 0, 0, 0), conditions=()
     )
-
-
-def _stacked(layers: tuple[int, ...], stage: Stage) -> Stage:
-    for added in reversed(layers):
-        if isinstance(stage, Sink) and stage.only_counts(0):
-            stage = BinaryLayerCount(stage, added)
-        else:
-            stage = BinaryLayer(stage, added)
-    return stage

@@ -23,7 +23,11 @@ class CompoundSkeletons:
         """Whether the case is a movable one of hinges alone, some compound, in few enough loops."""
         only_hinges = case.family == 3 and sum(case.pairs) == case.pairs[0]
         movable = bool(case.compound) and case.dof > 0
-        return only_hinges and movable and 2 <= _loops(case) <= MOST_LOOPS
+        if not (only_hinges and movable and 2 <= _loops(case) <= MOST_LOOPS):
+            return False
+        # Where nearly all links must be binary, a search link by link prunes far sooner.
+        rules = rules_of(case)
+        return rules.framed or max(rules.most_links[3:], default=0) > 1
 
     def __init__(self, case: Case) -> None:
         self._rules, self._loops = rules_of(case), _loops(case)

@@ -21,6 +21,7 @@ from synth.structure.fields import FIELDS
 from synth.structure.ids import prefix
 from synth.structure.joint import pair_type
 from synth.structure.model import Structure
+from synth.structure.pair_types import LABEL_TYPES
 
 # Raise this whenever a case's atoms or units change their meaning: shards and checkpoints of two plans do not fit.
 PLAN_VERSION = 2
@@ -178,8 +179,9 @@ class Worker:
         tally = tally_for(
             case, case.conditions, fields, lambda profile: _shared_cells(case, profile, fields)
         )
+        deliver = complete if late else self.deliver
         return tally, RowWriter(
-            tally, self.stop, complete if late else self.deliver, start, parent, mechanism, places
+            tally, self.stop, deliver, start, parent, mechanism, places, LABEL_TYPES
         )
 
 

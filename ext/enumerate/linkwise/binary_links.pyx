@@ -11,13 +11,14 @@ mean, over the automorphisms, of the layers that each leaves unchanged.
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int64_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memset
 
 from synth._ext.automorphisms cimport Automorphisms, SymmetryStage, automorphism
 from synth._ext.graph cimport LOWER, add_edge, lowest_bit, popcount
 from synth._ext.sink cimport Sink
 from synth._ext.stage cimport Stage
-from synth._ext.tally cimport Entry, Facts
+from synth._ext.tally cimport DEGREES, Entry, Facts
 
 
 cpdef enum:
@@ -103,12 +104,17 @@ cdef class BinaryLayer(SymmetryStage):
     @cython.final
     cdef int finish(self) except -1 nogil:
         cdef bint symmetric = False
-        cdef int number, order, i
+        cdef int number, order
         for number in range(1, self.group.order):
             order = self.compare(automorphism(self.group, number))
             if order < 0:
-                return self.poll()
+                return self.poll() if self.stop.raised else 0
             symmetric |= order == 0
+        return self.keep(symmetric)
+
+    cdef int keep(self, bint symmetric) except -1 nogil:
+        """Pass on the chain. `symmetric`: some automorphism of the base keeps its layer."""
+        cdef int i
         if self.told is None:
             return self.following.accept()
         for i in range(1, self.added):
@@ -134,6 +140,52 @@ cdef class BinaryLayer(SymmetryStage):
             if moved[i] != self.couple[i]:
                 return moved[i] - self.couple[i]
         return 0
+
+
+@cython.final
+cdef class BinaryLayerByTau(BinaryLayer):
+    """Counts the layers into a sink whose tally needs no more of the degrees than the greatest."""
+
+    cdef Sink sink
+    cdef int degree[MOST_LINKS]  # in the base
+    cdef int tau                 # of the base
+    cdef uint64_t found[MOST_LINKS]  # by τ
+
+    def __init__(self, Sink sink not None, int added):
+        BinaryLayer.__init__(self, sink, added)
+        self.sink = sink
+
+    cdef int cover(self) except -1 nogil:
+        cdef Facts facts
+        cdef int edge, link, tau
+        memset(self.degree, 0, sizeof(self.degree))
+        memset(self.found, 0, sizeof(self.found))
+        for edge in range(self.graph.edges):
+            self.degree[self.graph.a[edge]] += 1
+            self.degree[self.graph.b[edge]] += 1
+        self.tau = 0
+        for link in range(self.base):
+            self.tau = max(self.tau, self.degree[link])
+        self.add(0, self.binary)
+        self.sink.describe(&facts, 0)
+        facts.labels[<int>LOWER] += 2 * self.added
+        for tau in range(self.tau, min(self.tau + self.added + 1, <int>MOST_LINKS)):
+            if self.found[tau]:
+                facts.degrees[tau] = 1
+                self.sink.tally.find(&facts).count += self.found[tau]
+                facts.degrees[tau] = 0
+        return 0
+
+    cdef int keep(self, bint symmetric) except -1 nogil:
+        cdef uint64_t gains = 0  # four bits a link
+        cdef int i, high, low, tau = self.tau
+        for i in range(self.added):
+            high, low = self.couple[i] >> 4, self.couple[i] & 15
+            gains += 1ULL << 4 * high | 1ULL << 4 * low
+            tau = max(tau, self.degree[high] + <int>(gains >> 4 * high & 15))
+            tau = max(tau, self.degree[low] + <int>(gains >> 4 * low & 15))
+        self.found[tau] += 1
+        return self.poll() if self.stop.raised else 0
 
 
 @cython.final
@@ -225,3 +277,12 @@ cdef class BinaryLayerCount(BinaryLayer):
         for _ in range(orbits):
             for size in range(length, self.added + 1):
                 series[size] += series[size - length]
+
+
+def layer_before(Stage following not None, int added):
+    """The quickest stage that adds so many binary links for the following one."""
+    if following.only_counts(0):
+        return BinaryLayerCount(following, added)
+    if following.only_counts(DEGREES) and (<Sink>following).tally.coarse:
+        return BinaryLayerByTau(following, added)
+    return BinaryLayer(following, added)

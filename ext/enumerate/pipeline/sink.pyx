@@ -12,7 +12,7 @@ from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset, strcpy, strlen
 
 from synth._ext.canon cimport Labeller
-from synth._ext.graph cimport ARM, INPUT, Graph
+from synth._ext.graph cimport ARM, INPUT, LABELS, Graph
 from synth._ext.identifier cimport Encoder
 from synth._ext.tally cimport BLOCKS, CLASS, CONTOURS, DEGREES, PLANAR, Entry, Facts
 from synth._ext.stage cimport StopFlag
@@ -241,6 +241,7 @@ cdef class RowWriter(IdWriter):
     """
 
     cdef int places[OWN_CELLS]
+    cdef char quoted_types[LABELS][8]  # label → the name of its pair type, as JSON
     cdef bytes parent, mechanism
     cdef const char* parent_prefix
     cdef const char* mechanism_prefix
@@ -254,11 +255,16 @@ cdef class RowWriter(IdWriter):
 
     def __init__(
         self, Tally tally, StopFlag stop, deliver, prefix,
-        bytes parent not None, bytes mechanism not None, places,
+        bytes parent not None, bytes mechanism not None, places, dict type_names not None,
     ):
         super().__init__(tally, stop, deliver, prefix)
         self.parent, self.parent_prefix, self.places = parent, parent, places
         self.mechanism, self.mechanism_prefix = mechanism, mechanism
+        for label, name in type_names.items():
+            quoted = f'"{name}"'.encode()
+            if not (0 <= label < LABELS and len(quoted) < sizeof(self.quoted_types[0])):
+                raise ValueError(f"the pair type {name} does not fit a row")
+            strcpy(self.quoted_types[<int>label], quoted)
 
     cdef bint repeats_last_graph(self) noexcept nogil:
         """Whether the graph is the last one but for its frame. If not, it becomes the last."""
@@ -325,12 +331,8 @@ cdef class RowWriter(IdWriter):
         if not plain:
             for e in range(count):
                 label = edges[e] & 15
-                out[0], out[1] = (b"," if e else b"["), b'"'
-                out[2] = (<const char*>b"RPppppG")[label]
-                out[3] = 54 - label  # labels 2 to 5 are p4 to p1
-                out += 4 if 2 <= label <= 5 else 3
-                out[0] = b'"'
-                out += 1
+                out[0] = b"," if e else b"["
+                out += 1 + strlen(strcpy(out + 1, self.quoted_types[label]))
             out[0] = b"]"
             out += 1
         out[0] = 0

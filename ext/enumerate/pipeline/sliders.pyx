@@ -95,6 +95,9 @@ cdef class ChainSliders(Stage):
         cdef Facts facts
         cdef int count, pairs = self.graph.edges
         cdef uint64_t every = (1ULL << min(pairs, <int>PAIRS)) - 1
+        # Sliders form a forest, and one that spanned the chain would lock every hinge.
+        if self.wanted[0] > self.graph.links - 2:
+            return 0
         if pairs > PAIRS or not self.group.run() or not self.find_releases():
             return self.general.accept()
         self.map_pairs()

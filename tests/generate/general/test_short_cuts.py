@@ -87,6 +87,25 @@ def test_each_atom_counts_what_it_lists(selectors):
     assert len(lines) == synth.count("chains", **selectors)
 
 
+@pytest.mark.parametrize("selectors", [{}, {"tau": "5-7"}], ids=words)
+def test_layers_by_tau(monkeypatch, selectors):
+    counted = synth.count("chains", family=4, links="6-10", by="links,tau", **selectors)
+    use_source(monkeypatch, LinkByLink)
+    assert counted == synth.count("chains", family=4, links="6-10", by="links,tau", **selectors)
+
+
+def test_a_count_by_layers_resumes_from_its_checkpoint(tmp_path):
+    stop, path = threading.Event(), tmp_path / "count.json"
+    selectors = {"family": 4, "links": 11, "checkpoint": path, "jobs": 1}
+    with pytest.raises(synth.Cancelled):
+        synth.count(
+            "chains", progress=lambda _, done, __: done > 3 and stop.set(), cancel=stop, **selectors
+        )
+    assert path.exists()
+    with pytest.warns(synth.SynthWarning, match="resuming"):
+        assert synth.count("chains", **selectors) == 2_039_273
+
+
 @pytest.mark.parametrize("shards", [2, 7, 100])
 def test_shards_of_layers_make_the_whole(shards):
     parts = [ids("chains", family=4, links=8, shard=(index, shards)) for index in range(shards)]
