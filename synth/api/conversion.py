@@ -137,8 +137,11 @@ def _linkage_text(linkage: Linkage, format: str, sizes: dict[str, float]) -> str
     if format == TOML:
         return linkage.to_toml()
     from synth.api.planar.poses import posed, traces
+    from synth.api.planar.source import resolve
     from synth.formats.linkages import dxf
 
+    if format == "pylinkage":  # it has no default input of its own
+        linkage = resolve(linkage).linkage
     if format != DXF:
         return linkage_writer.foreign_text(linkage, posed(linkage), format)
     sizes = {name: real_number(value, name) for name, value in sizes.items()}

@@ -99,6 +99,23 @@ def test_a_graph_with_a_slider_can_be_dimensioned():
     assert synth.dimension(graph).structure.id == Linkage.load(LINKAGES["press"]).structure.id
 
 
+def test_a_tolerance_is_applied_before_writing():
+    joints = {}
+    for link, x in (("a", 0), ("b", 50), ("c", 100)):
+        joints[link.upper()] = {"links": ["ground", link], "at": [x, 0]}
+        joints[f"{link}_end"] = {"links": [link, "bar"], "at": [x + 10, 20 + (x == 50) / 8]}
+    linkage = Linkage.from_dict({"joints": joints, "tolerance": 0.5, "inputs": [{"joint": "A"}]})
+    assert synth.cycle(synth.convert(linkage, format="pmks").encode())["full_turn"]
+
+
+def test_pylinkage_gets_a_driver_and_a_warning_of_triads():
+    table = synth.convert(EXAMPLES / "slider-crank.pyslvs.txt", format="pylinkage")
+    assert '"driver"' in table
+    for name, warned in (("jansen", False), ("press", False), ("class3-slider", True)):
+        notes = synth.notes(synth.convert(LINKAGES[name], format="pylinkage"))
+        assert any("higher class" in text for text in notes) == warned
+
+
 def test_losses_are_noted():
     text = synth.convert(LINKAGES["four-bar-loaded"], format="pmks")
     assert all(word in synth.notes(text)[-1] for word in ("masses", "loads", "names"))

@@ -21,16 +21,22 @@ from synth.formats.linkages.dxf import Traces
 from synth.model.linkage import GEAR, GUIDES, Linkage
 from synth.planar.branch import branch_of
 from synth.planar.geometry import Array, Geometry, placed
+from synth.planar.tolerances import reconciled
 from synth.structure.pair_types import HINGE
 
 
+def _is_rough(linkage: Linkage) -> bool:
+    """Without lengths or a tolerance the drawn pose is exact, and stays digit for digit."""
+    return bool(linkage.lengths or linkage.tolerance)
+
+
 def _assembled(linkage: Linkage) -> tuple[Geometry, Array]:
-    """Without stated lengths the drawn pose is exact, and stays digit for digit."""
-    if not linkage.lengths:
+    if not _is_rough(linkage):
         geometry = Geometry(linkage)
         return geometry, geometry.sketch
     with withheld():
-        branch = branch_of(resolve(linkage).linkage)
+        driven = resolve(linkage).linkage
+    branch = branch_of(reconciled(driven))
     return branch.geometry, branch.assembly.poses
 
 
@@ -40,9 +46,9 @@ def posed(linkage: Linkage) -> LinkageDraft:
     draft = LinkageDraft("the linkage", linkage.name, linkage.length_unit, linkage.gravity)
     marks, size = geometry.marks(), max(abs(joint.at) for joint in linkage.joints)
     for name, links, kind, at, axis, centres, teeth, *_ in linkage.joints:
-        if linkage.lengths and kind != GEAR:
+        if _is_rough(linkage) and kind != GEAR:
             at = tidy(complex(placed(poses, *marks[name])), size)
-        if linkage.lengths and kind in GUIDES:
+        if _is_rough(linkage) and kind in GUIDES:
             guide = geometry.number[links[0]]
             turned = geometry.direction(linkage.joint[name], guide) * np.exp(1j * poses[guide, 2])
             axis = heading(complex(turned))

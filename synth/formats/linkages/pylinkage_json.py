@@ -16,6 +16,7 @@ from synth.formats.linkages.draft import (
     DraftJoint,
     LinkageDraft,
     heading,
+    listed,
     unused_name,
     xy,
 )
@@ -185,9 +186,27 @@ def write(draft: LinkageDraft) -> str:
     seconds = _STEP / (abs(draft.inputs[0].speed) or 1) if draft.inputs else _STEP
     joints = [_joint_entry(node, axes, on_link) for node in nodes]
     links = _link_entries(draft, on_link, seconds)
+    if hard := _beyond_dyads(joints, links):
+        note(
+            f"pylinkage solves dyads, and {listed(hard)} belong to a group of a higher class; "
+            "it may refuse this file or move it wrongly"
+        )
     mechanism = {"name": draft.title, "joints": joints, "links": links, "ground": GROUND}
     document = mechanism | {"seconds_per_step": seconds} | _graph(joints, links)
     return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
+
+
+def _beyond_dyads(joints: list[dict[str, Any]], links: list[dict[str, Any]]) -> list[str]:
+    """The joints that cannot be placed one by one, each from two known points or one and a line."""
+    known = {name for link in links if link["type"] != "link" for name in link["joints"]}
+    neighbours: dict[str, set[str]] = {joint["id"]: set() for joint in joints}
+    for link in links:
+        for name in link["joints"]:
+            neighbours[name].update(link["joints"])
+    needs = {joint["id"]: 1 if joint["type"] == "prismatic" else 2 for joint in joints}
+    while placed := [n for n in needs if n not in known and len(neighbours[n] & known) >= needs[n]]:
+        known.update(placed)
+    return [name for name in needs if name not in known]
 
 
 def _joint_entry(
