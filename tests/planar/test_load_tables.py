@@ -98,6 +98,7 @@ def test_an_unknown_quantity_is_never_the_input(title):
     [
         ((DATA / "load-blank-cells.csv").read_text(), "line 2: .* column 2 .* is empty"),
         ("angle,ram.fx\n,5\n60,1\n90,2", "line 2: .* column 1 .* is empty"),
+        ("angle,ram.fx\nabout 0,5\n60,1\n90,2", "line 2: expected a number, found 'about 0'"),
         ("angle,ram.fx\n0,#N/A\n60,1", "line 2: .* is #N/A"),
         ("angle,ram.fx\n0,1\n60,1\n90,", "line 4: .* is empty"),
     ],

@@ -117,14 +117,16 @@ def _first_row(rows: Sequence[Row], name: str) -> int:
     start = next(full, None)
     if start is None:
         raise InputError(f"{name} has no rows of two or more numbers")
-    titles = next((at for at in range(start - 1, -1, -1) if not _is_data(rows[at])), -1)
-    return titles + 1
+    while start and _is_data(rows[start - 1], rows[start - 2] if start > 1 else None):
+        start -= 1
+    return start
 
 
-def _is_data(row: Row) -> bool:
-    return all(_number(cell) is not None or cell_fault(cell) for cell in row.cells) or (
-        len(row.cells) > 1 and _starts_with_number(row)
-    )
+def _is_data(row: Row, above: Row | None) -> bool:
+    """A row with both words and numbers holds data if one as wide stands above it."""
+    if all(_number(cell) is not None or cell_fault(cell) for cell in row.cells):
+        return True
+    return _has_number(row) and above is not None and len(above.cells) >= len(row.cells) > 1
 
 
 def _titles(above: Sequence[Row], margin: int, width: int) -> tuple[list[str], list[str]]:
