@@ -83,10 +83,7 @@ def test_ids_that_must_last():
     assert Structure.from_id("y3n6-n576").ordinary == Structure.from_id("watt").id
     assert ids("assur-graphs", links=2) == ["a3n2-mr"]
     assert synth.compare("y3n6-n576", "watt")["same"]
-    assert [next(synth.identify("a3n2-mr"))[key] for key in ("id", "degenerate")] == [
-        "g3n2-mr",
-        False,
-    ]
+    assert list(synth.identify("a3n2-mr")) == list(synth.identify("dyad"))
 
 
 @pytest.mark.parametrize(("kind", "links"), [("generalised-chains", 5), ("assur-graphs", 10)])
