@@ -46,3 +46,60 @@ PAIR_CLASS = {declared.name: declared.pair_class for declared in _DECLARED}
 LABEL_TYPES = {declared.label: declared.name for declared in _DECLARED}
 # The type of a pair of which only the class is known.
 CLASS_TYPES = {declared.pair_class: declared.name for declared in reversed(_DECLARED)}
+
+
+@dataclass(frozen=True)
+class NamedPair:
+    """A pair in space, known by its shape. Its letter is part of stored ids, so it never changes.
+
+    Its freedoms are given in axes of its own: z is its `axis`, fixed in the first link, and x is
+    its `axis2`, fixed in the second. The axis of a pair with a plane is that plane's normal.
+    """
+
+    letter: str
+    russian: str
+    title: str
+    turns: str  # the axes that it can turn about
+    slides: str  # the axes that it can slide along; a screw's advance is no freedom
+    symbol: str  # how a sketch draws it
+    words: str  # what else people call it, in lower case
+
+    @property
+    def freedoms(self) -> int:
+        return len(self.turns) + len(self.slides)
+
+    @property
+    def pair_class(self) -> int:
+        return 6 - self.freedoms
+
+    @property
+    def type(self) -> str:
+        """The pair type that stands for it in `pair_types` and in the plain id."""
+        return SLIDER if self.letter == SLIDER else CLASS_TYPES[self.pair_class]
+
+
+SCREW, CYLINDER, HOOKE, BALL, PLANE = "H", "C", "U", "S", "E"
+BALL_IN_GROOVE, CYLINDER_ON_PLANE, BALL_ON_PLANE = "B", "L", "F"
+
+_NAMED = (
+    NamedPair(HINGE, "В", "hinge", "z", "", "hinge", "revolute шарнир вращательная"),
+    NamedPair(SLIDER, "П", "slider", "", "z", "slider", "prismatic ползун поступательная"),
+    NamedPair(SCREW, "Ви", "screw", "z", "", "screw", "helical винт винтовая"),
+    NamedPair(CYLINDER, "Ц", "cylinder", "z", "z", "sleeve", "cylindrical цилиндрическая"),
+    NamedPair(HOOKE, "Сп", "Hooke's joint", "zx", "", "cross", "universal hooke cardan карданная"),
+    NamedPair(BALL, "С", "ball", "xyz", "", "ball", "spherical сферическая шаровая"),
+    NamedPair(PLANE, "Пл", "plane on plane", "z", "xy", "plate", "planar плоскостная"),
+    NamedPair(BALL_IN_GROOVE, "Шц", "ball in a groove", "xyz", "z", "groove", "шар-цилиндр"),
+    NamedPair(
+        CYLINDER_ON_PLANE, "Цп", "cylinder on a plane", "zx", "xy", "roller", "цилиндр-плоскость"
+    ),
+    NamedPair(BALL_ON_PLANE, "Шп", "ball on a plane", "xyz", "xy", "point", "шар-плоскость"),
+)
+
+NAMED_PAIRS = {pair.letter: pair for pair in _NAMED}
+# Each letter, title and word, in folded case. The Russian С is a ball, and the Latin C a cylinder.
+PAIR_LETTERS = {
+    word.casefold(): pair.letter
+    for pair in _NAMED
+    for word in (pair.letter, pair.russian, pair.title, *pair.words.split())
+}
