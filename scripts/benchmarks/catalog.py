@@ -1,73 +1,91 @@
-"""Building the catalogue, beside a bare sqlite3 bulk insert of the same rows; and reading it."""
+"""Building, reading and verifying the catalogue, beside release 1.0 and a bare sqlite3 insert."""
 
 import sqlite3
 import sys
 import tempfile
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
-from harness import SYNTH, Report, Usage, one_core, process
+from harness import SYNTH, Report, Usage, one_core, process, release_python
 
-# The rows are in memory before the clock starts, and their table has no key and no index.
+# The table has no key and no index. The clock runs only while rows that are in memory go in.
 BARE_INSERT = """
 import sqlite3, sys, time
-source = sqlite3.connect(sys.argv[1])
-rows = source.execute("SELECT * FROM chains").fetchall()
-columns = [f'"{name}" {kind}' for _, name, kind, *_ in source.execute("PRAGMA table_info(chains)")]
+source, target, table = sqlite3.connect(sys.argv[1]), sqlite3.connect(sys.argv[2]), sys.argv[3]
+layout = source.execute(f"PRAGMA table_info({table})")
+columns = [f'"{name}" {kind}' for _, name, kind, *_ in layout]
+target.execute(f"CREATE TABLE bare ({', '.join(columns)})")
+found, seconds = source.execute(f"SELECT * FROM {table}"), 0.0
+while rows := found.fetchmany(100_000):
+    start = time.perf_counter()
+    target.executemany(f"INSERT INTO bare VALUES ({', '.join('?' * len(columns))})", rows)
+    seconds += time.perf_counter() - start
 start = time.perf_counter()
-target = sqlite3.connect(sys.argv[2])
-target.execute(f"CREATE TABLE chains ({', '.join(columns)})")
-target.executemany(f"INSERT INTO chains VALUES ({', '.join('?' * len(columns))})", rows)
 target.commit()
 target.close()
-print(time.perf_counter() - start)
+print(seconds + time.perf_counter() - start)
 """
 
 
 def run(report: Report) -> None:
-    links = 12 if report.quick else 14
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
+        _large_builds(report, folder, links=12 if report.quick else 14)
+        _standard_catalogue(report, folder)
 
-        def build(*words: object) -> Usage:
-            (folder / "built.db").unlink(missing_ok=True)
-            return process([*SYNTH, "build", *words, "--db", folder / "built.db"])
 
-        def bare_insert() -> float:
-            (folder / "bare.db").unlink(missing_ok=True)
-            process(
-                [sys.executable, "-c", BARE_INSERT, folder / "built.db", folder / "bare.db"],
-                output=folder / "time",
-            )
-            return float((folder / "time").read_text())
+def _release() -> tuple[str, ...]:
+    return (*release_python(), "-m", "synth")
 
+
+def _build(command: Sequence[str], path: Path, *words: object) -> Usage:
+    path.unlink(missing_ok=True)
+    with one_core():
+        return process([*command, "build", *words, "--jobs", 1, "--db", path])
+
+
+def _bare_insert(path: Path, table: str) -> float:
+    bare, time = path.with_name("bare.db"), path.with_name("time")
+    with one_core():
+        process([sys.executable, "-c", BARE_INSERT, path, bare, table], output=time)
+    bare.unlink()
+    return float(time.read_text())
+
+
+def _large_builds(report: Report, folder: Path, links: int) -> None:
+    path, against_bare = folder / "built.db", "  against a bare sqlite3 insert of the same rows"
+    built = _build(SYNTH, path, "chains", "--links", links)
+    report.figure(f"build chains --links {links}, one core", built.seconds, "s")
+    report.figure(against_bare, built.seconds / _bare_insert(path, "chains"), "×", at_most=3)
+    with closing(sqlite3.connect(path)) as catalog:
+        (rows,) = catalog.execute("SELECT count(*) FROM chains").fetchone()
+    report.figure("  file size for a chain", path.stat().st_size / rows, "bytes")
+    query = [*SYNTH, "query", "chains", "--links", links, "--db", path]
+    counted = process([*query, "--tau", 4, "--count"], repeat=3)
+    report.figure("query them with --tau 4 --count", counted.seconds, "s")
+    report.figure("query them as ids", process([*query, "--format", "ids"]).seconds, "s")
+
+    words = "mechanisms", "--links", links
+    released, built = _build(_release(), path, *words), _build(SYNTH, path, *words)
+    report.figure(f"build mechanisms --links {links}, one core", built.seconds, "s")
+    report.figure("  faster than 1.0", released.seconds / built.seconds, "×", at_least=2)
+    report.figure(against_bare, built.seconds / _bare_insert(path, "mechanisms"), "×")
+    report.figure("  peak memory", built.megabytes, "MB", at_most=200)
+
+
+def _standard_catalogue(report: Report, folder: Path) -> None:
+    """Each version builds and verifies its own. Today's holds four more families."""
+    old, new = folder / "old.db", folder / "new.db"
+    released, built = _build(_release(), old), _build(SYNTH, new)
+    report.figure("build the standard catalogue, one core", built.seconds, "s")
+    report.figure("  faster than 1.0", released.seconds / built.seconds, "×", at_least=1)
+    if not report.quick:
         with one_core():
-            rounds = [
-                (build("chains", "--links", links, "--jobs", 1), bare_insert()) for _ in range(3)
-            ]
-        built, bare = map(min, zip(*rounds, strict=True))
-        with closing(sqlite3.connect(folder / "built.db")) as catalog:
-            (rows,) = catalog.execute("SELECT count(*) FROM chains").fetchone()
-        report.figure(f"build chains --links {links}, one core", built.seconds, "s")
-        report.figure(
-            "  against a bare sqlite3 insert of the same rows", built.seconds / bare, "×", at_most=3
-        )
-        report.figure("  peak memory", built.megabytes, "MB", at_most=200)
-        report.figure(
-            "  file size for a chain", (folder / "built.db").stat().st_size / rows, "bytes"
-        )
-        query = [*SYNTH, "query", "chains", "--links", links, "--db", folder / "built.db"]
-        report.figure(
-            "query them with --tau 4 --count",
-            process([*query, "--tau", 4, "--count"], repeat=3).seconds,
-            "s",
-        )
-        report.figure("query them as ids", process([*query, "--format", "ids"]).seconds, "s")
-        larger = build("mechanisms", "--links", links)
-        report.figure(f"build mechanisms --links {links}", larger.seconds, "s")
-        report.figure("  peak memory", larger.megabytes, "MB", at_most=200)
-        report.figure("build the standard catalogue", build().seconds, "s")
-        if not report.quick:
-            report.figure(
-                "verify it", process([*SYNTH, "verify", "--db", folder / "built.db"]).seconds, "s"
-            )
+            released = process([*_release(), "verify", "--jobs", 1, "--db", old])
+            verified = process([*SYNTH, "verify", "--jobs", 1, "--db", new])
+        report.figure("verify it, one core", verified.seconds, "s")
+        report.figure("  faster than 1.0", released.seconds / verified.seconds, "×", at_least=3)
+    census = [*SYNTH, "census", "--db", new]
+    report.figure("census with no arguments", process(census).seconds, "s", at_most=5)
+    report.figure("  read back from the catalogue", process(census).seconds, "s")

@@ -1,1 +1,1 @@
-"""The catalogue: structures, the record of their builds and attached results, in one SQLite file."""
+"""The catalogue: structures, the record of their builds, and results, in one SQLite file."""

@@ -9,6 +9,7 @@ from typing import Any
 
 from synth import __version__
 from synth._base import progress
+from synth._base.checks import shown_value
 from synth._base.errors import InputError
 from synth.catalog import entries, schema
 from synth.catalog.store import Cells, Store, now
@@ -28,7 +29,8 @@ _TAKEN = {
 def check_name(name: object, what: str) -> str:
     if not isinstance(name, str) or not _NAME.fullmatch(name):
         raise InputError(
-            f"the name of {what} is a letter and up to 63 more letters, digits, _ or -, not {name!r}"
+            f"the name of {what} is a letter and up to 63 more letters, digits, _ or -, "
+            f"not {shown_value(name)}"
         )
     return name
 
@@ -149,5 +151,6 @@ def _plain(value: Any, place: str, is_key: bool = False, depth: int = 0) -> Any:
     if isinstance(value, list | tuple | range):
         return [_plain(item, place, is_key, depth + 1) for item in value]
     raise InputError(
-        f"{place} is of type {type(value).__name__}; store numbers, text, and lists or dicts of them"
+        f"{place} is of type {type(value).__name__}; "
+        "store numbers, text, and lists or dicts of them"
     )

@@ -57,6 +57,8 @@ class Builder:
                 self.build(parents)
         units = [units_of(case, selection.shard) for case in wanted]
         records = self._enrol_all(selection, wanted, units)
+        most_links = max((case.size for case in wanted), default=0)
+        columns.make_room(self.store, selection.kind, most_links)
         transactions = Transactions(self.store, selection.kind, may_hold=self.predicate is None)
         plan = [
             (CaseWriter(transactions, record, self.predicate), case, own)

@@ -16,7 +16,6 @@ from synth.catalog import coverage, recipes
 from synth.catalog.store import Store, now
 from synth.formats.tabular.table import COUNT, Table
 from synth.generate.cases import cases
-from synth.generate.checkpoint import Automatic
 from synth.generate.counting import count
 from synth.generate.selection import PAIR_FIELDS, Selection
 
@@ -58,9 +57,9 @@ def census(
     for part in sorted(parts.values(), key=lambda part: part[:3]):
         counts = stored_counts(store, part)
         if counts is None:
-            options = dict(part.selection.selectors) | {"jobs": jobs, "scheduler": scheduler}
-            checkpoint = Automatic(part.selection, KEYS)
-            counts = count("mechanisms", by=KEYS, checkpoint=checkpoint, **options)
+            options: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler}
+            options.update(part.selection.selectors)
+            counts = count("mechanisms", by=KEYS, checkpoint=True, **options)
             _keep(store, part, counts)
         rows += [(*part[:3], *key, number) for key, number in sorted(counts.items()) if number]
     names = ["family", "links", "dof", *KEYS, COUNT]

@@ -20,6 +20,7 @@ from synth.structure.fields import FIELDS, field_of
 from synth.structure.model import Structure
 
 SMALL = 10_000  # rows
+SMALL_LINKS = 20  # past this some fields are slow to find, and a symmetry may exceed 64 bits
 _KEY = "kind = ? AND field = ?"
 
 
@@ -97,9 +98,15 @@ def insert(
     return store.insert(schema.table_of(kind), rows, shared, names=names)
 
 
+def is_small(store: Store, kind: str) -> bool:
+    """Whether every field of the table is cheap to store."""
+    larger = f"SELECT 1 FROM {schema.table_of(kind)} WHERE links > {SMALL_LINKS} LIMIT 1"
+    return size(store, kind) <= SMALL and not store.run(larger)
+
+
 def complete_if_small(store: Store, kind: str) -> None:
     """Give a small table every column."""
-    if size(store, kind) <= SMALL and (names := absent(store, kind)):
+    if (names := absent(store, kind)) and is_small(store, kind):
         add(store, kind, names, kept=False, jobs=1)
 
 
@@ -142,6 +149,8 @@ def spare(store: Store, kind: str) -> list[str]:
 
 def shed(store: Store, kind: str) -> None:
     """Drop the spare columns of a table that is about to become large."""
+    if not spare(store, kind):
+        return
     with store.transaction():
         for name in spare(store, kind):
             try:
@@ -151,3 +160,10 @@ def shed(store: Store, kind: str) -> None:
                 store.run(f"UPDATE stored_fields SET kept = 1 WHERE {_KEY}", [kind, name])
             else:
                 store.run(f"DELETE FROM stored_fields WHERE {_KEY}", [kind, name])
+
+
+def make_room(store: Store, kind: str, links: int) -> None:
+    """Prepare the tables of a kind and of its parents for a structure with so many links."""
+    if links > SMALL_LINKS:
+        for one in (kind, *schema.parents_of(kind).values()):
+            shed(store, one)

@@ -50,6 +50,7 @@ def adding(store: Store, structure: Structure) -> Iterator[None]:
             cells = (specializations.UNNAMED, structure.id, "")
             rows = [PendingRow(specializations.TABLE, (), cells)]
     elif get(store, structure) is None:
+        columns.make_room(store, structure.kind, structure.size)
         names = tuple(columns.stored(store, structure.kind))
         own = _pending(Structure._listed(structure.id), names, trusted=False)
         rows = [own, *parent_rows(store, own.names, [own.cells])]

@@ -9,7 +9,8 @@ from types import CodeType, FunctionType, MethodType, ModuleType
 def fingerprint(function: object) -> str:
     """A digest of a function's code and of the values and functions of its module that it uses.
 
-    What has no stable text gives another digest in each run, which costs a rebuild and never a wrong count.
+    What has no stable text gives another digest in each run. That costs a rebuild, and never a
+    wrong count.
     """
     return sha256(
         repr(_outline(function, getattr(function, "__module__", None), set())).encode()
@@ -47,7 +48,7 @@ def _outline(value: object, module: str | None, seen: set[int]) -> object:
 
 
 def _names(code: CodeType) -> list[str]:
-    """The global names that it reads. Attributes do not count: `s.links` has nothing to do with a variable `links`."""
+    """The global names that it reads. An attribute such as `s.links` is none of them."""
     own = [
         step.argval
         for step in dis.get_instructions(code)

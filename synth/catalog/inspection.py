@@ -27,7 +27,8 @@ from synth.structure import ids
 from synth.structure.fields import FIELDS
 from synth.structure.model import Structure
 
-_PLAIN_KINDS = {  # the frame of each, and the field that names its unframed parent
+# The frame of each kind, and the field that names its unframed parent.
+_PLAIN_KINDS: dict[str, tuple[int | None, str | None]] = {
     "chains": (-1, None),
     "trusses": (-1, None),
     "mechanisms": (0, "chain"),
@@ -109,7 +110,8 @@ class _PlainRows:
     """The quick route, for the rows of one batch."""
 
     def __init__(self, kind: str, names: Sequence[str]) -> None:
-        self.kind, (self.frame, self.parent) = kind, _PLAIN_KINDS.get(kind, (None, None))
+        self.kind = kind
+        self.frame, self.parent = _PLAIN_KINDS.get(kind, (None, None))
         of_pairs = [name for name in names if FIELDS[name].fact == "pairs" or name in _ALIKE]
         of_shape = [name for name in names if FIELDS[name].fact in _SHAPE_FACTS]
         spelled = ["id", "edges", *filter(None, [self.parent])]

@@ -104,13 +104,12 @@ def _check_one_case(parts: Held) -> None:
             )
         if build.plan != first.plan:
             raise InputError(
-                f"mixed specifications: {first_source.name} and {source.name} are from versions that divide the work "
-                f"differently ({first.version} and {build.version})"
+                f"mixed specifications: {first_source.name} and {source.name} are from versions "
+                f"that divide the work differently ({first.version} and {build.version})"
             )
         if holders.setdefault(build.shard, source) is not source:
-            raise InputError(
-                f"overlap: {holders[build.shard].name} and {source.name} both have {build.selection}"
-            )
+            both = f"{holders[build.shard].name} and {source.name}"
+            raise InputError(f"overlap: {both} both have {build.selection}")
 
 
 def _check_one_job(sources: Sequence[Store], divided: Collection[Held]) -> None:
@@ -162,7 +161,8 @@ def _copy(sources: Sequence[Store], target: Store) -> None:
     counts = (f"SELECT count(*) FROM {table}" for table in tables)
     total = sum(source.value(sql) for sql in counts for source in sources)
     for kind in KINDS:
-        if sum(columns.size(store, kind) for store in (target, *sources)) > columns.SMALL:
+        rows = sum(columns.size(store, kind) for store in (target, *sources))
+        if rows > columns.SMALL or not all(columns.is_small(source, kind) for source in sources):
             columns.shed(target, kind)
     with progress.task("Merging", total) as advance:
         for source in sources:
@@ -204,6 +204,7 @@ def _record(target: Store, builds: Sequence[Build]) -> None:
                 continue
             if (found := coverage.stored(target, first.kind, first.cells, first.named)) != claimed:
                 raise WorkError(
-                    f"the builds of {first.selection} claim {claimed} structures of {first.links} links, but hold "
-                    f"{found} different ones, so they do not count as complete. Run synth verify on each file"
+                    f"the builds of {first.selection} claim {claimed} structures of {first.links} "
+                    f"links, but hold {found} different ones, so they do not count as complete. "
+                    "Run synth verify on each file"
                 )

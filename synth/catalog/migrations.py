@@ -17,7 +17,7 @@ STEPS: dict[int, Callable[[sqlite3.Connection], None]] = {}
 
 
 def upgrade(connection: sqlite3.Connection, version: int) -> None:
-    """Supply whatever the file lacks. Version 0 is an empty file. The caller holds a transaction."""
+    """Supply whatever the file lacks, within a transaction. Version 0 is an empty file."""
     for step in range(version, schema.FORMAT_VERSION):
         if step in STEPS:
             STEPS[step](connection)

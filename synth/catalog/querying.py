@@ -232,7 +232,7 @@ class Query:
             if not self._options:
                 raise
             hint = f". {self.names.known()}" if "no such column" in str(error) else ""
-            raise InputError(f"{' or '.join(self._options)}: {error}{hint}") from None
+            raise InputError(f"{' or '.join(self._options)}: {str(error)[:200]}{hint}") from None
 
     def _own_condition(self, name: str, value: object) -> str:
         if value is None:

@@ -57,7 +57,8 @@ def read(what: str | os.PathLike[str], section: str) -> list[Selection]:
         )
     for key in recipe.keys() - {*SECTIONS, "title"}:
         raise InputError(
-            f"{name}: a recipe has a title and [[{section}]] tables, and no key {key!r} outside them"
+            f"{name}: a recipe has a title and [[{section}]] tables, "
+            f"and no key {key!r} outside them"
         )
     found = []
     for number, table in enumerate(tables, 1):

@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from synth._base import progress
-from synth._base.errors import InputError, WorkError
+from synth._base.errors import InputError, SynthError, WorkError
 from synth._base.notes import note
 from synth.catalog import failures, location, migrations, schema
 from synth.generate import evaluator
@@ -390,13 +390,15 @@ class Store:
     def explaining(self) -> Iterator[None]:
         try:
             yield
+        except OverflowError:
+            raise InputError(evaluator.TOO_LARGE) from None
         except sqlite3.Error as error:
             if failures.code_of(error) == sqlite3.SQLITE_INTERRUPT:
                 raise evaluator.interruption() from None
             if not self._swallowed:
                 raise failures.explained(error, self.name) from None
             cause = self._swallowed.pop()
-            if isinstance(cause, ValueError | LookupError | TypeError):
+            if isinstance(cause, Exception) and not isinstance(cause, SynthError | MemoryError):
                 raise self.damaged_row() from None
             raise cause from None
 
@@ -416,7 +418,10 @@ def _field_finder(swallowed: list[BaseException]) -> Callable[[str, str], Any]:
     def field_of_id(name: str, id: str | None) -> Any:
         try:
             progress.check_cancelled()
-            return None if id is None else field_of(name).cell(value_of(structure_of(id), name))
+            cell = None if id is None else field_of(name).cell(value_of(structure_of(id), name))
+            if isinstance(cell, int) and cell >= 2**63:
+                raise InputError(evaluator.TOO_LARGE)
+            return cell
         except BaseException as error:
             swallowed.append(error)
             raise

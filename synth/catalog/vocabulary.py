@@ -118,7 +118,7 @@ class Vocabulary:
         differ from this one's.
         """
         name = ".".join(parts)
-        if field := self.field_named(name):
+        if (field := self.field_named(name)) is not None:
             self.fields.append(field)
             if not nested:
                 return columns.sql_of(self.store, self.kind, [field])[0]

@@ -18,9 +18,10 @@ from synth.web.datasette_browser import PORT, serve
 )
 @click.option("--open", is_flag=True, help="Show it in a web browser.")
 def command(db: str, port: int, open: bool) -> None:
-    """Browse the catalogue in Datasette, with facets and drawings. It is read-only, and only this machine reaches it.
+    """Browse the catalogue in Datasette, with facets and drawings.
 
-    It needs Datasette: pip install datasette, or this package's serve extra.
+    It is read-only, and only this machine reaches it. It needs Datasette: pip install datasette, or
+    this package's serve extra.
 
     \b
     Example:

@@ -16,8 +16,8 @@ from synth.cli.output import print_rows
 def command(db: str, format: str, jobs: int | None) -> None:
     """Check a catalogue without the enumerator, and exit with 1 if anything is wrong.
 
-    Each structure is tested against its definition, its fields are found again, igraph looks for isomorphic copies,
-    and counts are compared with those recorded and those known.
+    Each structure is tested against its definition, its fields are found again, igraph looks for
+    isomorphic copies, and counts are compared with those recorded and those known.
 
     \b
     Example:

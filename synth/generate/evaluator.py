@@ -13,6 +13,7 @@ from synth.structure.fields import FIELDS, fields_of
 from synth.structure.model import Structure
 
 MAX_CELL = 10_000_000  # bytes of a value that an expression makes
+TOO_LARGE = "a value, such as a symmetry, exceeds the 64 bits of SQL; list and show can give it"
 _READING = (
     sqlite3.SQLITE_SELECT,
     sqlite3.SQLITE_READ,
@@ -76,10 +77,11 @@ class Evaluator:
         """For each row that passes: its place among `rows`, then the value of each expression."""
         marks = ", ".join("?" * (1 + len(self.fields)))
         self._connection.execute("DELETE FROM _batch")
-        self._connection.executemany(
-            f"INSERT INTO _batch VALUES ({marks})",
-            ((place, *row) for place, row in enumerate(rows)),
-        )
+        numbered = ((place, *row) for place, row in enumerate(rows))
+        try:
+            self._connection.executemany(f"INSERT INTO _batch VALUES ({marks})", numbered)
+        except OverflowError:
+            raise InputError(TOO_LARGE) from None
         columns = ", ".join(["_place", *self._columns])
         return self._select(f"SELECT {columns} FROM _batch WHERE {self._condition}")
 
@@ -112,7 +114,7 @@ class Evaluator:
         if message.startswith("no such table"):
             return f"{message}; only synth query has tables to look into"
         if not message.startswith("no such column: "):
-            return message
+            return message[:200]
         name, known = message.removeprefix("no such column: "), fields_of(self.kind, every=True)
         if name.lower() in FIELDS:
             return f"{self.kind} have no field {name!r}; try {', '.join(known)}"

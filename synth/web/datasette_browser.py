@@ -11,13 +11,15 @@ from typing import Any
 
 from markupsafe import Markup
 
+from synth._base.calls import public_call
 from synth._base.checks import whole
 from synth._base.errors import InputError, WorkError
+from synth._base.progress import Cancel
 from synth.api.drawings import svg
-from synth.catalog import schema
+from synth.catalog import columns, schema
 from synth.catalog.catalog import Catalog
 from synth.structure import ids
-from synth.structure.fields import FIELDS, KINDS, fields_of
+from synth.structure.fields import FIELDS, KINDS
 from synth.structure.model import Structure
 
 LOOPBACK = "127.0.0.1"
@@ -25,23 +27,48 @@ PORT = 8001
 FACETS = ("links", "dof", "family", "tau", "contour", "outputs", "assur_class")
 # Each column's menu gives its meaning; listed above the table they would push it off the screen.
 # Lists need room, or they break after every item and make the rows tall.
-_STYLE = "<style>.column-descriptions { display: none } td.col-edges, td.col-embedding { min-width: 16em }</style>"
+_STYLE = Markup(
+    "<style>.column-descriptions { display: none } "
+    "td.col-edges, td.col-embedding { min-width: 16em }</style>"
+)
+_ABSENT = Markup(
+    "<p>This table does not store {fields}. To add them, run: "
+    "<code>synth build {kind} --columns all</code></p>"
+)
 _CELL = Markup(
-    '<a href="/-/drawing/{id}.svg"><img src="/-/drawing/{id}.svg" alt="Drawing of {id}" loading="lazy" '
+    '<a href="/-/drawing/{id}.svg">'
+    '<img src="/-/drawing/{id}.svg" alt="Drawing of {id}" loading="lazy" '
     'style="display:block;width:190px;max-width:none;height:160px;object-fit:contain"></a>{text}'
 )
 
 
+@public_call
 def serve(
     db: str | os.PathLike[str] | None = None,
     *,
     port: int = PORT,
     open: bool = False,
     ready: Callable[[str], object] | None = None,
+    cancel: Cancel | None = None,
 ) -> None:
-    """Serve a catalogue to this machine alone, until interrupted. It needs the extra `serve`.
+    """Serve a catalogue to this machine alone, until Ctrl-C. It needs the extra `serve`.
 
-    Port 0 takes any free port. `ready` is called with the address, and `open` shows that in a browser.
+    Args:
+        db: The catalogue. By default it is $SYNTH_DB, or else catalog.db.
+        port: The port; 0 takes any free one.
+        open: Whether to show the catalogue in a web browser.
+        ready: Called with the address before the first request is answered.
+        cancel: An event that ends the serving when it is set.
+
+    Raises:
+        InputError: If there is no catalogue, or no such port.
+        WorkError: If Datasette is not installed, or the port is taken.
+
+    Example:
+        >>> import synth, threading
+        >>> _ = synth.build("chains", links=6, db="six.db")
+        >>> stop = threading.Event()
+        >>> synth.serve("six.db", port=0, ready=lambda address: stop.set(), cancel=stop)
     """
     if not 0 <= whole(port, "--port") <= 65535:
         raise InputError(f"--port must be from 0 to 65535, not {port}")
@@ -61,7 +88,15 @@ def serve(
                 ready(address)
             if open:
                 webbrowser.open(address)
-            uvicorn.Server(uvicorn.Config(app, log_level="warning", lifespan="on")).run([listener])
+
+            async def stop_if_cancelled() -> None:
+                server.should_exit |= cancel is not None and cancel.is_set()
+
+            # uvicorn calls that about once a second.
+            watching: dict[str, Any] = {"callback_notify": stop_if_cancelled, "timeout_notify": 0}
+            config = uvicorn.Config(app, log_level="warning", lifespan="on", **watching)
+            server = uvicorn.Server(config)
+            server.run([listener])
 
 
 def _listening(port: int) -> socket.socket:
@@ -76,19 +111,12 @@ def _listening(port: int) -> socket.socket:
 
 @contextmanager
 def application(path: Path) -> Iterator[Any]:
-    """The ASGI application. Datasette's plugins are global, so ours is there only for the length of the block."""
+    """The ASGI application. Datasette's plugins are global, so ours lasts only for the block."""
     from datasette.app import Datasette
     from datasette.plugins import pm
 
-    tables = {
-        schema.table_of(kind): {
-            "facets": [name for name in FACETS if name in fields_of(kind)],
-            "columns": {name: FIELDS[name].meaning for name in fields_of(kind)},
-            "description_html": _STYLE,
-            "label_column": "id",
-        }
-        for kind in KINDS
-    }
+    with Catalog(path) as catalog:
+        tables = {schema.table_of(kind): _table_metadata(catalog, kind) for kind in KINDS}
     metadata = {"title": "Catalogue of mechanisms", "databases": {path.stem: {"tables": tables}}}
     settings = {
         "default_page_size": 50,
@@ -97,11 +125,22 @@ def application(path: Path) -> Iterator[Any]:
         "sql_time_limit_ms": 10_000,
     }
     plugin = _plugin()
-    pm.register(plugin, "mechsynth")
+    pm.register(plugin, f"mechsynth-{id(plugin)}")  # another thread may be serving too
     try:
         yield Datasette([str(path)], metadata=metadata, settings=settings).app()
     finally:
         pm.unregister(plugin)
+
+
+def _table_metadata(catalog: Catalog, kind: str) -> dict[str, Any]:
+    stored, absent = columns.stored(catalog._store, kind), columns.absent(catalog._store, kind)
+    remark = _ABSENT.format(fields=", ".join(absent), kind=kind) if absent else ""
+    return {
+        "facets": [name for name in FACETS if name in stored],
+        "columns": {name: FIELDS[name].meaning for name in stored},
+        "description_html": str(_STYLE + remark),
+        "label_column": "id",
+    }
 
 
 def _plugin() -> object:
@@ -122,7 +161,7 @@ def _plugin() -> object:
         return [(r"^/-/drawing/(?P<id>[^/]+)\.svg$", drawing)]
 
     def render_cell(row: Any, value: object, column: str, table: str | None) -> Markup | None:
-        # In a table Datasette keeps the key's cell for its own link, so there the drawing goes in the next one.
+        # In a table Datasette keeps the key's cell for its link, so the drawing goes in the next.
         id = row["id"] if table and column in ("kind", "analysis") and "id" in row.keys() else None  # noqa: SIM118
         id = value if table is None and column == "id" else id
         return (
@@ -134,14 +173,12 @@ def _plugin() -> object:
     def asgi_wrapper() -> Any:
         def guard(app: Any) -> Any:
             async def guarded(scope: Any, receive: Any, send: Any) -> None:
-                # A web page could otherwise read the catalogue, through a name of its own that resolves to loopback.
-                if scope["type"] == "http" and Request(scope, receive).host.split(":")[0] not in (
-                    LOOPBACK,
-                    "localhost",
-                ):
-                    await Response.text(
-                        f"Open this catalogue at {LOOPBACK}.", status=403
-                    ).asgi_send(send)
+                # A web page could otherwise read the catalogue, through a name of its own that
+                # resolves to loopback.
+                host = Request(scope, receive).host if scope["type"] == "http" else LOOPBACK
+                if host.split(":")[0] not in (LOOPBACK, "localhost"):
+                    refusal = Response.text(f"Open this catalogue at {LOOPBACK}.", status=403)
+                    await refusal.asgi_send(send)
                 else:
                     await app(scope, receive, send)
 

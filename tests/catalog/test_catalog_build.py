@@ -207,7 +207,8 @@ def test_a_fingerprint_follows_what_a_predicate_uses():
         )
         return fingerprint(script["test"])
 
-    base = "least = 4\n@functools.cache\ndef helper(s): return math.sqrt(s.tau) in {2, 3} or helper(s)\n"
+    base = "least = 4\n@functools.cache\ndef helper(s): "
+    base += "return math.sqrt(s.tau) in {2, 3} or helper(s)\n"
     assert of(base) == of(base + "links = 8\n\nunused = object()")
     assert len({of(base), of(base + "least = 5"), of(base.replace("s.tau", "s.alpha"))}) == 3
 
@@ -255,7 +256,8 @@ def test_a_bad_request_makes_no_file(catalog, options, message):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_recipe(cli, tmp_path, encoding):
-    text = 'title = "τ"\r\n[[build]]\r\nkind = "groups"\r\nlinks = [6, 8]\r\nassur-class = 4\r\nplanar = true\r\n'
+    text = 'title = "τ"\r\n[[build]]\r\nkind = "groups"\r\nlinks = [6, 8]\r\n'
+    text += "assur-class = 4\r\nplanar = true\r\n"
     (tmp_path / "mine.toml").write_bytes(text.encode(encoding))
     (row,) = json.loads(cli("build", "mine.toml", "--format", "json").out)
     assert row["structures"] == synth.count("groups", links=[6, 8], assur_class=4, planar=True) > 0

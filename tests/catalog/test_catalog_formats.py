@@ -231,6 +231,18 @@ def test_a_large_table_stores_only_what_was_asked_for(tmp_path, monkeypatch, cli
     assert synth.verify(db=path, jobs=1).faults == []
 
 
+def test_a_structure_of_many_links_costs_no_further_field(tmp_path):
+    dyads = [pair for at in range(2, 52, 2) for pair in [(0, at), (at, at + 1), (at + 1, 1)]]
+    fan = synth.Structure([(0, 1), *dyads], frame=0)
+    with Catalog(tmp_path / "catalog.db") as catalog, notes("ignore"):
+        assert catalog.get(catalog.add(fan))["links"] == 52 and fan.symmetry > 2**63
+        catalog.build("mechanisms", links=4)
+        assert table_columns(catalog.path, "chains") == fields_of("chains")
+        assert catalog.count("mechanisms", links=4, by="symmetry") == {2: 1}
+        with pytest.raises(InputError, match="64 bits"):
+            catalog.count("mechanisms", links=52, by="symmetry")
+
+
 def test_columns_that_another_program_changes_during_a_build(tmp_path, monkeypatch):
     small_steps(monkeypatch)
     path, execute = tmp_path / "catalog.db", building.execute

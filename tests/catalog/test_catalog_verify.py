@@ -59,7 +59,8 @@ def failed(path, **options):
         (
             [
                 "DELETE FROM mechanisms WHERE rowid = 1",
-                "UPDATE builds SET state = 'complete', structures = structures - (kind = 'mechanisms' AND links = 6)",
+                "UPDATE builds SET state = 'complete', "
+                "structures = structures - (kind = 'mechanisms' AND links = 6)",
             ],
             {"known counts", "inversions"},
         ),

@@ -1,4 +1,4 @@
-"""Rows that hold the cells of fields. They come out as their records would, several times faster."""
+"""Rows that hold the cells of fields. They come out as their records would, only faster."""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
