@@ -10,7 +10,7 @@ from synth.generate.cases import Case
 from synth.generate.rules import rules_of
 
 _MOST_ROOT_LOOPS = 6
-_UNITS = {6: 64, 7: 4096}  # by the number of loops
+_UNITS = {6: 64, 7: 256}  # by the number of loops
 
 
 class CompoundSkeletons:
@@ -26,6 +26,8 @@ class CompoundSkeletons:
         if not (only_hinges and movable and 2 <= _loops(case) <= MOST_LOOPS):
             return False
         # Where nearly all links must be binary, a search link by link prunes far sooner.
+        if _loops(case) == MOST_LOOPS and (case.compound or 0) >= 2 * MOST_LOOPS - 3:
+            return False
         rules = rules_of(case)
         return rules.framed or max(rules.most_links[3:], default=0) > 1
 
