@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 # Add a name here and under _TYPE_CHECKING. No module of this package may have such a name.
 _HOMES = {
     "analyze": "analysis",
+    "design": "entries",
     "lightest": "searches",
     "paired": "least_mass",
     "rack": "parts",
+    "rate": "rating",
     "roller": "parts",
     "spur": "least_mass",
     "teeth": "stages",
@@ -23,11 +25,13 @@ __all__ = sorted(_HOMES)
 
 if _TYPE_CHECKING:
     from synth.api.gears.analysis import analyze as analyze
+    from synth.api.gears.entries import design as design
     from synth.api.gears.least_mass import paired as paired
     from synth.api.gears.least_mass import spur as spur
     from synth.api.gears.parts import rack as rack
     from synth.api.gears.parts import roller as roller
     from synth.api.gears.parts import worm as worm
+    from synth.api.gears.rating import rate as rate
     from synth.api.gears.searches import lightest as lightest
     from synth.api.gears.stages import teeth as teeth
     from synth.api.gears.two_flows import two_flow as two_flow

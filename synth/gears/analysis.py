@@ -1,43 +1,121 @@
-"""The analysis of any gear train: ratios for every choice of links, tooth conditions, and the train at work."""
+"""The analysis of any gear train: ratios for every choice of links, tooth conditions, and the train
+at work.
+"""
 
 import itertools
-from collections.abc import Iterator, Sequence
-from typing import TypeAlias
 
 from synth._base import progress
 from synth._base.errors import InputError
-from synth._base.notes import note
+from synth._base.notes import note, withheld
 from synth.gears.defaults import TORQUE
-from synth.gears.equations import Equations, Friction
+from synth.gears.equations import Friction
 from synth.gears.exact import Ratios, symbols
 from synth.gears.geometry import LEAST_DIFFERENCE, planet_sets, tips_clear
+from synth.gears.models import ClassicModel, RatedModel
 from synth.gears.operation import circulating, operate
-from synth.gears.sizing import Material, Sizing
+from synth.gears.rated import report
+from synth.gears.rated.loading import Loading, Rules
+from synth.gears.roles import Choice, choices, greatest_reduction
+from synth.gears.sizing import Material
 from synth.model.train import Record
 from synth.model.train_design import (
     Design,
+    Duty,
 )
 
 MOST_CHOICES = 2000
 MOST_SYMBOLIC_MESHES = 12
 
-Choice: TypeAlias = tuple[tuple[int, ...], int, int]
+_FIGURES = ("efficiency", "self_locking", "circulating", "mass")
+_BESIDE = (
+    *("mass", "efficiency", "back_efficiency", "diameter"),
+    *("contact_safety", "root_safety", "safe", "parts"),
+)
 
 
-def analysis(design: Design, friction: Friction, material: Material) -> Record:
-    """The tables of a train, and its figures at work if it has an input and an output."""
-    gears, duty, names = design.train, design.duty, design.train.links
-    efficiencies = [
-        design.efficiencies.get(mesh, usual) for mesh, usual in enumerate(friction.of(gears))
-    ]
-    equations = Equations.of(gears, gears.teeth, efficiencies) if gears.wheels[0].teeth else None
-    load = duty.torque or TORQUE
-    roles = {
-        link: role
-        for role, links in (("fixed", duty.fixed), ("input", duty.inputs), ("output", duty.outputs))
-        for link in links
+def analysis(
+    design: Design,
+    model: str | None,
+    friction: Friction,
+    material: Material,
+    rules: Rules,
+    *,
+    ratios: bool = True,
+) -> tuple[Record, Loading | None]:
+    """The tables of a train and its figures at work; and its true teeth, if they can be cut.
+
+    Without a ``model``, a design that says nothing of how it is cut gets the classic figures, with
+    the rated ones beside them.
+    """
+    train, duty = design.train, design.duty
+    result: Record = {"name": design.name, "id": train.structure.id, "dof": train.structure.dof}
+    tables = _bare_tables(design)
+    if not train.wheels[0].teeth:
+        for mesh, (row, usual) in enumerate(zip(tables["meshes"], friction.of(train), strict=True)):
+            row["efficiency"] = design.efficiencies.get(mesh, usual)
+        return result | tables | {"ratios": _ratio_rows(design, None, None, TORQUE)}, None
+
+    rated = None if model == "classic" else _rated(design, rules)
+    leads = rated is not None and (model == "rated" or design.is_cut)
+    first = rated if rated and leads else ClassicModel(design, friction, material)
+    beside = None if leads else rated
+    result |= {"model": first.name, "torque": duty.torque or TORQUE}
+    tables["ratios"] = _ratio_rows(design, first, beside, result["torque"]) if ratios else []
+    _extend(tables, {"meshes": _efficiencies(first)})
+    if rated:
+        shapes = report.wheel_geometry(rated.gears), report.mesh_geometry(rated.gears)
+        _extend(tables, dict(zip(("wheels", "meshes"), shapes, strict=True)))
+    if duty.inputs and duty.outputs:
+        result |= _extend(tables, operate(design, first, result["torque"]))
+        if beside:
+            result["rated"] = _beside(design, beside, result["torque"])
+    elif rated and (choice := greatest_reduction(design)):  # a drawing needs sizes
+        forces = rated.equations.forces(rated.equations.loads(*choice))
+        rated.loading = Loading(rated.gears, list(result["torque"] * forces))
+    if rated:
+        result["faults"] = report.note_faults(rated.gears)
+    _extend(tables, {"planets": _conditions(design, rated)})
+    return result | tables, rated.loading if rated else None
+
+
+def _rated(design: Design, rules: Rules) -> RatedModel | None:
+    gears = report.gearset_of(design, rules)
+    if gears.toothing.meshing[0]:
+        return RatedModel(design, gears)
+    note("no shifts bring these teeth into mesh, so the figures are those of the classic model")
+    return None
+
+
+def _extend(tables: Record, more: Record) -> Record:
+    """Add further columns to the rows of the tables, and return what is no table."""
+    for key in tables.keys() & more.keys():
+        tables[key] = [row | own for row, own in zip(tables[key], more[key], strict=True)]
+    return {key: value for key, value in more.items() if key not in tables}
+
+
+def _efficiencies(model: ClassicModel | RatedModel) -> list[Record]:
+    return [{"efficiency": own} for own in model.equations.efficiency[:, 0].tolist()]
+
+
+def _beside(design: Design, rated: RatedModel, torque: float) -> Record:
+    """The rated figures, for a result that leads with the classic ones."""
+    bare = _bare_tables(design)
+    tables = {
+        "wheels": [{key: row[key] for key in ("wheel", "teeth")} for row in bare["wheels"]],
+        "meshes": [{"wheels": row["wheels"]} for row in bare["meshes"]],
     }
-    tables: Record = {
+    shifts = [{"shift": row["shift"]} for row in report.wheel_geometry(rated.gears)]
+    _extend(tables, {"wheels": shifts, "meshes": _efficiencies(rated)})
+    with withheld():  # the classic run has made the same notes
+        work = _extend(tables, operate(design, rated, torque))
+    return {key: work[key] for key in _BESIDE if key in work} | tables
+
+
+def _bare_tables(design: Design) -> Record:
+    train, duty, names = design.train, design.duty, design.train.links
+    parts = {"fixed": duty.fixed, "input": duty.inputs, "output": duty.outputs}
+    roles = {link: role for role, links in parts.items() for link in links}
+    return {
         "links": [{"link": name, "role": roles.get(link)} for link, name in enumerate(names)],
         "wheels": [
             {
@@ -46,135 +124,96 @@ def analysis(design: Design, friction: Friction, material: Material) -> Record:
                 "symbol": symbol,
                 "teeth": wheel.teeth,
                 "internal": wheel.internal,
+                **({"bevel": True} if wheel.bevel else {}),
             }
-            for wheel, symbol in zip(gears.wheels, symbols(gears), strict=True)
+            for wheel, symbol in zip(train.wheels, symbols(train), strict=True)
         ],
         "meshes": [
             {
-                "wheels": [gears.wheels[wheel].name for wheel in wheels],
+                "wheels": [train.wheels[wheel].name for wheel in wheels],
                 "links": [names[path.a], names[path.b]],
                 "carrier": names[path.carrier],
-                "efficiency": efficiency,
             }
-            for wheels, path, efficiency in zip(
-                gears.meshes, gears.paths, efficiencies, strict=True
-            )
+            for wheels, path in zip(train.meshes, train.paths, strict=True)
         ],
-        "planets": _planet_rows(design),
-        "ratios": _ratio_rows(design, equations, load, material),
-    }
-    result: Record = {"name": design.name, "id": gears.structure.id, "dof": gears.structure.dof}
-    if equations is None:
-        return result | tables
-    result["torque"] = load
-    if duty.inputs and duty.outputs:
-        work = operate(design, equations, load, material)
-        for key in ("links", "wheels", "meshes"):
-            tables[key] = [row | more for row, more in zip(tables[key], work.pop(key), strict=True)]
-        result |= work
-    return result | tables
-
-
-def _planet_rows(design: Design) -> list[Record]:
-    train = design.train
-    rows = []
-    for planets, count in zip(planet_sets(train), design.counts, strict=True):
-        members = [train.links[link] for link in planets.own]
-        rows.append({"links": members, "carrier": train.links[planets.carrier], "count": count})
-        if train.wheels[0].teeth:
-            met = {
-                name: bool(holds[0])
-                for name, holds in planets.conditions(train.teeth, count, turns=720).items()
+        "planets": [
+            {
+                "links": [names[link] for link in planets.own],
+                "carrier": names[planets.carrier],
+                "count": count,
             }
-            rows[-1] |= met if met["coaxiality"] else met | {"neighbour": None}
-            for name in (name for name, holds in met.items() if not holds):
-                message = f"the {name} condition fails for {count} × {' + '.join(members)} (unshifted, one module)"
-                note(message)
-    if train.wheels[0].teeth and not tips_clear(train, train.teeth)[0]:
-        message = f"an internal mesh differs by fewer than {LEAST_DIFFERENCE} teeth: check it for tip interference"
-        note(message)
-    return rows
+            for planets, count in zip(planet_sets(train), design.counts, strict=True)
+        ],
+    }
 
 
-def _choices(design: Design) -> Iterator[Choice]:
-    """Fixed links, an input and an output on one axis; for a train without such an axis, hinged to one link.
-
-    Once a link has a role only the choices that agree remain. Those of a differential hold all its inputs but one.
-    """
-    train, duty = design.train, design.duty
-    freedoms = train.structure.dof
-    if len(duty.fixed) + len(duty.inputs) == freedoms + 1 and duty.inputs and duty.outputs:
-        for source, output in itertools.product(duty.inputs, duty.outputs):
-            yield tuple(link for link in duty.fixed + duty.inputs if link != source), source, output
-        return
-    groups: list[tuple[Sequence[int], Sequence[int]]] = [
-        ((), axis) for axis in train.axes if len(axis) > freedoms + 1
-    ]
-    if not groups:
-        for frame in range(len(train.links)):
-            groups.append(
-                (
-                    (frame,),
-                    [
-                        link
-                        for axis in train.axes
-                        if frame in axis
-                        for link in axis
-                        if link != frame
-                    ],
-                )
+def _conditions(design: Design, rated: RatedModel | None) -> list[Record]:
+    """The three conditions of each planet set, with a note for each that fails."""
+    train, sets = design.train, planet_sets(design.train)
+    if rated:
+        found = report.conditions(rated.loading)
+    else:
+        unshifted = (
+            planets.conditions(train.teeth, count, turns=720)
+            for planets, count in zip(sets, design.counts, strict=True)
+        )
+        found = [{name: bool(holds[0]) for name, holds in met.items()} for met in unshifted]
+        if not tips_clear(train, train.teeth)[0]:
+            note(
+                f"an internal mesh differs by fewer than {LEAST_DIFFERENCE} teeth: "
+                "check it for tip interference"
             )
-    for frame_links, links in groups:
-        held = [link for link in duty.fixed if link in links]
-        if len(held) + len(frame_links) > freedoms or not set(duty.fixed) <= {*held, *frame_links}:
-            continue
-        for source, output in itertools.permutations(
-            [link for link in links if link not in held], 2
-        ):
-            if source in (duty.inputs or links) and output in (duty.outputs or links):
-                others = [link for link in links if link not in (source, output, *held)]
-                for more in itertools.combinations(others, freedoms - len(held) - len(frame_links)):
-                    yield (*frame_links, *held, *more), source, output
+    for planets, count, met in zip(sets, design.counts, found, strict=True):
+        members = " + ".join(train.links[link] for link in planets.own)
+        premise = "" if rated else " (unshifted, one module)"
+        for name in (name for name, holds in met.items() if not holds):
+            note(f"the {name} condition fails for {count} × {members}{premise}")
+    return [{**met} if met["coaxiality"] else {**met, "neighbour": None} for met in found]
 
 
 def _ratio_rows(
-    design: Design, equations: Equations | None, torque: float, material: Material
+    design: Design,
+    model: ClassicModel | RatedModel | None,
+    beside: RatedModel | None,
+    torque: float,
 ) -> list[Record]:
     train = design.train
-    choices = list(itertools.islice(_choices(design), MOST_CHOICES + 1))
-    if len(choices) > MOST_CHOICES:
+    found = list(itertools.islice(choices(design), MOST_CHOICES + 1))
+    if len(found) > MOST_CHOICES:
         raise InputError(
-            f"there are over {MOST_CHOICES} choices of links, which is the limit; name the fixed ones"
+            f"there are over {MOST_CHOICES} choices of links, which is the limit; "
+            "name the fixed ones"
         )
     formulas = Ratios(train, symbolic=True) if len(train.meshes) <= MOST_SYMBOLIC_MESHES else None
     if formulas is None:
         note(f"formulas are given for up to {MOST_SYMBOLIC_MESHES} meshes")
-    values = equations and Ratios(train, symbolic=False)
+    values = model and Ratios(train, symbolic=False)
     rows = []
-    with progress.task("Solving for ratios", total=len(choices)) as advance:
-        for fixed, source, output in sorted(choices):
-            held = [train.links[link] for link in fixed]
+    with progress.task("Solving for ratios", total=len(found)) as advance:
+        for choice in sorted(found):
+            fixed, source, output = choice
             row: Record = {
-                "fixed": held,
+                "fixed": [train.links[link] for link in fixed],
                 "input": train.links[source],
                 "output": train.links[output],
             }
-            if equations and values:
-                ratio = values.value(fixed, source, output)
+            if model and values:
+                ratio = values.value(*choice)
                 row |= {"ratio": ratio and float(ratio), "exact": ratio and str(ratio)}
-                row |= dict.fromkeys(("efficiency", "self_locking", "circulating", "mass"))
-                if ratio:
-                    efficiency = float(equations.drive(fixed, source, output)[1][0])
-                    forces = equations.forces(equations.loads(fixed, source, output))
-                    speeds = equations.speeds(dict.fromkeys(fixed, 0.0) | {output: 1.0})
-                    mass = Sizing(
-                        train, train.teeth, design.counts, torque * forces, material
-                    ).masses.sum()
-                    row |= {"efficiency": efficiency, "self_locking": not efficiency}
-                    row |= {
-                        "circulating": circulating(equations, forces, speeds),
-                        "mass": float(mass),
-                    }
-            rows.append(row | {"formula": formulas and formulas.formula(fixed, source, output)})
+                row |= _figures(model, choice, torque) if ratio else dict.fromkeys(_FIGURES)
+                if beside:
+                    own = _figures(beside, choice, torque) if ratio else {}
+                    row |= {f"rated_{key}": own.get(key) for key in ("efficiency", "mass")}
+            rows.append(row | {"formula": formulas and formulas.formula(*choice)})
             advance(1)
     return rows
+
+
+def _figures(model: ClassicModel | RatedModel, choice: Choice, torque: float) -> Record:
+    (fixed, source, output), equations = choice, model.equations
+    efficiency = float(equations.drive(*choice)[1][0])
+    forces = equations.forces(equations.loads(*choice))
+    speeds = equations.speeds(dict.fromkeys(fixed, 0.0) | {output: 1.0})
+    mass = model.mass(torque * forces, Duty(fixed, (source,), (output,)))
+    values = efficiency, not efficiency, circulating(equations, forces, speeds), mass
+    return dict(zip(_FIGURES, values, strict=True))

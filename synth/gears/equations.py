@@ -1,7 +1,8 @@
 """Speeds, torques and losses from the mesh equations (Willis), over many designs at once.
 
-With signed tooth counts every mesh obeys za·(ωa − ωc) + zb·(ωb − ωc) = 0. Its *force* is the torque per tooth that
-its wheels put into it, so the torques on the links are the transposed equations times the forces.
+With signed tooth counts every mesh obeys za·(ωa − ωc) + zb·(ωb − ωc) = 0. Its *force* is the torque
+per tooth that its wheels put into it, so the torques on the links are the transposed equations
+times the forces.
 """
 
 from collections.abc import Mapping, Sequence
@@ -35,7 +36,10 @@ class Friction:
 
 
 class Running(NamedTuple):
-    """The state with friction. Where it is not ``steady``, no directions of power agree with the torques they cause."""
+    """The state with friction.
+
+    Where it is not ``steady``, no directions of power agree with the torques they cause.
+    """
 
     forces: Array
     torques: Array
@@ -54,18 +58,17 @@ class Equations:
     efficiency: Array
 
     @classmethod
-    def of(cls, train: Train, teeth: Teeth, efficiency: Sequence[float]) -> "Equations":
-        za, zb = (teeth[list(side)].astype(float) for side in zip(*train.meshes, strict=True))
-        return cls(
-            len(train.links),
-            [path[:3] for path in train.paths],
-            za,
-            zb,
-            np.array(efficiency)[:, None],
-        )
+    def of(cls, train: Train, teeth: Teeth, efficiency: Sequence[float | Array]) -> "Equations":
+        """The equations of a train. A mesh has one efficiency, or one for each design."""
+        pairs = [train.mesh_teeth(mesh, teeth) for mesh in range(len(train.meshes))]
+        za, zb = (np.array(side, dtype=float) for side in zip(*pairs, strict=True))
+        own = np.array(np.broadcast_arrays(*map(np.atleast_1d, efficiency)))
+        return cls(len(train.links), [path[:3] for path in train.paths], za, zb, own)
 
     def speeds(self, given: Given) -> Array:
-        """The speed of every link, from as many as there are freedoms; NaN where they do not decide it."""
+        """The speed of every link, from as many as there are freedoms; NaN where they do not decide
+        it.
+        """
         speeds = np.zeros((self.links, self.za.shape[1]))
         for link, speed in given.items():
             speeds[link] = speed
@@ -76,7 +79,7 @@ class Equations:
         return speeds
 
     def forces(self, loads: Given) -> Array:
-        """The force of every mesh, from the outside torques on as many links as there are meshes."""
+        """The force of each mesh, from the torques on as many links as there are meshes."""
         known = np.array(
             [np.broadcast_to(torque, self.za.shape[1]) for torque in loads.values()], dtype=float
         )
@@ -94,12 +97,16 @@ class Equations:
         return torques
 
     def rolling(self, speeds: Array) -> Array:
-        """The power that each mesh passes from wheel a to wheel b in its carrier's frame, for a unit force."""
+        """The power that each mesh passes from wheel a to wheel b in its carrier's frame, for a
+        unit force.
+        """
         a, _, c = np.transpose(self.meshes)
         return np.asarray(self.za * (speeds[a] - speeds[c]))
 
     def running(self, speeds: Array, loads: Given) -> Running:
-        """Scale each driven wheel's torque by its mesh's efficiency, until the directions of power agree."""
+        """Scale each driven wheel's torque by its mesh's efficiency, until the directions of power
+        agree.
+        """
         rolling = self.rolling(speeds)
         forces = self.forces(loads)
         directions = _directions(forces * rolling)
@@ -121,7 +128,10 @@ class Equations:
         }
 
     def drive(self, fixed: Sequence[int], source: int, output: int) -> tuple[Array, Array]:
-        """The ratio and the efficiency when the fixed links leave one freedom. The efficiency is 0 where it locks."""
+        """The ratio and the efficiency when the fixed links leave one freedom.
+
+        The efficiency is 0 where it locks.
+        """
         speeds = self.speeds(dict.fromkeys(fixed, 0.0) | {output: 1.0})
         state = self.running(speeds, self.loads(fixed, source, output))
         power = state.torques[source] * speeds[source]

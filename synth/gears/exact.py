@@ -14,13 +14,16 @@ from synth.model.train import Train
 def mesh_rows(train: Train, teeth: Sequence[Any]) -> list[list[Any]]:
     """The coefficients of the links' speeds in each mesh's equation."""
     rows = [[0 * teeth[0]] * len(train.links) for _ in train.meshes]
-    for row, (a, b), path in zip(rows, train.meshes, train.paths, strict=True):
-        row[path.a], row[path.b], row[path.carrier] = teeth[a], teeth[b], -teeth[a] - teeth[b]
+    for mesh, (row, path) in enumerate(zip(rows, train.paths, strict=True)):
+        za, zb = train.mesh_teeth(mesh, teeth)
+        row[path.a], row[path.b], row[path.carrier] = za, zb, -za - zb
     return rows
 
 
 class Ratios:
-    """By Cramer's rule, with all freedoms but one held, speeds are in the ratio of the minors of the equations."""
+    """By Cramer's rule, with all freedoms but one held, speeds are in the ratio of the minors of
+    the equations.
+    """
 
     def __init__(self, train: Train, *, symbolic: bool) -> None:
         self.links = len(train.links)
@@ -88,7 +91,9 @@ def _reduced(rows: Iterable[Iterable[int]]) -> dict[int, list[Fraction]]:
 def speed_relations(
     train: Train, fixed: Sequence[int], preferred: Sequence[int]
 ) -> list[dict[int, Fraction]]:
-    """The speed of each link as a combination of independent ones, taken from ``preferred`` if they can be."""
+    """The speed of each link as a combination of independent ones, taken from ``preferred`` if they
+    can be.
+    """
     order = [
         link for link in dict.fromkeys([*preferred, *range(len(train.links))]) if link not in fixed
     ][::-1]
@@ -106,7 +111,9 @@ def speed_relations(
 
 
 def unit_forces(train: Train, loads: Mapping[int, int]) -> tuple[bool, list[Fraction] | None]:
-    """Whether mesh forces can balance these torques on some links, and the forces if they are unique."""
+    """Whether mesh forces can balance these torques on some links, and the forces if they are
+    unique.
+    """
     rows, count = mesh_rows(train, list(train.teeth[:, 0])), len(train.meshes)
     reduced = _reduced([*(row[link] for row in rows), torque] for link, torque in loads.items())
     if count in reduced:

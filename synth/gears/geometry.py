@@ -1,12 +1,14 @@
-"""Coaxiality, assembly and neighbour conditions for the planets of any train, over many designs at once.
+"""Coaxiality, assembly and neighbour conditions for the planets of any train, over many designs.
 
-Wheels are unshifted spur gears of one module. Lengths are in half modules, so a pitch radius is a tooth count.
+Unless `Extents` say otherwise, wheels are unshifted spur gears of one module. Lengths are then in
+half modules, so a pitch radius is a tooth count.
 """
 
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,27 +25,48 @@ _MOST_AXES = 12
 _MOST_PLACEMENTS = 5000
 
 
+class Extents(NamedTuple):
+    """The centre distance of each mesh and the outer radius of each wheel, in any one unit."""
+
+    distances: Sequence[Array]
+    radii: Sequence[Array]
+
+    @classmethod
+    def unshifted(cls, train: Train, teeth: Teeth) -> "Extents":
+        distances = [centre_distance(train, teeth, mesh) for mesh in range(len(train.meshes))]
+        return cls(distances, list(abs(teeth.astype(float)) + ADDENDUM))
+
+
 @dataclass(frozen=True)
 class PlanetSet(PlanetAxes):
     """The conditions that the teeth of one set of planets must meet."""
 
-    def fits(self, teeth: Teeth) -> Array:
-        """Whether every mesh has a positive centre distance, and meshes between the same two axes have the same."""
+    def fits(self, teeth: Teeth, slack: float = 0.0) -> Array:
+        """Whether centre distances are positive, and equal between two axes but for ``slack``."""
         good = np.ones(teeth.shape[1], dtype=bool)
         for meshes in self.spans.values():
             first, *others = (centre_distance(self.train, teeth, mesh) for mesh in meshes)
             good &= first > 0
             for other in others:
-                good &= abs(other - first) < _SLACK
+                good &= abs(other - first) < slack + _SLACK
         return good
 
-    def place(self, teeth: Teeth, *, turns: int = 12, loops_only: bool = False) -> dict[int, Array]:
-        """Where the axes can stand: complex positions, a row for each way and a column for each design, NaN if none.
+    def place(
+        self,
+        teeth: Teeth,
+        *,
+        turns: int = 12,
+        loops_only: bool = False,
+        extents: Extents | None = None,
+    ) -> dict[int, Array]:
+        """Where the axes can stand, as complex positions: a row for each way, NaN if it fails.
 
         An axis that the meshes leave free to swing is tried in ``turns`` directions.
         """
         distance = {
-            span: centre_distance(self.train, teeth, meshes[0])
+            span: extents.distances[meshes[0]]
+            if extents
+            else centre_distance(self.train, teeth, meshes[0])
             for span, meshes in self.spans.items()
         }
         steps = self._placing_order(loops_only)
@@ -72,7 +95,8 @@ class PlanetSet(PlanetAxes):
     def _placing_order(self, loops_only: bool) -> list[tuple[int, list[int]]]:
         """Each axis with the earlier ones that it is tied to, the best tied first.
 
-        Swinging about the centre comes before swinging about a planet, so the ways tried do not depend on numbering.
+        Swinging about the centre comes before swinging about a planet, so the ways tried do not
+        depend on numbering.
         """
         waiting, placed = list(self.axes), [self.centre]
 
@@ -86,7 +110,8 @@ class PlanetSet(PlanetAxes):
         if len(waiting) > _MOST_AXES:
             name = self.train.links[self.carrier]
             raise InputError(
-                f"carrier {name} has {len(waiting)} axes in one planet set; the limit is {_MOST_AXES}"
+                f"carrier {name} has {len(waiting)} axes in one planet set; "
+                f"the limit is {_MOST_AXES}"
             )
         steps = []
         while waiting:
@@ -99,18 +124,21 @@ class PlanetSet(PlanetAxes):
         return steps
 
     def clears(
-        self, teeth: Teeth, at: dict[int, Array], count: int, addendum: float = ADDENDUM
+        self, teeth: Teeth, at: dict[int, Array], count: int, extents: Extents | None = None
     ) -> Array:
-        """Whether, in some placement, ``count`` copies keep the tips of all wheels of a plane apart."""
+        """Whether, in some placement, ``count`` copies keep the tips of all wheels of a plane
+        apart.
+        """
         good = placeable(at)
         if count > 1:
+            extents = extents or Extents.unshifted(self.train, teeth)
             for plane in self.train.planes:
-                discs = list(self._discs(plane, teeth, addendum))
-                for (a, axis_a, radius_a), (
-                    b,
-                    axis_b,
-                    radius_b,
-                ) in itertools.combinations_with_replacement(discs, 2):
+                discs = list(self._discs(plane, teeth, extents))
+                if discs and self.train.wheels[plane[0]].bevel:
+                    good &= self._cones_clear(plane, teeth, count)
+                    continue
+                for first, second in itertools.combinations_with_replacement(discs, 2):
+                    (a, axis_a, radius_a), (b, axis_b, radius_b) = first, second
                     touching = axis_a == axis_b or {(a, b), (b, a)} & set(self.train.meshes)
                     for step in range(1 if touching else 0, 2 if axis_a == axis_b else count):
                         if not good.any():
@@ -119,58 +147,81 @@ class PlanetSet(PlanetAxes):
                         good &= gap > radius_a + radius_b + _SLACK
         return np.asarray(good.any(axis=0))
 
+    def _cones_clear(self, plane: Sequence[int], teeth: Teeth, count: int) -> Array:
+        """Whether the tip cones of bevel planets fit side by side."""
+        a, b = next(mesh for mesh in self.train.meshes if mesh[0] in plane)
+        spider, side = (a, b) if self.train.wheel_axes[a] in self.riders else (b, a)
+        own, mate = teeth[spider].astype(float), teeth[side].astype(float)
+        cone = np.arctan2(own, mate) + np.arctan2(ADDENDUM, np.hypot(own, mate))
+        return np.asarray(cone < np.pi / count)
+
     def _discs(
-        self, plane: Sequence[int], teeth: Teeth, addendum: float
+        self, plane: Sequence[int], teeth: Teeth, extents: Extents
     ) -> Iterator[tuple[int, int, Array]]:
-        """What each travelling wheel of the plane sweeps: the wheel, an axis of the set, and a radius about it."""
+        """What each travelling wheel of the plane sweeps: the wheel, an axis of the set, and a
+        radius about it.
+        """
         for wheel in plane:
             axis = self.train.wheel_axes[wheel]
             if axis in self.riders:
-                radius = abs(teeth[wheel].astype(float)) + addendum
+                radius = extents.radii[wheel]
                 if axis != self.riders[axis]:
-                    radius += offsets(self.train, teeth, self.riders[axis]).get(axis, 0)
+                    apart = offsets(self.train, teeth, self.riders[axis], extents)
+                    radius = radius + apart.get(axis, 0)
                 yield wheel, self.riders[axis], radius
 
     def assembly_number(self, teeth: Teeth) -> Array:
         """Identical copies can be spaced equally exactly when their count divides this number.
 
-        Seen from the next copy, the central wheels have turned by 1/count. The planets must be able to turn so that
-        every mesh has moved on by whole teeth; eliminating their angles over the integers leaves the condition.
+        Seen from the next copy, the central wheels have turned by 1/count. The planets must be able
+        to turn so that every mesh has moved on by whole teeth; eliminating their angles over the
+        integers leaves the condition.
         """
         column = {link: number for number, link in enumerate(self.planets)}
         rows = []
-        for wheels, path in zip(self.train.meshes, self.train.paths, strict=True):
+        for mesh, path in enumerate(self.train.paths):
             if path.axis_a in self.riders or path.axis_b in self.riders:
                 row = np.zeros(
                     (len(column) + 1, teeth.shape[1]), dtype=np.result_type(teeth, np.int64)
                 )
-                for wheel, link in zip(wheels, path[:2], strict=True):
+                for count, link in zip(self.train.mesh_teeth(mesh, teeth), path[:2], strict=True):
                     for turning, sign in ((link, 1), (path.carrier, -1)):
                         if turning != self.carrier:
-                            row[column.get(turning, -1)] += sign * teeth[wheel]
+                            row[column.get(turning, -1)] += sign * count
                 rows.append(row)
         for planet in column.values():
             holding = [row for row in rows if row[planet].any()]
             rows = [row for row in rows if not row[planet].any()] + _eliminate(holding, planet)
         return np.asarray(np.gcd.reduce([np.zeros_like(teeth[0]), *(row[-1] for row in rows)]))
 
-    def conditions(self, teeth: Teeth, count: int, *, turns: int = 12) -> dict[str, Array]:
-        """For each condition, which designs meet it. Neighbours are judged only where the axes can be placed."""
-        at = self.place(teeth, turns=turns, loops_only=count == 1)
-        coaxial = self.fits(teeth) & placeable(at).any(axis=0)
+    def conditions(
+        self,
+        teeth: Teeth,
+        count: int,
+        *,
+        turns: int = 12,
+        slack: float = 0.0,
+        extents: Extents | None = None,
+    ) -> dict[str, Array]:
+        """For each condition, which designs meet it.
+
+        Neighbours are judged only where the axes can be placed.
+        """
+        at = self.place(teeth, turns=turns, loops_only=count == 1, extents=extents)
+        coaxial = self.fits(teeth, np.inf if extents else slack) & placeable(at).any(axis=0)
         assembles = (self.assembly_number(teeth) % count == 0).astype(bool)
         return dict(
             zip(
                 CONDITIONS,
-                (coaxial, assembles, self.clears(teeth, at, count) | ~coaxial),
+                (coaxial, assembles, self.clears(teeth, at, count, extents) | ~coaxial),
                 strict=True,
             )
         )
 
-    def most_planets(self, teeth: Teeth, counts: Sequence[int]) -> Array:
+    def most_planets(self, teeth: Teeth, counts: Sequence[int], slack: float = 0.0) -> Array:
         """The largest of the counts with which each design meets every condition, or 0."""
         best = np.zeros(teeth.shape[1], dtype=np.int16)
-        rows = np.flatnonzero(self.fits(teeth))
+        rows = np.flatnonzero(self.fits(teeth, slack))
         number = self.assembly_number(teeth[:, rows])
         assembles = np.any([number % count == 0 for count in counts], axis=0)
         rows, number = rows[assembles], number[assembles]
@@ -202,15 +253,20 @@ def centre_distance(train: Train, teeth: Teeth, mesh: int) -> Array:
     return np.asarray(-total if train.wheels[a].internal or train.wheels[b].internal else total)
 
 
-def offsets(train: Train, teeth: Teeth, origin: int) -> dict[int, Array]:
-    """How far at most each axis is from the origin: the least sum of centre distances along any path of meshes."""
+def offsets(
+    train: Train, teeth: Teeth, origin: int, extents: Extents | None = None
+) -> dict[int, Array]:
+    """How far at most each axis is from the origin: the least sum of centre distances along any
+    path of meshes.
+    """
     found = {origin: np.zeros(teeth.shape[1])}
     changed = [origin]
     for axis in changed:
         for mesh, path in enumerate(train.paths):
             other = {path.axis_a: path.axis_b, path.axis_b: path.axis_a}.get(axis)
             if other is not None and other != origin:
-                reach = found[axis] + abs(centre_distance(train, teeth, mesh))
+                apart = extents.distances[mesh] if extents else centre_distance(train, teeth, mesh)
+                reach = found[axis] + abs(apart)
                 if other not in found or (reach < found[other]).any():
                     found[other] = np.minimum(reach, found.get(other, reach))
                     changed.append(other)
@@ -222,7 +278,9 @@ def placeable(at: dict[int, Array]) -> Array:
 
 
 def tips_clear(train: Train, teeth: Teeth) -> Array:
-    """Whether the wheels of every internal mesh differ by enough teeth to need no interference check."""
+    """Whether the wheels of every internal mesh differ by enough teeth to need no interference
+    check.
+    """
     good = np.ones(teeth.shape[1], dtype=bool)
     for mesh, wheels in enumerate(train.meshes):
         if any(train.wheels[wheel].internal for wheel in wheels):

@@ -1,4 +1,4 @@
-"""The allowable deformation of a hollow elastic roller between two line loads (Strelnikov, 2008)."""
+"""The allowable deformation of a hollow roller between two line loads (Strelnikov, 2008)."""
 
 import math
 

@@ -11,7 +11,7 @@ from synth._base.errors import InputError
 from synth._base.notes import note
 from synth.gears import exact
 from synth.gears.equations import Equations
-from synth.gears.sizing import Material, Sizing
+from synth.gears.models import ClassicModel, RatedModel
 from synth.model.train import Array, Record
 from synth.model.train_design import Design
 
@@ -20,7 +20,9 @@ _WATTS = math.pi / 30  # for 1 N·m at 1 rev/min
 
 
 def circulating(equations: Equations, forces: Array, speeds: Array) -> float:
-    """The largest power that goes round a closed loop of links and meshes in one design, without friction."""
+    """The largest power that goes round a closed loop of links and meshes in one design, without
+    friction.
+    """
     flows = []
     for mesh, links in enumerate(equations.meshes):
         za, zb = equations.za[mesh, 0], equations.zb[mesh, 0]
@@ -38,12 +40,13 @@ def circulating(equations: Equations, forces: Array, speeds: Array) -> float:
     return 0.0
 
 
-def operate(design: Design, equations: Equations, torque: float, material: Material) -> Record:
+def operate(design: Design, model: ClassicModel | RatedModel, torque: float) -> Record:
     """Summary figures, and under "links", "meshes" and "wheels" further columns for their rows.
 
-    The first output resists with ``torque``. What the equations leave open is None, and a note says why.
+    The first output resists with ``torque``. What the equations leave open is None, and a note says
+    why.
     """
-    train, duty = design.train, design.duty
+    train, duty, equations = design.train, design.duty, model.equations
     output, names = duty.outputs[0], train.links
     given = {duty.inputs[0]: SPEED} if len(duty.inputs) == 1 and not duty.speeds else duty.speeds
     relations = exact.speed_relations(train, duty.fixed, [*given, *duty.inputs, *duty.outputs])
@@ -52,8 +55,9 @@ def operate(design: Design, equations: Equations, torque: float, material: Mater
         raise InputError(f"with {_listed(duty.fixed, names)} fixed, no link can turn")
     speeds = _speeds(relations, given, names)
     if len(independent) > len(duty.inputs) and None in speeds:
-        _note(
-            f"the speeds need {len(independent)} inputs, so {_listed(duty.inputs, names)} alone does not decide them"
+        note(
+            f"the speeds need {len(independent)} inputs, "
+            f"so {_listed(duty.inputs, names)} alone does not decide them"
         )
 
     against = 1 if (speeds[output] or 0) < 0 else -1
@@ -62,12 +66,14 @@ def operate(design: Design, equations: Equations, torque: float, material: Mater
     }
     balanced, unit = exact.unit_forces(train, loads)
     if not balanced:
-        _note(
-            f"with torque on {_listed(duty.terminals, names)} alone there is no steady equilibrium without friction"
+        note(
+            f"with torque on {_listed(duty.terminals, names)} alone there is no steady equilibrium "
+            "without friction"
         )
     elif unit is None:
-        _note(
-            "more links take torque than the train has freedoms for, so the balance does not decide the torques"
+        note(
+            "more links take torque than the train has freedoms for, "
+            "so the balance does not decide the torques"
         )
     source = duty.inputs[0]
     ratio = 1 / relations[output][source] if list(relations[output]) == [source] else None
@@ -93,15 +99,7 @@ def operate(design: Design, equations: Equations, torque: float, material: Mater
     forces = torque * np.array(unit, dtype=float)[:, None]
     for link, ideal in enumerate(equations.torques(forces)[:, 0]):
         result["links"][link]["ideal_torque"] = float(ideal) if link in duty.terminals else 0.0
-    sizing = Sizing(train, train.teeth, design.counts, forces, material)
-    result |= {"mass": float(sizing.masses.sum()), "diameter": float(sizing.diameter[0])}
-    sizes = {
-        "module": sizing.modules,
-        "width": sizing.sections / sizing.modules**2,
-        "mass": sizing.masses,
-    }
-    for wheel, row in enumerate(result["wheels"]):
-        row |= {key: float(column[wheel, 0]) for key, column in sizes.items()}
+    result |= model.sizes(forces, duty)
     if result["determined"] and speeds[output]:
         turning = np.array(speeds, dtype=float)[:, None]
         result["circulating"] = circulating(equations, forces, turning) / (
@@ -116,7 +114,7 @@ def operate(design: Design, equations: Equations, torque: float, material: Mater
                 {link: torque * load for link, load in loads.items()},
             )
     elif speeds[output] == 0:
-        _note(f"the output {names[output]} stands still")
+        note(f"the output {names[output]} stands still")
     return result
 
 
@@ -130,7 +128,7 @@ def _add_losses(
         back = float(equations.drive(duty.fixed, duty.outputs[0], duty.inputs[0])[1][0])
         result |= {"back_efficiency": back, "back_self_locking": not back}
     if not state.steady[0]:
-        _note("the train locks: friction takes more power than the input can give")
+        note("the train locks: friction takes more power than the input can give")
         return
     torques = np.where(np.isin(range(equations.links), duty.terminals), state.torques[:, 0], 0)
     powers = torques * speeds[:, 0] * _WATTS + 0.0
@@ -157,7 +155,8 @@ def _speeds(
     for link, speed in given.items():
         if not math.isclose(found := speeds[link] or 0, speed, rel_tol=1e-9, abs_tol=1e-9):
             raise InputError(
-                f"link {names[link]} cannot turn at {speed:g}: the other conditions make it {found:.10g}"
+                f"link {names[link]} cannot turn at {speed:g}: "
+                f"the other conditions make it {found:.10g}"
             )
     return speeds
 
@@ -172,7 +171,3 @@ def _combination(relation: Mapping[int, Fraction], names: Sequence[str]) -> str:
 
 def _listed(links: Sequence[int], names: Sequence[str]) -> str:
     return " and ".join(names[link] for link in links)
-
-
-def _note(message: str) -> None:
-    note(message)

@@ -24,7 +24,9 @@ class SchemeMass:
     housing: float
     contact: bool
     constant: float
-    """Kilograms for a unit objective and a unit ratio; under bending, also for each tooth of wheel 1."""
+    """Kilograms for a unit objective and a unit ratio; under bending, also for each tooth of wheel
+    1.
+    """
 
     def objective(self, u: float, y: Array) -> Array:
         u1 = self.scheme.first_ratio(u, y) * np.ones_like(y)
@@ -54,7 +56,9 @@ class SchemeMass:
         return np.asarray(self.constant / np.abs(u) * objective * (1 if self.contact else first))
 
     def lightest(self, ratio: Fraction, allowed: float, counts: range) -> Teeth | None:
-        """The lightest whole design among all that have the scheme's layout and meet every condition."""
+        """The lightest whole design among all that have the scheme's layout and meet every
+        condition.
+        """
         z = self._coaxial(ratio, allowed, counts)
         z = z[:, planet_sets(self.scheme.stage.train)[0].most_planets(z, [self.planets]) > 0]
         z = z[:, np.lexsort((abs(z).max(axis=0), self.weigh(z)[2].round(12)))]
@@ -67,7 +71,7 @@ class SchemeMass:
         return None
 
     def _coaxial(self, ratio: Fraction, allowed: float, counts: range) -> Teeth:
-        """The central wheels give the ratio, one satellite is free, and coaxiality gives the other."""
+        """The central wheels give the ratio. One satellite is free, and fixes the other."""
         stage, factors = self.scheme.stage, self.scheme.coaxial
         (ends,) = stage.ends(counts)
         ends = abs(ends[:, abs(stage.error(ends, ratio)) <= allowed + 1e-14])
@@ -139,7 +143,8 @@ def _solve(problem: SchemeMass, ratio: Fraction, allowed: float, counts: range) 
     z = problem.lightest(ratio, allowed, counts)
     if z is None:
         row["reason"] = (
-            f"no counts of {counts[0]} to {counts[-1]} teeth come within {100 * allowed:g}% of the ratio"
+            f"no counts of {counts[0]} to {counts[-1]} teeth come within {100 * allowed:g}% of "
+            "the ratio"
         )
     else:
         row["whole"] = problem.describe(z)
@@ -161,7 +166,8 @@ def weighed(problem: SchemeMass, counts: list[int], torque: float) -> Record:
     for name, met in planet_sets(train)[0].conditions(z, problem.planets).items():
         if not met[0]:
             raise WorkError(
-                f"the {name} condition fails for these teeth and {problem.planets} pairs of satellites"
+                f"the {name} condition fails for these teeth and {problem.planets} pairs of "
+                "satellites"
             )
     return (
         {"scheme": scheme.name, "planets": problem.planets}

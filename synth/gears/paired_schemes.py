@@ -1,7 +1,7 @@
 """The nine planetary schemes with paired satellites of Abramov and Dovgopolaya (2002).
 
-Wheel 1 drives satellite 2, which drives satellite 3, which rolls on the fixed wheel 4; the carrier is the output.
-U is the ratio, y = d3/d2, and U1 = ±d2/d1 is positive if the first mesh is internal.
+Wheel 1 drives satellite 2, which drives satellite 3, which rolls on the fixed wheel 4; the carrier
+is the output. U is the ratio, y = d3/d2, and U1 = ±d2/d1 is positive if the first mesh is internal.
 """
 
 import math
@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from synth.gears.geometry import placeable, planet_sets
-from synth.gears.tooth_counts import Stage
+from synth.gears.geometry import Extents, placeable, planet_sets
+from synth.gears.stage_forms import Stage
 from synth.model.train import Array, planetary
 
 _SPREAD = 10.0  # the largest diameter over the smallest
@@ -60,7 +60,8 @@ class Scheme:
         if self.limits is not None:
             low, high = self.limits(u)
             return [(low, high)] if low <= high else []
-        # The grid runs past both ends of what the spread allows, so that every interval has two edges in it.
+        # The grid runs past both ends of what the spread allows, so that every interval has two
+        # edges in it.
         grid = np.geomspace(0.99 / _SPREAD, 1.01 * _SPREAD, 20_000)
         inside = self._fits(u, grid, planets)
         (edges,) = np.nonzero(inside[1:] != inside[:-1])
@@ -77,6 +78,7 @@ class Scheme:
         diameters = np.array([np.ones_like(y), abs(u1), abs(u1) * y, np.full_like(y, abs(1 - u))])
         teeth, (satellites,) = diameters * train.signs, planet_sets(train)
         at = satellites.place(teeth)
+        pitch_circles = Extents.unshifted(train, teeth)._replace(radii=list(diameters))
         sound = ((u1 > 0) == self.rings[0]) & (
             diameters.max(axis=0) <= _SPREAD * diameters.min(axis=0) * (1 + 1e-12)
         )
@@ -84,7 +86,7 @@ class Scheme:
             sound
             & satellites.fits(teeth)
             & placeable(at)[0]
-            & satellites.clears(teeth, at, planets, 0)
+            & satellites.clears(teeth, at, planets, pitch_circles)
         )
 
 

@@ -1,5 +1,6 @@
-"""Basic racks with a varying profile angle (Shishov, Nosko and Mukhovaty, 2011). Lengths are in modules.
+"""Basic racks with a varying profile angle (Shishov, Nosko and Mukhovaty, 2011).
 
+Lengths are in modules.
 g is the distance of a point from the pitch line, up to ``height``.
 """
 
@@ -14,7 +15,9 @@ from synth.model.train import Array
 
 @dataclass(frozen=True)
 class Rack(ABC):
-    """The profile angle, in radians, grows from ``pitch_angle`` at the pitch line to ``tip_angle`` at ``height``."""
+    """The profile angle, in radians, grows from ``pitch_angle`` at the pitch line to ``tip_angle``
+    at ``height``.
+    """
 
     pitch_angle: float
     tip_angle: float
@@ -66,7 +69,9 @@ class Rack(ABC):
     def criteria(
         self, f1: float, teeth: tuple[int, int], friction: float
     ) -> dict[str, float] | None:
-        """Figures of merit, each up to a constant, for contact at the height f1; None where a flank is undercut."""
+        """Figures of merit, each up to a constant, for contact at the height f1; None where a flank
+        is undercut.
+        """
         g = np.array(abs(f1))
         t, w = float(self.slope(g)), float(self.travel(g))
         normal, (r1, r2) = math.hypot(1, t), (count / 2 for count in teeth)
@@ -75,7 +80,8 @@ class Rack(ABC):
             return None
         v1, v2 = normal * tau1 / w, normal * tau2 * r1 / (r2 * w)
         curvature = (r1 + r2) * t * w**2 / (tau1 * tau2 * normal**3)
-        # The factor |f1|·(1 + 1/u) is common to all racks; without it their ratios hold at the pitch point too.
+        # The factor |f1|·(1 + 1/u) is common to all racks; without it their ratios hold at the
+        # pitch point too.
         sliding = normal / t
         mu = (
             (friction + math.log10(curvature))

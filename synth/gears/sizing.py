@@ -1,4 +1,6 @@
-"""Face widths, module, diameter and mass of wheels sized for contact strength (after Shekhov, 2014)."""
+"""Face widths, module, diameter and mass of wheels sized for contact strength (after Shekhov,
+2014).
+"""
 
 import math
 from collections.abc import Sequence
@@ -23,7 +25,9 @@ _MODULES = np.array([*_FINE, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 16, 20
 
 @dataclass(frozen=True)
 class Material:
-    """The contact load factor k0 in MPa, the density in kg/m³, and the greatest face width over a pinion's diameter."""
+    """The contact load factor k0 in MPa, the density in kg/m³, and the greatest face width over a
+    pinion's diameter.
+    """
 
     load_factor: float = LOAD_FACTOR
     density: float = DENSITY
@@ -55,9 +59,21 @@ def module_below(most: Array) -> Array:
     )
 
 
+def copies_of(train: Train, counts: Sequence[int | Array], designs: int) -> list[Array]:
+    """How many there are of each wheel, with ``counts`` of each planet set."""
+    copies = [np.ones(designs) for _ in train.wheels]
+    for planets, count in zip(planet_sets(train), counts, strict=True):
+        for wheel, axis in train.wheel_axes.items():
+            if axis in planets.riders:
+                copies[wheel] *= count
+    return copies
+
+
 @dataclass(frozen=True)
 class Sizing:
-    """A train sized for the ideal ``forces`` of its meshes (N·m per tooth), with ``counts`` of each planet set."""
+    """A train sized for the ideal ``forces`` of its meshes (N·m per tooth), with ``counts`` of each
+    planet set.
+    """
 
     train: Train
     teeth: Teeth
@@ -68,12 +84,7 @@ class Sizing:
     @cached_property
     def copies(self) -> list[Array]:
         """How many there are of each wheel."""
-        copies = [np.ones(self.teeth.shape[1]) for _ in self.train.wheels]
-        for planets, count in zip(planet_sets(self.train), self.counts, strict=True):
-            for wheel, axis in self.train.wheel_axes.items():
-                if axis in planets.riders:
-                    copies[wheel] *= count
-        return copies
+        return copies_of(self.train, self.counts, self.teeth.shape[1])
 
     @cached_property
     def _z(self) -> Array:
@@ -81,7 +92,10 @@ class Sizing:
 
     @cached_property
     def sections(self) -> Array:
-        """b·m² of each wheel in mm³, which contact strength fixes whatever the module. A plane has one width."""
+        """b·m² of each wheel in mm³, which contact strength fixes whatever the module.
+
+        A plane has one width.
+        """
         sections = np.zeros(self.teeth.shape)
         for (a, b), force in zip(self.train.meshes, self.forces, strict=True):
             paths = np.maximum(self.copies[a], self.copies[b])
@@ -105,7 +119,9 @@ class Sizing:
 
     @cached_property
     def _pitches(self) -> list[tuple[list[int], Array, Array]]:
-        """For each set of wheels with one module: the wheels, the cube of the least module, the diameter in modules."""
+        """For each set of wheels with one module: the wheels, the cube of the least module, the
+        diameter in modules.
+        """
         train = self.train
         on_axis = [
             [w for w, axis in train.wheel_axes.items() if axis == a] for a in range(len(train.axes))
@@ -127,7 +143,7 @@ class Sizing:
 
     @cached_property
     def modules(self) -> Array:
-        """The smallest standard module of each wheel that keeps the faces within the width ratio."""
+        """Each wheel's smallest standard module that keeps the faces within the width ratio."""
         modules = np.zeros(self.teeth.shape)
         for wheels, cube, _ in self._pitches:
             modules[wheels] = module_above(np.cbrt(cube))

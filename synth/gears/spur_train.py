@@ -1,4 +1,4 @@
-"""The multi-stage spur train of least mass, for light loads: solid wheels, and all pinions alike."""
+"""The lightest spur train for light loads, with solid wheels and all pinions alike."""
 
 import math
 from fractions import Fraction
@@ -66,7 +66,9 @@ def lightest(
 
 
 def _wheels(count: int, least: int, low: int, high: int) -> list[int]:
-    """Wheels of at least ``least`` teeth with a product from ``low`` to ``high`` and the least sum of squares."""
+    """Wheels of at least ``least`` teeth with a product from ``low`` to ``high`` and the least sum
+    of squares.
+    """
     best: tuple[float, list[int]] = (math.inf, [])
     steps = 0
 
@@ -78,7 +80,8 @@ def _wheels(count: int, least: int, low: int, high: int) -> list[int]:
             if product * wheel <= high and squares + wheel**2 < best[0]:
                 best = squares + wheel**2, [*chosen, wheel]
             return
-        # Wheels ascend, so this one is at most the mean of what is left; the rest weigh least when they are equal.
+        # Wheels ascend, so this one is at most the mean of what is left; the rest weigh least when
+        # they are equal.
         mean = max(math.ceil((low / product) ** (1 / left)), smallest)
         for wheel in range(mean, smallest - 1, -1):
             steps += 1

@@ -1,4 +1,4 @@
-"""Bounds and linear ties on stage ratios, reduced to independent variables with an interval each."""
+"""Bounds and linear ties on stage ratios, reduced to independent variables with intervals."""
 
 import re
 from collections.abc import Sequence
@@ -48,7 +48,10 @@ class Variables:
             )
 
     def tie(self, text: str) -> None:
-        """Apply a tie such as "u1=u2", "up=u3-1" or "u1=2*u4". Branches of equal length are tied stage by stage."""
+        """Apply a tie such as "u1=u2", "up=u3-1" or "u1=2*u4".
+
+        Branches of equal length are tied stage by stage.
+        """
         match = _TIE.fullmatch("".join(str(text).lower().replace("−", "-").split()))
         if match is None or Fraction(match[2] or 1) == 0:
             raise InputError(
@@ -57,7 +60,8 @@ class Variables:
         left, right = self.named(match[1]), self.named(match[3])
         if len(left) != len(right):
             raise InputError(
-                f"the tie {text} sets {len(left)} stages against {len(right)}; name one, such as u1.1"
+                f"the tie {text} sets {len(left)} stages against {len(right)}; name one, "
+                "such as u1.1"
             )
         for a, b in zip(left, right, strict=True):
             self._join(a, b, Fraction(match[2] or 1), Fraction(match[4] or 0), text)

@@ -2,22 +2,22 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from synth._base import arguments, progress
-from synth._base.errors import InputError, WorkError
+from synth._base import progress
+from synth._base.errors import WorkError
 from synth._base.notes import note
 from synth.gears.equations import Equations, Friction
 from synth.gears.geometry import CONDITIONS, LEAST_DIFFERENCE, planet_sets, tips_clear
+from synth.gears.rated.loading import Gearset, Loading, Rules
+from synth.gears.rated.parts import Gearbox
+from synth.gears.rated.toothing import toothing
 from synth.gears.sizing import Material, Sizing
-from synth.model.train import Array, Record, Teeth, Train, planetary
+from synth.gears.stage_forms import Stage
+from synth.model.train import Array, Record, Teeth
 
-FORMS = ("simple", "stepped", "paired")
-CENTRAL = ("sun-ring", "ring-sun", "sun-sun", "ring-ring")
-ROLES = ("first", "last", "carrier")
 ORDERS = ("error", "mass", "size")
 
 _RULES = {
@@ -27,65 +27,75 @@ _RULES = {
 }
 
 
-@dataclass(frozen=True)
-class Stage:
-    """A form of planetary stage with the links that are fixed, input and output."""
-
-    form: str
-    train: Train
-    roles: tuple[int, int, int] = (1, 0, 2)
-
-    def fraction(self, teeth: Teeth) -> tuple[Array, Array]:
-        """The numerator and denominator of the ratio."""
-        # Speeds of the first wheel, the last wheel and the carrier, with the carrier held.
-        first, last = np.ones((2, teeth.shape[1]), dtype=np.int64)
-        for a, b in self.train.meshes:
-            first, last = first * teeth[b], last * -teeth[a]
-        fixed, source, output = ((first, last, 0)[link] for link in self.roles)
-        return np.asarray(source - fixed), np.asarray(output - fixed)
-
-    def error(self, teeth: Teeth, ratio: Fraction) -> Array:
-        """The relative error of the ratio; infinite where the input or the output stands still."""
-        above, below = self.fraction(teeth)
-        error = np.divide(above, below, out=np.full(len(above), np.inf), where=above * below != 0)
-        return np.asarray(error / float(ratio) - 1)
-
-    def ends(self, counts: range) -> Iterator[Teeth]:
-        """Batches of every choice of the counts that decide the ratio.
-
-        Simple and stepped stages close by coaxiality. The planets of a paired stage are left at the least count.
-        """
-        signs = self.train.signs
-        z = np.array(counts)
-        a, b = (grid.ravel() for grid in np.meshgrid(z, z, indexing="ij"))
-        if self.form == "paired":
-            yield signs * np.array([a, np.full_like(a, z[0]), np.full_like(a, z[0]), b])
-            return
-        for rim in [b] if self.form == "simple" else (np.full_like(a, count) for count in z):
-            distance = a + signs[0] * b
-            last = distance - signs[-1] * rim
-            rims = [b] if self.form == "simple" else [b, rim]
-            keep = (
-                (distance > 0)
-                & (last >= z[0])
-                & (last <= z[-1])
-                & ((rim != b) | (self.form == "simple"))
-            )
-            yield signs * np.array([a, *rims, last])[:, keep]
-
-    def completed(self, ends: Teeth, counts: range) -> Iterator[Teeth]:
-        """Batches of the designs that share those counts."""
-        if self.form != "paired":
-            yield ends
-            return
-        planets = np.array(list(itertools.product(counts, repeat=2))).T * self.train.signs[1:3]
-        for first, _, _, last in ends.T:
-            yield np.array(
-                [np.full(planets.shape[1], first), *planets, np.full(planets.shape[1], last)]
-            )
-
-
 def tooth_counts(
+    stages: list[Stage],
+    wanted: Fraction,
+    allowed: float,
+    counts: range,
+    copies: list[int],
+    torque: float,
+    sizing: Material | Rules,
+    order: str,
+    limit: int,
+) -> list[Record]:
+    """The first designs in the given order: under the rated model if ``sizing`` has its rules."""
+    task = stages, wanted, allowed, counts, copies, torque
+    if isinstance(sizing, Material):
+        rows = _shortlist(*task, sizing, order, limit)
+        if not all(row["tips_clear"] for row in rows):
+            note(
+                f"some internal meshes differ by fewer than {LEAST_DIFFERENCE} teeth: "
+                "check them for tip interference"
+            )
+    else:
+        # The classic figures pick a shortlist, which grows if too few of it are sound.
+        for size in (3 * limit + (500 if order == "mass" else 50), 10 * limit + 3000):
+            listed = _shortlist(*task, Material(), order, size)
+            rows = [row for stage in stages for row in _rated(stage, listed, torque, sizing)]
+            if len(rows) >= limit or len(listed) < size:
+                break
+        if not rows:
+            raise WorkError(
+                f"the {len(listed)} sets of teeth nearest to the ratio {float(wanted):g} are all "
+                "undercut, pointed or interfering, whatever their shifts; raise min_teeth"
+            )
+    rows.sort(
+        key=lambda row: _rank(order, abs(row["error"]), row["mass"], row["size"], row["misfit"])
+    )
+    return [{key: row[key] for key in row if key != "misfit"} for row in rows[:limit]]
+
+
+def _rated(stage: Stage, listed: list[Record], torque: float, rules: Rules) -> Iterator[Record]:
+    """Those rows of a stage that can be cut, with their shifts, sizes and rated figures."""
+    rows = [row for row in listed if row["central"] == stage.central]
+    if not rows:
+        return
+    train, (fixed, source, output) = stage.train, stage.roles
+    z = train.signs * np.array([row["teeth"] for row in rows]).T
+    gears = Gearset(
+        train, z, [np.array([row["planets"] for row in rows])], toothing(train, z), rules
+    )
+    with np.errstate(all="ignore"):  # unsound designs are dropped
+        equations = Equations.of(train, z, gears.efficiencies)
+        forces = torque * equations.forces(equations.loads([fixed], source, output))
+        loading = Loading(gears, list(forces))
+        box = Gearbox(loading, [fixed], [source], [output])
+        columns = {
+            "efficiency": equations.drive([fixed], source, output)[1],
+            "mass": box.mass,
+            "diameter": box.diameter,
+            "module": loading.modules[0],
+            "width": np.transpose([loading.widths[plane[0]] for plane in train.planes]),
+            "shift": np.round([gears.toothing.flanks[n].shift for n in range(len(z))], 4).T + 0.0,
+        }
+        sound = gears.toothing.sound & loading.neighbours_clear()
+    for n in np.flatnonzero(sound):
+        yield (
+            rows[n] | {key: own[n].tolist() for key, own in columns.items()} | {"tips_clear": True}
+        )
+
+
+def _shortlist(
     stages: list[Stage],
     wanted: Fraction,
     allowed: float,
@@ -120,46 +130,24 @@ def tooth_counts(
             ):
                 best += _best(stage, batch, copies, wanted, torque, material, order, limit)
             best = sorted(
-                best, key=lambda row: _rank(order, abs(row["error"]), row["mass"], row["size"])
+                best,
+                key=lambda row: _rank(
+                    order, abs(row["error"]), row["mass"], row["size"], row["misfit"]
+                ),
             )[:limit]
             advance(1)
     if not best:
         raise WorkError(_failure(stages, work, wanted, counts, copies))
-    if not all(row["tips_clear"] for row in best):
-        message = f"some internal meshes differ by fewer than {LEAST_DIFFERENCE} teeth: check them for tip interference"
-        note(message)
     return best
 
 
-def stages_of(form: str, central: str | None, fixed: str, source: str) -> list[Stage]:
-    form = arguments.choice("form", form, FORMS)
-    held, driven = (
-        ROLES.index(arguments.choice(*given, ROLES))
-        for given in (("fixed", fixed), ("input", source))
-    )
-    if held == driven:
-        raise InputError(f"{ROLES[held]} cannot be both fixed and the input")
-    possible = CENTRAL[:2] if form == "simple" else CENTRAL
-    default = possible[:1] if form == "simple" else possible
-    stages = []
-    for name in (
-        default
-        if central is None
-        else [arguments.choice(f"central, for {form} planets,", central, possible)]
-    ):
-        first, last = (wheel == "ring" for wheel in name.split("-"))
-        rims = [False] * (1 if form == "simple" else 2)
-        stages.append(
-            Stage(form, planetary(form, [first, *rims, last]), (held, driven, 3 - held - driven))
-        )
-    return stages
-
-
-def _rank(order: str, error: Array, mass: Array, size: Array) -> tuple[Array, ...]:
+def _rank(order: str, error: Array, mass: Array, size: Array, misfit: Array) -> tuple[Array, ...]:
     error, mass = np.round(error, 12), np.round(np.log(mass), 12)
-    return {"error": (error, size, mass), "mass": (mass, error, size), "size": (size, error, mass)}[
-        order
-    ]
+    return {
+        "error": (error, size, misfit, mass),
+        "mass": (mass, error, size, misfit),
+        "size": (size, error, misfit, mass),
+    }[order]
 
 
 def _best(
@@ -172,9 +160,11 @@ def _best(
     order: str,
     limit: int,
 ) -> list[Record]:
-    """The first designs of a batch that meet every condition, each with as many planets as it can take."""
+    """The first designs of a batch that meet every condition, each with as many planets as it can
+    take.
+    """
     train, (fixed, source, output) = stage.train, stage.roles
-    count = planet_sets(train)[0].most_planets(z, copies)
+    count = planet_sets(train)[0].most_planets(z, copies, max(stage.slack))
     z, count = z[:, count > 0], count[count > 0]
     equations = Equations.of(train, z, Friction().of(train))
     forces = torque * equations.forces(equations.loads([fixed], source, output))
@@ -184,15 +174,16 @@ def _best(
     size = np.max(
         [abs(z[0]), abs(z[-1]), abs(z[0] + z[1]) + z[1], abs(z[-1] + z[-2]) + z[-2]], axis=0
     )
-    first = np.lexsort(_rank(order, abs(error), mass, size)[::-1])[:limit]
+    first = np.lexsort(_rank(order, abs(error), mass, size, stage.misfit(z))[::-1])[:limit]
     z = z[:, first]
+    clear, misfit = tips_clear(train, z), stage.misfit(z)
     _, efficiency = Equations.of(train, z, Friction().of(train)).drive([fixed], source, output)
     fractions = [
         Fraction(int(above), int(below)) for above, below in zip(*stage.fraction(z), strict=True)
     ]
     return [
         {
-            "central": "-".join("ring" if train.wheels[end].internal else "sun" for end in (0, -1)),
+            "central": stage.central,
             "teeth": abs(z[:, n]).tolist(),
             "planets": int(count[row]),
             "ratio": float(fractions[n]),
@@ -201,7 +192,8 @@ def _best(
             "size": int(size[row]),
             "efficiency": float(efficiency[n]),
             "mass": float(mass[row]),
-            "tips_clear": bool(tips_clear(train, z[:, [n]])[0]),
+            "tips_clear": bool(clear[n]),
+            "misfit": misfit[n],
         }
         for n, row in enumerate(first)
     ]
@@ -215,7 +207,10 @@ def _failure(
     copies: list[int],
 ) -> str:
     """Which condition leaves no design: the first at which the last candidates drop out."""
-    start = f"no {stages[0].form} stage with {counts[0]} to {counts[-1]} teeth gives the ratio {float(wanted):g}"
+    start = (
+        f"no {stages[0].form} stage with {counts[0]} to {counts[-1]} teeth gives the ratio "
+        f"{float(wanted):g}"
+    )
     if not work:
         errors = [
             (stage, stage.error(ends, wanted)) for stage in stages for ends in stage.ends(counts)
@@ -235,13 +230,16 @@ def _failure(
     passed = dict.fromkeys(CONDITIONS, False)
     for (stage, ends), count in itertools.product(work, copies):
         for batch in stage.completed(ends, counts):
-            met = planet_sets(stage.train)[0].conditions(batch, count)
+            met = planet_sets(stage.train)[0].conditions(batch, count, slack=max(stage.slack))
             for name in CONDITIONS:
                 passed[name] |= bool((met[name] & met["coaxiality"]).any())
     planets = " or ".join(map(str, copies))
     failed = [name for name in CONDITIONS if not passed[name]][: 2 if passed["coaxiality"] else 1]
     if not failed:
-        return f"{start}: all counts that meet the assembly condition for {planets} planets fail the neighbour condition"
+        return (
+            f"{start}: all counts that meet the assembly condition for {planets} planets "
+            "fail the neighbour condition"
+        )
     return f"{start}: " + ", and ".join(
         f"the {name} condition fails ({_RULES[name].format(planets)})" for name in failed
     )

@@ -1,4 +1,6 @@
-"""The two-flow planetary drive of least mass (Shekhov, 2014), with any number of stages in each branch."""
+"""The two-flow planetary drive of least mass (Shekhov, 2014), with any number of stages in each
+branch.
+"""
 
 import itertools
 import math
@@ -52,7 +54,7 @@ class Drive:
         return [stage for stage, own in enumerate(self.names) if own[:2] == name]
 
     def flow(self, u: Ratios) -> tuple[list[Array], Array]:
-        """For a unit output torque, the torque on each sun (on the wheel of the spur pair), and the power put in.
+        """For a unit output torque: that on each sun and on the spur wheel, and the power in.
 
         The ratios are right when that power is 1.
         """
@@ -109,7 +111,9 @@ class Drive:
 
 
 def minimum(drive: Drive, variables: Variables, least: Array, most: Array) -> Array | None:
-    """The independent ratios of the lightest drive whose ratios lie within the limits, if there is one."""
+    """The independent ratios of the lightest drive whose ratios lie within the limits, if there is
+    one.
+    """
     from scipy.optimize import minimize
 
     low, high = variables.intervals(least, most)
@@ -193,10 +197,11 @@ class MassMap(NamedTuple):
 def mass_map(drive: Drive, variables: Variables, best: Array) -> MassMap:
     """The objective round the optimum. Any ratios beyond three keep their best values."""
     low, high = variables.intervals(variables.low, variables.high)
+    forms = dict(zip(drive.names, variables.forms, strict=True))
     labels = [
-        "=".join(name for name, form in zip(drive.names, variables.forms, strict=True) if form == (root, 1, 0))
+        "=".join(name for name in forms if forms[name] == variables.forms[root])
         for root in variables.roots
-    ]  # fmt: skip
+    ]
     # Shekhov's axes are u1 and u3, with u4 following from them.
     order = sorted(
         range(len(best)),

@@ -8,8 +8,8 @@ import numpy as np
 from synth.gears.equations import Equations
 from synth.gears.geometry import planet_sets
 from synth.gears.sizing import Material, Sizing
+from synth.gears.stage_forms import Stage
 from synth.gears.ties import Variables
-from synth.gears.tooth_counts import Stage
 from synth.gears.two_flow_drive import Drive, minimum
 from synth.model.train import Array, Record, Train, Wheel, planetary
 
@@ -44,7 +44,10 @@ def whole_teeth(
     torque: float,
     material: Material,
 ) -> Record | None:
-    """The lightest combination of the whole-tooth ratios nearest to the optimum. Ties and bounds hold exactly."""
+    """The lightest combination of the whole-tooth ratios nearest to the optimum.
+
+    Ties and bounds hold exactly.
+    """
     planets = [*drive.planets, None][: len(drive.names)]
     tables = {count: _available(count, counts) for count in set(planets)}
     choices = []
@@ -109,7 +112,10 @@ def _combine(
     *,
     allowed: float,
 ) -> list[int] | None:
-    """An index into each list of choices. The centre of the search is the optimum at the light end of the tolerance."""
+    """An index into each list of choices.
+
+    The centre of the search is the optimum at the light end of the tolerance.
+    """
     best: tuple[float, list[int] | None] = (math.inf, None)
     width = max(2, int(_COMBINATIONS ** (1 / len(choices))))
     for stretch in (1 - 0.9 * allowed, 1, 1 + 0.9 * allowed):

@@ -1,4 +1,6 @@
-"""The reduced profile curvature of worm pairs whose wheel is cut by a hob of another type than the worm."""
+"""The reduced profile curvature of worm pairs whose wheel is cut by a hob of another type than the
+worm.
+"""
 
 import math
 
@@ -9,7 +11,8 @@ WORMS = ("ZJ", "ZN2", "ZK2")
 WHEELS = ("GJ", "GN2", "GK2")
 PAIRS = tuple(f"{worm}+{wheel}" for worm in WORMS for wheel in WHEELS)
 
-# Radii in mm from a study of 2014. They depend on tools that it does not describe, so they hold for its gear set only.
+# Radii in mm from a study of 2014. They depend on tools that it does not describe, so they hold for
+# its gear set only.
 _STUDIED_SET = (10, 14, 2, 66, 20)
 STUDIED_HEIGHTS = (1, 0.5, 0, -0.5, -1)
 _STUDIED_RADII = {
@@ -55,7 +58,8 @@ def ranked(
 def contact(worm_radius: float, wheel_radius: float, concave: bool) -> Record:
     if concave and worm_radius <= wheel_radius:
         raise InputError(
-            "a concave worm needs a larger radius than the wheel, or the profiles cut into each other"
+            "a concave worm needs a larger radius than the wheel, "
+            "or the profiles cut into each other"
         )
     curvature = 1 / wheel_radius + (-1 if concave else 1) / worm_radius
     return {"worm_radius": worm_radius, "wheel_radius": wheel_radius, "curvature": curvature}
@@ -64,7 +68,9 @@ def contact(worm_radius: float, wheel_radius: float, concave: bool) -> Record:
 def _involute_radii(
     module: float, quotient: float, starts: int, teeth: int, pressure_angle: float, height: float
 ) -> tuple[float, float]:
-    """The radius of the worm's axial profile, and by Euler–Savary that of the wheel's profile in its mid-plane."""
+    """The radius of the worm's axial profile, and by Euler–Savary that of the wheel's profile in
+    its mid-plane.
+    """
     lead, pitch = module * starts / 2, module * quotient / 2
     radius = pitch + height * module
     base = 1 / math.hypot(math.tan(math.radians(pressure_angle)) / lead, 1 / pitch)
@@ -79,6 +85,7 @@ def _involute_radii(
     mating = arm * (own - path) / (own - path - arm) - path if own - path != arm else math.inf
     if mating * (own - path - arm) <= 0:
         raise InputError(
-            f"the wheel is undercut at the height {height:g}; give it more teeth or a larger pressure angle"
+            f"the wheel is undercut at the height {height:g}; "
+            "give it more teeth or a larger pressure angle"
         )
     return own, mating

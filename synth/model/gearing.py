@@ -10,13 +10,17 @@ class Rim(NamedTuple):
     name: str
     teeth: int
     internal: bool
+    bevel: bool = False
 
 
 class Gearing(NamedTuple):
     """Links go by position."""
 
     rims: Mapping[tuple[int, int], Rim]
-    """The wheel of the first link that meshes with the second. Empty if the file tells no rings from suns."""
+    """The wheel of the first link that meshes with the second.
+
+    Empty if the file tells no rings from suns.
+    """
     roles: Mapping[str, tuple[int, ...]]
     """The fixed, input and output links."""
     planets: frozenset[int]

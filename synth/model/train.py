@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from synth._base.errors import InputError
+from synth.model.materials import GearMaterial
 from synth.structure import epicyclic
 from synth.structure.joint import Joint
 from synth.structure.model import Structure
@@ -21,14 +22,31 @@ Record: TypeAlias = dict[str, Any]
 """A result: plain values under the keys that ``--format json`` prints."""
 Array: TypeAlias = NDArray[Any]
 Teeth: TypeAlias = NDArray[Any]
-"""Tooth counts, a row for each wheel and a column for each design. Internal teeth count as negative."""
+"""Tooth counts, a row for each wheel and a column for each design.
+
+Internal teeth count as negative.
+"""
 
 
 class Wheel(NamedTuple):
+    """Lengths are in mm, the helix in degrees, the shift in modules. What is None is left open."""
+
     name: str
     link: int
     internal: bool = False
     teeth: int | None = None
+    shift: float | None = None
+    module: float | None = None
+    width: float | None = None
+    helix: float | None = None
+    tip: float | None = None
+    """The diameter of the tip circle."""
+    material: GearMaterial | None = None
+    bevel: bool | None = None
+
+
+CUT = ("shift", "module", "width", "helix", "tip", "material")
+"""What a wheel may say of the way it is made."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +84,8 @@ class Train:
             for wheel, axis in zip(wheels, (path.axis_a, path.axis_b), strict=True):
                 if found.setdefault(wheel, axis) != axis:
                     raise InputError(
-                        f"the meshes of wheel {self.wheels[wheel].name} centre it on two different axes"
+                        f"the meshes of wheel {self.wheels[wheel].name} centre it on two "
+                        "different axes"
                     )
         return found
 
@@ -94,13 +113,41 @@ class Train:
         )
         return replace(self, wheels=tuple(wheels))
 
+    def with_helix(self, helix: float) -> "Train":
+        """The train with this helix angle on every spur wheel that has none of its own."""
+        wheels = (
+            wheel._replace(helix=helix)
+            if helix and not wheel.bevel and self.in_plane(number, "helix") is None
+            else wheel
+            for number, wheel in enumerate(self.wheels)
+        )
+        return replace(self, wheels=tuple(wheels))
+
+    def in_plane(self, wheel: int, key: str) -> float | None:
+        """The first value of a key that a wheel of this one's plane has."""
+        plane = next(plane for plane in self.planes if wheel in plane)
+        values = (getattr(self.wheels[other], key) for other in plane)
+        return next((value for value in values if value is not None), None)
+
+    def mesh_teeth(self, mesh: int, teeth: Sequence[Any] | Teeth) -> tuple[Any, Any]:
+        """The factors of a mesh's equation: its signed teeth.
+
+        The second side wheel of a bevel differential lies across the spider from the first, as a
+        ring lies across a planet from the sun, so it takes a ring's sign.
+        """
+        a, b = self.meshes[mesh]
+        across = self.wheels[a].bevel and any({a, b} & set(one) for one in self.meshes[:mesh])
+        return teeth[a], -teeth[b] if across else teeth[b]
+
     def mesh_name(self, mesh: int) -> str:
         return "–".join(self.wheels[wheel].name for wheel in self.meshes[mesh])
 
 
 @dataclass(frozen=True)
 class PlanetAxes:
-    """Axes of one carrier that mesh with one another, and so are repeated together round the carrier's own axis."""
+    """Axes of one carrier that mesh with one another, and so are repeated together round the
+    carrier's own axis.
+    """
 
     train: Train
     carrier: int
@@ -174,12 +221,14 @@ def components(items: Iterable[int], joins: Iterable[Sequence[int]]) -> list[lis
 
 
 def planetary(form: str, internal: Sequence[bool]) -> Train:
-    """Two central wheels joined by a "simple", "stepped" or "paired" planet; its wheels in order along that path.
+    """Two central wheels joined by a "simple", "bevel", "stepped" or "paired" planet.
 
-    Links 0 and 1 bear the first and the last wheel, and link 2 is the carrier.
+    The wheels are in order along that path. Links 0 and 1 bear the first and the last wheel, and
+    link 2 is the carrier.
     """
     owners, meshes = {
         "simple": ((0, 3, 1), ((0, 1), (1, 2))),
+        "bevel": ((0, 3, 1), ((0, 1), (1, 2))),
         "stepped": ((0, 3, 3, 1), ((0, 1), (2, 3))),
         "paired": ((0, 3, 4, 1), ((0, 1), (1, 2), (2, 3))),
     }[form]
@@ -188,7 +237,7 @@ def planetary(form: str, internal: Sequence[bool]) -> Train:
         ("first", "last", "carrier", *(f"planet {link - 2}" for link in planets)),
         ((0, 1, 2), *((2, link) for link in planets)),
         tuple(
-            Wheel(f"z{n}", link, inner)
+            Wheel(f"z{n}", link, inner, bevel=form == "bevel" or None)
             for n, (link, inner) in enumerate(zip(owners, internal, strict=True), 1)
         ),
         meshes,

@@ -3,11 +3,15 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from synth._base import arguments
 from synth._base.checks import excerpt, whole
 from synth._base.errors import InputError
-from synth.model.train import MOST_PLANETS, MOST_TEETH, Train, Wheel, planet_axes
+from synth._base.notes import note
+from synth.model.gearing import Gearing, Rim
+from synth.model.materials import material_of
+from synth.model.train import CUT, MOST_PLANETS, MOST_TEETH, Train, Wheel, planet_axes
 from synth.structure import epicyclic
 from synth.structure.model import Structure
 
@@ -38,7 +42,10 @@ class Duty:
         speeds: object,
         torque: object,
     ) -> "Duty":
-        """The duty with each part replaced that is not None. A link that takes a new role loses its old one."""
+        """The duty with each part replaced that is not None.
+
+        A link that takes a new role loses its old one.
+        """
         roles = {"fixed": fixed, "input": input, "output": output}
         given = {
             role: links_named(role, names, links)
@@ -77,7 +84,9 @@ class Duty:
 
 @dataclass(frozen=True)
 class Design:
-    """``counts`` has the number of copies of each planet set, and ``efficiencies`` what meshes state themselves."""
+    """``counts`` has the number of copies of each planet set, and ``efficiencies`` what meshes
+    state themselves.
+    """
 
     train: Train
     counts: tuple[int, ...]
@@ -94,8 +103,21 @@ class Design:
             for link in one.own
         }
 
+    @property
+    def is_cut(self) -> bool:
+        """Whether any wheel says how it is made."""
+        return any(getattr(wheel, key) is not None for wheel in self.train.wheels for key in CUT)
+
+    @property
+    def gearing(self) -> Gearing:
+        """What a drawing of the structure shows of the design."""
+        train, duty = self.train, self.duty
+        roles = {"fixed": duty.fixed, "input": duty.inputs, "output": duty.outputs}
+        meshes = [(train.wheels[a], train.wheels[b]) for a, b in train.meshes]
+        return gearing_of(meshes, roles, self.planets)
+
     def with_planets(self, planets: int | Iterable[int]) -> "Design":
-        """One count for every set that orbits an axis of three or more links, or one for each set."""
+        """One count for all sets that orbit an axis of three or more links, or one for each."""
         counts, sets = (
             arguments.wholes("planets", planets, 1, MOST_PLANETS),
             planet_axes(self.train),
@@ -111,6 +133,62 @@ class Design:
                 f"this train has {len(sets)} planet sets: give one planet count, or one for each"
             )
         return replace(self, counts=tuple(counts))
+
+
+def gearing_of(
+    meshes: Iterable[Sequence[Wheel]], roles: Mapping[str, tuple[int, ...]], planets: Iterable[int]
+) -> Gearing:
+    """The wheels of each mesh, the links of each role and the planets, as a drawing takes them."""
+    rims = {
+        (wheel.link, mate.link): Rim(
+            wheel.name, wheel.teeth or 0, wheel.internal, bool(wheel.bevel)
+        )
+        for mesh in meshes
+        for wheel, mate in (mesh, mesh[::-1])
+    }
+    return Gearing(
+        rims if any(rim.teeth or rim.internal for rim in rims.values()) else {},
+        {role: links for role, links in roles.items() if links},
+        frozenset(planets),
+    )
+
+
+def differentials(train: Train) -> list[list[int]]:
+    """Planes in which one wheel joins two equal external wheels of one axis.
+
+    As spur wheels these would only turn together, so they are taken for a bevel differential.
+    """
+    found = []
+    for plane in train.planes:
+        sides = [wheel for wheel in plane if sum(wheel in mesh for mesh in train.meshes) == 1]
+        if len(plane) == 3 and len(sides) == 2:
+            alike = len({(train.wheels[w].teeth, train.wheel_axes[w]) for w in sides}) == 1
+            if alike and not any(train.wheels[wheel].internal for wheel in plane):
+                found.append(plane)
+    return found
+
+
+def with_bevels(train: Train) -> Train:
+    """Mark every wheel of each plane that has a bevel wheel, or that can only be a differential."""
+    wheels, possible = list(train.wheels), differentials(train)
+    for plane in train.planes:
+        own = [wheels[wheel] for wheel in plane]
+        said, names = {wheel.bevel for wheel in own} - {None}, ", ".join(w.name for w in own)
+        if said == {False} or not (said or (plane in possible and own[0].teeth)):
+            continue
+        pair = len(plane) == 2 and not any(wheel.internal for wheel in own)
+        if False in said or not (pair or plane in possible) or any(wheel.helix for wheel in own):
+            raise InputError(
+                f"wheels {names}: bevel wheels have straight external teeth, and come as a pair "
+                "or as a spider between two equal side wheels"
+            )
+        if not said:
+            note(
+                f"{names} are taken for a bevel differential; bevel = false makes them spur wheels"
+            )
+        for wheel in plane:
+            wheels[wheel] = wheels[wheel]._replace(bevel=True)
+    return replace(train, wheels=tuple(wheels))
 
 
 def links_named(what: str, names: object, links: Sequence[str]) -> tuple[int, ...]:
@@ -155,7 +233,10 @@ def mesh_order(structure: Structure) -> str:
 def of_structure(
     structure: Structure, duty: Duty, teeth: str | Iterable[Sequence[int]] | None
 ) -> Design:
-    """Give a structure wheels: two counts a mesh, negative if internal. A planet's equal counts are one wheel."""
+    """Give a structure wheels: two counts a mesh, negative if internal.
+
+    A planet's equal counts are one wheel.
+    """
     axes, paths = epicyclic.axes(structure), epicyclic.meshes(structure)
     links = link_names(structure)
     main = main_axis(axes, duty.terminals)
@@ -164,7 +245,8 @@ def of_structure(
     )
     if len(counts) != len(paths):
         raise InputError(
-            f"teeth must be {len(paths)} pairs, for the links {mesh_order(structure)}; found {len(counts)}"
+            f"teeth must be {len(paths)} pairs, for the links {mesh_order(structure)}; "
+            f"found {len(counts)}"
         )
     wheels: dict[object, Wheel] = {}
     pairs = []
@@ -199,8 +281,31 @@ def check_meshes(train: Train) -> None:
             )
         if ring.internal and ring.teeth and pinion.teeth and ring.teeth <= pinion.teeth:
             raise InputError(
-                f"mesh {train.mesh_name(mesh)}: the internal wheel must have more teeth than its pinion"
+                f"mesh {train.mesh_name(mesh)}: "
+                "the internal wheel must have more teeth than its pinion"
             )
+
+
+def cut_value(key: str, value: object, what: str) -> Any:
+    """One of the values in `CUT`, checked. The hand of a helix does not matter."""
+    if key == "material":
+        return material_of(value, what)
+    if key == "helix":
+        return abs(arguments.number(what, value, -45, 45))
+    return arguments.number(what, value, *((-3, 3) if key == "shift" else (0.001, 1e6)))
+
+
+def check_cut(train: Train) -> None:
+    """Refuse sizes that wheels in mesh cannot have."""
+    for plane in train.planes:
+        own = [train.wheels[wheel] for wheel in plane]
+        for key in ("module", "helix"):
+            if len({getattr(wheel, key) for wheel in own} - {None}) > 1:
+                names = ", ".join(wheel.name for wheel in own)
+                raise InputError(f"wheels: {names} mesh together, so they need the same {key}")
+        for wheel in own:
+            if wheel.tip and not train.in_plane(plane[0], "module"):
+                raise InputError(f"wheels.{wheel.name} has a tip diameter, so it needs a module")
 
 
 def signed_teeth(name: str, count: object) -> int:

@@ -1,4 +1,4 @@
-"""Gear trains worked out one at a time from the textbook rules, sharing no code with the package."""
+"""Gear trains worked out singly from the textbook rules, sharing no code with the package."""
 
 import cmath
 import itertools
@@ -9,7 +9,9 @@ import networkx as nx
 
 
 def solve(rows):
-    """Gauss–Jordan elimination of a square system whose last column is the right side; None if singular."""
+    """Gauss–Jordan elimination of a square system whose last column is the right side; None if
+    singular.
+    """
     rows = [list(row) for row in rows]
     for column in range(len(rows)):
         pivot = max(range(column, len(rows)), key=lambda row: abs(rows[row][column]))
@@ -63,7 +65,7 @@ def paired_faults(z1, z2, z3, z4, count):
 
 
 class Gearing:
-    """The tables of a train file, with one fixed, one input and one output link on the main axis."""
+    """The tables of a train file, with a fixed, an input and an output link on the main axis."""
 
     def __init__(self, tables):
         self.axes = [tuple(axis) for axis in tables["axes"]]
@@ -206,7 +208,9 @@ class Gearing:
         )
 
     def assembles(self, carrier, rides, count):
-        """Turn the central wheels by 1/count; the planets must follow if the meshes may slip by whole teeth."""
+        """Turn the central wheels by 1/count; the planets must follow if the meshes may slip by
+        whole teeth.
+        """
         planets = [link for link in self.links if link in rides]
         rows = [
             self.row(mesh)
@@ -233,7 +237,8 @@ class Gearing:
             start = phases([-turned[n] for n in chosen])
             start = tuple((phase + turned[n]) % 1 for phase, n in zip(start, others, strict=True))
             slips = [phases([Fraction(n == slipping) for n in chosen]) for slipping in chosen]
-            # The phases that one slip after another reaches; one mesh to spare makes them a cyclic group.
+            # The phases that one slip after another reaches; one mesh to spare makes them a cyclic
+            # group.
             if len(others) == 1:
                 return (
                     start[0] * math.lcm(*(slip[0].denominator for slip in slips))

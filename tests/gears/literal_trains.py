@@ -8,7 +8,7 @@ from synth.structure import epicyclic
 
 
 def trees(links):
-    """Each link after the first joins an existing axis, or starts a new one with an earlier link."""
+    """Each further link joins an existing axis, or starts a new one with an earlier link."""
     if links == 1:
         yield []
         return
@@ -27,7 +27,9 @@ def possible_meshes(axes):
 
 
 def smallest_locked(meshes):
-    """The fewest links of any j meshes that involve fewer than j + 2; None if there are no such meshes."""
+    """The fewest links of any j meshes that involve fewer than j + 2; None if there are no such
+    meshes.
+    """
     subsets = (
         some
         for count in range(1, len(meshes) + 1)

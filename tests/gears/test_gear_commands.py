@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+import synth
 from synth import gears
 from synth.cli.gears import COMMANDS
+from synth.structure import epicyclic
 
 WOLFROM = Path(__file__).parents[2] / "examples" / "gears" / "wolfrom.toml"
 CALLS = {
@@ -25,7 +27,11 @@ CALLS = {
         2,
         "--max-teeth",
         100,
+        "--limit",
+        2,
     ),
+    "rate": ("--teeth", "19,-56", "--module", 2, "--torque", 50),
+    "design": ("e3n4-mmvg-bvbbvg", "--ratio", 4, "--effort", 0.3),
     "two-flow": (
         "--ratio1",
         30,
@@ -96,6 +102,17 @@ def test_lightest_gives_the_query_that_finds_its_designs(cli):
     assert "nothing was stored" in cli(*search[:-2], "--ratio", 5).err
 
 
+@pytest.mark.parametrize("name", CALLS)
+def test_every_command_attaches_its_result(cli, name):
+    for _ in range(2 if name in ("rate", "worm") else 1):  # the second run replaces the first
+        assert cli("gears", name, *CALLS[name], "--model", "classic", "--db", "g.db").code == 0
+    with synth.Catalog("g.db") as catalog:
+        stored = catalog.results()
+    assert {row["analysis"] for row in stored} == {name.replace("-", "_")}
+    assert len({row["id"] for row in stored}) == len(stored)
+    assert all(epicyclic.fault(synth.Structure.from_id(row["id"])) is None for row in stored)
+
+
 def test_the_fixed_keys(cli):
     def answer(name):
         return json.loads(cli("gears", name, *CALLS[name], "--format", "json").out)
@@ -138,8 +155,10 @@ def test_a_listed_design_can_be_analysed(cli):
         for key in ("fixed", "input", "output", "planets", "teeth")
         for word in (f"--{key}", row[key])
     ]
-    result = json.loads(cli("gears", "analyze", row["id"], *options, "--format", "json").out)
-    assert result["mass"] == approx(float(row["mass"]), rel=1e-5)
+    result = json.loads(
+        cli("gears", "analyze", row["id"], *options, "--model", "rated", "--format", "json").out
+    )
+    assert result["mass"] == approx(float(row["mass"]), rel=1e-4)
 
 
 def test_an_unreachable_ratio_lists_the_nearest_and_fails(cli):

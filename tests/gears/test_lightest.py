@@ -11,6 +11,7 @@ import synth
 from synth import InputError, Structure, SynthWarning, WorkError, gears
 
 pytestmark = pytest.mark.filterwarnings("ignore::synth.SynthWarning")
+lightest = functools.partial(gears.lightest, model="classic")
 ROLES = list(itertools.permutations(("first", "last", "carrier")))
 
 
@@ -101,7 +102,7 @@ def test_the_best_equals_that_of_brute_force(ratio, tolerance, stages, efficienc
         "min_teeth": teeth[0],
         "max_teeth": teeth[1],
     }
-    designs = gears.lightest(ratio, links=4, stages=stages, stepped=stepped, limit=3, **options)
+    designs = lightest(ratio, links=4, stages=stages, stepped=stepped, limit=3, **options)
     check(designs, ratio, **options)
     assert designs[0]["exhaustive"]
     assert designs[0]["mass"] == approx(
@@ -113,12 +114,14 @@ def test_the_best_equals_that_of_brute_force(ratio, tolerance, stages, efficienc
     ("ratio", "teeth"), [(4, {18, -54}), (5, {18, 27, -72}), (6, {18, 36, -90})]
 )
 def test_of_equally_light_trains_the_fewest_teeth_win(ratio, teeth):
-    best = gears.lightest(ratio, tolerance=0, links=4, stages=1, stepped=False, direction="same")[0]
+    best = lightest(ratio, tolerance=0, links=4, stages=1, stepped=False, direction="same")[0]
     assert set(itertools.chain(*best["teeth"])) == teeth
 
 
 def test_five_links_equal_brute_force():
-    """With so few teeth no ring fits, so the trains are pairs of planets between two suns, or one planet on three."""
+    """With so few teeth no ring fits, so the trains are pairs of planets between two suns, or one
+    planet on three.
+    """
     counts, masses = range(8, 12), []
     frames = [
         ({"p": "c", "q": "c"}, "abc", [("a", "p"), ("p", "q"), ("q", "b")]),
@@ -157,7 +160,7 @@ def test_five_links_equal_brute_force():
                 and train.efficiency()
             ):
                 masses.append(train.mass(1000))
-    designs = gears.lightest(2.9, links=5, stages=1, planets=2, min_teeth=8, max_teeth=11)
+    designs = lightest(2.9, links=5, stages=1, planets=2, min_teeth=8, max_teeth=11)
     check(designs, 2.9, min_teeth=8, max_teeth=11)
     assert designs[0]["exhaustive"] and designs[0]["mass"] == approx(min(masses))
 
@@ -182,7 +185,7 @@ def test_a_limit_on_the_diameter_equals_brute_force():
                 )
             )
     tight = min(sized)[1] - 0.1
-    (design,) = gears.lightest(
+    (design,) = lightest(
         3.6, tolerance=0.03, links=4, stages=1, stepped=False, max_teeth=90, max_diameter=tight
     )
     assert (
@@ -195,7 +198,7 @@ def test_a_limit_on_the_diameter_equals_brute_force():
 def test_designs_of_six_links_hold_when_checked_apart():
     options = {"torque": 200, "max_teeth": 100, "min_efficiency": 0.5, "max_diameter": 400}
     with pytest.warns(SynthWarning, match="not exhaustive.*sampled"):
-        designs = gears.lightest(12, stages=1, planets=[2, 3], effort=0.02, limit=20, **options)
+        designs = lightest(12, stages=1, planets=[2, 3], effort=0.02, limit=20, **options)
     assert len(designs) >= 8 and not designs[0]["exhaustive"]
     check(designs, 12, **options)
     for design in designs[:4]:
@@ -221,9 +224,9 @@ def test_designs_of_six_links_hold_when_checked_apart():
     ],
 )
 def test_full_searches_hold_and_beat_plain_stages(ratio, options):
-    designs = gears.lightest(ratio, torque=200, **options)
+    designs = lightest(ratio, torque=200, **options)
     check(designs, ratio, torque=200, **options)
-    assert designs[0]["mass"] <= gears.lightest(ratio, torque=200, links=4, stages=2, **options)[0][
+    assert designs[0]["mass"] <= lightest(ratio, torque=200, links=4, stages=2, **options)[0][
         "mass"
     ] * (1 + 1e-9)
 
@@ -232,28 +235,26 @@ PLAIN = {"links": 4, "stepped": False}
 
 
 def test_direction():
-    assert gears.lightest(4, direction="same", stages=1, **PLAIN)[0]["ratio"] > 0
-    assert gears.lightest(4, direction="opposite", stages=1, **PLAIN) == gears.lightest(
+    assert lightest(4, direction="same", stages=1, **PLAIN)[0]["ratio"] > 0
+    assert lightest(4, direction="opposite", stages=1, **PLAIN) == gears.lightest(
         -4, stages=1, **PLAIN
     )
-    assert gears.lightest(-4, stages=1, **PLAIN)[0]["ratio"] < 0
+    assert lightest(-4, stages=1, **PLAIN)[0]["ratio"] < 0
 
 
 def test_an_unreachable_ratio_gets_the_nearest():
     ratios = sorted({abs(stage[0]) for stage in single_planets(18, 75, False)})
     with pytest.warns(SynthWarning, match="nearest reachable"):
-        designs = gears.lightest("3.141", tolerance=0, stages=1, max_teeth=75, **PLAIN)
+        designs = lightest("3.141", tolerance=0, stages=1, max_teeth=75, **PLAIN)
     assert not any(design["within_tolerance"] for design in designs)
     expected = [max(u for u in ratios if u < 3.141), min(u for u in ratios if u > 3.141)]
     assert sorted(abs(Fraction(design["exact"])) for design in designs) == expected
-    (design,) = gears.lightest(1000, stages=2, max_teeth=75, **PLAIN)
+    (design,) = lightest(1000, stages=2, max_teeth=75, **PLAIN)
     assert Fraction(design["exact"]) == ratios[-1] ** 2
 
 
 def test_designs_are_attached_and_saved(tmp_path):
-    designs = gears.lightest(
-        20, stages=2, db=tmp_path / "c.db", save=tmp_path / "best.toml", **PLAIN
-    )
+    designs = lightest(20, stages=2, db=tmp_path / "c.db", save=tmp_path / "best.toml", **PLAIN)
     with synth.Catalog(tmp_path / "c.db") as catalog:
         ranked = catalog.query("gear-trains", where="lightest.mass > 0", sort="lightest.mass")
         assert [structure.id for structure in ranked] == [design["id"] for design in designs]
@@ -275,4 +276,4 @@ def test_designs_are_attached_and_saved(tmp_path):
 )
 def test_refusals(options, error):
     with pytest.raises(error):
-        gears.lightest(**{"ratio": 5} | PLAIN | options)
+        lightest(**{"ratio": 5} | PLAIN | options)

@@ -1,3 +1,4 @@
+import functools
 import itertools
 import random
 from fractions import Fraction
@@ -10,6 +11,7 @@ from synth import InputError, SynthWarning, WorkError, gears
 from synth.gears.geometry import planet_sets
 from synth.model.train import planetary
 
+classic_teeth = functools.partial(gears.teeth, model="classic")
 RULES = {"simple": None, "stepped": literal.stepped_faults, "paired": literal.paired_faults}
 
 
@@ -87,7 +89,7 @@ def signed(row):
 def test_every_design_holds_when_checked_apart(ratio, options):
     roles = [options.get("fixed", "last"), options.get("input", "first")]
     roles += {"first", "last", "carrier"} - set(roles)
-    for row in gears.teeth(ratio, torque=200, **options):
+    for row in classic_teeth(ratio, torque=200, **options):
         stage = literal.stage(
             signed(row), row["planets"], roles, paired=options.get("form") == "paired"
         )
@@ -124,7 +126,7 @@ def test_the_list_equals_that_of_brute_force(form, ratio, most):
                     and not RULES[form](z1, z2, z3, z4, 3)
                 ):
                     expected.append((z1, z2, z3, z4))
-    rows = gears.teeth(
+    rows = classic_teeth(
         ratio, form=form, tolerance=0.03, min_teeth=6, max_teeth=most, sort="mass", limit=10_000
     )
     assert expected and sorted(tuple(signed(row)) for row in rows) == sorted(expected)
@@ -135,7 +137,7 @@ def test_the_list_equals_that_of_brute_force(form, ratio, most):
 
 def test_a_small_difference_of_teeth_is_noted():
     with pytest.warns(SynthWarning, match="tip interference"):
-        (row,) = gears.teeth(
+        (row,) = classic_teeth(
             30.25,
             form="stepped",
             central="ring-ring",
@@ -149,7 +151,7 @@ def test_a_small_difference_of_teeth_is_noted():
 
 def test_a_short_list_is_the_head_of_the_long_one():
     options = {"form": "paired", "max_teeth": 60, "central": "sun-sun"}
-    assert gears.teeth(2.71, limit=3, **options) == gears.teeth(2.71, limit=5000, **options)[:3]
+    assert classic_teeth(2.71, limit=3, **options) == classic_teeth(2.71, limit=5000, **options)[:3]
 
 
 @pytest.mark.parametrize(
@@ -164,7 +166,7 @@ def test_a_short_list_is_the_head_of_the_long_one():
 )
 def test_the_failing_condition_is_named(ratio, options, message):
     with pytest.raises(WorkError, match=message):
-        gears.teeth(ratio, **options)
+        classic_teeth(ratio, **options)
 
 
 @pytest.mark.parametrize(
@@ -186,10 +188,10 @@ def test_the_failing_condition_is_named(ratio, options, message):
 )
 def test_bad_arguments(options):
     with pytest.raises(InputError):
-        gears.teeth(**{"ratio": 5} | options)
+        classic_teeth(**{"ratio": 5} | options)
 
 
 def test_a_ratio_of_the_wrong_sign_is_explained():
     with pytest.raises(WorkError, match="turns the other way"):
-        gears.teeth(-3)
-    assert gears.teeth(-3, fixed="carrier", tolerance=0)[0]["exact"] == "-3"
+        classic_teeth(-3)
+    assert classic_teeth(-3, fixed="carrier", tolerance=0)[0]["exact"] == "-3"

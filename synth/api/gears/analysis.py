@@ -1,38 +1,55 @@
 """The analysis of a train."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
+from synth._base import arguments
 from synth._base.calls import public_call
-from synth._base.errors import InputError
 from synth._base.notes import note
 from synth._base.progress import Cancel, Progress
-from synth.api.gears.storing import FileName, attaching
-from synth.formats.gears import train_file
-from synth.formats.text import Source, load_toml, source_name
+from synth.api.gears.common import (
+    MaterialName,
+    Pictures,
+    TrainSource,
+    is_structure,
+    load,
+    rules_of,
+)
+from synth.api.gears.entries import some_design
+from synth.api.gears.storing import Entries, FileName, attaching
 from synth.gears.equations import EXTERNAL_EFFICIENCY, INTERNAL_EFFICIENCY, Friction
+from synth.gears.models import MODELS
+from synth.gears.rated.loading import (
+    CONTACT_SAFETY,
+    FRICTION,
+    MIN_MODULE,
+    ROOT_SAFETY,
+    SERVICE_FACTOR,
+)
 from synth.gears.sizing import DENSITY, LOAD_FACTOR, WIDTH_RATIO, Material
+from synth.model.materials import MATERIAL
 from synth.model.train import Record
 from synth.model.train_design import (
-    Design,
-    Duty,
-    check_structure,
-    link_names,
+    cut_value,
     mesh_order,
-    of_structure,
 )
-from synth.structure.model import Structure, as_structure
-from synth.structure.names import is_id_or_name
 
 Links: TypeAlias = str | int | Iterable[str | int] | None
 
 
+def _on_the_train(given: Record, result: Record) -> Entries:
+    # Designs of one structure differ by their wheels, whatever file they came from.
+    given["train"] = [[row["wheel"], row["teeth"], row.get("shift")] for row in result["wheels"]]
+    given["roles"] = [row["role"] for row in result["links"]]
+    given["torque"] = result.get("torque")
+    return [(result["id"], result)]
+
+
 @public_call
-@attaching("analyze", lambda _, result: [(result["id"], result)])
+@attaching("analyze", _on_the_train)
 def analyze(
-    train: Structure | Mapping[str, Any] | Source,
+    train: TrainSource,
     *,
     teeth: str | Iterable[Sequence[int]] | None = None,
     planets: int | Iterable[int] | None = None,
@@ -46,58 +63,103 @@ def analyze(
     load_factor: float = LOAD_FACTOR,
     density: float = DENSITY,
     width_ratio: float = WIDTH_RATIO,
+    model: str | None = None,
+    material: MaterialName = MATERIAL,
+    helix: float = 0.0,
+    friction: float = FRICTION,
+    service_factor: float = SERVICE_FACTOR,
+    contact_safety: float = CONTACT_SAFETY,
+    root_safety: float = ROOT_SAFETY,
+    min_module: float = MIN_MODULE,
+    dxf: FileName | None = None,
+    svg: FileName | None = None,
+    animate: FileName | None = None,
+    backlash: float | None = None,
     db: FileName | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
 ) -> Record:
-    """Ratios, torques, efficiency and mass of a train: an id, a structure, a train file, or that file's tables.
+    """Find the ratios, torques, efficiency, strength and mass of a train.
 
-    "ratios" has a row for each choice of fixed, input and output links. If inputs and outputs are named, here or in the
-    file, the train is also solved at work; with nothing fixed it is a differential. A structure takes its ``teeth`` as
-    two counts for each mesh, negative if internal. Without teeth the ratios are formulas only.
+    Args:
+        train: A train file, that file's tables, a structure or its id.
+        teeth: For a structure, two counts for each mesh, negative if internal. Without teeth the
+            ratios are formulas only, but for a picture some teeth are chosen.
+        planets: The number of planets in every set, or in each.
+        fixed: The links that are held. With none, the train is a differential.
+        input: The links that drive.
+        output: The links that are driven. The first takes the torque.
+        speeds: Known speeds by link, in rev/min.
+        torque: The output torque in N·m; by default the file's, else 1000.
+        external_efficiency: The efficiency of an external mesh, in the classic model.
+        internal_efficiency: The efficiency of an internal mesh, in the classic model.
+        load_factor: The allowable contact load factor k0 in MPa, in the classic model.
+        density: The density in kg/m³.
+        width_ratio: The greatest face width over the diameter of the smallest wheel.
+        model: "rated" or "classic". By default a train that gives nothing but its teeth gets the
+            classic mass and efficiency, with the rated figures under "rated".
+        material: The name of a material, or a mapping with its "contact" and "root" limits.
+        helix: The helix angle in degrees.
+        friction: The coefficient of friction between the teeth.
+        service_factor: The product of the application, dynamic, face and transverse factors.
+        contact_safety: The least safety factor against pitting.
+        root_safety: The least safety factor against breaking a tooth.
+        min_module: The smallest module to choose, in mm.
+        dxf: A DXF file for the outlines of the teeth.
+        svg: An SVG file for the same.
+        animate: An .html or .gif file that shows the wheels turning.
+        backlash: The backlash of those outlines in mm; by default 0.04 modules.
+        db: A catalogue in which to attach the result to the train's structure.
+        progress: Called with (description, done, total) as the work goes on.
+        cancel: An event that stops the work when it is set.
 
-    >>> simple = {"axes": [["s", "r", "c"], ["c", "p"]], "meshes": [["s", "p"], ["p", "r"]],
-    ...           "wheels": {"s": 18, "p": 27, "r": -72}}
-    >>> analyze(simple, fixed="r", input="s", output="c")["exact"]
-    '5'
+    Returns:
+        The tables "links", "wheels", "meshes" and "planets", and "ratios" with a row for each
+        choice of fixed, input and output links. If inputs and outputs are named, here or in the
+        file, also "ratio", "efficiency", "mass" and the other figures of the train at work.
+
+    Raises:
+        InputError: The source is no sound gear train, or an argument is out of range.
+        WorkError: A picture is wanted of wheels that cannot be put together.
+
+    Example:
+        >>> roles = {"fixed": "ring", "input": "sun", "output": "carrier"}
+        >>> result = analyze("examples/gears/simple.toml", **roles)
+        >>> result["exact"], result["rated"]["safe"]
+        ('5', True)
+
+    References:
+        Willis's equations; ISO 6336 (2006), method B; Ohlendorf (1958) for the losses.
     """
     from synth.gears.analysis import analysis  # SymPy is slow to load
 
-    friction, material = (
-        Friction(external_efficiency, internal_efficiency),
-        Material(load_factor, density, width_ratio),
+    losses = Friction(external_efficiency, internal_efficiency)
+    sizing = Material(load_factor, density, width_ratio)
+    rules = rules_of(
+        material,
+        friction,
+        service_factor=service_factor,
+        contact_safety=contact_safety,
+        root_safety=root_safety,
+        min_module=min_module,
+        density=density,
+        width_ratio=width_ratio,
     )
-    design = _load(
-        train,
-        teeth,
-        {"fixed": fixed, "input": input, "output": output, "speeds": speeds, "torque": torque},
-    )
+    model = None if model is None else arguments.choice("model", model, MODELS)
+    pictures = Pictures(dxf, svg, animate, backlash)
+    duty = {"fixed": fixed, "input": input, "output": output, "speeds": speeds, "torque": torque}
+    design = load(train, teeth, duty)
+    if is_structure(train) and teeth is None:
+        if pictures.wanted:
+            design = load(some_design(design.train.structure, rules), None, duty)
+        else:
+            note(
+                "internal teeth count as negative; for figures give the teeth of links "
+                + mesh_order(design.train.structure)
+            )
     if planets is not None:
         design = design.with_planets(planets)
-    return analysis(design, friction, material)
-
-
-def _load(
-    train: Structure | Mapping[str, Any] | Source,
-    teeth: str | Iterable[Sequence[int]] | None,
-    duty: Record,
-) -> Design:
-    if isinstance(train, Structure) or (
-        isinstance(train, str) and is_id_or_name(train) and not os.path.exists(train)
-    ):
-        structure = as_structure(train)
-        check_structure(structure)
-        design = of_structure(structure, Duty().amended(link_names(structure), **duty), teeth)
-        if teeth is None:
-            message = f"internal teeth count as negative; for figures give the teeth of links {mesh_order(structure)}"
-            note(message)
-        return design
-    if teeth is not None:
-        raise InputError(
-            "teeth go with an id or a structure; a train file has its own under [wheels]"
-        )
-    if isinstance(train, Mapping):
-        design = train_file.parse(train, "the train")
-    else:
-        design = train_file.parse(load_toml(train, limit=train_file.MAX_BYTES), source_name(train))
-    return replace(design, duty=design.duty.amended(design.train.links, **duty))
+    design = replace(design, train=design.train.with_helix(cut_value("helix", helix, "helix")))
+    result, loading = analysis(design, model, losses, sizing, rules)
+    pictures.draw(design, loading)
+    return result

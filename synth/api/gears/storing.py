@@ -21,7 +21,18 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 # These say where a result goes, and have no bearing on it.
-_OUTLETS = ("db", "plot", "points", "save", "dxf", "svg", "animate", "progress", "cancel")
+_OUTLETS = (
+    "db",
+    "plot",
+    "points",
+    "save",
+    "dxf",
+    "svg",
+    "animate",
+    "backlash",
+    "progress",
+    "cancel",
+)
 
 
 def attaching(
@@ -52,10 +63,11 @@ def attaching(
             result = function(*bound.args, **bound.kwargs)
             given = {name: value for name, value in bound.arguments.items() if name not in _OUTLETS}
             found = list(entries(given, result))
+            parameters = _plain(given)
             with Catalog(db) as catalog:
                 for structure, values in found:
                     values = {key: value for key, value in values.items() if key != "id"}
-                    catalog.attach(structure, analysis, _plain(given), values)
+                    catalog.attach(structure, analysis, parameters, values)
             return result
 
         return call

@@ -7,7 +7,9 @@ from synth.cli.main import LazyGroup
 COMMANDS = {
     "analyze": "Ratios, torques, efficiency and mass of any train.",
     "teeth": "Whole tooth counts of a planetary stage for a ratio.",
+    "rate": "Contact and root stress by ISO 6336, and losses.",
     "lightest": "The lightest train for a ratio and a torque.",
+    "design": "Formulas and a light design for one catalogued train.",
     "two-flow": "The lightest two-motor planetary drive.",
     "paired": "The lightest stage with paired satellites.",
     "spur": "The lightest multi-stage spur train.",

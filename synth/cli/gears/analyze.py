@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from synth.api.gears.analysis import analyze
-from synth.cli.gears.options import OptionSpec, assignment, options_of, wholes
+from synth.cli.gears.options import OptionSpec, assignment, choice, options_of, wholes
 from synth.cli.gears.report import print_report
 from synth.cli.output import print_rows
 
@@ -20,6 +20,10 @@ def _speed(text: str) -> tuple[str, float]:
 @options_of(
     analyze,
     train=None,
+    model=choice(
+        "The model of mass and loss.  [default: rated if the file sizes a wheel, else both]",
+        ("rated", "classic"),
+    ),
     teeth=OptionSpec(
         "For an id: the two counts of each mesh, negative if internal.", str, "ZA:ZB,…"
     ),
@@ -37,11 +41,13 @@ def _speed(text: str) -> tuple[str, float]:
 def command(train: str, format: str, **options: Any) -> None:
     """Analyse a gear train, from a train file or an id.
 
-    Without an input and an output it lists the ratio of every choice of fixed, input and output links. With them it
-    solves the train at work; --fixed, --input, --output and --speed may be repeated. CSV holds the ratios only.
+    Without an input and an output it lists the ratio of every choice of fixed, input and output
+    links. With them it solves the train at work; --fixed, --input, --output and --speed may be
+    repeated. CSV holds the ratios only.
 
     \b
     Examples:
+      synth gears analyze examples/gears/wolfrom.toml --model rated --animate wolfrom.html
       synth gears analyze examples/gears/simple.toml
       synth gears analyze examples/gears/simple.toml --input sun --input ring --output carrier \\
         --speed sun=1000 --speed ring=200

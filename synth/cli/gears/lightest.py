@@ -12,7 +12,7 @@ from synth.api.gears.searches import lightest
 from synth.cli.gears.options import OptionSpec, choice, options_of, wholes
 from synth.cli.gears.report import flattened
 from synth.cli.output import print_rows, shown
-from synth.gears.search.results import DIRECTIONS
+from synth.gears.search.goal import DIRECTIONS
 from synth.model.train import Record
 
 _COLUMNS = (
@@ -28,6 +28,7 @@ _COLUMNS = (
     "planets",
     "teeth",
 )
+_TABLES = dict.fromkeys(("train", "wheels", "meshes"))  # too large for a cell
 
 
 @click.command()
@@ -38,8 +39,11 @@ _COLUMNS = (
     stages="Most stages in series.",
     planets=OptionSpec("Planet counts allowed; each set takes the most that fit.", wholes, "K,K…"),
     stepped="Allow planets with two or more rims.",
-    min_efficiency="Least efficiency, from 0 to 1.",
+    min_efficiency="Least efficiency, from 0 to 1. At 0, designs below 0.9 are a last resort.",
     max_diameter=OptionSpec("Greatest diameter, mm.", float),
+    pareto="List the trade between mass, efficiency and diameter.",
+    nested_planets="Allow planets that ride on planets.",
+    self_locking="Allow trains that cannot be driven back.",
     effort="Work to spend where the search cannot be exhaustive.",
     db=OptionSpec(
         "Attach the designs to this catalogue.  [default: $SYNTH_DB, else catalog.db if it exists]",
@@ -51,12 +55,14 @@ _COLUMNS = (
 def command(format: str, db: str | None, **options: Any) -> None:
     """Find the lightest train for a ratio and a torque.
 
-    Lists the lightest design of each structure. The ratio is a magnitude unless it is negative or --direction is
-    given. If it cannot be reached, the nearest designs are listed and the exit code is 1.
+    Lists the lightest design of each structure. The ratio is a magnitude unless it is negative or
+    --direction is given. If it cannot be reached, the nearest designs are listed and the exit code
+    is 1.
 
     \b
     Examples:
-      synth gears lightest --ratio 50 --tolerance 0.01 --torque 200 --links 3-6 --min-efficiency 0.9
+      synth gears lightest --ratio 50 --tolerance 0.01 --torque 200 --links 3-6
+      synth gears lightest --ratio 50 --torque 200 --pareto
       synth gears lightest --ratio 25 --links 4 --stages 2 --no-stepped --save reducer.toml
     """
     db = (
@@ -73,7 +79,7 @@ def command(format: str, db: str | None, **options: Any) -> None:
     elif format == "csv":
         print_rows(
             [
-                dict(flattened(one | {"teeth": shown("teeth", one["teeth"]), "train": None}))
+                dict(flattened(one | {"teeth": shown("teeth", one["teeth"]), **_TABLES}))
                 for one in designs
             ],
             format,
@@ -89,14 +95,20 @@ def command(format: str, db: str | None, **options: Any) -> None:
         )
     elif format == "table":
         click.echo(
-            "Note: nothing was stored; --db FILE keeps the designs for query, --save FILE the first",
+            "Note: nothing was stored; --db FILE keeps the designs for query, "
+            "--save FILE the first",
             err=True,
         )
 
 
 def _query(designs: list[Record], db: str, torque: float) -> str:
-    """A command that leaves out the designs for other ratios and torques, whose masses do not compare."""
+    """A command that leaves out the designs for other ratios and torques, whose masses do not
+    compare.
+    """
     ratios = [abs(one["ratio"]) for one in designs]
     low, high = math.floor(min(ratios) * 1000) / 1000, math.ceil(max(ratios) * 1000) / 1000
-    where = f"abs(lightest.ratio) between {low} and {high} and lightest.torque = {str(torque).removesuffix('.0')}"
+    where = (
+        f"abs(lightest.ratio) between {low} and {high} and lightest.torque = "
+        f"{str(torque).removesuffix('.0')}"
+    )
     return f'synth query gear-trains --db {shlex.quote(db)} --where "{where}" --sort lightest.mass'

@@ -33,7 +33,7 @@ def command(format: str, **options: Any) -> None:
 
     \b
     Example:
-      synth gears rack --pitch-angle 20 --tip-angle 30 --teeth 20,80 --plot rack.svg --points rack.csv
+      synth gears rack --tip-angle 30 --teeth 20,80 --plot rack.svg --points rack.csv
     """
     result = rack(**options)
     if format == "table":

@@ -7,7 +7,8 @@ import click
 from synth.api.gears.stages import teeth
 from synth.cli.gears.options import OptionSpec, choice, options_of, wholes
 from synth.cli.output import print_rows
-from synth.gears.tooth_counts import CENTRAL, FORMS, ORDERS, ROLES
+from synth.gears.stage_forms import CENTRAL, FORMS, ROLES
+from synth.gears.tooth_counts import ORDERS
 
 
 @click.command()
@@ -23,8 +24,8 @@ from synth.gears.tooth_counts import CENTRAL, FORMS, ORDERS, ROLES
 def command(format: str, **options: Any) -> None:
     """Find whole tooth counts of one planetary stage for a signed ratio.
 
-    Teeth are listed from the first central wheel, through the planets, to the last. If there are none, the error
-    names the condition that fails.
+    Teeth are listed from the first central wheel, through the planets, to the last. If there are
+    none, the error names the condition that fails.
 
     \b
     Examples:

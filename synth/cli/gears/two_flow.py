@@ -47,8 +47,9 @@ def _bound(text: str) -> tuple[str, tuple[float, ...]]:
 def command(format: str, **options: Any) -> None:
     """Find the stage ratios of the lightest drive that adds two motors in a differential.
 
-    Motor 1 drives the sun of the differential u3 through u1; motor 2 drives its ring through u2 and the spur pair up;
-    u4 follows. Several stages of a branch are u1.1, u1.2 and so on, from the motor.
+    Motor 1 drives the sun of the differential u3 through u1; motor 2 drives its ring through u2 and
+    the spur pair up; u4 follows. Several stages of a branch are u1.1, u1.2 and so on, from the
+    motor.
 
     \b
     Examples:

@@ -129,10 +129,19 @@ def arrange_train(
     return best
 
 
+def terminals_reachable(structure: Structure, gearing: Gearing) -> bool:
+    """Whether a train can be arranged with its fixed, input and output links led outside."""
+    layout = arrange_train(structure, (), gearing)
+    return layout is not None and _buried(layout.columns).isdisjoint(gearing.terminals)
+
+
 def _burial(columns: Sequence[Column], gearing: Gearing) -> float:
-    """The price of the links on the main axis that can be reached from outside neither by shaft nor
-    by drum.
-    """
+    buried = _buried(columns)
+    return BURIED * len(buried) + BURIED_TERMINAL * len(buried & gearing.terminals)
+
+
+def _buried(columns: Sequence[Column]) -> set[int]:
+    """The links on the main axis that can be reached from outside by neither shaft nor drum."""
     places: dict[Stop, list[int]] = {}
     for place, column in enumerate(columns):
         for stop in column.stops:
@@ -146,8 +155,7 @@ def _burial(columns: Sequence[Column], gearing: Gearing) -> float:
             for other, span in places.items()
         )
     }
-    buried = {stop.link for stop in places} - free
-    return BURIED * len(buried) + BURIED_TERMINAL * len(buried & gearing.terminals)
+    return {stop.link for stop in places} - free
 
 
 def _designs(

@@ -7,21 +7,27 @@ from typing import Any, NamedTuple
 from synth._base import arguments
 from synth._base.checks import did_you_mean, excerpt, whole
 from synth._base.errors import InputError
-from synth.model.train import MOST_PLANETS, Record, Train, Wheel, planet_axes
+from synth.model.materials import material_of
+from synth.model.train import CUT, MOST_PLANETS, Record, Train, Wheel, planet_axes
 from synth.model.train_design import (
     MOST_LINKS,
     Design,
     Duty,
+    check_cut,
     check_meshes,
     check_structure,
+    cut_value,
+    differentials,
     links_named,
     main_axis,
     signed_teeth,
+    with_bevels,
 )
 
 MAX_BYTES = 1 << 20
 _DUTY = ("fixed", "input", "output", "speeds", "torque")
-_KEYS = ("name", "axes", "meshes", "wheels", "planets", *_DUTY)
+_KEYS = ("name", "axes", "meshes", "wheels", "planets", "material", *_DUTY)
+_WHEEL_KEYS = ("link", "teeth", "internal", "bevel", *CUT)
 
 
 def parse(table: Mapping[str, Any], place: str) -> Design:
@@ -36,15 +42,23 @@ def describe(design: Design) -> Record:
     """The tables that `parse` reads back."""
     train, duty = design.train, design.duty
     roles = {"fixed": duty.fixed, "input": duty.inputs, "output": duty.outputs}
+    materials = {wheel.material for wheel in train.wheels}
+    usual = materials.pop() if len(materials) == 1 else None
+    doubtful = set(itertools.chain(*differentials(train)))
+    wheels = {}
+    for number, (wheel, count) in enumerate(zip(train.wheels, train.teeth[:, 0], strict=True)):
+        entry = {"link": train.links[wheel.link], "teeth": count}
+        entry |= {key: getattr(wheel, key) for key in CUT}
+        entry["material"] = None if usual or not wheel.material else wheel.material.written
+        entry["bevel"] = bool(wheel.bevel) if wheel.bevel or number in doubtful else None
+        wheels[wheel.name] = {key: value for key, value in entry.items() if value is not None}
     return {
         "axes": [[train.links[link] for link in axis] for axis in train.axes],
         "meshes": [[train.wheels[wheel].name for wheel in mesh] for mesh in train.meshes],
         **{role: [train.links[link] for link in links] for role, links in roles.items()},
         "torque": duty.torque,
-        "wheels": {
-            wheel.name: {"link": train.links[wheel.link], "teeth": count}
-            for wheel, count in zip(train.wheels, train.teeth[:, 0], strict=True)
-        },
+        **({"material": usual.written} if usual else {}),
+        "wheels": wheels,
         "planets": {train.links[link]: count for link, count in design.planets.items()},
     }
 
@@ -115,6 +129,11 @@ def _design(table: Mapping[str, Any]) -> Design:
         if len(set(axis)) < len(axis):
             raise InputError(f"axes: the axis of {', '.join(axis)} names a link twice")
     wheels = wheels_of(table, owners)
+    if "material" in table:
+        usual = material_of(table["material"])
+        wheels = {
+            name: one._replace(material=one.material or usual) for name, one in wheels.items()
+        }
     meshes, efficiencies = [], {}
     for number, ((a, b), row) in enumerate(zip(named, table["meshes"], strict=True)):
         if len(row) > 3:
@@ -145,6 +164,9 @@ def _design(table: Mapping[str, Any]) -> Design:
     )
     check_structure(train.structure)
     check_meshes(train)
+    check_cut(train)
+    train.wheel_axes  # noqa: B018 (refuses a wheel on two axes while the file's name is at hand)
+    train = with_bevels(train)
     return Design(
         train,
         _set_counts(train, counts),
@@ -159,7 +181,6 @@ def _set_counts(train: Train, counts: Mapping[int, int]) -> tuple[int, ...]:
         raise InputError(
             f"planets: {train.links[central[0]]} turns on the main axis, so it is no planet"
         )
-    train.wheel_axes  # noqa: B018 (refuses a wheel on two axes while the file's name is at hand)
     found = []
     for planets in planet_axes(train):
         given = {counts[link] for link in planets.own if link in counts}
@@ -183,7 +204,7 @@ def _owner(name: str, entry: object, links: Sequence[str]) -> int:
 
 def _wheel(name: str, entry: object, link: int) -> Wheel:
     fields = entry if isinstance(entry, Mapping) else {"teeth": entry}
-    _known_keys(fields, ("link", "teeth", "internal"), f"wheels.{name}.")
+    _known_keys(fields, _WHEEL_KEYS, f"wheels.{name}.")
     teeth = signed_teeth(f"the teeth of {name}", fields["teeth"]) if "teeth" in fields else None
     negative = teeth is not None and teeth < 0
     internal = fields.get("internal", negative)
@@ -191,7 +212,10 @@ def _wheel(name: str, entry: object, link: int) -> Wheel:
         raise InputError(
             f"wheels.{name}.internal must be true or false, and negative teeth are internal"
         )
-    return Wheel(name, link, internal, teeth and abs(teeth))
+    if not isinstance(bevel := fields.get("bevel"), bool | None):
+        raise InputError(f"wheels.{name}.bevel must be true or false")
+    cut = {key: cut_value(key, fields[key], f"wheels.{name}.{key}") for key in CUT if key in fields}
+    return Wheel(name, link, internal, teeth and abs(teeth), bevel=bevel, **cut)
 
 
 def _known_keys(table: Mapping[str, Any], keys: Sequence[str], prefix: str) -> None:
@@ -209,7 +233,8 @@ def _rows(table: Mapping[str, Any], key: str, meaning: str) -> Sequence[Sequence
         and all(isinstance(r, list | tuple) and len(r) > 1 for r in rows)
     ):
         raise InputError(
-            f'{key} must list {meaning}, above the first [table], as in {key} = [["a", "b"], ["b", "c"]]'
+            f'{key} must list {meaning}, above the first [table], as in {key} = [["a", "b"], '
+            '["b", "c"]]'
         )
     return rows
 

@@ -7,7 +7,7 @@ from synth._base.errors import InputError
 from synth._base.notes import note
 from synth.formats.structures.draft import Draft, Reading
 from synth.formats.text import parse_toml
-from synth.model.gearing import BARE, Gearing, Rim
+from synth.model.gearing import BARE
 from synth.structure.pair_types import HINGE, MESH
 
 
@@ -22,7 +22,8 @@ def looks_like(text: str) -> bool:
 
 def drafts(text: str, reading: Reading) -> Iterator[Draft]:
     """Each axis is a hinge, and each mesh a pair between the links of its wheels."""
-    from synth.formats.gears import train_file  # brings in NumPy
+    from synth.formats.gears import train_file  # these bring in NumPy
+    from synth.model.train_design import gearing_of
 
     table = parse_toml(text, reading.name)
     lines = {key: _line_of(key, text) or 1 for key in ("axes", "meshes")}
@@ -35,17 +36,9 @@ def drafts(text: str, reading: Reading) -> Iterator[Draft]:
     gearing = BARE
     try:
         wheels, duty = train_file.wheels_of(table, owners), train_file.duty_of(table, links)
-        rims = {
-            (owners[name], owners[mate]): Rim(name, wheels[name].teeth or 0, wheels[name].internal)
-            for mesh in meshes
-            for name, mate in (mesh, mesh[::-1])
-        }
         roles = {"fixed": duty.fixed, "input": duty.inputs, "output": duty.outputs}
-        gearing = Gearing(
-            rims if any(rim.teeth or rim.internal for rim in rims.values()) else {},
-            {role: found for role, found in roles.items() if found},
-            frozenset(train_file.planets_of(table, links)),
-        )
+        planets = train_file.planets_of(table, links)
+        gearing = gearing_of([(wheels[a], wheels[b]) for a, b in meshes], roles, planets)
     except InputError as error:
         note(f"{reading.name}: only the structure was read, because {error}")
     title = str(table.get("name", "")) or None

@@ -1,8 +1,9 @@
 """Families of gearboxes, each spanned by a few whole numbers, its *genes*.
 
-A gearbox is a train with three terminals. Whichever is fixed, input or output, the ideal torques on them are in the
-proportion 1 : −basic : basic − 1, where *basic* is the ratio from the first to the second with the third held. So one
-row, sized for a largest terminal torque of 1 N·m, serves all six choices.
+A gearbox is a train with three terminals. Whichever is fixed, input or output, the ideal torques on
+them are in the proportion 1 : −basic : basic − 1, where *basic* is the ratio from the first to the
+second with the third held. So one row, sized for a largest terminal torque of 1 N·m, serves all six
+choices.
 """
 
 import math
@@ -68,6 +69,14 @@ class Family(ABC):
     def design(self, genes: Array) -> Design:
         """The train of one column of genes."""
 
+    @abstractmethod
+    def laid_out(self, genes: Array) -> tuple[Train, Teeth]:
+        """The train and the teeth of columns of genes that have one layout number."""
+
+    def layout_numbers(self, genes: Array) -> Array:
+        """Equal for the columns whose trains differ in nothing but their teeth."""
+        return np.zeros(genes.shape[1], dtype=int)
+
     @property
     def volume(self) -> int:
         return math.prod(self.sizes)
@@ -89,7 +98,9 @@ class Family(ABC):
             )
 
     def _load(self, genes: Array) -> tuple[Array, Array, Array]:
-        """Rows without their sizes, the forces of the meshes, and which columns of genes they are for."""
+        """Rows without their sizes, the forces of the meshes, and which columns of genes they are
+        for.
+        """
         equations, (first, second, third) = self.equations(genes), self.terminals
         speeds = equations.speeds({third: 0.0, second: 1.0})
         torques = terminal_torques(speeds[first])
@@ -102,7 +113,8 @@ class Family(ABC):
             sound = (torques.min(axis=0) > 1e-9 * torques.max(axis=0)) & (abs(forces) > 1e-15).all(
                 axis=0
             )
-            # The greatest reduction drives the terminal with the least torque; this is the share of its power lost.
+            # The greatest reduction drives the terminal with the least torque; this is the share of
+            # its power lost.
             loss = (abs(forces * equations.rolling(speeds)) * (1 - equations.efficiency)).sum(
                 axis=0
             )
@@ -118,7 +130,10 @@ class Family(ABC):
 
 
 class Layout(Family):
-    """A train whose wheels are laid out. Its genes are the tooth counts that equal centre distances leave free."""
+    """A train whose wheels are laid out.
+
+    Its genes are the tooth counts that equal centre distances leave free.
+    """
 
     def __init__(
         self, number: int, scheme: int, train: Train, terminals: Terminals, goal: Goal
@@ -155,14 +170,21 @@ class Layout(Family):
     def equations(self, genes: Array) -> Equations:
         return Equations.of(self.train, self.teeth(genes), self.goal.friction.of(self.train))
 
-    def evaluate(self, genes: Array) -> Array:
-        train, goal, teeth = self.train, self.goal, self.teeth(genes)
-        plain = teeth * train.signs
-        good = ((plain >= goal.teeth[0]) & (plain <= goal.teeth[-1])).all(axis=0) & tips_clear(
-            train, teeth
-        )
+    def laid_out(self, genes: Array) -> tuple[Train, Teeth]:
+        return self.train, self.teeth(genes)
+
+    def in_range(self, teeth: Teeth) -> Array:
+        """Which designs have allowed counts, rings clear of pinions, and steps that differ."""
+        plain, allowed = teeth * self.train.signs, self.goal.teeth
+        good = ((plain >= allowed[0]) & (plain <= allowed[-1])).all(axis=0)
+        good &= tips_clear(self.train, teeth)
         for a, b in self.steps:
             good &= teeth[a] != teeth[b]
+        return np.asarray(good)
+
+    def evaluate(self, genes: Array) -> Array:
+        train, goal, teeth = self.train, self.goal, self.teeth(genes)
+        good = self.in_range(teeth)
         (columns,) = np.nonzero(good)
         counts = np.zeros((len(self.sets), len(good)), dtype=int)
         for row, planets in zip(counts, self.sets, strict=True):
@@ -173,7 +195,8 @@ class Layout(Family):
         rows, forces, sound = self._load(genes[:, columns])
         columns = columns[sound]
         sizing = Sizing(train, teeth[:, columns], list(counts[:, columns]), forces, goal.material)
-        # Trains of the same proportions weigh the same. The fewest teeth must win then, and not the rounding.
+        # Trains of the same proportions weigh the same. The fewest teeth must win then, and not the
+        # rounding.
         rows["mass"] = sizing.masses.sum(axis=0) * (1 + _TIE * abs(teeth[:, columns]).sum(axis=0))
         rows["capacity"] = (
             np.inf if goal.max_diameter is None else sizing.capacity(goal.max_diameter)
@@ -189,7 +212,10 @@ class Layout(Family):
 
 
 class Coupled(Family):
-    """Plain sets that share central links. Each gene picks a row of a table of such sets, which acts as one mesh."""
+    """Plain sets that share central links.
+
+    Each gene picks a row of a table of such sets, which acts as one mesh.
+    """
 
     cost = 1.0
 
@@ -208,7 +234,9 @@ class Coupled(Family):
         self.terminals = tuple(map(self.central.index, terminals))
 
     def choose_from(self, table: Array, kinds: Sequence[Layout]) -> None:
-        """Take sets from these rows of ``kinds``, whose links are two central wheels, the carrier and the planet."""
+        """Take sets from these rows of ``kinds``, whose links are two central wheels, the carrier
+        and the planet.
+        """
         self.table, self.kinds = table, kinds
         self.sizes = [len(table)] * len(self.members)
         self.efficiencies = np.array(
@@ -230,6 +258,17 @@ class Coupled(Family):
         rows["capacity"] = (self.table["capacity"][genes] / torques).min(axis=0)
         return rows
 
+    def layout_numbers(self, genes: Array) -> Array:
+        places = len(self.kinds) ** np.arange(len(genes))
+        return np.asarray(places @ self.table["family"][genes])
+
+    def laid_out(self, genes: Array) -> tuple[Train, Teeth]:
+        teeth = []
+        for rows in self.table[genes]:
+            kind = self.kinds[rows["family"][0]]
+            teeth.append(kind.teeth(kind.genes(rows)))
+        return self.design(genes[:, :1]).train, np.vstack(teeth)
+
     def design(self, genes: Array) -> Design:
         parts = []
         for members, row in zip(self.members, self.table[genes], strict=True):
@@ -239,7 +278,10 @@ class Coupled(Family):
 
 
 def joined(central: int, parts: Sequence[tuple[Design, dict[int, int]]]) -> Design:
-    """One train of several on a common main axis. Each comes with the ``central`` links that some of its own become."""
+    """One train of several on a common main axis.
+
+    Each comes with the ``central`` links that some of its own become.
+    """
     size, main, axes, meshes = central, [*range(central)], [], []
     wheels: list[Wheel] = []
     counts: dict[int, int] = {}

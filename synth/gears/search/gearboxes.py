@@ -1,4 +1,6 @@
-"""Tables of light gearboxes: families are enumerated where the effort allows, and bred where it does not."""
+"""Tables of light gearboxes: families are enumerated where the effort allows, and bred where it
+does not.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -9,10 +11,11 @@ from synth._base import progress
 from synth.gears.search.families import GEARBOX, Coupled, Family, Layout, terminal_torques
 from synth.gears.search.goal import ROUNDING, Goal, bins, lightest_by
 from synth.gears.search.schemes import is_coupled, layouts, schemes
-from synth.model.train import Array, planetary
+from synth.model.train import Array, planet_axes, planetary
 from synth.structure.model import Structure
 
-# At an effort of 1: work for enumeration (see Family.cost), rows kept whole, rounds of breeding, draws from a family.
+# At an effort of 1: work for enumeration (see Family.cost), rows kept whole, rounds of breeding,
+# draws from a family.
 _ENUMERATED, _MOST_ROWS, _ROUNDS, _DRAWS = 12e6, 400_000, 24, 2500
 _FINE, _COARSE = 0.002, 0.05
 
@@ -22,6 +25,8 @@ def gearboxes(structures: Iterable[Structure], goal: Goal) -> tuple[list[Family]
     lone = 1 in goal.planets
     families: list[Family] = []
     for scheme, (bare, terminals) in enumerate(schemes(structures)):
+        if not goal.nested_planets and any(one.centre != bare.main for one in planet_axes(bare)):
+            continue
         if is_coupled(bare):
             families.append(Coupled(len(families), scheme, bare, terminals, goal))
         else:
@@ -46,7 +51,7 @@ def gearboxes(structures: Iterable[Structure], goal: Goal) -> tuple[list[Family]
             np.cumsum([float(f.volume) * f.cost for f in waiting]), _ENUMERATED * goal.effort
         )
     )
-    pool = Pool(families, goal)
+    pool = Population(families, goal)
     with progress.task("Trying small families", total=listed) as advance:
         for family in waiting[:listed]:
             pool.add(family.everything())
@@ -90,12 +95,15 @@ def _plain_sets(kinds: Sequence[Layout], goal: Goal) -> Array:
 
 
 def _spread(basic: Array) -> Array:
-    """The middle terminal torque over the least. It decides all six ratios: 1 + spread, −spread, and so on."""
+    """The middle terminal torque over the least.
+
+    It decides all six ratios: 1 + spread, −spread, and so on.
+    """
     torques = terminal_torques(basic)
     return np.asarray(torques.max(axis=0) / torques.min(axis=0) - 1)
 
 
-class Pool:
+class Population:
     """Rows of the larger schemes. It keeps all of them until there are too many."""
 
     def __init__(self, families: Sequence[Family], goal: Goal) -> None:
@@ -113,9 +121,10 @@ class Pool:
             self.thin()
 
     def thin(self, *, breeding: bool = False) -> Array:
-        """Keep the lightest rows of fine bins of ratio, and of each scheme those that give the wanted ratio alone.
+        """Keep the lightest rows of fine bins of ratio, and each scheme's at the wanted ratio.
 
-        The best of each scheme in coarse bins, or for breeding of each family, are kept too, and returned.
+        The best of each scheme in coarse bins, or for breeding of each family, are kept too, and
+        returned.
         """
         rows, goal = self.rows, self.goal
         spread = _spread(rows["basic"])
@@ -141,7 +150,9 @@ class Pool:
         return np.asarray(np.log(rows["mass"]) + overload + 2 * waste)
 
     def handicaps(self, parents: Array, rivals: Array) -> Array:
-        """How far each row is behind the best: at giving the wanted ratio alone, and as a stage of its own ratio."""
+        """How far each row is behind the best: at giving the wanted ratio alone, and as a stage of
+        its own ratio.
+        """
         spread, score = _spread(parents["basic"]), self.score(parents)
         miss = np.min([abs(np.log(spread / target)) for target in self.targets], axis=0)
         alone = score + np.maximum(miss - _COARSE, 0) / 3
@@ -156,8 +167,10 @@ class Pool:
         return np.array([alone, score - envelope[place[: len(parents)]] + beyond])
 
 
-def _breed(pool: Pool, families: Sequence[Family], rivals: Array) -> None:
-    """Sample every family, then mutate the best rows of each ratio (as MAP-Elites does) in ever fewer families."""
+def _breed(pool: Population, families: Sequence[Family], rivals: Array) -> None:
+    """Sample every family, then mutate the best rows of each ratio (as MAP-Elites does) in ever
+    fewer families.
+    """
     random = np.random.default_rng(0)
     effort = pool.goal.effort
     rivals = rivals[lightest_by([bins(_spread(rivals["basic"]), _COARSE)], pool.score(rivals))]
@@ -189,7 +202,7 @@ def _breed(pool: Pool, families: Sequence[Family], rivals: Array) -> None:
                 picks = random.choice(len(chances), (3, draws), p=chances)
                 batches.append(
                     family.evaluate(
-                        _mutated(family.genes(parents[own])[:, picks], family.sizes, random)
+                        mutated(family.genes(parents[own])[:, picks], family.sizes, random)
                     )
                 )
             advance(survivors)
@@ -198,7 +211,7 @@ def _breed(pool: Pool, families: Sequence[Family], rivals: Array) -> None:
 
 
 def _survivors(families: Array, handicaps: Array, schemes: Array, count: int) -> list[int]:
-    """The families with the best rows: ``count`` of them in all, and the best few of every scheme."""
+    """The ``count`` families with the best rows, and the best few of every scheme."""
     overall, alone = (
         np.array([*dict.fromkeys(families[np.argsort(by)].tolist())])
         for by in (handicaps.min(axis=0), handicaps[0])
@@ -212,8 +225,10 @@ def _survivors(families: Array, handicaps: Array, schemes: Array, count: int) ->
     return sorted(chosen)
 
 
-def _mutated(parents: Array, sizes: Sequence[int], random: np.random.Generator) -> Array:
-    """Steps of every scale in some genes; now and then also along the difference of two other parents."""
+def mutated(parents: Array, sizes: Sequence[int], random: np.random.Generator) -> Array:
+    """Steps of every scale in some genes; now and then also along the difference of two other
+    parents.
+    """
     genes, one, other = parents.swapaxes(0, 1)
     count, most = genes.shape[1], sizes[0]
     scale = np.exp(random.uniform(0, math.log(max(2, most / 5)), count))

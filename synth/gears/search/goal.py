@@ -10,6 +10,7 @@ from synth.gears.equations import Friction
 from synth.gears.sizing import Material
 from synth.model.train import Array
 
+DIRECTIONS = {"any": (1, -1), "same": (1,), "opposite": (-1,)}
 ROUNDING = 1e-12
 
 
@@ -28,6 +29,8 @@ class Goal:
     friction: Friction
     material: Material
     effort: float
+    nested_planets: bool = True
+    """Whether planets may ride on planets."""
     gaps: set[str] = field(default_factory=set)
     """Each way in which the search has fallen short of trying everything."""
 
@@ -40,7 +43,9 @@ class Goal:
         )
 
     def front(self, rows: Array, *keys: Array) -> Array:
-        """The indices of the lightest row for each value of the keys, and of heavier ones with more room to a limit."""
+        """The indices of the lightest row for each value of the keys, and of heavier ones with more
+        room to a limit.
+        """
         grades = []
         if self.min_efficiency:
             grades.append(
@@ -65,7 +70,9 @@ def bins(ratio: Array, width: float) -> Array:
 
 
 def lightest_by(keys: Sequence[Array], mass: Array, capacity: Array | None = None) -> Array:
-    """The indices of the lightest row for each value of the keys, and of each heavier one with a greater capacity."""
+    """The indices of the lightest row for each value of the keys, and of each heavier one with a
+    greater capacity.
+    """
     if not len(mass):
         return np.zeros(0, dtype=int)
     spans = [int(np.ptp(key)) + 1 for key in keys]

@@ -17,7 +17,7 @@ Terminals = tuple[int, ...]
 
 
 def schemes(structures: Iterable[Structure]) -> Iterator[tuple[Train, Terminals]]:
-    """Each different choice of three links on one axis, to be fixed, input and output, that loads every mesh.
+    """Each different choice of three terminals on one axis that loads every mesh.
 
     With an idle mesh the train would be a smaller one that drags spare wheels along.
     """
@@ -31,7 +31,8 @@ def schemes(structures: Iterable[Structure]) -> Iterator[tuple[Train, Terminals]
                 forces = equations.forces(equations.loads(terminals[:1], *terminals[1:]))
                 if not (abs(forces) > 1e-9).all():
                     continue
-                # A further link on the three terminals marks them, so that the id tells choices apart.
+                # A further link on the three terminals marks them, so that the id tells choices
+                # apart.
                 marked = Structure(
                     [*structure.joints, *((link, structure.size, SLIDER) for link in terminals)]
                 ).id
@@ -49,7 +50,7 @@ def is_coupled(train: Train) -> bool:
 
 
 def layouts(bare: Train, *, stepped: bool, lone_planets: bool) -> Iterator[Train]:
-    """Every choice of the wheels with internal teeth, and of the meshes that share a rim of a planet.
+    """Every choice of the internal wheels, and of the meshes that share a planet's rim.
 
     A planet can enclose a central wheel only if it is alone on its carrier.
     """

@@ -10,6 +10,7 @@ from synth._base import progress
 from synth.gears.search.families import Family, terminal_torques
 from synth.gears.search.goal import ROUNDING, Goal, bins, lightest_by
 from synth.model.train import Array
+from synth.model.train_design import Duty
 
 MOST_STAGES = 5
 ROLES = tuple(itertools.permutations(range(3)))
@@ -32,6 +33,12 @@ SERIES = np.dtype(
 _RUNNERS_UP = 1.5  # a series is listed only up to this multiple of the least mass
 _PAIRS, _SCANNED, _SHORTLIST, _TAILS = 4e6, 5e7, 3000, 100_000  # at an effort of 1
 _BATCH = 1 << 19
+
+
+def duty_in(terminals: Sequence[int], kind: int) -> Duty:
+    """The fixed, input and output links of a stage of this kind."""
+    fixed, source, output = (terminals[terminal] for terminal in ROLES[kind % len(ROLES)])
+    return Duty((fixed,), (source,), (output,))
 
 
 def stage_table(families: Sequence[Family], gearboxes: Array, goal: Goal) -> Array:
@@ -70,17 +77,22 @@ def stage_table(families: Sequence[Family], gearboxes: Array, goal: Goal) -> Arr
 
 
 class Search:
-    """A *tail* is a series that still lacks its first stage. That stage is always taken from the whole table."""
+    """A *tail* is a series that still lacks its first stage.
 
-    def __init__(self, table: Array, goal: Goal) -> None:
+    That stage is always taken from the whole table.
+    """
+
+    def __init__(self, table: Array, goal: Goal, first: Array | None = None) -> None:
+        """``first`` ranks the stages as the first of a series, if their masses do not."""
         self.table, self.goal = table, goal
         self.ratios = table["ratio"].copy()
         self.found = np.zeros(0, SERIES)
         """The lightest series of each sequence of kinds, lightest first."""
         self.nearest = np.zeros(0, SERIES)
-        """While nothing is found, the series nearest to the wanted ratio from below and from above."""
+        """While nothing is found, the series nearest to the wanted ratio from below and from above.
+        """
         # A segment tree of the index of the lightest stage.
-        self.masses = np.append(table["mass"], np.inf)
+        self.masses = np.append(table["mass"] if first is None else first, np.inf)
         self.levels = [np.arange(len(table), dtype=np.int32)]
         while len(level := self.levels[-1]) > 1:
             self.levels.append(self._lighter(level[:-1:2], level[1::2]))
@@ -100,14 +112,20 @@ class Search:
     def bound(self) -> float:
         return _RUNNERS_UP * float(self.found["mass"][0]) if len(self.found) else math.inf
 
+    def _weighed(self, tails: Array, stages: Array, depth: int) -> tuple[Array, Array]:
+        """The mass of each stage before its tail, and whether it fits within the diameter."""
+        relief = abs(tails["ratio"])
+        fits = self.table["capacity"][stages] * relief >= self.goal.torque
+        return self.table["mass"][stages] / relief, fits
+
     def _joined(self, tails: Array, stages: Array, depth: int) -> tuple[Array, Array]:
         """Each tail behind its stage, and whether that meets the limits."""
-        chosen, series = self.table[stages], tails.copy()
-        series["mass"] += chosen["mass"] / abs(tails["ratio"])
-        series["ratio"] *= chosen["ratio"]
-        series["efficiency"] *= chosen["efficiency"]
+        mass, carries = self._weighed(tails, stages, depth)
+        series = tails.copy()
+        series["mass"] += mass
+        series["ratio"] *= self.ratios[stages]
+        series["efficiency"] *= self.table["efficiency"][stages]
         series["stages"][:, depth] = stages
-        carries = chosen["capacity"] * abs(tails["ratio"]) >= self.goal.torque
         return series, carries & (series["efficiency"] >= self.goal.min_efficiency)
 
     def _longer(self, tails: Array, depth: int) -> Array:
@@ -137,7 +155,9 @@ class Search:
         return longer if whole else longer[self._thinned(longer, int(_TAILS * goal.effort) + 10)]
 
     def _shortlist(self, rows: Array, size: int) -> Array:
-        """Indices of the lightest rows over all ratios; of round ratios only, if they must multiply to an exact one."""
+        """Indices of the lightest rows over all ratios; of round ratios only, if they must multiply
+        to an exact one.
+        """
         useful = np.ones(len(rows), dtype=bool)
         if self.goal.tolerance < 1e-7:
             useful = abs(rows["ratio"] * 60 - np.rint(rows["ratio"] * 60)) < 1e-9
@@ -148,7 +168,9 @@ class Search:
         return np.asarray(numbers[self._thinned(rows[numbers], size)])
 
     def _thinned(self, rows: Array, size: int) -> Array:
-        """Indices of about ``size`` rows at most: the lightest in each of the finest bins of ratio that allow it."""
+        """Indices of about ``size`` rows at most: the lightest in each of the finest bins of ratio
+        that allow it.
+        """
         numbers = np.arange(len(rows))
         if len(rows) <= size:
             return numbers
@@ -178,7 +200,8 @@ class Search:
                 tails[open_], self._lightest(low[open_], high[open_]), depth
             )
             self._keep(series[allowed], depth)
-            # Where the lightest stage breaks a limit, look at every stage. So too for single stages, to list each kind.
+            # Where the lightest stage breaks a limit, look at every stage. So too for single
+            # stages, to list each kind.
             again = np.flatnonzero(~allowed | (depth == 0))
             again = again[np.argsort(series["mass"][again])]
             least, rest, scanned = series["mass"][again], open_[again], 0
