@@ -101,7 +101,7 @@ def test_the_gap_is_half_the_backlash_on_each_side(drawn, teeth):
     assert [a.distance(b) for a, b in pairs(work, 2)] == approx([0.05] * 2, abs=0.003)
 
 
-@pytest.mark.parametrize(("difference", "collides"), [(5, True), (7, True), (10, False)])
+@pytest.mark.parametrize(("difference", "collides"), [(3, True), (5, True), (10, False)])
 def test_tip_interference_is_reported_when_the_outlines_collide(drawn, difference, collides):
     options = {"teeth": (50, -50 - difference), "shift": (0.5, -0.5), "module": 1}
     work = drawn(gears.rate, backlash=0.004, **options)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from synth._base.errors import InputError, WorkError
+from synth._base.notes import note
 from synth.gears.geometry import PlanetSet, planet_sets
 from synth.gears.rated.involute import DEDENDUM, PRESSURE_ANGLE, RACK_RADIUS, RING_FILLET, Flanks
 from synth.gears.rated.loading import Loading
@@ -144,6 +145,11 @@ def gearwork(loading: Loading, speeds: Sequence[float], backlash: float | None) 
     tips, outlines = gears.toothing.cleared_tips(train), []
     for number, wheel in enumerate(train.wheels):
         module = float(loading.modules[number][0])
+        if gears.toothing.tips[number][0] - tips[number][0] > 0.005:
+            diameter = 2 * module * abs(tips[number][0])
+            note(
+                f"to clear its mate, {wheel.name} is drawn with a tip diameter of {diameter:.5g} mm"
+            )
         play = BACKLASH if backlash is None else backlash / module
         points = module * outline(gears.toothing.flanks[number], float(tips[number][0]), play)
         rim = float(loading.extents.radii[number][0]) if wheel.internal else None

@@ -300,7 +300,7 @@ class _Group:
 
         full = engaged()
         chosen = [wheel for wheel in self.wheels if wheel not in {*self.given, *fixed}]
-        tips = _out_of_fillets(train, full, tips, chosen)
+        tips = _out_of_fillets(train, full, tips, chosen if len(free) else ())
         margins = {mesh: one.involute_margin() for mesh, one in full.items()}
         return Toothing(flanks, tips, engaged(), margins)
 
