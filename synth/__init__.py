@@ -6,10 +6,10 @@ The names in `__all__` and in `synth.gears.__all__` are the public interface.
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from synth._base import notebook as _notebook
 from synth._base import providers as _providers
+from synth._base.version import VERSION as _VERSION
 
-__version__ = "1.0.0"
+__version__ = _VERSION
 
 # Each name loads on first use, so that a count does not wait for NumPy. Add a name here and under
 # _TYPE_CHECKING.
@@ -79,6 +79,7 @@ _HOMES = {
 __all__ = sorted(_HOMES)
 # The module and the function that do each job of `_base.providers`.
 _PROVIDERS = {
+    "sketch": ("api.drawings", "svg"),
     "read_linkage": ("formats.linkages.reader", "load"),
     "linkage_from_tables": ("formats.linkages.linkage_file", "from_tables"),
     "linkage_to_tables": ("formats.linkages.linkage_writer", "to_tables"),
@@ -157,8 +158,6 @@ else:
             raise AttributeError(f"module 'synth' has no attribute {name!r}")
         globals()[name] = getattr(_import_module(f"synth.{_HOMES[name]}"), name)
         return globals()[name]
-
-    _notebook.sketch = lambda structure: _import_module("synth").svg(structure)
 
 
 def __dir__() -> list[str]:

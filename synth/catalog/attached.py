@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Complex, Integral, Real
 from typing import Any
 
-from synth import __version__
 from synth._base import progress
 from synth._base.checks import shown_value
 from synth._base.errors import InputError
+from synth._base.version import VERSION
 from synth.catalog import entries, schema
 from synth.catalog.store import Cells, Store, now
 from synth.generate.expressions import KEYWORDS
@@ -40,7 +40,7 @@ def attach(
 ) -> None:
     check_name(analysis, "an analysis")
     key = _json({} if parameters is None else parameters, "parameters", is_key=True)
-    row = structure.id, analysis, key, _json(values, "values", is_key=False), __version__, now()
+    row = structure.id, analysis, key, _json(values, "values", is_key=False), VERSION, now()
     with entries.adding(store, structure):
         store.insert("results", [row], replace=True)
 

@@ -10,10 +10,10 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from typing import Any
 
-from synth import __version__
 from synth._base import progress
 from synth._base.errors import Cancelled, InputError
 from synth._base.notes import note
+from synth._base.version import VERSION
 from synth.catalog import columns, coverage
 from synth.catalog.coverage import KEY, Build
 from synth.catalog.fingerprint import fingerprint
@@ -121,7 +121,7 @@ class Builder:
             units=units,
             units_done=0,
             plan=PLAN_VERSION,
-            version=__version__,
+            version=VERSION,
             updated=now(),
         )
         for old in coverage.builds(self.store, KEY, fresh.key):

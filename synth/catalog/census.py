@@ -9,9 +9,9 @@ import os
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from synth import __version__
 from synth._base.errors import Cancelled, InputError, WorkError
 from synth._base.notes import note
+from synth._base.version import VERSION
 from synth.catalog import coverage, recipes
 from synth.catalog.store import Store, now
 from synth.formats.tabular.table import COUNT, Table
@@ -163,7 +163,7 @@ def _keep(store: Store, part: CensusPart, counts: Counts) -> None:
             part.selection.replace(links=None, dof=None if part.dof == 1 else part.dof)
         ),
         "conditions": _conditions(part),
-        "version": __version__,
+        "version": VERSION,
         "updated": now(),
     }
     rows = [(*key, number) for key, number in (counts or {(0, 0): 0}).items()]

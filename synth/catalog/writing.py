@@ -11,8 +11,8 @@ from contextlib import ExitStack, contextmanager
 from itertools import product
 from typing import Any
 
-from synth import __version__
 from synth._base import progress
+from synth._base.version import VERSION
 from synth.catalog import columns, entries, schema
 from synth.catalog.coverage import KEY, Build
 from synth.catalog.store import CACHE_KB, Cells, Store, now
@@ -164,7 +164,7 @@ class CaseWriter:
                     product([record.named], self.rejected),
                 )
             state = "complete" if done == record.units else "partial"
-            cells = [state, done, structures, __version__, now()]
+            cells = [state, done, structures, VERSION, now()]
             store.run(
                 "UPDATE builds SET state = ?, units_done = ?, structures = ?, version = ?, "
                 f"updated = ? WHERE {KEY} AND plan = ? AND definition = ? AND units_done < ?",

@@ -11,10 +11,10 @@ from typing import Any, NoReturn
 
 import click
 
-from synth import __version__
 from synth._base import notes, progress
 from synth._base.checks import nearest
 from synth._base.errors import InputError, SynthError
+from synth._base.version import VERSION
 from synth.cli.bars import show_progress
 
 # The commands by task. Each is `command` in the module of its name, loaded only when it is called.
@@ -101,7 +101,7 @@ class LazyGroup(click.Group):
     sections=COMMANDS,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-@click.version_option(__version__, prog_name="mechsynth")
+@click.version_option(VERSION, prog_name="mechsynth")
 def synth() -> None:
     """Structural synthesis of mechanisms.
 

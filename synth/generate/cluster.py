@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-from synth import __version__
 from synth._base.errors import InputError, WorkError
 from synth._base.notes import note
+from synth._base.version import VERSION
 from synth._ext.stage import StopFlag
 from synth.generate.executor import Results
 from synth.generate.work import Order, Unit, Worker
@@ -20,9 +20,9 @@ IDLE_SECONDS = 10  # without any worker, before the user is told
 
 def perform(unit: Unit, order: Order, version: str) -> list[Any]:
     """The batches of one unit. This is what a worker runs."""
-    if version != __version__:
+    if version != VERSION:
         raise WorkError(
-            f"a worker has mechsynth {__version__}, and the client {version}; install one version on all"
+            f"a worker has mechsynth {VERSION}, and the client {version}; install one version on all"
         )
     batches: list[Any] = []
     Worker(order, StopFlag(), batches.append).perform(unit)
@@ -76,7 +76,7 @@ def _results(client: Any, units: Sequence[Unit], order: Order, address: str) -> 
                 key = f"synth-{run}-{submitted}"
                 futures.append(
                     client.submit(
-                        perform, units[submitted], order, __version__, key=key, priority=-submitted
+                        perform, units[submitted], order, VERSION, key=key, priority=-submitted
                     )
                 )
                 submitted += 1

@@ -140,6 +140,7 @@ def _decoded(lines: Generator[bytes, None, None]) -> Generator[Structure, None, 
             yield from map(Structure._listed, batch.decode().split())
 
 
+@public_call
 def chains(**options: Any) -> Iterator[Structure]:
     """List kinematic chains.
 
@@ -161,6 +162,7 @@ def chains(**options: Any) -> Iterator[Structure]:
     return structures("chains", **options)
 
 
+@public_call
 def mechanisms(**options: Any) -> Iterator[Structure]:
     """List mechanisms: chains with one link as the frame.
 
@@ -182,6 +184,7 @@ def mechanisms(**options: Any) -> Iterator[Structure]:
     return structures("mechanisms", **options)
 
 
+@public_call
 def drives(**options: Any) -> Iterator[Structure]:
     """List drives: mechanisms with as many input pairs as they have freedoms.
 
@@ -203,6 +206,7 @@ def drives(**options: Any) -> Iterator[Structure]:
     return structures("drives", **options)
 
 
+@public_call
 def trusses(**options: Any) -> Iterator[Structure]:
     """List Baranov trusses.
 
@@ -224,6 +228,7 @@ def trusses(**options: Any) -> Iterator[Structure]:
     return structures("trusses", **options)
 
 
+@public_call
 def groups(**options: Any) -> Iterator[Structure]:
     """List Assur groups.
 
@@ -245,6 +250,7 @@ def groups(**options: Any) -> Iterator[Structure]:
     return structures("groups", **options)
 
 
+@public_call
 def schemes(**options: Any) -> Iterator[Structure]:
     """List schemes: mechanisms drawn in the plane with no crossing.
 
@@ -269,6 +275,7 @@ def schemes(**options: Any) -> Iterator[Structure]:
     return structures("schemes", **options)
 
 
+@public_call
 def gear_trains(**options: Any) -> Iterator[Structure]:
     """List epicyclic gear trains.
 

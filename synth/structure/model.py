@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from synth._base import notebook
+from synth._base import providers
 from synth._base.checks import did_you_mean
 from synth._base.errors import InputError
 from synth._ext.contours import contour_sizes
@@ -327,7 +327,7 @@ class Structure(Properties):
 
     def _repr_svg_(self) -> str | None:
         try:
-            return notebook.sketch(self)
+            return str(providers.provider("sketch")(self))
         except InputError:
             return None  # too large to draw: the notebook shows the repr
 

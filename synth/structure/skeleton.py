@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
-from synth._base import notebook
+from synth._base import providers
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
 from synth._ext.graph import Graph, Label
@@ -148,7 +148,7 @@ class Skeleton:
         return record | {"edges": list(map(list, self.edges)), "assortment": list(self.assortment)}
 
     def _repr_svg_(self) -> str:
-        return notebook.sketch(self)
+        return str(providers.provider("sketch")(self))
 
     def __repr__(self) -> str:
         return f"<Skeleton {self.id}>"

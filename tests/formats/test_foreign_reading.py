@@ -336,3 +336,11 @@ CHAINS = {
 def test_reading_takes_linear_time(format):
     assert next(synth.read(CHAINS[format](5).encode())).size >= 6
     assert_linear(lambda data: next(synth.read(data)), CHAINS[format], 30)
+
+
+def test_a_graph_of_joints_without_coordinates_is_a_chain(cli):
+    path = DATA / "joints-as-nodes.json"
+    outcome = cli("identify", path, "--format", "ids")
+    assert outcome.out == "c3n4-mk\n"
+    marks = shlex.split(re.search("(--frame .*) gives", outcome.err)[1])
+    assert cli("identify", path, "--format", "ids", *marks).out == "d3n4-ntc-6\n"

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path as FilePath
 from typing import NamedTuple
 
-from synth import __version__
 from synth._base import progress
+from synth._base.version import VERSION
 from synth.drawing.atlas.contents import AtlasSection, Contents
 from synth.drawing.canvas import Page
 from synth.drawing.figure import UNIT, Figure, Ink, Path, Text, printable
@@ -46,7 +46,7 @@ def write(contents: Contents, figures: Sequence[Figure], path: FilePath) -> None
     fits = [_fit(figure) for figure in figures]
     quartile = statistics.quantiles(fits, n=4, method="inclusive")[0] if len(fits) > 1 else UNIT
     scale = min(UNIT, quartile)
-    metadata = {"Title": title, "Creator": f"mechsynth {__version__}", "CreationDate": None}
+    metadata = {"Title": title, "Creator": f"mechsynth {VERSION}", "CreationDate": None}
     with pdf_backend().PdfPages(path, metadata=metadata) as pdf:
         page = Page(WIDTH, HEIGHT)
         below_table = _write_table(page, _count_rows(contents), _write_title(page, contents))

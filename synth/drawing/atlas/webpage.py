@@ -10,7 +10,7 @@ from typing import Any
 
 import jinja2
 
-from synth import __version__
+from synth._base.version import VERSION
 from synth.drawing.atlas.contents import Contents
 from synth.drawing.atlas.headings import PARENTS, ROLE_FIELDS, caption_of, text_of
 from synth.drawing.structures.look import Look
@@ -115,7 +115,7 @@ def write(
         grouping=contents.arrangement.description(),
         filters=_filters(contents, entries),
         views=dict.fromkeys(name for kind in kinds for name in _views(kind, view)),
-        version=__version__,
+        version=VERSION,
         style=style,
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -7,7 +7,7 @@ named.
 
 import re
 
-from synth.formats.linkages.documents import Field, parse_json
+from synth.formats.linkages.documents import DocumentValue, parse_json
 from synth.formats.linkages.draft import LinkageDraft
 from synth.formats.linkages.frameworks import Framework
 from synth.model.linkage import GROUND
@@ -48,10 +48,10 @@ def _depth(value: object) -> int:
     return 1 + _depth(value[0]) if isinstance(value, list) and value else 0
 
 
-def _mechanism(entry: Field) -> LinkageDraft:
+def _mechanism(entry: DocumentValue) -> LinkageDraft:
     if isinstance(entry.value, list) and len(entry.value) == 3:
         matrix, positions, fixed = entry
-        motor = Field(None, entry.source)
+        motor = DocumentValue(None, entry.source)
     else:
         matrix, positions, fixed = (entry.first_of(*keys) for keys in (_MATRIX, _POSITIONS, _FIXED))
         motor = entry["motor"]
@@ -76,7 +76,7 @@ def _mechanism(entry: Field) -> LinkageDraft:
     return draft
 
 
-def _fixed(fixed: Field, count: int) -> set[int]:
+def _fixed(fixed: DocumentValue, count: int) -> set[int]:
     """The fixed joints, from a flag for each joint or from their numbers."""
     cells = [next(iter(cell), cell) if isinstance(cell.value, list) else cell for cell in fixed]
     if len(cells) == count and all(cell.value in (0, 1) for cell in cells):
@@ -84,7 +84,7 @@ def _fixed(fixed: Field, count: int) -> set[int]:
     return {cell.index(count) for cell in cells}
 
 
-def _bars(matrix: Field, count: int) -> list[tuple[int, int]]:
+def _bars(matrix: DocumentValue, count: int) -> list[tuple[int, int]]:
     if matrix.path.endswith("edges"):
         pairs = [[end.index(count) for end in edge.two()] for edge in matrix]
     else:

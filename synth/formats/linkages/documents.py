@@ -25,7 +25,7 @@ _XML_PREFIX = re.compile(r"(</?[\w.-]++):|(\s[\w.-]++):(?=[\w.-]++\s*+=\s*+[\"']
 _XML_ROOT = re.compile(r"\s*+(?:<!DOCTYPE[^>\[]*+(?:\[[^\]]*+\])?\s*+>\s*+)?<([\w.:-]+)")
 
 
-class Field:
+class DocumentValue:
     """A value of a document, which knows its own place for messages."""
 
     def __init__(self, value: Any, source: str, path: str = "") -> None:
@@ -50,19 +50,19 @@ class Field:
             self.expected("keys and values")
         return self.value or {}
 
-    def __getitem__(self, key: str) -> "Field":
+    def __getitem__(self, key: str) -> "DocumentValue":
         path = f"{self.path}.{' '.join(key.split())[:40]}".lstrip(".")
-        return Field(self.table().get(key), self.source, path)
+        return DocumentValue(self.table().get(key), self.source, path)
 
-    def first_of(self, *keys: str) -> "Field":
+    def first_of(self, *keys: str) -> "DocumentValue":
         """The value under the first of the keys that is there."""
         return self[next((key for key in keys if self[key].given), keys[0])]
 
-    def __iter__(self) -> Iterator["Field"]:
+    def __iter__(self) -> Iterator["DocumentValue"]:
         if self.given and not isinstance(self.value, list):
             self.expected("a list")
         for at, item in enumerate(self.value or ()):
-            yield Field(item, self.source, f"{self.path}[{at}]")
+            yield DocumentValue(item, self.source, f"{self.path}[{at}]")
 
     def number(self, default: float | None = None) -> float:
         value = self.value if self.given else default
@@ -78,7 +78,7 @@ class Field:
             self.expected(f"the number of a joint, from 0 to {count - 1}")
         return int(value)
 
-    def two(self) -> tuple["Field", "Field"]:
+    def two(self) -> tuple["DocumentValue", "DocumentValue"]:
         if not isinstance(self.value, list) or len(self.value) != 2:
             self.expected("a list of two values")
         first, second = self
@@ -95,19 +95,19 @@ class Field:
         return name
 
 
-def parse_json(text: str, source: str) -> Field:
+def parse_json(text: str, source: str) -> DocumentValue:
     signs = (match[1] for match in _JSON_SIGN.finditer(text) if match[1])
     if max(accumulate(1 if sign in "[{" else -1 for sign in signs), default=0) > MAX_DEPTH:
         raise InputError(f"{source}: brackets are nested deeper than the limit of {MAX_DEPTH}")
     try:
-        return Field(json.loads(text), source)
+        return DocumentValue(json.loads(text), source)
     except json.JSONDecodeError as error:
         raise InputError(f"{source}, line {error.lineno}: not valid JSON: {error.msg}") from None
     except ValueError:
         raise InputError(f"{source}: a number has too many digits") from None
 
 
-def parse_yaml(text: str, source: str) -> Field:
+def parse_yaml(text: str, source: str) -> DocumentValue:
     """Lists, mappings and text from the safe loader's events.
 
     Taking events stops at the limit of nesting, and an alias cannot multiply the document, since
@@ -146,7 +146,7 @@ def parse_yaml(text: str, source: str) -> Field:
         place = f", line {mark.line + 1}" if mark else ""
         cause = getattr(error, "problem", None) or "a character that it does not allow"
         raise InputError(f"{source}{place}: not valid YAML: {cause[:200]}") from None
-    return Field(open_lists[0][0] if open_lists[0] else None, source)
+    return DocumentValue(open_lists[0][0] if open_lists[0] else None, source)
 
 
 def _yaml_key(key: Any) -> str:
@@ -191,7 +191,9 @@ def parse_xml(text: str, source: str) -> Element:
     return root
 
 
-def attributes(element: Element, source: str) -> Field:
+def attributes(element: Element, source: str) -> DocumentValue:
     """The attributes of an element, placed by its tag and name."""
     name = element.get("name") or element.get("id")
-    return Field(element.attrib, source, element.tag[:40] + (f" {excerpt(name)}" if name else ""))
+    return DocumentValue(
+        element.attrib, source, element.tag[:40] + (f" {excerpt(name)}" if name else "")
+    )

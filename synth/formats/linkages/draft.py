@@ -90,6 +90,7 @@ class LinkageDraft:
     """Our names for the file's links, where they differ."""
     tolerance: float | None = None
     family: int | None = None
+    has_coordinates: bool = True
     obstacle: str | None = None
     """Why it cannot be moved as a planar linkage, though its structure is known."""
 
@@ -108,9 +109,10 @@ class LinkageDraft:
         self.obstacle = self.obstacle or cause
 
     def lacks_coordinates(self) -> None:
+        self.has_coordinates = False
         self.cannot_move(
             "it gives no coordinates, so only its structure is known; "
-            f"invent dimensions with: synth dimension {shlex.quote(self.source)}"
+            f"invent dimensions with: synth dimension {shlex.quote(self.source)} --frame {GROUND}"
         )
 
     def add(self, joint: DraftJoint) -> DraftJoint | None:

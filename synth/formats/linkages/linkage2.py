@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from synth.formats.linkages.documents import Field, attributes, parse_xml
+from synth.formats.linkages.documents import DocumentValue, attributes, parse_xml
 from synth.formats.linkages.draft import (
     RPM,
     DraftJoint,
@@ -23,7 +23,7 @@ def _letters(number: int) -> str:
     return (_letters(number // 26 - 1) if number >= 26 else "") + chr(ord("A") + number % 26)
 
 
-def _is_set(value: Field) -> bool:
+def _is_set(value: DocumentValue) -> bool:
     return bool(value.value == "true")
 
 
@@ -37,7 +37,7 @@ class _LinkageReader:
         self.nodes: dict[float, str] = {}
         self.parts: dict[float, str] = {}
         self.centres: dict[float, str] = {}
-        self.actuators: list[tuple[str, Field]] = []
+        self.actuators: list[tuple[str, DocumentValue]] = []
 
     def read(self, root: Element) -> None:
         connectors = self._mechanism(root, "connector")
@@ -65,10 +65,10 @@ class _LinkageReader:
         for ratio in root.iterfind("ratios/ratio"):
             self._add_mesh(ratio)
 
-    def _keys(self, element: Element) -> Field:
+    def _keys(self, element: Element) -> DocumentValue:
         return attributes(element, self.draft.source)
 
-    def _mechanism(self, root: Element, *tags: str) -> list[tuple[Element, Field]]:
+    def _mechanism(self, root: Element, *tags: str) -> list[tuple[Element, DocumentValue]]:
         """The elements with these tags, but for those that are only drawn."""
         found = []
         for element in (element for element in root if element.tag in tags):
@@ -80,7 +80,7 @@ class _LinkageReader:
                 found.append((element, keys))
         return found
 
-    def _add_connector(self, keys: Field) -> None:
+    def _add_connector(self, keys: DocumentValue) -> None:
         number = keys["id"].number()
         if number in self.nodes:
             keys.fail("another connector has this id")
@@ -96,7 +96,7 @@ class _LinkageReader:
             self._keys(element).fail(f"the mechanism has no connector with the id {missing[0]:g}")
         return list(dict.fromkeys(self.nodes[number] for number in numbers))
 
-    def _add_link(self, element: Element, keys: Field) -> None:
+    def _add_link(self, element: Element, keys: DocumentValue) -> None:
         nodes, number = self._listed(element, "connector"), keys["id"].number()
         name = keys["name"].name(f"link{number + 1:g}")
         if _is_set(keys["actuator"]) and len(nodes) == 2:
@@ -108,7 +108,7 @@ class _LinkageReader:
             self.parts[number] = self.framework.add_part(name, nodes)
             self.centres[number] = nodes[0]
 
-    def _fasten(self, keys: Field) -> None:
+    def _fasten(self, keys: DocumentValue) -> None:
         """A gear may be fastened to a link, or to an anchor."""
         part, host = self.parts.get(keys["id"].number()), None
         if keys["fastenlink"]:
@@ -118,7 +118,7 @@ class _LinkageReader:
         if part and host:
             self.framework.weld(part, host)
 
-    def _add_slider(self, element: Element, keys: Field) -> None:
+    def _add_slider(self, element: Element, keys: DocumentValue) -> None:
         node, limits = self.nodes[keys["id"].number()], self._listed(element, "slidelimit")[:2]
         if len(limits) < 2:
             keys.fail("a slider needs two limits")
@@ -141,7 +141,7 @@ class _LinkageReader:
             self.framework.weld(moving[0], link)
         return moving[0] if moving else GROUND
 
-    def _drive(self, node: str, crank: str, keys: Field) -> None:
+    def _drive(self, node: str, crank: str, keys: DocumentValue) -> None:
         speed = -keys["rpm"].number(_DEFAULT_RATE) * RPM or 1.0  # the program counts clockwise
         swing = keys["limitangle"].number(0)
         travel = (0, swing) if speed > 0 else (-swing, 0)

@@ -6,7 +6,7 @@ constant length is a bar. Any other is a lever at one node with a slot for the o
 
 import math
 
-from synth.formats.linkages.documents import Field, parse_json
+from synth.formats.linkages.documents import DocumentValue, parse_json
 from synth.formats.linkages.draft import DraftMass, LinkageDraft, heading
 from synth.formats.linkages.frameworks import Framework
 from synth.model.linkage import GROUND, METRES
@@ -17,7 +17,7 @@ _MODES = ("free", "const", "ref", "drive")
 
 
 class _Constraint:
-    def __init__(self, entry: Field, number: int) -> None:
+    def __init__(self, entry: DocumentValue, number: int) -> None:
         self.name = entry["id"].name(f"c{number}")
         self.ends = [entry["p1"].name(), entry["p2"].name()]
         self.length, self.turn = entry["len"], entry["ori"]
@@ -143,7 +143,7 @@ def _laws(acting: dict[str, _Constraint]) -> list[str]:
     return unused
 
 
-def _add_masses(framework: Framework, model: Field) -> None:
+def _add_masses(framework: Framework, model: DocumentValue) -> None:
     """A node's mass goes to its first link. The 1 kg that mec2 gives to every other is left out."""
     draft = framework.draft
     for node in model["nodes"]:

@@ -15,7 +15,7 @@ from synth._base.checks import excerpt
 from synth._base.errors import InputError
 from synth._base.notes import note, withheld
 from synth.formats.linkages import pyslvs
-from synth.formats.linkages.documents import Field, parse_json
+from synth.formats.linkages.documents import DocumentValue, parse_json
 from synth.formats.linkages.draft import (
     RPM,
     DraftJoint,
@@ -99,7 +99,7 @@ def read_table(text: str, name: str) -> list[LinkageDraft]:
         parts = _SETTING.split(text)
         settings = dict(zip(parts[1::2], map(unquote, parts[2::2]), strict=True))
         speeds = [word[1:] for word in settings.get("set", "").split("|") if word[:1] == "s"]
-        rpm = Field(speeds[0], name, "set").number() if speeds else None
+        rpm = DocumentValue(speeds[0], name, "set").number() if speeds else None
         draft.note_unused(["the target shape"] * ("ts" in settings))
         line += text.count("\n", 0, text.index("mech="))
         text = re.sub(r"(?<![eE])\+|(?<!\d[eE])\+", " ", settings["mech"].partition("&")[0])

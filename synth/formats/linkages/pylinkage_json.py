@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 
 from synth._base.errors import InputError
 from synth._base.notes import note
-from synth.formats.linkages.documents import Field, parse_json
+from synth.formats.linkages.documents import DocumentValue, parse_json
 from synth.formats.linkages.draft import (
     DraftJoint,
     LinkageDraft,
@@ -28,7 +28,7 @@ _STEP = math.tau / 360
 """pylinkage counts speeds in radians a step. Ours turn the first crank by a degree."""
 _JOINT_TYPES = ("ground", "revolute", "prismatic", "tracker")
 
-Crank = tuple[str, str, Field]
+Crank = tuple[str, str, DocumentValue]
 """Its pivot, its part, and the entry with its speed."""
 Slider = tuple[str, str, float]
 """Its node, the part that guides it, and its direction."""
@@ -52,7 +52,7 @@ def read(text: str, name: str) -> list[LinkageDraft]:
     return [framework.draft]
 
 
-def _arc(framework: Framework, pivot: str, driver: Field) -> tuple[float, ...]:
+def _arc(framework: Framework, pivot: str, driver: DocumentValue) -> tuple[float, ...]:
     """The working range of a crank that swings, from its drawn pose."""
     tips = [joint.name() for joint in driver["joints"] if joint.name() != pivot]
     if driver["type"].value != "arc_driver" or not tips:
@@ -62,14 +62,16 @@ def _arc(framework: Framework, pivot: str, driver: Field) -> tuple[float, ...]:
     return tuple(sorted(math.degrees(end - drawn) for end in ends))
 
 
-def _position(framework: Framework, position: Field) -> complex:
+def _position(framework: Framework, position: DocumentValue) -> complex:
     if position.value in (None, [None, None]):
         framework.draft.lacks_coordinates()
         return 0j
     return position.point()
 
 
-def _read_mechanism(framework: Framework, document: Field) -> tuple[list[Crank], list[Slider]]:
+def _read_mechanism(
+    framework: Framework, document: DocumentValue
+) -> tuple[list[Crank], list[Slider]]:
     """Fill the framework with nodes and parts."""
     sliders = []
     for joint in document["joints"]:
@@ -98,7 +100,7 @@ def _read_mechanism(framework: Framework, document: Field) -> tuple[list[Crank],
     return cranks, sliders
 
 
-def _read_graph(framework: Framework, document: Field) -> tuple[list[Crank], list[Slider]]:
+def _read_graph(framework: Framework, document: DocumentValue) -> tuple[list[Crank], list[Slider]]:
     """As `_read_mechanism`. A slider lies in a hyperedge with two points of its line."""
     dimensions = document["dimensions"] if document["dimensions"] else document
     roles, sliders = {}, set()

@@ -14,7 +14,7 @@ from typing import NoReturn
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
 from synth._base.notes import note
-from synth.formats.linkages.documents import Field, parse_yaml
+from synth.formats.linkages.documents import DocumentValue, parse_yaml
 from synth.formats.linkages.draft import (
     DraftJoint,
     LinkageDraft,
@@ -187,7 +187,7 @@ def read_project(text: str, name: str) -> list[LinkageDraft]:
     return [draft]
 
 
-def _listed_joint(entry: Field) -> PyslvsJoint:
+def _listed_joint(entry: DocumentValue) -> PyslvsJoint:
     """A joint of the early projects, which list keys and values instead of an expression."""
     links = [link.strip() for link in entry["links"].name("").split(",") if link.strip()]
     at = entry["x"].number(), entry["y"].number()

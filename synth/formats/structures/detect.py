@@ -8,7 +8,6 @@ from dataclasses import replace
 
 from synth._base.errors import InputError
 from synth.formats import table, text
-from synth.formats.gears import trains
 from synth.formats.linkages import joint_table, linkage_file, pyslvs
 from synth.formats.linkages import reader as linkage_reader
 from synth.formats.structures import (
@@ -22,6 +21,7 @@ from synth.formats.structures import (
     pair_rows,
     pair_table,
     records,
+    trains,
 )
 from synth.formats.structures import dimensioned as linkages
 from synth.formats.structures.draft import Draft, Reading

@@ -1,6 +1,7 @@
 """The structure of a dimensioned linkage: our linkage file, or another program's."""
 
 import os
+import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -32,12 +33,20 @@ def _structure(linkage: LinkageDraft, line: int = 1) -> Draft:
         if len(joint.links) > 1
     ]
     links = list(dict.fromkeys(link for joint in joints.values() for link in joint.links))
+    frame = GROUND if GROUND in links else None
+    inputs = [drive.links for drive in linkage.inputs if joints[drive.joint].type != SLOT]
+    if frame and not linkage.has_coordinates:
+        options = " ".join(
+            [f"--frame {frame}", *(f"--input {shlex.quote(f'{a},{b}')}" for a, b in inputs)]
+        )
+        linkage.note(f"a graph without coordinates is read as a chain; {options} gives its marks")
+        frame, inputs = None, []
     return Draft(
         line,
         pairs,
         links=links,
-        frame=GROUND if GROUND in links else None,
-        inputs=[drive.links for drive in linkage.inputs if joints[drive.joint].type != SLOT],
+        frame=frame,
+        inputs=inputs,
         family=linkage.family,
         title=linkage.title or None,
         joints=_by_name(joints.values()),

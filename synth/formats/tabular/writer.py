@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
-from synth import __version__
 from synth._base.checks import did_you_mean
 from synth._base.errors import InputError
+from synth._base.version import VERSION
 from synth.formats.tabular.aligned import wrapped, write_aligned
 from synth.formats.tabular.cells import Record, csv_text, inert, printable, to_json
 from synth.formats.tabular.layout import TableStream
@@ -44,7 +44,7 @@ class Destination:
     def made_by(self) -> str | None:
         if self.command is None:
             return None
-        return printable(f"Made by mechsynth {__version__}: {self.command}")
+        return printable(f"Made by mechsynth {VERSION}: {self.command}")
 
     def check(self) -> None:
         """Refuse now what would fail once the rows are found."""
@@ -137,7 +137,7 @@ def write_table(table: TableStream, to: Destination) -> None:
 
 def write_objects(objects: Iterable[str], to: Destination, stream: TextIO) -> None:
     """Write rows that are JSON already, as json or jsonl."""
-    source = to_json({"command": to.command, "version": __version__})
+    source = to_json({"command": to.command, "version": VERSION})
     if to.format == "jsonl":
         stream.write(f"{source}\n" if to.command else "")
         stream.writelines(text + "\n" for text in objects)

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from synth._base.checks import excerpt
-from synth.formats.linkages.documents import Field, attributes, parse_xml
+from synth.formats.linkages.documents import DocumentValue, attributes, parse_xml
 from synth.formats.linkages.draft import unused_name
 from synth.formats.linkages.multibody import poses
 from synth.formats.linkages.multibody.description import (
@@ -50,10 +50,10 @@ class _MjcfReader:
         self.placed: dict[str, Pose] = {WORLD: IDENTITY}
         self.sites: dict[str, BodyPoint] = {}
 
-    def _settings(self, tag: str) -> Field:
+    def _settings(self, tag: str) -> DocumentValue:
         """A section may come several times."""
         merged = {key: value for part in self.root.iterfind(tag) for key, value in part.items()}
-        return Field(merged, self.model.source, tag)
+        return DocumentValue(merged, self.model.source, tag)
 
     def read(self) -> Multibody:
         root, model = self.root, self.model
@@ -90,7 +90,7 @@ class _MjcfReader:
         for inner in default.iterfind("default"):
             self._add_defaults(inner, name)
 
-    def keys(self, element: Element, inherited: str = "main") -> Field:
+    def keys(self, element: Element, inherited: str = "main") -> DocumentValue:
         """An element's attributes, over those of its class."""
         keys = attributes(element, self.model.source)
         if element.tag in _WITH_DEFAULTS:
@@ -101,10 +101,10 @@ class _MjcfReader:
             keys.value = self.defaults[name].get(element.tag, {}) | element.attrib
         return keys
 
-    def pose(self, keys: Field) -> Pose:
+    def pose(self, keys: DocumentValue) -> Pose:
         return Pose(poses.position(self.model, keys["pos"]), self._axes(keys))
 
-    def _axes(self, keys: Field) -> Array:
+    def _axes(self, keys: DocumentValue) -> Array:
         if given := keys["euler"]:
             sequence = self.compiler["eulerseq"]
             if not re.fullmatch("[xyzXYZ]{3}", sequence.name("xyz")):
@@ -140,7 +140,7 @@ class _MjcfReader:
 
     def _members(
         self, element: Element, tag: str, pose: Pose, inherited: str
-    ) -> Iterator[tuple[Field, Pose]]:
+    ) -> Iterator[tuple[DocumentValue, Pose]]:
         """A body's elements of one kind, in its frames too, and the pose that each is given in."""
         for part in element:
             if part.tag == tag:
@@ -187,7 +187,7 @@ class _MjcfReader:
             centre = outer.then(self.pose(keys))
             body.masses.append(centre.inertia(keys["mass"].number(), poses.tensor_of(entries)))
 
-    def _add_geom(self, keys: Field, outer: Pose, body: Body) -> None:
+    def _add_geom(self, keys: DocumentValue, outer: Pose, body: Body) -> None:
         kind = keys["type"].name("mesh" if keys["mesh"] else "sphere")
         density, stated = keys["density"].number(1000), keys["mass"]
         if not stated.number(density):
@@ -212,7 +212,7 @@ class _MjcfReader:
             scale = total / found
             body.masses = [Inertia(scale * m, at, scale * tensor) for m, at, tensor in body.masses]
 
-    def _ends(self, keys: Field) -> tuple[BodyPoint, BodyPoint]:
+    def _ends(self, keys: DocumentValue) -> tuple[BodyPoint, BodyPoint]:
         """The two bodies of a connect or weld, and its point on each."""
         if keys["site1"]:
             first, second = (
@@ -253,13 +253,15 @@ class _MjcfReader:
     def _add_motors(self) -> None:
         """A velocity servo runs at its control in the first keyframe."""
         keyframes = self.root.findall("keyframe/key[@ctrl]")
-        controls = self.keys(keyframes[0])["ctrl"] if keyframes else Field("", self.model.source)
+        controls = (
+            self.keys(keyframes[0])["ctrl"] if keyframes else DocumentValue("", self.model.source)
+        )
         speeds = controls.value.split()
         for number, motor in enumerate(self.root.iterfind("actuator/*")):
             keys = self.keys(motor)
             speed = speeds[number] if motor.tag == "velocity" and number < len(speeds) else 1
             driven = keys.first_of("joint", "jointinparent", "tendon", "site", "name")
-            speed = Field(speed, controls.source, controls.path).number()
+            speed = DocumentValue(speed, controls.source, controls.path).number()
             self.model.drive(driven.name("another kind"), speed)
 
 

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, indent, tostring
 
 import numpy as np
 
-from synth.formats.linkages.documents import Field
+from synth.formats.linkages.documents import DocumentValue
 from synth.formats.linkages.multibody.description import Array, Inertia, Multibody
 
 TENSOR_KEYS = ("ixx", "iyy", "izz", "ixy", "ixz", "iyz")
@@ -34,16 +34,16 @@ class Pose(NamedTuple):
 IDENTITY = Pose(np.zeros(3), np.eye(3))
 
 
-def numbers(text: Field, default: Sequence[float], counts: Sequence[int] = ()) -> Array:
+def numbers(text: DocumentValue, default: Sequence[float], counts: Sequence[int] = ()) -> Array:
     """A list parted by blanks, as long as the default unless `counts` allows other lengths."""
     words = str(text.value or "").replace(",", " ").split(maxsplit=10)
     if words and len(words) not in (counts or [len(default)]):
         text.expected(f"{len(default)} numbers")
-    values = [Field(word, text.source, text.path).number() for word in words]
+    values = [DocumentValue(word, text.source, text.path).number() for word in words]
     return np.array([*values, *default[len(values) :]], dtype=float)
 
 
-def position(model: Multibody, text: Field, count: int = 3) -> Array:
+def position(model: Multibody, text: DocumentValue, count: int = 3) -> Array:
     """As `numbers`, and the model learns how many decimals the file has."""
     values = numbers(text, [0] * count)
     for value in values.tolist():
@@ -52,7 +52,7 @@ def position(model: Multibody, text: Field, count: int = 3) -> Array:
     return values
 
 
-def unit(vector: Array, place: Field) -> Array:
+def unit(vector: Array, place: DocumentValue) -> Array:
     length = math.hypot(*vector)
     if length < 1e-100:
         place.fail("a direction cannot be zero")

@@ -10,7 +10,7 @@ import numpy as np
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
 from synth._base.notes import note
-from synth.formats.linkages.documents import Field, attributes, parse_xml
+from synth.formats.linkages.documents import DocumentValue, attributes, parse_xml
 from synth.formats.linkages.multibody import poses
 from synth.formats.linkages.multibody.description import (
     WORLD,
@@ -39,10 +39,10 @@ _UNUSED = {
 }
 
 
-def text_of(element: Element, path: str, source: str) -> Field:
+def text_of(element: Element, path: str, source: str) -> DocumentValue:
     """The text of an element below this one."""
     text = (element.findtext(path) or "").strip() or None
-    return Field(text, source, f"{attributes(element, source).path}, {path}")
+    return DocumentValue(text, source, f"{attributes(element, source).path}, {path}")
 
 
 def pose_of(model: Multibody, element: Element, path: str = "pose") -> Pose:
@@ -74,7 +74,7 @@ class _SdfReader:
         self.carriers: dict[str, str] = {WORLD: WORLD}
         self.parts: list[tuple[str, str, Element]] = []  # scope, name and element
 
-    def text(self, element: Element, path: str) -> Field:
+    def text(self, element: Element, path: str) -> DocumentValue:
         return text_of(element, path, self.model.source)
 
     def read(self, element: Element) -> Multibody:
@@ -208,7 +208,7 @@ class _SdfReader:
 _ENDS = ("lower", "upper")
 
 
-def limits_of(lower: Field, upper: Field) -> tuple[float, ...]:
+def limits_of(lower: DocumentValue, upper: DocumentValue) -> tuple[float, ...]:
     """A joint's range, unless it is empty or stands for none, as ±1e16 and ±inf do."""
     try:
         ends = float(lower.value or 0), float(upper.value or 0)

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from synth._base.checks import excerpt
-from synth.formats.linkages.documents import Field, attributes, parse_xml
+from synth.formats.linkages.documents import DocumentValue, attributes, parse_xml
 from synth.formats.linkages.multibody import poses, sdf
 from synth.formats.linkages.multibody.description import (
     WORLD,
@@ -38,17 +38,17 @@ class _UrdfReader:
         self.model = Multibody(source)
         self.placed: dict[str, Pose] = {WORLD: IDENTITY}
 
-    def keys(self, element: Element, path: str = ".") -> Field:
+    def keys(self, element: Element, path: str = ".") -> DocumentValue:
         """The attributes of an element below this one; none if it is missing."""
         found, place = element.find(path), attributes(element, self.model.source).path
         place += f", {path}" * (path != ".")
-        return Field({} if found is None else found.attrib, self.model.source, place)
+        return DocumentValue({} if found is None else found.attrib, self.model.source, place)
 
-    def origin(self, keys: Field) -> Pose:
+    def origin(self, keys: DocumentValue) -> Pose:
         at = poses.position(self.model, keys["xyz"])
         return Pose(at, poses.from_euler(poses.position(self.model, keys["rpy"])))
 
-    def pose(self, link: Field) -> Pose:
+    def pose(self, link: DocumentValue) -> Pose:
         return self.placed.get(link.name()) or link.fail(f"there is no link {excerpt(link.value)}")
 
     def read(self, robot: Element) -> Multibody:
@@ -74,7 +74,7 @@ class _UrdfReader:
         model.unused += [f"<{part.tag}>" for part in robot if part.tag not in _KNOWN]
         return model
 
-    def _ends(self, joint: Element) -> tuple[Field, Field]:
+    def _ends(self, joint: Element) -> tuple[DocumentValue, DocumentValue]:
         return self.keys(joint, "parent")["link"], self.keys(joint, "child")["link"]
 
     def _place(self, links: list[str], joints: list[Element]) -> list[str]:
@@ -105,7 +105,13 @@ class _UrdfReader:
             centre = self.placed[name].then(self.origin(self.keys(link, "inertial/origin")))
             body.masses.append(centre.inertia(mass, tensor))
 
-    def _add(self, joint: Element, ends: tuple[Field, Field], pose: Pose, axis: Field) -> BodyJoint:
+    def _add(
+        self,
+        joint: Element,
+        ends: tuple[DocumentValue, DocumentValue],
+        pose: Pose,
+        axis: DocumentValue,
+    ) -> BodyJoint:
         keys = self.keys(joint)
         kind = sdf.KINDS.get(keys["type"].value)
         kind = kind or keys["type"].expected("a type of joint, such as revolute")
