@@ -6,6 +6,7 @@ class StringTables:
     def __init__(
         self,
         links: int,
+        loops: int,
         freedoms: int,
         truss: bool,
         bundles: Mapping[

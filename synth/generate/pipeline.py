@@ -11,13 +11,13 @@ from synth.structure.fields import FRAMED
 _OF_THE_GRAPH = Need.DEGREES | Need.CONTOURS | Need.PLANAR | Need.BLOCKS
 
 
-def _has_sliders(case: Case) -> bool:
+def has_sliders(case: Case) -> bool:
     return case.allowed("sliders") != frozenset([0]) and case.kind != "gear-trains"
 
 
 def marks_pairs(case: Case) -> bool:
     """Whether more than a frame tells the structures from those of the source."""
-    return case.kind in ("drives", "schemes") or _has_sliders(case)
+    return case.kind in ("drives", "schemes") or has_sliders(case)
 
 
 def stages(case: Case, sink: Stage, *, framed: bool, needs: int) -> Stage:
@@ -67,7 +67,7 @@ def _frames(case: Case, following: Stage, sink: Stage) -> Stage:
 
 
 def _sliders(case: Case, following: Stage) -> Stage:
-    if not _has_sliders(case):
+    if not has_sliders(case):
         return following
     from synth._ext.marking import SliderStage
     from synth._ext.sliders import ChainSliders

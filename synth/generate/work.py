@@ -113,7 +113,7 @@ class Worker:
         tally, sink = self._sink(case)
         first = stages(case, sink, framed=source.framed, needs=tally.needs)
         if isinstance(source, FastPath):
-            run = source.runner(first, None if marks_pairs(case) else tally, self.order.form)
+            run = source.runner(first, tally, self.order.form, self.order.fields)
         else:
             run = lambda atoms: source.run(atoms, first)  # noqa: E731
 

@@ -116,9 +116,9 @@ def test_burnside_counts_what_is_listed(monkeypatch, vectors, kind, selectors):
         pytest.skip(f"this processor has no {vectors}")
     monkeypatch.setenv("SYNTH_VECTORS", vectors)
     fields = ("links", "dof", "tau", "assortment", "planar", "fractionated")
-    # Asking for contours makes the kernel list, and classify each structure on its own.
+    # Asking for all the contours makes the kernel list, and classify each structure on its own.
     listed = Counter()
-    for values, count in synth.count(kind, by=[*fields, "contour"], **selectors).items():
+    for values, count in synth.count(kind, by=[*fields, "contours"], **selectors).items():
         listed[values[:-1]] += count
     assert synth.count(kind, by=fields, **selectors) == listed
     assert graph6(kind, **selectors).count(b"\n") == listed.total() > 0

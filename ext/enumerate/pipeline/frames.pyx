@@ -11,8 +11,6 @@ from synth._ext.stage cimport Stage
 cdef class Frames(Stage):
     """Marks one link of each orbit as the frame."""
 
-    cdef Labeller labeller
-
     def __init__(self, Stage following):
         super().__init__(following)
         self.labeller = Labeller(self.graph)
@@ -21,7 +19,7 @@ cdef class Frames(Stage):
         cdef int link
         self.labeller.run(NULL)
         for link in range(self.graph.links):
-            if self.labeller.orbit[link] == link:
+            if self.labeller.orbit[link] == link and not self.barred >> link & 1:
                 self.graph.frame = link
                 self.following.accept()
         self.graph.frame = -1

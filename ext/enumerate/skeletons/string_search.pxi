@@ -1,28 +1,31 @@
 # The search for the string lengths that make a skeleton a non-degenerate chain.
 #
-# Each tight set has a deficit, a byte in a vector. The head bundles are filled depth-first, and a branch ends when a
-# deficit exceeds what the later bundles inside its set can give, or the binary links that are left. The last few single
-# edges, the tail, are not searched: each unmet set picks a row of a table, and the rows' intersection is the answer.
+# Each tight set has a deficit, a byte in a vector. The head bundles are filled depth-first, and a
+# branch ends when a deficit exceeds what the later bundles inside its set can give, or the binary
+# links that are left. The last few single edges, the tail, are not searched: each unmet set picks a
+# row of a table, and the rows' intersection is the answer.
 
 cdef struct Item:  # a bundle, or a cycle of bundles that a symmetry makes equal
     const Bundle* bundle
     const int8_t* inside  # set → how many of its bundles the set holds
     int number, length
-    int exchanged  # 1 if the symmetry swaps its ends, 0 if not
-    int later      # the most that the items after it and the tail can spend
+    int fate   # under the symmetry: KEPT, REVERSED or MOVED
+    int later  # the most that the items after it and the tail can spend
 
 
 cdef class StringSearch(Visitor):
     cdef StringTables tables
     cdef Tally tally
     cdef Stage stage
-    cdef bint framed
+    cdef bint framed, driven
     cdef const Skeleton* skeleton
     cdef const Group* group
+    cdef const Symmetry* symmetry  # of the present search
     cdef Subsets sets
     cdef int budget, lanes, lane_room, heads, tail_edges
     cdef const Bundle* bundles[MAX_BUNDLES]
-    cdef int order[MAX_BUNDLES]  # bundles, those in most sets first: with them as the tail, the head branches least
+    # The bundles, those in most sets first: with them as the tail, the head branches least.
+    cdef int order[MAX_BUNDLES]
     cdef int tail[MAX_TAIL]
     cdef Item items[MAX_BUNDLES]
     cdef const Choice* chosen[MAX_BUNDLES]
@@ -35,21 +38,34 @@ cdef class StringSearch(Visitor):
     cdef uint32_t* masks    # set → the tail edges it holds
     cdef uint32_t* rows
 
-    def __init__(self, StringTables tables not None, Tally tally not None, Stage stage not None, bint framed):
-        """The tally judges skeletons: for a framed kind, with a link of each degree in turn as the frame."""
-        self.tables, self.tally, self.stage, self.framed = tables, tally, stage, framed
+    def __init__(
+        self,
+        StringTables tables not None,
+        Tally tally not None,
+        Stage stage not None,
+        bint framed,
+        bint driven,
+    ):
+        """The tally judges skeletons: for a framed kind, with each degree in turn as the frame's.
+
+        `driven` has a counter count each mechanism once for each distinct pair on its frame.
+        """
+        self.tables, self.tally, self.stage = tables, tally, stage
+        self.framed, self.driven = framed, driven
 
     def __dealloc__(self):
         free(self.block)
         free(self.sets.members)
 
     cdef int visit(self, const Skeleton* skeleton, const Group* group) except -1 nogil:
-        cdef int b, degree, most = 0
+        cdef int b, is_loop, most = 0
         cdef uint32_t degrees
         self.stage.poll()
-        self.skeleton, self.group, self.budget = skeleton, group, self.tables.links - skeleton.vertices
+        self.skeleton, self.group = skeleton, group
+        self.budget = self.tables.links - skeleton.vertices
         for b in range(skeleton.bundles):
-            self.bundles[b] = &self.tables.bundles[<int>(skeleton.a[b] == skeleton.b[b])][skeleton.edges[b]]
+            is_loop = skeleton.a[b] == skeleton.b[b]
+            self.bundles[b] = &self.tables.bundles[is_loop][skeleton.edges[b]]
             if self.bundles[b].choice_count == 0:
                 return 0
             self.budget -= self.bundles[b].least
@@ -58,11 +74,10 @@ cdef class StringSearch(Visitor):
             return 0
         degrees = self.frame_degrees()
         while degrees:
-            degree = lowest_bit(degrees)
-            degrees &= degrees - 1
-            if self.entry(degree).verdict > 0:
+            if self.admits(lowest_bit(degrees)):
                 self.prepare()
                 return self.solve()
+            degrees &= degrees - 1
         return 0
 
     cdef uint32_t frame_degrees(self) noexcept nogil:
@@ -73,21 +88,35 @@ cdef class StringSearch(Visitor):
             degrees |= 1U << self.skeleton.degree[v]
         return degrees if self.framed else 1
 
-    cdef Entry* entry(self, int frame_degree) except NULL nogil:
+    cdef int admits(self, int frame_degree) except -1 nogil:
+        return self.skeleton_entry(frame_degree).verdict > 0
+
+    cdef Entry* skeleton_entry(self, int frame_degree) except NULL nogil:
+        """Its α holds only for a skeleton with no cut vertex, which no frame takes apart."""
+        cdef int alpha = self.tables.loops - max(frame_degree - 1, 0)
+        return self.entry(self.tally, frame_degree, alpha, 0, 0)
+
+    cdef Entry* entry(
+        self, Tally tally, int frame_degree, int alpha, int contour, int assur_class
+    ) except NULL nogil:
+        """The facts give every contour the size of the largest, so only that and α may be read."""
         cdef Facts facts
-        cdef int v, ends = 0
+        cdef int v
         memset(&facts, 0, sizeof(Facts))
-        for v in range(self.skeleton.vertices):
-            ends += self.skeleton.degree[v]
-        facts.labels[0] = ends // 2 + self.tables.links - self.skeleton.vertices
-        if self.tally.needs & DEGREES:
-            facts.degrees[2], facts.outputs = self.tables.links - self.skeleton.vertices, frame_degree
+        facts.labels[0] = self.tables.links + self.tables.loops - 1
+        if tally.needs & CONTOURS:
+            facts.contours[contour] = alpha
+        if tally.needs & CLASS and self.tables.freedoms == 3:
+            facts.assur_class = assur_class if self.driven else max(contour, 3)
+        if tally.needs & DEGREES:
+            facts.degrees[2] = self.tables.links - self.skeleton.vertices
+            facts.outputs = frame_degree
             for v in range(self.skeleton.vertices):
                 facts.degrees[self.skeleton.degree[v]] += 1
             facts.degrees[frame_degree] -= frame_degree > 0
-        facts.planar = self.tally.needs & PLANAR and self.skeleton.planar
+        facts.planar = tally.needs & PLANAR and self.skeleton.planar
         facts.fractionated = self.skeleton.blocks > 1
-        return self.tally.find(&facts)
+        return tally.find(&facts)
 
     cdef int prepare(self) except -1 nogil:
         """Find the tight sets, which bundles each holds, and the order of the bundles."""
@@ -97,12 +126,13 @@ cdef class StringSearch(Visitor):
         cdef int weights[MAX_BUNDLES]
         cdef int b, i, weight, lanes
         cdef uint32_t ends
-        find_tight_sets(&self.sets, skeleton, self.tables.freedoms)
+        find_tight_sets(&self.sets, skeleton, self.tables.freedoms, 1)
         drop_implied(&self.sets, self.tables.truss)
         members, lanes = self.sets.members, (self.sets.count + 63) // 64 * 64
         if lanes >= self.lane_room:
             free(self.block)
-            self.block, self.lane_room = malloc((4 * MAX_BUNDLES + 11) * <size_t>(2 * lanes + 64)), 2 * lanes + 64
+            self.lane_room = 2 * lanes + 64
+            self.block = malloc((4 * MAX_BUNDLES + 11) * <size_t>self.lane_room)
             if self.block == NULL:
                 self.lane_room = 0
                 raise MemoryError
@@ -128,64 +158,93 @@ cdef class StringSearch(Visitor):
         return 0
 
     cdef int search(self, const Symmetry* symmetry) except -1 nogil:
-        """Call leaf() for each filling of the head that the symmetry leaves unchanged; NULL is the identity."""
-        cdef const Skeleton* skeleton = self.skeleton
+        """Call leaf() for each filling of the head that the symmetry keeps; NULL keeps all."""
+        self.symmetry = symmetry
+        self.choose_head(self.choose_tail())
+        if self.budget > self.sum_supply():
+            return 0
+        if hopeless(self.deficits, self.supply, self.budget, self.lanes):
+            return 0
+        return self.descend(0, self.budget, 1, 0) if self.heads else self.leaf(self.budget, 1, 0)
+
+    @cython.final
+    cdef inline int fate_of(self, int bundle) noexcept nogil:
+        """A drive's binary frame stays put only if the pairs on it do, as if its bundle moved."""
+        cdef int end = self.skeleton.a[bundle]
+        if self.symmetry == NULL:
+            return KEPT
+        if self.symmetry.bundle[bundle] != bundle:
+            return MOVED
+        if self.symmetry.vertex[end] == end:
+            return KEPT
+        return MOVED if self.driven else REVERSED
+
+    @cython.final
+    cdef uint64_t choose_tail(self) noexcept nogil:
+        """Take single edges that the symmetry keeps, and return them as a set."""
         cdef const int8_t* inside
         cdef uint32_t* masks = self.masks
-        cdef int8_t* supply
-        cdef Item* item
         cdef uint64_t taken = 0
-        cdef int i, b, lane, image, edges = 0, heads = 0, lanes = self.lanes, later
-        cdef int8_t gain
+        cdef int i, b, lane, edges = 0, lanes = self.lanes
+        cdef int worst = KEPT if self.framed else REVERSED
         memset(masks, 0, 4 * lanes)
-        for i in range(skeleton.bundles):
+        for i in range(self.skeleton.bundles):
             b = self.order[i]
-            if edges < self.tables.tail_edges and self.bundles[b] == &self.tables.bundles[0][1]:
-                if symmetry == NULL or (
-                    symmetry.bundle[b] == b and not (self.framed and symmetry.vertex[skeleton.a[b]] != skeleton.a[b])
-                ):
-                    inside = self.inside + b * lanes
-                    for lane in range(lanes):
-                        masks[lane] |= <uint32_t>inside[lane] << edges
-                    self.tail[edges] = b
-                    taken |= <uint64_t>1 << b
-                    edges += 1
-        for i in range(skeleton.bundles - 1, -1, -1):
+            if edges == self.tables.tail_edges:
+                break
+            if self.bundles[b] == &self.tables.bundles[0][1] and self.fate_of(b) <= worst:
+                inside = self.inside + b * lanes
+                for lane in range(lanes):
+                    masks[lane] |= <uint32_t>inside[lane] << edges
+                self.tail[edges] = b
+                taken |= <uint64_t>1 << b
+                edges += 1
+        self.tail_edges = edges
+        return taken
+
+    @cython.final
+    cdef void choose_head(self, uint64_t taken) noexcept nogil:
+        """Make an item of each cycle of the other bundles under the symmetry."""
+        cdef Item* item
+        cdef int8_t* merged
+        cdef int i, b, lane, image, lanes = self.lanes
+        self.heads = 0
+        for i in range(self.skeleton.bundles - 1, -1, -1):
             b = self.order[i]
-            if not taken >> b & 1:
-                item = self.items + heads
-                item.bundle, item.inside, item.number, item.length = self.bundles[b], self.inside + b * lanes, b, 1
-                item.exchanged = symmetry != NULL and symmetry.vertex[skeleton.a[b]] != skeleton.a[b]
-                image = b if symmetry == NULL else symmetry.bundle[b]
-                while image != b:
-                    for lane in range(lanes // 64):
-                        add_lanes(
-                            self.merged + heads * lanes + 64 * lane,
-                            item.inside + 64 * lane,
-                            self.inside + image * lanes + 64 * lane,
-                        )
-                    item.inside = self.merged + heads * lanes
-                    item.length += 1
-                    taken |= <uint64_t>1 << image
-                    image = symmetry.bundle[image]
-                heads += 1
-        self.heads, self.tail_edges = heads, edges
-        supply, gain = self.supply + heads * lanes, self.tables.bundles[0][1].most_gain
+            if taken >> b & 1:
+                continue
+            item, merged = self.items + self.heads, self.merged + self.heads * lanes
+            item.bundle, item.inside = self.bundles[b], self.inside + b * lanes
+            item.number, item.length, item.fate = b, 1, self.fate_of(b)
+            image = b if self.symmetry == NULL else self.symmetry.bundle[b]
+            while image != b:
+                for lane in range(0, lanes, 64):
+                    add_lanes(merged + lane, item.inside + lane, self.inside + image * lanes + lane)
+                item.inside = merged
+                item.length += 1
+                taken |= <uint64_t>1 << image
+                image = self.symmetry.bundle[image]
+            self.heads += 1
+
+    @cython.final
+    cdef int sum_supply(self) noexcept nogil:
+        """Fill `supply` from the tail backwards. Return the most that all bundles can spend."""
+        cdef const Bundle* single = &self.tables.bundles[0][1]
+        cdef int i, lanes = self.lanes, later = self.tail_edges * single.most_spend
+        cdef int8_t* supply = self.supply + self.heads * lanes
+        cdef Item* item
         memset(supply, 0, lanes)
-        for i in range(edges):
-            add_supply(supply, supply, self.inside + self.tail[i] * lanes, gain, lanes)
-        later = edges * self.tables.bundles[0][1].most_spend
-        for i in range(heads - 1, -1, -1):
+        for i in range(self.tail_edges):
+            add_supply(supply, supply, self.inside + self.tail[i] * lanes, single.most_gain, lanes)
+        for i in range(self.heads - 1, -1, -1):
             item, supply = self.items + i, self.supply + i * lanes
             add_supply(supply, supply + lanes, item.inside, item.bundle.most_gain, lanes)
             item.later = later
             later += item.length * item.bundle.most_spend
-        if self.budget > later or hopeless(self.deficits, self.supply, self.budget, lanes):
-            return 0
-        return self.descend(0, self.budget, 1, 0) if heads else self.leaf(self.budget, 1, 0)
+        return later
 
     cdef int descend(self, int depth, int budget, uint64_t ways, uint64_t links) except -1 nogil:
-        """`ways` counts the fillings that the choices so far stand for, `links` their binary links that stay put."""
+        """The choices so far stand for `ways` fillings, whose fixed binary links number `links`."""
         cdef const Item* item = self.items + depth
         cdef const Choice* choice
         cdef int lanes = self.lanes, gain = 0, i, lane, left
@@ -200,13 +259,13 @@ cdef class StringSearch(Visitor):
             if <unsigned>left > <unsigned>item.later:
                 continue
             while gain < choice.gain:
-                for lane in range(lanes // 64):
-                    subtract_lanes(deficits + 64 * lane, deficits + 64 * lane, item.inside + 64 * lane)
+                for lane in range(0, lanes, 64):
+                    subtract_lanes(deficits + lane, deficits + lane, item.inside + lane)
                 gain += 1
             if hopeless(deficits, supply, left, lanes):
                 continue
             self.chosen[depth] = choice
-            more = links * choice.ways + (ways * choice.links[item.exchanged] if item.length == 1 else 0)
+            more = links * choice.ways + ways * choice.links[item.fate]
             if depth + 1 < self.heads:
                 self.descend(depth + 1, left, ways * choice.ways, more)
             else:
@@ -217,16 +276,17 @@ cdef class StringSearch(Visitor):
         """Put in `rows` the table row of each set that the head leaves short."""
         cdef const int8_t* deficits = self.deficits + self.heads * self.lanes
         cdef int lane, count = 0, shift = self.tables.tail_edges
-        for lane in range(self.lanes // 64):
-            count += select_rows(self.rows + count, deficits + 64 * lane, self.masks + 64 * lane, shift)
+        for lane in range(0, self.lanes, 64):
+            count += select_rows(self.rows + count, deficits + lane, self.masks + lane, shift)
         return count
 
     cdef inline int tail_chunk(self, uint64_t* out, int total, int chunk, int rows) noexcept nogil:
         """The ways of one chunk that satisfy all those rows, as bits, and their number."""
         cdef const Tail* tail = &self.tables.tails[total]
-        cdef const uint64_t* first = self.tables.leading + 8 * min(512, tail.prefix[self.tail_edges] - 512 * chunk)
-        cdef const uint64_t* table = tail.rows + (8 * <size_t>chunk * total << self.tables.tail_edges)
-        return intersect_rows(out, first, table, self.rows, rows)
+        cdef int ways = min(512, tail.prefix[self.tail_edges] - 512 * chunk)
+        cdef size_t start = 8 * <size_t>chunk * total << self.tables.tail_edges
+        cdef const uint64_t* first = self.tables.leading + 8 * ways
+        return intersect_rows(out, first, tail.rows + start, self.rows, rows)
 
     cdef inline int tail_chunks(self, int total) noexcept nogil:
         return (self.tables.tails[total].prefix[self.tail_edges] + 511) // 512
@@ -238,7 +298,9 @@ cdef class StringSearch(Visitor):
         return 0
 
 
-cdef inline bint hopeless(const int8_t* deficits, const int8_t* supply, int budget, int lanes) noexcept nogil:
+cdef inline bint hopeless(
+    const int8_t* deficits, const int8_t* supply, int budget, int lanes
+) noexcept nogil:
     cdef int lane
     for lane in range(lanes // 64):
         if any_lane_above(deficits + 64 * lane, supply + 64 * lane, budget):
@@ -246,7 +308,9 @@ cdef inline bint hopeless(const int8_t* deficits, const int8_t* supply, int budg
     return False
 
 
-cdef inline void add_supply(int8_t* out, const int8_t* base, const int8_t* inside, int gain, int lanes) noexcept nogil:
+cdef inline void add_supply(
+    int8_t* out, const int8_t* base, const int8_t* inside, int gain, int lanes
+) noexcept nogil:
     cdef int8_t part[64]
     cdef int lane, _
     for lane in range(lanes // 64):

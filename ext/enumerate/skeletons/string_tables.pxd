@@ -7,13 +7,22 @@ cdef enum:
     MAX_PARALLEL = 14  # more than a bundle can hold
     MAX_TAIL = 12
 
+# What a symmetry does to a bundle.
+cdef enum:
+    KEPT
+    REVERSED
+    MOVED
 
-# The fillings of a bundle that cost and give the same. A filling is the bundle's string lengths, longest first.
+
+# The fillings of a bundle that cost and give the same. A filling is the lengths of the bundle's
+# strings, longest first.
 cdef struct Choice:
-    int spend       # binary links beyond the bundle's least
-    int gain        # what that adds to the mobility of a set that holds the bundle
+    int spend        # binary links beyond the bundle's least
+    int gain         # what that adds to the mobility of a set that holds the bundle
     int first, ways  # its fillings
-    int links[2]    # over them all, the orbits of binary links that stay put: with the ends fixed, and exchanged
+    # Summed over those:
+    int links[3]     # KEPT, REVERSED or MOVED → the orbits of binary links that stay put
+    int strings      # the distinct lengths
 
 
 cdef struct Bundle:
@@ -23,16 +32,18 @@ cdef struct Bundle:
     uint8_t* fillings   # MAX_PARALLEL bytes each
 
 
-# The ways to share out `total` binary links among the last few single edges, the tail. Those that leave the later
-# edges empty come first, so a shorter tail uses a prefix. A set of ways is a row of bits, kept in chunks of 512.
+# The ways to share out `total` binary links among the last few single edges, the tail. Those that
+# leave the later edges empty come first, so a shorter tail uses a prefix. A set of ways is a row of
+# bits, kept in chunks of 512.
 cdef struct Tail:
     int prefix[MAX_TAIL + 1]  # edges in use → the number of ways
-    uint8_t* ways             # MAX_TAIL lengths each
-    uint64_t* rows            # [chunk][gain − 1][mask of edges]: the ways in which those edges gain that much or more
+    uint8_t* ways             # MAX_TAIL lengths each; 16 bytes can be read at any of them
+    # [chunk][gain − 1][mask of edges]: the ways in which those edges gain that much or more
+    uint64_t* rows
 
 
 cdef class StringTables(Workspace):
-    cdef int links, freedoms, tail_edges
+    cdef int links, loops, freedoms, tail_edges
     cdef bint truss
     cdef Bundle bundles[2][MAX_PARALLEL]  # [is it of loops][edges]
     cdef Tail tails[MAX_LINKS]            # by total

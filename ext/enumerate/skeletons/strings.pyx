@@ -1,10 +1,39 @@
-"""Turns skeletons into chains, to count or to list. strings_avx2 and _avx512 are this code with wider vectors."""
+"""Turns skeletons into chains, to count or to list.
 
+Each edge of a skeleton becomes a string of binary links, so that no set of links is rigid. One
+search finds those fillings, and each class here is a visitor of skeletons that puts them to a use.
+The included files explain their own parts. strings_avx2 and strings_avx512 are this code with wider
+vectors, and all three give the same results in the same order.
+"""
+
+cimport cython
 from libc.stdint cimport int8_t, uint8_t, uint32_t, uint64_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
-from synth._ext.graph cimport lowest_bit, popcount
+from synth._ext.batch cimport (
+    BATCH,
+    Batch,
+    batch_accumulate,
+    batch_add,
+    batch_and,
+    batch_bits,
+    batch_equal,
+    batch_greatest,
+    batch_half_up,
+    batch_least,
+    batch_max,
+    batch_min,
+    batch_of,
+    batch_or,
+    batch_reaches,
+    batch_store,
+    batch_total,
+    batch_transpose,
+    batch_unless,
+)
+from synth._ext.frames cimport Frames
+from synth._ext.graph cimport Workspace, lowest_bit, popcount
 from synth._ext.lanes cimport (
     add_lanes,
     aligned,
@@ -15,216 +44,28 @@ from synth._ext.lanes cimport (
     select_rows,
     subtract_lanes,
 )
-from synth._ext.tally cimport DEGREES, PLANAR, Entry, Facts, Tally
 from synth._ext.sink cimport Graph6Writer
-from synth._ext.skeleton cimport MAX_BUNDLES, MAX_VERTICES, Group, Skeleton, Symmetry
+from synth._ext.skeleton cimport MAX_BUNDLES, MAX_LOOPS, MAX_VERTICES, Group, Skeleton, Symmetry
 from synth._ext.skeleton_tree cimport Visitor
 from synth._ext.stage cimport Stage
-from synth._ext.string_tables cimport MAX_LINKS, MAX_PARALLEL, MAX_TAIL, Bundle, Choice, StringTables, Tail
+from synth._ext.string_tables cimport (
+    KEPT,
+    MAX_LINKS,
+    MAX_PARALLEL,
+    MAX_TAIL,
+    MOVED,
+    REVERSED,
+    Bundle,
+    Choice,
+    StringTables,
+    Tail,
+)
+from synth._ext.tally cimport CLASS, CONTOURS, DEGREES, PLANAR, Entry, Facts, Tally
 
 include "tight_sets.pxi"
 include "string_search.pxi"
-
-
-cdef class Counter(StringSearch):
-    """Counts into the tally by Burnside's lemma: the mean, over the symmetries, of what each leaves unchanged."""
-
-    cdef uint64_t chains, binary_links
-
-    cdef int solve(self) except -1 nogil:
-        cdef uint64_t unchanged[32]  # by the frame's degree
-        cdef const Symmetry* symmetry
-        cdef uint32_t degrees = self.frame_degrees()
-        cdef int g, v
-        memset(unchanged, 0, sizeof(unchanged))
-        for g in range(-1, self.group.count):
-            symmetry = self.group.others + g if g >= 0 else NULL
-            self.chains = self.binary_links = 0
-            self.search(symmetry)
-            unchanged[0] += self.chains
-            unchanged[2] += self.binary_links
-            for v in range(self.skeleton.vertices * self.framed):
-                if symmetry == NULL or symmetry.vertex[v] == v:
-                    unchanged[self.skeleton.degree[v]] += self.chains
-        while degrees:
-            v = lowest_bit(degrees)
-            degrees &= degrees - 1
-            self.entry(v).count += unchanged[v] // (self.group.count + 1)
-        return 0
-
-    cdef int leaf(self, int total, uint64_t ways, uint64_t links) except -1 nogil:
-        cdef uint64_t bits[8]
-        cdef int chunk, found = 0, rows = self.unmet_rows()
-        for chunk in range(self.tail_chunks(total)):
-            found += self.tail_chunk(bits, total, chunk, rows)
-        self.chains += found * ways
-        self.binary_links += found * (links + total * ways)
-        return 0
-
-
-cdef class Lister(StringSearch):
-    """Hands each chain to the stage. Of the fillings that symmetries exchange, the least one stands for all."""
-
-    cdef int filling[MAX_BUNDLES]  # by bundle, its filling's number
-    cdef uint64_t* found
-    cdef int head_links, head_edges
-
-    def __init__(self, StringTables tables, Tally tally, Stage stage, bint framed):
-        super().__init__(tables, tally, stage, framed)
-        cdef int total, chunks = 1
-        for total in range(MAX_LINKS):
-            chunks = max(chunks, (tables.tails[total].prefix[tables.tail_edges] + 511) // 512)
-        self.found = <uint64_t*>self.take(64 * chunks)
-
-    cdef int solve(self) except -1 nogil:
-        return self.search(NULL)
-
-    cdef int leaf(self, int total, uint64_t ways, uint64_t links) except -1 nogil:
-        cdef int chunk, depth, found = 0, rows = self.unmet_rows()
-        cdef const Choice* choice
-        for chunk in range(self.tail_chunks(total)):
-            found += self.tail_chunk(self.found + 8 * chunk, total, chunk, rows)
-        if not found:
-            return 0
-        for depth in range(self.heads):
-            self.filling[self.items[depth].number] = self.chosen[depth].first
-        while True:
-            self.list_tails(total)
-            # Step through the fillings of the head's choices like an odometer.
-            for depth in range(self.heads):
-                choice = self.chosen[depth]
-                if self.filling[self.items[depth].number] + 1 < choice.first + choice.ways:
-                    self.filling[self.items[depth].number] += 1
-                    break
-                self.filling[self.items[depth].number] = choice.first
-            else:
-                return 0
-
-    cdef int list_tails(self, int total) except -1 nogil:
-        cdef const uint8_t* way
-        cdef uint64_t bits
-        cdef int word, depth, i, b
-        self.head_links, self.head_edges = self.skeleton.vertices, 0
-        for depth in range(self.heads):
-            b = self.items[depth].number
-            for i in range(self.skeleton.edges[b]):
-                self.add_head_string(b, self.bundles[b].fillings[self.filling[b] * MAX_PARALLEL + i])
-        for word in range(8 * self.tail_chunks(total)):
-            bits = self.found[word]
-            while bits:
-                way = self.tables.tails[total].ways + (64 * word + lowest_bit(bits)) * MAX_TAIL
-                bits &= bits - 1
-                if self.group.count == 0 or self.is_least(way):
-                    self.emit(way)
-        return 0
-
-    cdef inline bint is_least(self, const uint8_t* way) noexcept nogil:
-        cdef const uint8_t* image
-        cdef int* filling = self.filling
-        cdef int g, b
-        for b in range(self.tail_edges):
-            filling[self.tail[b]] = way[b]
-        for g in range(self.group.count):
-            image = self.group.others[g].bundle
-            for b in range(self.skeleton.bundles):
-                if filling[image[b]] != filling[b]:
-                    if filling[image[b]] < filling[b]:
-                        return False
-                    break
-        return True
-
-    cdef inline int add_string(self, int bundle, int length, int link, int edge) noexcept nogil:
-        """Write the pairs of a string whose first link is `link`, from `edge` on. Returns the next free edge."""
-        cdef int* a = self.stage.graph.a + edge
-        cdef int* b = self.stage.graph.b + edge
-        cdef int i
-        a[0] = self.skeleton.a[bundle]
-        for i in range(length):
-            b[i] = a[i + 1] = link + i
-        b[length] = self.skeleton.b[bundle]
-        return edge + length + 1
-
-    cdef void add_head_string(self, int bundle, int length) noexcept nogil:
-        self.head_edges = self.add_string(bundle, length, self.head_links, self.head_edges)
-        self.head_links += length
-
-    cdef int emit(self, const uint8_t* way) except -1 nogil:
-        cdef int i, link = self.head_links, edge = self.head_edges
-        for i in range(self.tail_edges):
-            edge = self.add_string(self.tail[i], way[i], link, edge)
-            link += way[i]
-        self.stage.graph.nodes = self.stage.graph.links = link
-        self.stage.graph.edges = edge
-        memset(self.stage.graph.label, 0, edge)
-        return self.stage.accept()
-
-
-cdef inline int piece_at(int edge, int length, int link) noexcept nogil:
-    """Odd strides keep the pieces of one line out of each other's cache sets."""
-    return (length * (MAX_TAIL + 1) + edge) * (MAX_LINKS + 2) + link
-
-
-cdef class Graph6Lister(Lister):
-    """Writes graph6 itself. A line is the head's line plus a piece for each string of the tail, which share no bit."""
-
-    cdef Graph6Writer writer
-    cdef uint8_t blank[64]
-    cdef uint8_t line[64]
-    cdef uint8_t place[32][32]  # two links → their byte of the line
-    cdef uint8_t bit[32][32]
-    cdef uint8_t* pieces  # 64 bytes each
-    cdef int length
-    cdef bint stale
-
-    def __init__(self, StringTables tables, Tally tally, Graph6Writer writer not None, bint framed):
-        super().__init__(tables, tally, writer, framed)
-        cdef int a, b, n = tables.links
-        self.writer, self.length = writer, (n * (n - 1) // 2 + 5) // 6 + 2
-        self.pieces = <uint8_t*>aligned(self.take(64 * (piece_at(0, MAX_LINKS + 1, 0) + 1)))
-        memset(self.blank, 63, self.length)
-        self.blank[0], self.blank[self.length - 1] = 63 + n, 10
-        for b in range(min(n, 32)):
-            for a in range(b):
-                self.place[a][b] = self.place[b][a] = 1 + (b * (b - 1) // 2 + a) // 6
-                self.bit[a][b] = self.bit[b][a] = 32 >> (b * (b - 1) // 2 + a) % 6
-
-    cdef int solve(self) except -1 nogil:
-        self.stale = True
-        return self.search(NULL)
-
-    cdef inline void draw_string(self, uint8_t* line, int bundle, int length, int link) noexcept nogil:
-        cdef int i, last = self.skeleton.a[bundle]
-        for i in range(link, link + length):
-            line[self.place[last][i]] += self.bit[last][i]
-            last = i
-        i = self.skeleton.b[bundle]
-        line[self.place[last][i]] += self.bit[last][i]
-
-    cdef int list_tails(self, int total) except -1 nogil:
-        cdef int edge, length, link, links = self.tables.links
-        cdef uint8_t* piece
-        if self.stale:
-            for edge in range(self.tail_edges):
-                for length in range(min(self.budget, self.tables.bundles[0][1].most_spend) + 1):
-                    for link in range(links - self.budget, links - length + 1):
-                        piece = self.pieces + 64 * piece_at(edge, length, link)
-                        memset(piece, 0, 64)
-                        self.draw_string(piece, self.tail[edge], length, link)
-            self.stale = False
-        copy_lanes(self.line, self.blank)
-        return Lister.list_tails(self, total)
-
-    cdef void add_head_string(self, int bundle, int length) noexcept nogil:
-        self.draw_string(self.line, bundle, length, self.head_links)
-        self.head_links += length
-
-    cdef int emit(self, const uint8_t* way) except -1 nogil:
-        cdef uint8_t line[64]
-        cdef int edge, link = self.head_links
-        copy_lanes(line, self.line)
-        for edge in range(self.tail_edges):
-            add_lanes(line, line, self.pieces + 64 * piece_at(edge, way[edge], link))
-            link += way[edge]
-        copy_lanes(self.writer.end, line)
-        self.writer.end += self.length
-        return self.writer.spill() if self.writer.end >= self.writer.mark else 0
+include "string_counting.pxi"
+include "string_listing.pxi"
+include "cycle_space.pxi"
+include "contour_search.pxi"
+include "drive_search.pxi"

@@ -1,13 +1,16 @@
-# The sets of a skeleton's vertices that would be rigid if its bundles had only their least binary links.
+# The sets of a skeleton's vertices that would be rigid if its bundles had only their least links.
 #
-# Such a set needs a gain of (d − 1)·bundles − d·(vertices − 1) + 1 from its bundles. One with a vertex on fewer than
-# two of them needs no more than it does without that vertex, so only the others are kept.
+# To reach a mobility m, a set needs a gain of (d − 1)·bundles − d·(vertices − 1) + m from its
+# bundles. One with a vertex on fewer than two of them needs no more than it does without that
+# vertex, so only the others are kept. The subsets of six vertices are taken at once, a lane each.
 
 cdef struct Subsets:
     const Skeleton* skeleton
-    int freedoms, low           # the first `low` vertices vary across the 64 lanes, the others one by one
+    int freedoms
+    int low  # so many vertices vary across the 64 lanes, the others one by one
     int8_t step[MAX_VERTICES][64]  # vertex → (d − 1) for each of its neighbours in the lane's set
-    uint64_t twice[MAX_VERTICES][3]  # vertex, neighbours outside the lanes → the lanes where it has two in all
+    # vertex, its neighbours outside the lanes → the lanes where it has two in all
+    uint64_t twice[MAX_VERTICES][3]
     uint32_t* members
     int8_t* needs
     int count, room
@@ -17,13 +20,20 @@ cdef uint64_t HOLDING[6]  # vertex → the lanes whose set holds it
 HOLDING[:] = [sum(1 << lane for lane in range(64) if lane >> vertex & 1) for vertex in range(6)]
 
 
-cdef int find_tight_sets(Subsets* sets, const Skeleton* skeleton, int freedoms) except -1 nogil:
+cdef inline uint8_t holds(uint8_t lane, int vertex) noexcept nogil:
+    return lane & <uint8_t>(1 << vertex)
+
+
+cdef int find_tight_sets(
+    Subsets* sets, const Skeleton* skeleton, int freedoms, int mobility
+) except -1 nogil:
+    """The sets that need some gain to reach that mobility."""
     cdef int8_t needs[64]
     cdef int8_t alone[64]
     cdef uint64_t once, twice, absent
     cdef int v, u, lane, low = min(6, <int>skeleton.vertices)
     sets.skeleton, sets.freedoms, sets.low, sets.count = skeleton, freedoms, low, 0
-    memset(needs, freedoms + 1, 64)
+    memset(needs, freedoms + mobility, 64)
     for v in range(skeleton.vertices):
         memset(sets.step[v], 0, 64)
         once = twice = 0
@@ -33,18 +43,24 @@ cdef int find_tight_sets(Subsets* sets, const Skeleton* skeleton, int freedoms) 
                 once |= HOLDING[u]
                 if u < v:
                     for lane in range(64):
-                        sets.step[v][lane] += (freedoms - 1) if <uint8_t>lane & <uint8_t>(1 << u) else 0
+                        sets.step[v][lane] += (freedoms - 1) if holds(lane, u) else 0
         absent = ~HOLDING[v] if v < low else 0
-        sets.twice[v][0], sets.twice[v][1], sets.twice[v][2] = twice | absent, once | absent, ~<uint64_t>0
+        sets.twice[v][0], sets.twice[v][1] = twice | absent, once | absent
+        sets.twice[v][2] = ~<uint64_t>0
         if v < low:
             for lane in range(64):
-                alone[lane] = <int8_t>(sets.step[v][lane] - freedoms) if <uint8_t>lane & <uint8_t>(1 << v) else 0
+                alone[lane] = <int8_t>(sets.step[v][lane] - freedoms) if holds(lane, v) else 0
             add_lanes(needs, needs, alone)
     return search_sets(sets, needs, 0, 0, low)
 
 
-cdef int search_sets(Subsets* sets, const int8_t* needs, int offset, uint32_t high, int first) except -1 nogil:
-    """The sets made of `high`, any of the vertices from `first` on, and a lane. A lane needs needs[lane] + offset."""
+cdef int search_sets(
+    Subsets* sets, const int8_t* needs, int offset, uint32_t high, int first
+) except -1 nogil:
+    """The sets made of `high`, any of the vertices from `first` on, and a lane.
+
+    With none of the later vertices, a lane's set needs needs[lane] + offset.
+    """
     cdef const Skeleton* skeleton = sets.skeleton
     cdef int8_t more[64]
     cdef uint64_t lanes = lanes_above(needs, -offset)
@@ -88,8 +104,11 @@ cdef int grow_sets(Subsets* sets) except -1 nogil:
 
 
 cdef void drop_implied(Subsets* sets, bint truss) noexcept nogil:
-    """Drop the whole of a truss, which is meant to be rigid, and in the plane each set that is a smaller one plus a
-    dyad, which needs just as much. Pad the rest to whole lanes with empty sets."""
+    """Drop the sets that need no test, and pad the rest to whole lanes with empty sets.
+
+    The whole of a truss is meant to be rigid. In the plane, a set that is a smaller one plus a dyad
+    needs just as much as that one.
+    """
     cdef const Skeleton* skeleton = sets.skeleton
     cdef uint32_t members, thin, beside, whole = (1U << skeleton.vertices) - 1
     cdef int i, v, kept = 0
