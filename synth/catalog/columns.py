@@ -50,7 +50,7 @@ def sql_of(store: Store, kind: str, names: Iterable[str]) -> list[str]:
     table, have = schema.table_of(kind), stored(store, kind)
 
     def one(name: str) -> str:
-        if name in have:
+        if name in have and name not in schema.REVISABLE:
             return f"{table}.{quoted(name)}"
         if name in schema.FORMER_CELLS:
             return f"({literal(schema.FORMER_CELLS[name])})"
@@ -105,9 +105,18 @@ def is_small(store: Store, kind: str) -> bool:
 
 
 def complete_if_small(store: Store, kind: str) -> None:
-    """Give a small table every column."""
-    if (names := absent(store, kind)) and is_small(store, kind):
+    """Give a small table every column, and bring the revisable ones up to date."""
+    if not is_small(store, kind):
+        return
+    if names := absent(store, kind):
         add(store, kind, names, kept=False, jobs=1)
+    table = schema.table_of(kind)
+    for name in schema.REVISABLE.intersection(stored(store, kind)):
+        column, found = quoted(name), from_id(name, "id")
+        outdated = f"WHERE {column} IS NOT {found}"
+        if store.run(f"SELECT 1 FROM {table} {outdated} LIMIT 1"):
+            with store.transaction():
+                store.run(f"UPDATE {table} SET {column} = {found} {outdated}")
 
 
 def add(store: Store, kind: str, names: Sequence[str], *, kept: bool, jobs: int | None) -> None:

@@ -20,6 +20,8 @@ FIRST_FIELDS = frozenset(
 )
 # Fields that had one value in all that format 1 could hold: its drives are all Assur drives.
 FORMER_CELLS = {"assur": 1}
+# Fields that a later release may know better: it may name more structures. Queries find them anew.
+REVISABLE = frozenset(["name"])
 FIRST_TABLES = frozenset(
     """chains mechanisms drives trusses groups schemes gear_trains others builds members computed
     results""".split()  # noqa: SIM905

@@ -85,7 +85,7 @@ def verify(store: Store, jobs: int | None) -> Verification:
 def _check_rows(store: Store, report: Verification, forms: str, cores: int) -> None:
     def batches() -> Iterator[RowBatch]:
         for table, kind in schema.KIND_TABLES.items():
-            names = columns.stored(store, kind)
+            names = [name for name in columns.stored(store, kind) if name not in schema.REVISABLE]
             for rows in store.pages(table, ", ".join(columns.sql_of(store, kind, names)), _CHUNK):
                 yield RowBatch(kind, names, rows)
 

@@ -6,7 +6,7 @@ from contextlib import closing
 from typing import Any
 
 from synth._base import progress
-from synth._base.checks import did_you_mean
+from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError
 from synth.generate.expressions import Term, quoted, translate
 from synth.structure.fields import FIELDS, fields_of
@@ -114,12 +114,12 @@ class Evaluator:
         if message.startswith("no such table"):
             return f"{message}; only synth query has tables to look into"
         if not message.startswith("no such column: "):
-            return message[:200]
+            return " ".join(message[:200].split())
         name, known = message.removeprefix("no such column: "), fields_of(self.kind, every=True)
         if name.lower() in FIELDS:
             return f"{self.kind} have no field {name!r}; try {', '.join(known)}"
         hint = did_you_mean(name, known) or f"; try {', '.join(known)}"
-        return f"there is no field {name!r}{hint}"
+        return f"there is no field {excerpt(name)}{hint}"
 
 
 def evaluate(

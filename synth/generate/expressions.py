@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from synth._base.checks import excerpt, shown_value
 from synth._base.errors import InputError
 from synth.structure.fields import FIELDS, FLAG
 
@@ -63,7 +64,7 @@ def literal(value: int | str | None) -> str:
 def tokens(text: str, option: str) -> list[re.Match[str]]:
     """The tokens of a user's SQL, without its comments."""
     if not isinstance(text, str) or "\0" in text or text != text.encode(errors="replace").decode():
-        raise InputError(f"{option} takes SQL as text, not {text!r}")
+        raise InputError(f"{option} takes SQL as text, not {shown_value(text)}")
     if len(text) > MAX_LENGTH:
         raise InputError(f"{option} is limited to {MAX_LENGTH:,} characters")
     return [token for token in _TOKEN.finditer(text) if not token["comment"]]
@@ -87,7 +88,7 @@ def split(words: Words, option: str) -> list[str]:
 
 def terms(words: Words, option: str) -> list[Term]:
     """The items of --by or --show. A field may be spelled as its selector is, with a hyphen."""
-    found: list[Term] = []
+    found: dict[str, Term] = {}
     for text in split(words, option):
         heading, parts = None, tokens(text, option)
         if len(parts) > 2 and parts[-2][0].lower() == "as" and parts[-1]["name"]:
@@ -97,11 +98,10 @@ def terms(words: Words, option: str) -> list[Term]:
         term = Term(heading or text, text)
         if option != "--show" and term.heading == "count":
             raise InputError(f"{option}: count is the heading of the counts; choose another")
-        if term not in found or option == "--by":
-            if any(term.heading == earlier.heading for earlier in found):
-                raise InputError(f"{option} names {term.heading!r} twice")
-            found.append(term)
-    return found
+        if term.heading in found and (option == "--by" or found[term.heading] != term):
+            raise InputError(f"{option} names {excerpt(term.heading)} twice")
+        found[term.heading] = term
+    return list(found.values())
 
 
 def with_pivot(by: Words, pivot: str | None) -> tuple[list[Term], str | None]:

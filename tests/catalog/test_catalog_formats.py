@@ -243,6 +243,15 @@ def test_a_structure_of_many_links_costs_no_further_field(tmp_path):
             catalog.count("mechanisms", links=52, by="symmetry")
 
 
+def test_names_that_a_later_release_has_learnt(tmp_path):
+    with Catalog(tmp_path / "catalog.db") as catalog:
+        catalog.build("chains", links=6)
+        sql(catalog.path, "UPDATE chains SET name = NULL")
+        assert catalog.count("chains", links=6, name="watt") == 1 and catalog.verify()
+        catalog.build("chains", links=6)
+    assert sql(catalog.path, "SELECT name FROM chains ORDER BY 1") == [("stephenson",), ("watt",)]
+
+
 def test_columns_that_another_program_changes_during_a_build(tmp_path, monkeypatch):
     small_steps(monkeypatch)
     path, execute = tmp_path / "catalog.db", building.execute

@@ -10,6 +10,7 @@ from collections import Counter
 
 import openpyxl
 import pytest
+from fuzzing import EFFORTS, assert_linear, fuzz
 
 import synth
 from synth import InputError, Table
@@ -99,6 +100,25 @@ def test_bad_expressions(cli, command, text):
     name, option = command.split()
     code, out, err = cli(name, "chains", "--links", 4, option, text)
     assert (code, out) == (2, "") and option in err
+
+
+def count_by(data):
+    synth.count("chains", links=4, by=data.decode(errors="surrogateescape"), jobs=1)
+
+
+@pytest.mark.parametrize("examples", EFFORTS)
+def test_any_expression_gives_a_count_or_a_clear_error(examples):
+    seeds = [
+        "tau + 1 as t, max(p5, 2) /* most */",
+        "case when planar = 'yes' then \"tau\" else code end -- why",
+        "(select count(*) from json_each(edges)), assortment",
+    ]
+    fuzz(count_by, seeds, examples)
+
+
+def test_expressions_are_read_in_linear_time():
+    assert_linear(count_by, lambda count: f"tau in ({', '.join(['p5'] * count)})")
+    assert_linear(count_by, lambda count: ",".join(f"tau as t{at}" for at in range(count)), 50)
 
 
 def test_a_value_never_takes_the_heading_of_another_column():
