@@ -23,7 +23,8 @@ BATCH = 10_000  # rows held in memory
 INTERVAL = 1.0  # seconds after which finished units are committed, however few their rows
 BULK_ROWS = 100_000  # written by one build, from which it counts as large
 BULK_INTERVAL = 8.0  # seconds between the commits of a large build
-_BULK_CACHE_KB = 130_000
+_BULK_CACHE_KB = 115_000
+_SORTING_KB = 8_000  # SQLite sorts in as much memory again as its cache has
 
 
 class Transactions:
@@ -84,13 +85,14 @@ class Transactions:
     def close(self, finished: bool) -> None:
         """Commit. A build that is cut off leaves the indexes to the next write."""
         self.commit()
-        if self._bulk:
-            self.store.run(f"PRAGMA cache_size = -{CACHE_KB}")
         if self._unindexed:
             self.store.forget_preparation()
-            if finished:
-                with progress.task(f"Indexing {self.kind}"):
-                    self.store.prepare()
+        if self._unindexed and finished:
+            self.store.run(f"PRAGMA cache_size = -{_SORTING_KB}")
+            with progress.task(f"Indexing {self.kind}"):
+                self.store.prepare()
+        if self._bulk:
+            self.store.run(f"PRAGMA cache_size = -{CACHE_KB}")
 
 
 class CaseWriter:

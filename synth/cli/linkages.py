@@ -102,7 +102,7 @@ def print_blocks(blocks: Iterable[Mapping[str, Any]], names: Sequence[str], form
     def cells(values: Any) -> list[Any]:
         if values.dtype.kind != "f":
             return list(values.tolist())
-        if format == "table":  # it leaves out rounding errors
+        if format in ("table", "markdown", "latex"):  # these leave out rounding errors
             values = values.round(10) + 0.0
         gaps = np.isnan(values)
         return list((np.where(gaps, np.array(None), values) if gaps.any() else values).tolist())

@@ -28,7 +28,8 @@ def command(limit: int | None, format: str, **selectors: Any) -> None:
     rows = system(limit=limit, **selectors)
     widest = max(rows, key=len, default={})
     # A row has no nᵢ from its own τ on, and a table shows the numbers of pairs as their sum only.
-    columns = [name for name in widest if format != "table" or name not in PAIR_FIELDS]
+    for_people = format in ("table", "markdown", "latex")
+    columns = [name for name in widest if not (for_people and name in PAIR_FIELDS)]
     print_rows(rows, format, columns)
 
 
