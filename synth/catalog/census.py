@@ -21,7 +21,7 @@ from synth.generate.selection import PAIR_FIELDS, Selection
 
 KEYS = ("tau", "contour")
 # By family, the most links that are counted unless more are asked for: seconds in all.
-DEFAULT_LINKS = {0: 17, 1: 18, 2: 17, 3: 14, 4: 10}
+DEFAULT_LINKS = {0: 17, 1: 18, 2: 17, 3: 16, 4: 10}
 WEDGE_LINKS = 12  # past this family 4 takes hours, so it must be asked for by name
 _SIZES = {"links", "moving"}
 _MULTIPLYING = {"classes", "subfamily", "sliders", "compound", *PAIR_FIELDS}

@@ -136,3 +136,13 @@ def test_each_size_of_the_kept_census_adds_up_to_a_plain_count(kept):
     for (family, links), total in totals.items():
         if family < 4 or links <= 11:
             assert synth.count("mechanisms", family=family, links=links) == total
+
+
+def test_the_default_sizes_are_those_of_every_family(tmp_path, monkeypatch):
+    monkeypatch.setattr(census, "count", lambda *_, **__: {(2, 0): 1})
+    largest = {row["family"]: row["links"] for row in synth.census(db=tmp_path / "a.db")}
+    assert largest == census.DEFAULT_LINKS
+    with pytest.warns(synth.SynthWarning, match="family 4 is left out"):
+        rows = synth.census(links=14, db=tmp_path / "a.db")
+    assert [row["family"] for row in rows] == [1, 2, 3]
+    assert len(synth.census("largest-census", db=tmp_path / "a.db")) == 5 + 6 + 8 + 9 + 12

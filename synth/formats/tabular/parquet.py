@@ -12,8 +12,8 @@ from synth.formats.tabular.layout import TableStream
 from synth.structure.fields import CYCLE, FIELDS, FLAG, JSON, NUMBERS
 
 T = TypeVar("T")
-GROUP = 20_000  # rows held in memory
-_DEPTHS = {"edges": 2, "hinges": 2, "inputs": 2, "embedding": 2}  # of lists of link numbers
+GROUP = 16_384  # rows held in memory
+_NESTED_NUMBERS = ("edges", "hinges", "inputs", "embedding")  # lists of lists, none of them empty
 
 Shape = tuple[int, type]  # the depth of lists, and what the innermost hold
 
@@ -21,6 +21,7 @@ Shape = tuple[int, type]  # the depth of lists, and what the innermost hold
 def require_pyarrow() -> Any:
     try:
         import pyarrow
+        import pyarrow.compute
         import pyarrow.parquet
     except ImportError:
         raise WorkError(
@@ -39,6 +40,8 @@ def write_cells(
         form, shape = FIELDS[name].form, _declared(name)
         if shape[0] == 0 and form is not FLAG:
             return arrow.array(cells, _type(shape))
+        if name in _NESTED_NUMBERS:
+            return _nested_numbers(arrow.array(cells, arrow.string()))
         # Most columns have few distinct cells, so each is decoded once.
         places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
         if form is JSON:
@@ -74,6 +77,14 @@ def write_records(table: TableStream, stream: BinaryIO, made_by: str | None) -> 
         _write(groups, names, [shape or (0, str) for shape in common], stream, made_by)
 
 
+def _nested_numbers(texts: Any) -> Any:
+    """Texts such as [[0,1],[1,2]] as lists of lists, with no Python object for any number."""
+    arrow = require_pyarrow()
+    outer = arrow.compute.split_pattern(arrow.compute.ascii_trim(texts, "[]"), "],[")
+    inner = arrow.compute.split_pattern(outer.values, ",").cast(_type((1, int)))
+    return arrow.ListArray.from_arrays(outer.offsets, inner, mask=outer.is_null())
+
+
 def _groups(rows: Iterable[T]) -> Iterator[list[T]]:
     rest = iter(rows)
     return iter(lambda: list(islice(rest, GROUP)), [])
@@ -82,7 +93,7 @@ def _groups(rows: Iterable[T]) -> Iterator[list[T]]:
 def _declared(name: str) -> Shape:
     form = FIELDS[name].form
     if form is JSON:
-        return (1, str) if name == "pair_types" else (2, int) if name in _DEPTHS else (0, str)
+        return (1, str) if name == "pair_types" else (2, int) if name in _NESTED_NUMBERS else (0, str)
     if form in (NUMBERS, CYCLE):
         return 1, int
     return 0, bool if form is FLAG else form.column
