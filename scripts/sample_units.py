@@ -1,4 +1,4 @@
-"""Check a large count of planar chains a second way, or estimate one, from a random sample of its work units.
+"""Check or estimate a large count of planar chains from a random sample of its work units.
 
 python scripts/sample_units.py check 20 --units 100
 python scripts/sample_units.py estimate 22 --units 300
@@ -29,7 +29,9 @@ def counts(units: Sequence[Unit], form: str) -> list[int]:
 
 
 def check(units: Sequence[Unit]) -> bool:
-    """Burnside's count of each unit against the lines it lists, and its first chains against the pebble game."""
+    """Burnside's count of each unit against the lines it lists, and its first chains against the
+    pebble game.
+    """
     counted, listed = counts(units, "tally"), counts(units, "graph6")
     print(f"{len(units)} units: {sum(counted):,} chains counted, {sum(listed):,} listed")
     ids: list[str] = []
@@ -42,7 +44,8 @@ def check(units: Sequence[Unit]) -> bool:
         ids += own[:INSPECTED]
     degenerate = sum(is_degenerate(synth.Structure.from_id(id)) for id in ids)
     print(
-        f"{len(ids):,} of them inspected: {len(ids) - len(set(ids))} repeated, {degenerate} degenerate"
+        f"{len(ids):,} of them inspected: {len(ids) - len(set(ids))} repeated, "
+        f"{degenerate} degenerate"
     )
     return counted == listed and len(set(ids)) == len(ids) and not degenerate
 

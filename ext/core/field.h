@@ -22,7 +22,8 @@ static inline uint64_t field_dot(uint64_t a, uint64_t b, uint64_t c, uint64_t d)
 #else
 static inline uint64_t field_product(uint64_t a, uint64_t b)
 {
-    uint64_t a1 = a >> 31, a0 = a & 0x7FFFFFFF, b1 = b >> 31, b0 = b & 0x7FFFFFFF, middle = a1 * b0 + a0 * b1;
+    uint64_t a1 = a >> 31, a0 = a & 0x7FFFFFFF, b1 = b >> 31, b0 = b & 0x7FFFFFFF;
+    uint64_t middle = a1 * b0 + a0 * b1;
     return field_reduce(2 * a1 * b1 + (middle >> 30) + ((middle & 0x3FFFFFFF) << 31) + a0 * b0);
 }
 
@@ -32,6 +33,9 @@ static inline uint64_t field_dot(uint64_t a, uint64_t b, uint64_t c, uint64_t d)
 }
 #endif
 
-static inline uint64_t field_difference(uint64_t a, uint64_t b) { return a >= b ? a - b : a + PRIME - b; }
+static inline uint64_t field_difference(uint64_t a, uint64_t b)
+{
+    return a >= b ? a - b : a + PRIME - b;
+}
 
 #endif

@@ -2,7 +2,8 @@ from libc.stdint cimport uint64_t
 
 
 cdef class KeySet:
-    # Keys of `words` words each, kept in the order they came. Emptying it takes time in step with what it holds.
+    # Keys of `words` words each, kept in the order they came. Emptying it takes time in step with
+    # what it holds.
     cdef uint64_t* keys
     cdef int* slots  # twice `room` of them: a key's number plus one, or 0
     cdef size_t words, count, room

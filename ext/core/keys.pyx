@@ -1,4 +1,7 @@
-"""A hash set for kernels that must tell symmetric copies apart. See keys.pxd."""
+"""A hash set for kernels that must tell symmetric copies apart.
+
+The keys lie in one array, and a table with linear probing, never more than half full, numbers them.
+"""
 
 cimport cython
 from libc.limits cimport INT_MAX
@@ -41,7 +44,9 @@ cdef class KeySet:
             digest = (digest ^ key[i]) * 0x9E3779B97F4A7C15ULL
             digest ^= digest >> 32
         slot = digest & last
-        while self.slots[slot] and memcmp(self.keys + (self.slots[slot] - 1) * self.words, key, size):
+        while self.slots[slot]:
+            if not memcmp(self.keys + (self.slots[slot] - 1) * self.words, key, size):
+                break
             slot = (slot + 1) & last
         return slot
 

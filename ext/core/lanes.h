@@ -1,4 +1,4 @@
-/* 64 bytes at a time. Each function has a plain version; the compiler's flags choose a wider one. */
+/* 64 bytes at a time. Each function has a plain version; compiler flags choose a wider one. */
 #ifndef SYNTH_LANES_H
 #define SYNTH_LANES_H
 
@@ -14,8 +14,8 @@ static inline int widest_lanes(void)
 {
 #if defined(__GNUC__) && defined(__x86_64__)
     __builtin_cpu_init();
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2")
-        && __builtin_cpu_supports("popcnt"))
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi")
+        && __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt"))
         return 1 + (__builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl")
                     && __builtin_cpu_supports("avx512vpopcntdq"));
 #endif
@@ -27,7 +27,7 @@ static inline int widest_lanes(void)
 #define PUT_HALF(pointer, i, value) _mm256_storeu_si256((__m256i *)(pointer) + (i), value)
 #endif
 
-/* Under AVX2 memcpy moves 16 bytes at a time, and a wider load of what it has just stored stalls. */
+/* Under AVX2 memcpy moves 16 bytes at a time, and a wider load of what it just stored stalls. */
 static inline void copy_lanes(void *out, const void *a)
 {
 #if defined(__AVX512BW__)
@@ -48,7 +48,8 @@ static inline void add_lanes(void *out, const void *a, const void *b)
     for (int i = 0; i < 2; i++) PUT_HALF(out, i, _mm256_add_epi8(HALF(a, i), HALF(b, i)));
 #else
     uint8_t sum[64];
-    for (int i = 0; i < 64; i++) sum[i] = (uint8_t)(((const uint8_t *)a)[i] + ((const uint8_t *)b)[i]);
+    for (int i = 0; i < 64; i++)
+        sum[i] = (uint8_t)(((const uint8_t *)a)[i] + ((const uint8_t *)b)[i]);
     memcpy(out, sum, 64);
 #endif
 }
@@ -61,7 +62,8 @@ static inline void subtract_lanes(void *out, const void *a, const void *b)
     for (int i = 0; i < 2; i++) PUT_HALF(out, i, _mm256_sub_epi8(HALF(a, i), HALF(b, i)));
 #else
     uint8_t rest[64];
-    for (int i = 0; i < 64; i++) rest[i] = (uint8_t)(((const uint8_t *)a)[i] - ((const uint8_t *)b)[i]);
+    for (int i = 0; i < 64; i++)
+        rest[i] = (uint8_t)(((const uint8_t *)a)[i] - ((const uint8_t *)b)[i]);
     memcpy(out, rest, 64);
 #endif
 }
@@ -82,8 +84,9 @@ static inline uint64_t lanes_above(const int8_t *a, int8_t bound)
     for (int i = 0; i < 64; i++) flags[i] = a[i] > bound;
     for (int i = 0; i < 8; i++) {
         const uint8_t *f = flags + 8 * i;
-        uint64_t word = (uint64_t)f[0] | (uint64_t)f[1] << 8 | (uint64_t)f[2] << 16 | (uint64_t)f[3] << 24
-            | (uint64_t)f[4] << 32 | (uint64_t)f[5] << 40 | (uint64_t)f[6] << 48 | (uint64_t)f[7] << 56;
+        uint64_t word = (uint64_t)f[0] | (uint64_t)f[1] << 8 | (uint64_t)f[2] << 16
+            | (uint64_t)f[3] << 24 | (uint64_t)f[4] << 32 | (uint64_t)f[5] << 40
+            | (uint64_t)f[6] << 48 | (uint64_t)f[7] << 56;
         mask |= (word * 0x0102040810204080ULL >> 56) << 8 * i;
     }
     return mask;
@@ -94,7 +97,8 @@ static inline uint64_t lanes_above(const int8_t *a, int8_t bound)
 static inline int any_lane_above(const int8_t *a, const int8_t *b, int8_t bound)
 {
 #if defined(__AVX512BW__)
-    return _mm512_cmpgt_epi8_mask(_mm512_loadu_si512(a), _mm512_min_epi8(_mm512_loadu_si512(b), _mm512_set1_epi8(bound))) != 0;
+    __m512i bounds = _mm512_min_epi8(_mm512_loadu_si512(b), _mm512_set1_epi8(bound));
+    return _mm512_cmpgt_epi8_mask(_mm512_loadu_si512(a), bounds) != 0;
 #elif defined(__AVX2__)
     __m256i bounds = _mm256_set1_epi8(bound);
     __m256i low = _mm256_cmpgt_epi8(HALF(a, 0), _mm256_min_epi8(HALF(b, 0), bounds));
@@ -107,12 +111,14 @@ static inline int any_lane_above(const int8_t *a, const int8_t *b, int8_t bound)
 #endif
 }
 
-/* out = first & table[rows[0]] & table[rows[1]] & …, over eight words. Returns the number of bits set. */
-static inline int intersect_rows(uint64_t *out, const uint64_t *first, const uint64_t *table, const uint32_t *rows, int count)
+/* out = first & table[rows[0]] & table[rows[1]] & …, over eight words. Counts its bits. */
+static inline int intersect_rows(
+    uint64_t *out, const uint64_t *first, const uint64_t *table, const uint32_t *rows, int count)
 {
 #if defined(__AVX512BW__)
     __m512i all = _mm512_loadu_si512(first);
-    for (int i = 0; i < count; i++) all = _mm512_and_si512(all, _mm512_loadu_si512(table + 8 * (size_t)rows[i]));
+    for (int i = 0; i < count; i++)
+        all = _mm512_and_si512(all, _mm512_loadu_si512(table + 8 * (size_t)rows[i]));
     _mm512_storeu_si512(out, all);
     return (int)_mm512_reduce_add_epi64(_mm512_popcnt_epi64(all));
 #elif defined(__AVX2__)
@@ -138,22 +144,28 @@ static inline int intersect_rows(uint64_t *out, const uint64_t *first, const uin
 #endif
 }
 
-/* For each positive deficit, in order, write (deficit − 1) << shift | mask. Returns how many; may write 64 in all. */
-static inline int select_rows(uint32_t *rows, const int8_t *deficits, const uint32_t *masks, int shift)
+/* For each positive deficit, in order, write (deficit − 1) << shift | mask.
+ * Returns how many; may write 64 in all. */
+static inline int select_rows(
+    uint32_t *rows, const int8_t *deficits, const uint32_t *masks, int shift)
 {
     uint64_t unmet = lanes_above(deficits, 0);
     int count = 0;
 #if defined(__AVX512BW__)
     for (int i = 0; i < 64; i += 16) {
         __m512i row = _mm512_cvtepi8_epi32(_mm_loadu_si128((const __m128i *)(deficits + i)));
-        row = _mm512_sll_epi32(_mm512_sub_epi32(row, _mm512_set1_epi32(1)), _mm_cvtsi32_si128(shift));
+        row = _mm512_sub_epi32(row, _mm512_set1_epi32(1));
+        row = _mm512_sll_epi32(row, _mm_cvtsi32_si128(shift));
         row = _mm512_or_si512(row, _mm512_loadu_si512(masks + i));
-        _mm512_storeu_si512(rows + count, _mm512_maskz_compress_epi32((__mmask16)(unmet >> i), row));
+        row = _mm512_maskz_compress_epi32((__mmask16)(unmet >> i), row);
+        _mm512_storeu_si512(rows + count, row);
         count += popcount(unmet >> i & 0xFFFF);
     }
 #else
-    for (; unmet; unmet &= unmet - 1)
-        rows[count++] = (uint32_t)(deficits[lowest_bit(unmet)] - 1) << shift | masks[lowest_bit(unmet)];
+    for (; unmet; unmet &= unmet - 1) {
+        int set = lowest_bit(unmet);
+        rows[count++] = (uint32_t)(deficits[set] - 1) << shift | masks[set];
+    }
 #endif
     return count;
 }

@@ -11,7 +11,9 @@ cdef extern from "lanes.h" nogil:
     int intersect_rows(
         uint64_t* out, const uint64_t* first, const uint64_t* table, const uint32_t* rows, int count
     ) noexcept
-    int select_rows(uint32_t* rows, const int8_t* deficits, const uint32_t* masks, int shift) noexcept
+    int select_rows(
+        uint32_t* rows, const int8_t* deficits, const uint32_t* masks, int shift
+    ) noexcept
 
 
 cdef inline void* aligned(void* memory) noexcept nogil:

@@ -1,5 +1,5 @@
-# Assur decomposition, after Shai, Sljoka and Whiteley (2013): with the spare pebbles of the game on the frame, the
-# groups are the strongly connected components of the covered darts.
+# Assur decomposition, after Shai, Sljoka and Whiteley (2013): with the spare pebbles of the game on
+# the frame, the groups are the strongly connected components of the covered darts.
 
 from synth._ext.contours cimport ContourFinder
 from synth._ext.graph cimport Graph, Workspace
@@ -10,7 +10,8 @@ cdef class Decomposer(Workspace):
     cdef Game game
     cdef Graph graph, piece
     cdef ContourFinder finder
-    cdef int* layer  # node → its place in the solving order; the frame has 0, and a compound hinge may be alone
+    # The frame's layer is 0, and a compound hinge may be alone in its layer.
+    cdef int* layer  # node → its place in the solving order
     cdef int* part   # the same, with some moving body held still in place of the frame
     cdef int* body   # node → one link that stands for all those known to be rigid with it
     cdef int* mate   # node → the next link of its body, round a ring
@@ -20,8 +21,9 @@ cdef class Decomposer(Workspace):
     cdef int* blocked
     cdef int layers, stack_size, clock
 
-    # The highest class among the groups of a non-degenerate drive, or the class of a group. The game must have covered
-    # the whole graph, INPUT edges included, and have no pebbles to spare but the frame's.
+    # The highest class among the groups of a non-degenerate drive, or the class of a group. The
+    # game must have covered the whole graph, INPUT edges included, and have no pebbles to spare but
+    # the frame's.
     cdef int highest_class(self) except -1 nogil
 
     cdef int visit(self, int node, int* label, int count) noexcept nogil

@@ -1,4 +1,10 @@
-"""Assur groups in solving order, and their classes. See assur.pxd."""
+"""Assur groups in solving order, and their classes.
+
+With the inputs locked and the spare pebbles of the game on the frame, a link depends on those to
+which its covered darts lead. The strongly connected components, found by Tarjan's search, are the
+groups, and they close in solving order. A group's class follows from its contours. An input between
+moving links makes them one body, on which further groups may rest; those are taken out first.
+"""
 
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
@@ -74,7 +80,7 @@ cdef class Decomposer(Workspace):
         return count + 1
 
     cdef int components(self, int base, int* label) noexcept nogil:
-        """Label the nodes so that, with `base` held still, each component needs only those before it."""
+        """Label the nodes so that, with `base` held, each component needs only those before it."""
         cdef int node, count
         self.game.gather(base, base, self.game.freedoms)
         memset(self.low, 0, self.graph.nodes * sizeof(int))
@@ -95,7 +101,7 @@ cdef class Decomposer(Workspace):
         self.mate[a], self.mate[b] = self.mate[b], self.mate[a]
 
     cdef void find_layers(self) noexcept nogil:
-        """Fill `layer`, then make one body of the two links of each input that lies inside a layer."""
+        """Fill `layer`, then make one body of the two links of each input inside a layer."""
         cdef int node, edge, a, b
         for node in range(self.graph.nodes):
             self.body[node] = self.mate[node] = node
@@ -121,7 +127,7 @@ cdef class Decomposer(Workspace):
         return self.number[node]
 
     cdef int classify(self, const int* label, int group) except -1 nogil:
-        """The planar class of a component, each body being one link: 0 for a lone hinge, 1 for an input link."""
+        """A component's planar class, a body being one link. A lone hinge has 0, an input 1."""
         cdef const int* end = self.game.end
         cdef int node, edge, a, b, kind, links = 0, contours
         cdef bint higher, inner
@@ -140,7 +146,8 @@ cdef class Decomposer(Workspace):
                 continue
             higher, inner = self.game.weight[edge] < self.game.freedoms - 1, label[a] == label[b]
             links += higher
-            # Two links on one outer hinge are paired with each other too, so a contour may pass through it.
+            # Two links on one outer hinge are paired with each other too, so a contour may pass
+            # through it.
             if self.game.freedoms != 3 or not inner and kind != ARM:
                 continue
             a, b = self.piece_node(a), self.piece_node(b)
@@ -158,7 +165,7 @@ cdef class Decomposer(Workspace):
         return max(3, self.finder.sizes[contours - 1])
 
     cdef void free_parts(self, int base, int layer) noexcept nogil:
-        """Fill `part` from `base`; block the parts that leave the layer or need more than the base and its hinges."""
+        """Fill `part` from `base`; block parts that leave the layer or need more than the base."""
         cdef const int* end = self.game.end
         cdef int* part = self.part
         cdef int* on_base = self.stack
@@ -178,7 +185,7 @@ cdef class Decomposer(Workspace):
                 self.blocked[part[a]] = True
 
     cdef int simplest_inner(self, int layer, int* base, int* group) except -1 nogil:
-        """Find the group of least class that rests on one body of the layer; it is left in `part`. 0 if none does."""
+        """The least class of a group on one body of the layer, or 0. It is left in `part`."""
         cdef int link, other, candidate, found, member = 0, least = 0
         for link in range(self.graph.links):
             if self.layer[link] != layer or self.body[link] != link or least == 2:
@@ -209,7 +216,7 @@ cdef tuple members(int links, const int* label, int group):
 
 
 cdef int contour_nodes(Game game):
-    """The room to measure contours: a higher pair becomes a link, and beside compound hinges each pair a node."""
+    """Room for contours: a higher pair becomes a link, and by compound hinges each pair a node."""
     cdef int edge, label, total = game.graph.nodes
     cdef bint compound = game.graph.nodes > game.graph.links
     for edge in range(game.edges):
@@ -231,14 +238,17 @@ cdef tuple footing(Decomposer work, int layer, const int* depth):
 
 
 def decompose(Graph graph not None, int freedoms):
-    """(links, class, driving link or −1, inner groups) for each layer; None unless just rigid as a whole.
+    """(links, class, driving link or −1, inner groups) for each layer.
 
-    Layers nearer the frame come first, and among equals input links. An inner group is (links, class, the links it
-    rests on). Classes have a meaning for three freedoms only.
+    The result is None unless the graph is just rigid as a whole. Layers nearer the frame come
+    first, and among equals input links. An inner group is (links, class, the links it rests on).
+    Classes have a meaning for three freedoms only.
     """
     cdef Game game = Game(graph, freedoms)
     cdef int node, layer, found, base = 0, group = 0
-    if graph.frame < 0 or not game.play() or sum([game.spare[node] for node in range(graph.nodes)]) != freedoms:
+    if graph.frame < 0 or not game.play():
+        return None
+    if sum([game.spare[node] for node in range(graph.nodes)]) != freedoms:
         return None
     if freedoms == 3 and contour_nodes(game) > MAX_NODES:
         raise ValueError("the structure has too many higher pairs beside its compound hinges")
@@ -255,9 +265,11 @@ def decompose(Graph graph not None, int freedoms):
                 found = work.simplest_inner(layer, &base, &group)
             if not found:
                 break
-            inner.append((members(graph.links, work.part, group), found, members(graph.links, work.part, 0)))
+            riders = members(graph.links, work.part, group)
+            inner.append((riders, found, members(graph.links, work.part, 0)))
             work.absorb(base, group)
             PyErr_CheckSignals()
         if links:
-            layers.append((below, driver < 0, (links, work.classify(work.layer, layer), driver, inner)))
+            found = work.classify(work.layer, layer)
+            layers.append((below, driver < 0, (links, found, driver, inner)))
     return [entry[2] for entry in sorted(layers)]

@@ -4,7 +4,8 @@ from synth._ext.graph cimport Graph, Workspace
 
 
 cdef struct Candidate:
-    int tree, edge, following  # the cycle that an edge closes in a tree; the next candidate of its length
+    int tree, edge  # the cycle that this edge closes in that tree
+    int following   # the next candidate of its length
 
 
 cdef class ContourFinder(Workspace):

@@ -1,4 +1,9 @@
-"""The sizes of a minimum cycle basis of the moving links, by Horton's method (1987)."""
+"""The sizes of a minimum cycle basis of the moving links, by Horton's method (1987).
+
+The candidates are the cycles that one edge closes in a tree of shortest paths from some root. They
+are taken shortest first, and each is kept unless it is a sum of those kept before. Every minimum
+basis has the same sizes, so the choice among equals does not matter.
+"""
 
 from libc.stdlib cimport free, realloc
 
@@ -35,6 +40,7 @@ cdef class ContourFinder(Workspace):
     cdef int run(self) except -1 nogil:
         cdef int step = self.copy_moving(), n = self.moving.nodes, m = self.moving.edges
         cdef int v, root, i, length, tree = 0, count = 0, rank = 0, loops = self.count_loops()
+        cdef size_t size
         if loops == 0:
             return 0
         for v in range(n):
@@ -43,7 +49,8 @@ cdef class ContourFinder(Workspace):
         for v in range(n):
             if self.degree[v] == 1:
                 self.remove(v)
-        # Every cycle through a root is a sum of that root's candidates, none longer, so the root can then go.
+        # Every cycle through a root is a sum of that root's candidates, none longer, so the root
+        # can then go.
         while True:
             root = 0
             for v in range(n):
@@ -51,12 +58,14 @@ cdef class ContourFinder(Workspace):
             if self.degree[root] == 0:
                 break
             reserve(<void**>&self.trees, &self.tree_room, <size_t>(tree + 1) * n * sizeof(int))
-            reserve(<void**>&self.candidates, &self.candidate_room, <size_t>(count + m) * sizeof(Candidate))
+            size = <size_t>(count + m) * sizeof(Candidate)
+            reserve(<void**>&self.candidates, &self.candidate_room, size)
             count = self.grow_tree(root, tree, count)
             self.remove(root)
             tree += 1
         self.words = (m + 63) // 64
-        reserve(<void**>&self.basis, &self.basis_room, <size_t>loops * self.words * sizeof(uint64_t))
+        size = <size_t>loops * self.words * sizeof(uint64_t)
+        reserve(<void**>&self.basis, &self.basis_room, size)
         for i in range(m):
             self.row_of[i] = -1
         for length in range(2, n + 1):
@@ -71,7 +80,7 @@ cdef class ContourFinder(Workspace):
         return rank
 
     cdef int copy_moving(self) noexcept nogil:
-        """Copy all but the frame. With compound hinges every pair becomes a node, and a link counts two steps."""
+        """Copy all but the frame. Return a link's steps: with compound hinges, pairs are nodes."""
         cdef int e, a, b, label, frame = self.graph.frame
         cdef bint compound = self.graph.nodes > self.graph.links
         self.moving.nodes, self.moving.edges = self.graph.nodes, 0
@@ -114,7 +123,7 @@ cdef class ContourFinder(Workspace):
                     self.remove(u)
 
     cdef int grow_tree(self, int root, int tree, int count) noexcept nogil:
-        """Search breadth-first, and file each edge that closes a cycle through the root under its length."""
+        """Search breadth-first, and file by length each edge that closes a cycle via the root."""
         cdef const int* first = self.moving.first
         cdef int* depth = self.depth
         cdef int* branch = self.branch
@@ -177,7 +186,7 @@ cdef class ContourFinder(Workspace):
 
 
 def contour_sizes(Graph graph not None):
-    """The sizes, in links and ascending, of a minimum cycle basis of the graph without its frame."""
+    """The ascending sizes, in links, of a minimum cycle basis of the graph without its frame."""
     if graph.nodes > graph.links and graph.nodes + graph.edges > MAX_NODES:
         raise ValueError(f"with compound hinges, links and pairs together may number {MAX_NODES}")
     cdef ContourFinder finder = ContourFinder(graph)

@@ -1,10 +1,12 @@
-# The pebble game of Jacobs and Hendrickson (1997) and Lee and Streinu (2008), for links with any number of freedoms.
+# The pebble game of Jacobs and Hendrickson (1997) and Lee and Streinu (2008), for links with any
+# number of freedoms.
 #
-# A link starts with a pebble for each of its freedoms, and a compound hinge with one fewer. An edge takes as many
-# pebbles from its two ends as it removes freedoms. Edge e of the graph has the darts 2e and 2e + 1, one for each end.
+# A link starts with a pebble for each of its freedoms, and a compound hinge with one fewer. An edge
+# takes as many pebbles from its two ends as it removes freedoms. Edge e of the graph has the darts
+# 2e and 2e + 1, one for each end.
 #
-# Invariants: spare[v] plus the cover of the darts at v is constant, and a set of nodes that holds a link and that no
-# covered dart leaves has `freedoms` more spare pebbles than its mobility.
+# Invariants: spare[v] plus the cover of the darts at v is constant, and a set of nodes that holds a
+# link and that no covered dart leaves has `freedoms` more spare pebbles than its mobility.
 
 from synth._ext.graph cimport ARM, CLASS4, INPUT, LOWER, MESH, SLIDER, Graph, Workspace
 
@@ -28,7 +30,8 @@ cdef class Game(Workspace):
     cdef int* first    # node → its first dart, or −1
     cdef int* spare
     cdef int* arrival  # node → the dart a search came by
-    cdef int* queue    # after a failed gather(), its first `reached` entries are the least tight set with both nodes
+    # After a failed gather(), its first `reached` entries are the least tight set with both nodes.
+    cdef int* queue
     cdef int reached
 
     cdef void lay_out(self) noexcept nogil

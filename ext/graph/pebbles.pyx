@@ -1,4 +1,8 @@
-"""The pebble game: independence of constraints in polynomial time. See pebbles.pxd."""
+"""The pebble game: independence of constraints in polynomial time.
+
+A pebble is a freedom. An edge is independent of those before it if its ends can gather enough
+pebbles to cover it and still keep those of one rigid body. pebbles.pxd states the invariants.
+"""
 
 cimport cython
 
@@ -88,14 +92,14 @@ cdef class Game(Workspace):
         return found >= 0
 
     cdef int gather(self, int a, int b, int wanted) noexcept nogil:
-        """Collect pebbles on a and b, which may be one node, until they hold `wanted`. Return how many they hold."""
+        """Collect up to `wanted` pebbles on a and b, maybe one node. Return what they hold."""
         cdef int held = self.spare[a] + (self.spare[b] if a != b else 0)
         while held < wanted and self.fetch(a, b):
             held += 1
         return held
 
     cdef int cover_edge(self, int edge) noexcept nogil:
-        """Put pebbles on a bare edge. Return how many of its constraints are redundant and so got none."""
+        """Put pebbles on a bare edge. Return its redundant constraints, which get none."""
         cdef int a = self.end[2 * edge], b = self.end[2 * edge + 1], weight = self.weight[edge]
         cdef int taken = min(weight, self.gather(a, b, self.freedoms + weight) - self.freedoms)
         cdef int from_b = min(taken, self.spare[b])
@@ -106,7 +110,7 @@ cdef class Game(Workspace):
         return weight - taken
 
     cdef bint play(self) noexcept nogil:
-        """Lay out the graph and cover its edges in turn. False at the first with a redundant constraint."""
+        """Lay out the graph and cover its edges in turn. False at a redundant constraint."""
         cdef int edge
         self.lay_out()
         for edge in range(self.edges):
@@ -124,7 +128,8 @@ def overconstrained(Graph graph not None, int freedoms):
         independent = game.play()
     if independent:
         return None
-    return tuple(sorted([game.queue[i] for i in range(game.reached) if game.queue[i] < graph.links]))
+    nodes = [game.queue[i] for i in range(game.reached)]
+    return tuple(sorted([node for node in nodes if node < graph.links]))
 
 
 def redundant(Graph graph not None, int freedoms):

@@ -10,10 +10,20 @@ from harness import GENG_CHAINS, SYNTH, Report, Usage, one_core, process
 
 from synth.generate.fast_path import usable_vectors
 
+BY_CLASS = [
+    ("mechanisms", "--by tau,contour"),
+    ("mechanisms", "--by outputs,alpha,contour"),
+    ("mechanisms", "--contour 6 --by tau"),
+    ("mechanisms", "--alpha 5 --outputs 3 --by contour"),
+    ("chains", "--by tau,contour"),
+]
 
-def synth(command: str, links: int, *options: object, jobs: int = 1, repeat: int = 5) -> Usage:
+
+def synth(
+    command: str, links: int, *options: object, kind: str = "chains", jobs: int = 1, repeat: int = 5
+) -> Usage:
     return process(
-        [*SYNTH, command, "chains", "--links", links, "--jobs", jobs, *options], repeat=repeat
+        [*SYNTH, command, kind, "--links", links, "--jobs", jobs, *options], repeat=repeat
     )
 
 
@@ -43,7 +53,8 @@ def run(report: Report) -> None:
 
 def against_geng(report: Report, links: int) -> None:
     process([GENG_CHAINS, 4, 1])  # compiles it
-    # Writing graph6 is a small part of geng's time, so one run serves for both; it counts, which is the faster.
+    # Writing graph6 is a small part of geng's time, so one run serves for both; it counts, which is
+    # the faster.
     geng = process([GENG_CHAINS, links, 1, 3, "-u"]).seconds
     report.figure(f"geng-chains, {links} links", geng, "s")
     for name, command, options, target in [
@@ -55,13 +66,25 @@ def against_geng(report: Report, links: int) -> None:
         report.figure(
             f"{name}: {seconds:.2f} s, against geng-chains", geng / seconds, "×", at_least=target
         )
+    for kind, words in BY_CLASS:
+        usage = synth("count", links, *words.split(), kind=kind, repeat=2)
+        name = f"count {kind} {words}"
+        ratio = geng / usage.seconds
+        report.figure(f"{name}: {usage.seconds:.2f} s", ratio, "×", at_least=30)
+        report.figure("  peak memory", usage.megabytes, "MB", at_most=200)
     for vectors in usable_vectors()[:-1]:
         os.environ["SYNTH_VECTORS"] = vectors
         counting, listing = (
             synth("count", links).seconds,
             synth("list", links, "--format", "graph6").seconds,
         )
+        classes = synth("count", links, "--by", "tau,contour", kind="mechanisms", repeat=2).seconds
         del os.environ["SYNTH_VECTORS"]
+        report.figure(
+            f"count mechanisms --by tau,contour, {vectors} build: {classes:.2f} s",
+            geng / classes,
+            "×",
+        )
         report.figure(f"count, {vectors} build: {counting:.2f} s", geng / counting, "×")
         report.figure(
             f"list --format graph6, {vectors} build: {listing:.2f} s", geng / listing, "×"

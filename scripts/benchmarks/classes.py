@@ -1,10 +1,10 @@
-"""Drives, sliders and schemes: the kernels against the same work done in Python, and decomposition by size."""
+"""Classes against release 1.0; drives, sliders and schemes against Python; decomposition."""
 
 import random
 from collections.abc import Callable
 from itertools import product
 
-from harness import Report, best_time
+from harness import SYNTH, Report, best_time, one_core, process, release_python
 
 import synth
 from synth.structure import assur, rank
@@ -41,7 +41,28 @@ def _time_each(count: Callable[[], int]) -> float:
     return best_time(count, 2) / count()
 
 
+def _against_release(report: Report) -> None:
+    links = 12 if report.quick else 14
+    for command, target in [
+        (f"count groups --links {links} --by assur_class", 20),
+        (f"count drives --links {links} --by assur_class", 8),
+        (f"list mechanisms --links {links} --contour 9 --format ids", 10),
+    ]:
+        words = [*command.split(), "--jobs", 1]
+        ours = process([*SYNTH, *words], repeat=3).seconds
+        theirs = process([*release_python(), "-m", "synth", *words]).seconds
+        report.figure(f"{command}: {ours:.2f} s, against 1.0", theirs / ours, "×", at_least=target)
+    drives, mechanisms = (
+        process([*SYNTH, "count", kind, "--links", links + 2, "--jobs", 1], repeat=5).seconds
+        for kind in ("drives", "mechanisms")
+    )
+    name = f"count drives --links {links + 2}: {drives:.2f} s, against its mechanisms"
+    report.figure(name, drives / mechanisms, "×", at_most=2)
+
+
 def run(report: Report) -> None:
+    with one_core():
+        _against_release(report)
     large, small = (10, 6) if report.quick else (12, 8)
     drive = _time_each(
         lambda: sum(synth.count("drives", links=large, by="assur_class", jobs=1).values())

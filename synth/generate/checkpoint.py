@@ -17,7 +17,9 @@ INTERVAL = 10.0  # seconds between saves
 
 
 class Automatic(os.PathLike[str]):
-    """A checkpoint that nobody asked for: it lives in the user's cache, and only while its count is unfinished."""
+    """A checkpoint that nobody asked for: it lives in the user's cache, and only while its count is
+    unfinished.
+    """
 
     def __init__(self, selection: Selection, fields: tuple[str, ...]) -> None:
         from zlib import crc32

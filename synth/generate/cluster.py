@@ -1,4 +1,7 @@
-"""Runs units on Dask distributed. A unit is a pure task, so the scheduler may repeat it when a worker dies."""
+"""Runs units on Dask distributed.
+
+A unit is a pure task, so the scheduler may repeat it when a worker dies.
+"""
 
 import time
 import uuid
@@ -9,6 +12,7 @@ from typing import Any
 
 from synth._base.errors import InputError, WorkError
 from synth._base.notes import note
+from synth._base.progress import check_cancelled
 from synth._base.version import VERSION
 from synth._ext.stage import StopFlag
 from synth.generate.executor import Results
@@ -16,13 +20,15 @@ from synth.generate.work import Order, Unit, Worker
 
 CONNECT_SECONDS = 5
 IDLE_SECONDS = 10  # without any worker, before the user is told
+POLL_SECONDS = 0.2  # between looks at whether the caller has cancelled
 
 
 def perform(unit: Unit, order: Order, version: str) -> list[Any]:
     """The batches of one unit. This is what a worker runs."""
     if version != VERSION:
         raise WorkError(
-            f"a worker has mechsynth {VERSION}, and the client {version}; install one version on all"
+            f"a worker has mechsynth {VERSION}, and the client {version}; "
+            "install one version on all"
         )
     batches: list[Any] = []
     Worker(order, StopFlag(), batches.append).perform(unit)
@@ -30,11 +36,13 @@ def perform(unit: Unit, order: Order, version: str) -> list[Any]:
 
 
 def execute_on_cluster(units: Sequence[Unit], order: Order, address: str) -> Results:
+    """Yield what `execute` does, from the workers of the scheduler at `address`."""
     try:
         import distributed
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask distributed: pip install distributed, or this package's cluster extra"
+            "--scheduler needs Dask distributed: pip install distributed, "
+            "or this package's cluster extra"
         ) from None
     if not isinstance(address, str) or not address.strip():
         raise InputError(
@@ -66,7 +74,8 @@ def _results(client: Any, units: Sequence[Unit], order: Order, address: str) -> 
     try:
         for index in range(len(units)):
             if time.monotonic() - looked > 1:
-                # Finished lists wait in the workers' memory until it is their turn, so few are asked for at a time.
+                # Finished lists wait in the workers' memory until it is their turn, so few are
+                # asked for at a time.
                 threads = sum(client.nthreads().values())
                 window, looked = (
                     max(threads, 2) * (64 if order.form == "tally" else 3),
@@ -96,10 +105,18 @@ def _results(client: Any, units: Sequence[Unit], order: Order, address: str) -> 
 
 
 def _wait_for(client: Any, future: Any, address: str) -> list[Any]:
-    warned = False
+    from distributed import wait
+
+    next_look = time.monotonic() + IDLE_SECONDS
     while True:
+        check_cancelled()
+        # Only the wait is cut short: a time-out of result() would also cut off a long transfer.
         with suppress(TimeoutError):
-            return list(future.result(IDLE_SECONDS))
-        if not warned and not client.nthreads():
-            note(f"the scheduler at {address} has no workers; waiting for one")
-            warned = True
+            with client.as_current():
+                wait(future, POLL_SECONDS)
+            return list(future.result())
+        if time.monotonic() > next_look:
+            next_look = time.monotonic() + IDLE_SECONDS
+            if not client.nthreads():
+                note(f"the scheduler at {address} has no workers; waiting for one")
+                next_look = float("inf")

@@ -1,4 +1,7 @@
-"""Runs units on all cores. Results come in the units' order, so they do not depend on how many cores there are."""
+"""Runs units on all cores.
+
+Results come in the units' order, so they do not depend on how many cores there are.
+"""
 
 import threading
 from collections import deque
@@ -25,7 +28,8 @@ def execute(
 ) -> Results:
     """Yield (index of a unit, batch) for each batch, and (index, None) once a unit is finished.
 
-    Close the generator to stop the work. `scheduler` is the address of a Dask scheduler to run on instead.
+    Close the generator to stop the work. `scheduler` is the address of a Dask scheduler to run on
+    instead.
     """
     cores = check_jobs(jobs)
     if scheduler is not None:
@@ -36,7 +40,10 @@ def execute(
 
 
 class _Pool:
-    """Threads suffice, since the kernels release the GIL. A thread that is far ahead of the reader waits."""
+    """Threads suffice, since the kernels release the GIL.
+
+    A thread that is far ahead of the reader waits.
+    """
 
     def __init__(self, units: Sequence[Unit], order: Order) -> None:
         self.units, self.order = units, order

@@ -1,4 +1,7 @@
-"""Work units, and what doing one means. A unit needs nothing but itself, so any thread or machine can take it."""
+"""Work units, and what doing one means.
+
+A unit needs nothing but itself, so any thread or machine can take it.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -23,7 +26,8 @@ from synth.structure.joint import pair_type
 from synth.structure.model import Structure
 from synth.structure.pair_types import LABEL_TYPES
 
-# Raise this whenever a case's atoms or units change their meaning: shards and checkpoints of two plans do not fit.
+# Raise this whenever a case's atoms or units change their meaning: shards and checkpoints of two
+# plans do not fit.
 PLAN_VERSION = 2
 
 _READ_FROM_ID = ("edges", "pair_types", "hinges", "inputs", "embedding", "formula", "truss")
@@ -43,7 +47,8 @@ class Unit:
 class Order:
     """What is wanted from each unit. It comes in batches:
 
-    tally: one Counter of the values of `fields`. graph6, ids: lines, as bytes. rows: lists of the cells of `fields`.
+    tally: one Counter of the values of `fields`. graph6, ids: lines, as bytes. rows: lists of the
+    cells of `fields`.
     """
 
     form: Literal["tally", "graph6", "ids", "rows"]
@@ -51,6 +56,7 @@ class Order:
 
 
 def plan(selection: Selection) -> list[Unit]:
+    """The units of a selection, in the order of its listing."""
     return [unit for case in cases(selection) for unit in units_of(case, selection.shard)]
 
 
@@ -72,6 +78,7 @@ class Worker:
         self._ready: tuple[Case, Callable[[range], None]] | None = None
 
     def perform(self, unit: Unit) -> None:
+        """Deliver the batches of one unit."""
         if unit.picks or needs_structures(unit.case, self.order.form, self.order.fields):
             self._sift(unit)
             return

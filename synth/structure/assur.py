@@ -27,9 +27,10 @@ _NUMERALS |= {10: "X", 9: "IX", 5: "V", 4: "IV", 1: "I"}
 class AssurGroup(NamedTuple):
     """Links whose positions are found together, once those of the links before them are known.
 
-    `inner` and `outer` are indices of joints. `assur_class` is 1 for an input link, and otherwise None outside the
-    plane. `base` is empty unless the group forms a rigid body with some links of a later group, which it then names:
-    a loop closed by a hydraulic cylinder does that. Two links with an input between them count as one for the class.
+    `inner` and `outer` are indices of joints. `assur_class` is 1 for an input link, and otherwise
+    None outside the plane. `base` is empty unless the group forms a rigid body with some links of a
+    later group, which it then names: a loop closed by a hydraulic cylinder does that. Two links
+    with an input between them count as one for the class.
     """
 
     links: tuple[int, ...]
@@ -84,7 +85,7 @@ def _steps(structure: Structure) -> list[_Step] | None:
 
 
 def solving_order(structure: Structure) -> tuple[AssurGroup, ...]:
-    """The input links and Assur groups of a drive, or of a structure that is rigid on its frame, in solving order."""
+    """The input links and Assur groups, in solving order, of a drive or a rigid structure."""
     steps = _steps(structure)
     if steps is None:
         raise InputError(f"it has no Assur groups: {_fault(structure)}")
@@ -133,26 +134,34 @@ def decompose(structure: Structure) -> tuple[AssurGroup, ...]:
 
 
 def assur_class(structure: Structure) -> int | None:
-    """The class of a planar group, or the highest among the groups of a planar drive. None for anything else."""
+    """The class of a planar group, or the highest among the groups of a planar drive.
+
+    None for anything else.
+    """
     steps = _steps(structure) if structure.family == PLANAR_FAMILY else None
     return max(step.assur_class or 0 for step in steps) if steps else None
 
 
 def formula(structure: Structure) -> str | None:
-    """The structural formula, or None if there are no groups. Outside the plane a group is G, as it has no class.
+    """The structural formula, or None if there are no groups.
+
+    Outside the plane a group is G, as it has no class.
 
     >>> formula(synth.Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=0, inputs=[(0, 1)]))
     'I(0,1) → II(2,3)'
     """
-    terms = (
-        f"{roman(found or 0) or 'G'}({_named(structure, links if driver is None else (driver, *links), ',')})"
-        for links, found, driver, _ in _steps(structure) or ()
-    )
+    terms = []
+    for links, found, driver, _ in _steps(structure) or ():
+        named = _named(structure, links if driver is None else (driver, *links), ",")
+        terms.append(f"{roman(found or 0) or 'G'}({named})")
     return " → ".join(terms) or None
 
 
 def input_sets(structure: Structure, anywhere: bool = False) -> Iterator[tuple[Pair, ...]]:
-    """Each choice of inputs that makes a mechanism a drive, once up to its symmetry. A pair names the frame first."""
+    """Each choice of inputs that makes a mechanism a drive, once up to its symmetry.
+
+    A pair names the frame first.
+    """
     frame = structure.frame
     if frame is None:
         raise InputError("inputs need a frame")
@@ -209,7 +218,10 @@ def _fault(structure: Structure) -> str | None:
     if part := overconstrained_part(structure):
         return f"the links {_named(structure, part)} have redundant constraints"
     if structure.dof != len(inputs):
-        return f"its mobility is {structure.dof}, and it has {len(inputs)} input{'s' * (len(inputs) != 1)}"
+        return (
+            f"its mobility is {structure.dof}, "
+            f"and it has {len(inputs)} input{'s' * (len(inputs) != 1)}"
+        )
     if part := overconstrained_part(structure, inputs):
         return f"the links {_named(structure, part)} have more inputs than freedoms"
     if mobility(structure, inputs):
@@ -222,6 +234,7 @@ def _named(structure: Structure, links: Iterable[int], separator: str = ", ") ->
 
 
 def roman(number: int) -> str:
+    """The number in Roman numerals; 0 is the empty text."""
     text = ""
     for value, numeral in _NUMERALS.items():
         times, number = divmod(number, value)

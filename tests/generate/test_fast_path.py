@@ -1,4 +1,6 @@
-"""Skeletons and strings against a literal search, against nauty, and its short cuts against plain listing."""
+"""Skeletons and strings against a literal search, against nauty, and its short cuts against plain
+listing.
+"""
 
 import subprocess
 from collections import Counter

@@ -6,8 +6,8 @@ cdef enum:
     MAX_BUNDLES = 36   # and 3·loops − 3 edges
 
 
-# A chain without its binary links: a connected multigraph of minimum degree 3. Parallel edges form one bundle, and so
-# do the loops at a vertex, for which a == b. Always a <= b.
+# A chain without its binary links: a connected multigraph of minimum degree 3. Parallel edges form
+# one bundle, and so do the loops at a vertex, for which a == b. Always a <= b.
 cdef struct Skeleton:
     uint8_t vertices, bundles, blocks, planar
     uint8_t a[MAX_BUNDLES]

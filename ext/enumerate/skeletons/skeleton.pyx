@@ -1,4 +1,8 @@
-"""One skeleton: how it is edited, which of its edges can go, and its symmetries."""
+"""One skeleton: how it is edited, which of its edges can go, and its symmetries.
+
+Sets of vertices are words of bits, and every edit keeps `degree` and `near` true. The symmetries
+are found by extending a partial mapping a vertex at a time, among vertices of the same colour.
+"""
 
 from libc.stdlib cimport realloc
 from libc.string cimport memset
@@ -57,8 +61,10 @@ cdef inline uint32_t neighbours(const Skeleton* skeleton, uint32_t vertices) noe
     return found
 
 
-cdef inline bint detour(const Skeleton* skeleton, int a, int b, uint32_t barred, uint32_t* inner) noexcept nogil:
-    """Is there a path from a to b through other vertices, none of them barred? `inner` gets those of a shortest."""
+cdef inline bint detour(
+    const Skeleton* skeleton, int a, int b, uint32_t barred, uint32_t* inner
+) noexcept nogil:
+    """Is there a path from a to b through other, unbarred vertices? `inner` gets a shortest."""
     cdef uint32_t layers[MAX_VERTICES]
     cdef uint32_t seen = barred | 1U << a | 1U << b, layer = skeleton.near[a] & ~seen
     cdef int depth = 0
@@ -84,7 +90,7 @@ cdef bint is_bridge(const Skeleton* skeleton, int bundle) noexcept nogil:
 
 
 cdef bint is_removable(const Skeleton* skeleton, int bundle) noexcept nogil:
-    """A loop is, and so is an edge whose ends stay on a common cycle without it. Every skeleton has such a one."""
+    """A loop is, or an edge whose ends stay on a common cycle without it. One always exists."""
     cdef int a = skeleton.a[bundle], b = skeleton.b[bundle], edges = skeleton.edges[bundle]
     cdef uint32_t inner = 0
     if a == b or edges > 2 or (edges == 2 and skeleton.blocks == 1):
@@ -149,11 +155,14 @@ cdef int find_group(const Skeleton* skeleton, const uint32_t* colour, Group* gro
     mapping.skeleton, mapping.group = skeleton, group
     memset(mapping.bundle_of, MAX_BUNDLES, sizeof(mapping.bundle_of))
     for v in range(skeleton.bundles):
-        mapping.bundle_of[skeleton.a[v]][skeleton.b[v]] = mapping.bundle_of[skeleton.b[v]][skeleton.a[v]] = v
+        mapping.bundle_of[skeleton.a[v]][skeleton.b[v]] = v
+        mapping.bundle_of[skeleton.b[v]][skeleton.a[v]] = v
     return extend_mapping(&mapping, fixed, fixed, False)
 
 
-cdef int extend_mapping(Mapping* mapping, uint32_t mapped, uint32_t used, bint moved) except -1 nogil:
+cdef int extend_mapping(
+    Mapping* mapping, uint32_t mapped, uint32_t used, bint moved
+) except -1 nogil:
     cdef const Skeleton* skeleton = mapping.skeleton
     cdef uint32_t choices, known, images = 0, left = ((1U << skeleton.vertices) - 1) & ~mapped
     cdef int v, u

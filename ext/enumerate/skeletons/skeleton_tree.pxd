@@ -34,5 +34,7 @@ cdef class SkeletonTree(Workspace):
     cdef int add_loops(self, int loops) except -1 nogil
     cdef int consider(self, int loops, int added) except -1 nogil
     cdef bint within_limits(self, const Skeleton* skeleton) noexcept nogil
-    cdef int first_of(self, const Skeleton* skeleton, const uint8_t* rivals, int count) except -1 nogil
+    cdef int first_of(
+        self, const Skeleton* skeleton, const uint8_t* rivals, int count
+    ) except -1 nogil
     cdef void load(self, const Skeleton* skeleton) noexcept nogil

@@ -1,7 +1,8 @@
 """Every skeleton once, by canonical augmentation (McKay, 1998).
 
-A child has one more loop than its parent: an edge between two sites of one block, or at one site a loop, alone or on a
-bridge. A site is a vertex or the middle of an edge. The child is kept if the new edge is its canonical removable one.
+A child has one more loop than its parent: an edge between two sites of one block, or at one site a
+loop, alone or on a bridge. A site is a vertex or the middle of an edge. The child is kept if the
+new edge is its canonical removable one.
 """
 
 from libc.stdlib cimport free, realloc
@@ -57,11 +58,12 @@ cdef class Roots(Visitor):
 
     cdef int visit(self, const Skeleton* skeleton, const Group* group) except -1 nogil:
         cdef Skeleton* grown
+        cdef size_t room = 2 * <size_t>self.room + 64
         if self.count == self.room:
-            grown = <Skeleton*>realloc(self.skeletons, (2 * <size_t>self.room + 64) * sizeof(Skeleton))
+            grown = <Skeleton*>realloc(self.skeletons, room * sizeof(Skeleton))
             if grown == NULL:
                 raise MemoryError
-            self.skeletons, self.room = grown, 2 * self.room + 64
+            self.skeletons, self.room = grown, room
         self.skeletons[self.count] = skeleton[0]
         self.count += 1
         return 0
@@ -80,10 +82,13 @@ cdef inline int image_of(const Symmetry* symmetry, int vertices, int site) noexc
     return symmetry.vertex[site] if site < vertices else vertices + symmetry.bundle[site - vertices]
 
 
-cdef inline bint least_sites(const Group* group, int vertices, int first, int second) noexcept nogil:
+cdef inline bint least_sites(
+    const Group* group, int vertices, int first, int second
+) noexcept nogil:
     cdef int g, x, y
     for g in range(group.count):
-        x, y = image_of(group.others + g, vertices, first), image_of(group.others + g, vertices, second)
+        x = image_of(group.others + g, vertices, first)
+        y = image_of(group.others + g, vertices, second)
         if min(x, y) << 8 | max(x, y) < first << 8 | second:
             return False
     return True
@@ -102,10 +107,11 @@ cdef inline bint equivalent(const Group* group, int bundle, int other) noexcept 
 
 
 cdef class SkeletonTree(Workspace):
-    """The skeletons with so many loops. Each bound holds for a skeleton's ancestors too, so it prunes whole branches.
+    """The skeletons with so many loops.
 
-    `limits` gives for each degree how many vertices may have that degree or more. `planar` is "any", "track" to know
-    which skeletons are planar, or "only".
+    `limits` gives for each degree how many vertices may have that degree or more. `planar` is
+    "any", "track" to know which skeletons are planar, or "only". Each bound holds for a skeleton's
+    ancestors too, so it prunes whole branches.
     """
 
     def __init__(self, int loops, int max_blocks, limits=(), str planar="any"):
@@ -115,7 +121,8 @@ cdef class SkeletonTree(Workspace):
         self.loops, self.max_blocks, self.limited = loops, max_blocks, bool(limits)
         self.track_planarity, self.planar_only = planar != "any", planar == "only"
         for degree in range(32):
-            self.limits[degree] = min(limits[degree], MAX_VERTICES) if degree < len(limits) else MAX_VERTICES
+            limit = limits[degree] if degree < len(limits) else MAX_VERTICES
+            self.limits[degree] = min(limit, MAX_VERTICES)
         self.graph = Graph(MAX_VERTICES, MAX_BUNDLES)
         self.labeller, self.planarity = Labeller(self.graph), PlanarityTest(self.graph)
 
@@ -125,17 +132,20 @@ cdef class SkeletonTree(Workspace):
             free(self.groups[loops].others)
 
     def run(self, Roots roots not None, atoms, Visitor visitor not None, int slices=1):
-        """Visit the skeletons of a range of atoms. Each root has `slices` atoms, which take its children in turn."""
-        cdef int _, atom = atoms.start, step = atoms.step if len(atoms) > 1 else 0, count = len(atoms)
+        """Visit the skeletons of some atoms. A root's `slices` atoms take its children in turn."""
+        cdef int _, atom = atoms.start, count = len(atoms)
+        cdef int step = atoms.step if count > 1 else 0
         if slices < 1 or roots.loops + (slices > 1) > self.loops:
             raise ValueError("these roots cannot be sliced so")
         if count and not (0 <= atom <= atoms[count - 1] < roots.count * slices):
             raise ValueError("no such atoms")
-        self.visitor, self.slices, self.sliced_loops = visitor, slices, roots.loops + 1 if slices > 1 else 0
+        self.visitor, self.slices = visitor, slices
+        self.sliced_loops = roots.loops + 1 if slices > 1 else 0
         with nogil:
             for _ in range(count):
                 self.path[roots.loops] = roots.skeletons[atom // slices]
-                self.turn = atom % slices + atom // slices  # the first child goes to another slice at each root
+                # The first child goes to another slice at each root.
+                self.turn = atom % slices + atom // slices
                 self.start(roots.loops)
                 atom += step
 
@@ -155,10 +165,11 @@ cdef class SkeletonTree(Workspace):
         cdef const Skeleton* parent = &self.path[loops]
         cdef Skeleton* child = &self.path[loops + 1]
         cdef int n = parent.vertices, sites = n + parent.bundles
-        cdef int i, first, second, bundle, rank, rival, a, b, apart
+        cdef int i, first, second, bundle, rank, rival, a, b, apart, half
         cdef int top_site[4]
         cdef int top_rank[4]
-        # An ear touches two bundles at most, so one of the three highest removable ones is still there to beat it.
+        # An ear touches two bundles at most, so one of the three highest removable ones is still
+        # there to beat it.
         for i in range(3):
             top_site[i], top_rank[i] = -1, 1
         for bundle in range(parent.bundles):
@@ -179,7 +190,8 @@ cdef class SkeletonTree(Workspace):
                 if bundle < 0:
                     rank = LOOP - 1 if parent.near[first] >> second & 1 else 1
                 else:
-                    rank = 1 + (first == second) + (first == parent.a[bundle]) + (first == parent.b[bundle])
+                    rank = 1 + (first == second)
+                    rank += (first == parent.a[bundle]) + (first == parent.b[bundle])
                 if rank < rival or not least_sites(&self.groups[loops], n, first, second):
                     continue
                 # Two middles of one bundle lie on one edge or, apart, on two.
@@ -187,7 +199,8 @@ cdef class SkeletonTree(Workspace):
                     child[0] = parent[0]
                     a = vertex_at(child, n, first)
                     if first == second and not apart:
-                        b = subdivide(child, child.bundles - 1 if child.bundles > parent.bundles else bundle)
+                        half = child.bundles - 1 if child.bundles > parent.bundles else bundle
+                        b = subdivide(child, half)
                     else:
                         b = vertex_at(child, n, second)
                     i = join(child, a, b)
@@ -214,7 +227,7 @@ cdef class SkeletonTree(Workspace):
         return 0
 
     cdef int consider(self, int loops, int added) except -1 nogil:
-        """Go on from the child if `added` is its canonical bundle. Cheap keys decide first, a canonical order last."""
+        """Go on from the child if `added` is its canonical bundle. Cheap keys decide first."""
         cdef Skeleton* child = &self.path[loops]
         cdef Group* group = &self.groups[loops]
         cdef uint32_t colour[MAX_VERTICES]
@@ -267,7 +280,9 @@ cdef class SkeletonTree(Workspace):
                 return False
         return True
 
-    cdef int first_of(self, const Skeleton* skeleton, const uint8_t* rivals, int count) except -1 nogil:
+    cdef int first_of(
+        self, const Skeleton* skeleton, const uint8_t* rivals, int count
+    ) except -1 nogil:
         """The rival that comes first in the canonical order."""
         cdef int colours[MAX_VERTICES]
         cdef int i, x, y, least = 1 << 30
@@ -276,7 +291,8 @@ cdef class SkeletonTree(Workspace):
         self.load(skeleton)
         self.labeller.run(colours)
         for i in range(count):
-            x, y = self.labeller.rank[skeleton.a[rivals[i]]], self.labeller.rank[skeleton.b[rivals[i]]]
+            x = self.labeller.rank[skeleton.a[rivals[i]]]
+            y = self.labeller.rank[skeleton.b[rivals[i]]]
             least = min(least, min(x, y) << 16 | max(x, y) << 8 | rivals[i])
         return least & 255
 
