@@ -1,4 +1,4 @@
-"""The recorded count of 20-link chains: its table adds up, and slices of it are found again and are complete."""
+"""The recorded count of 20-link chains: its table adds up, and slices of it are found again."""
 
 import csv
 import random
@@ -34,7 +34,7 @@ def test_the_manual_gives_the_recorded_counts():
 
 
 def rewired(chain, draw):
-    """The chain with the ends of two pairs exchanged, which keeps its assortment; None if that is no chain."""
+    """The chain with the ends of two pairs exchanged, so with its assortment; None if no chain."""
     pairs = [draw.sample(pair, 2) for pair in chain.edges]
     draw.shuffle(pairs)
     pairs[0][0], pairs[1][0] = pairs[1][0], pairs[0][0]

@@ -82,15 +82,22 @@ UNROLLED Batch largest_of_elements(int k, Batch *lengths, Batch *spare)
     return largest;
 }
 
+/* lengths[a ^ b]. Scaling the two apart lets the compiler do it outside the loops. */
+UNROLLED Batch length_of_sum(const Batch *lengths, size_t a, size_t b)
+{
+    return *(const Batch *)((const char *)lengths + (a * sizeof(Batch) ^ b * sizeof(Batch)));
+}
+
 /* Takes one coset of a core, a subspace of three dimensions with the elements `span`. out[0] is its
  * shortest element; out[2f] and out[2f + 1] are the shortest even and odd ones under form f. */
 UNROLLED void coset_minima(Batch *out, const Batch *lengths, int coset, const int *span)
 {
     Batch even[2][4], odd[2][4], all[2];
     for (int half = 0; half < 2; half++) {
-        const int *own = span + 4 * half;
-        Batch a = lengths[coset ^ own[0]], b = lengths[coset ^ own[1]];
-        Batch c = lengths[coset ^ own[2]], d = lengths[coset ^ own[3]];
+        Batch a = length_of_sum(lengths, coset, span[4 * half]);
+        Batch b = length_of_sum(lengths, coset, span[4 * half + 1]);
+        Batch c = length_of_sum(lengths, coset, span[4 * half + 2]);
+        Batch d = length_of_sum(lengths, coset, span[4 * half + 3]);
         even[half][1] = batch_min(a, c), odd[half][1] = batch_min(b, d);
         even[half][2] = batch_min(a, b), odd[half][2] = batch_min(c, d);
         even[half][3] = batch_min(a, d), odd[half][3] = batch_min(b, c);
@@ -110,10 +117,10 @@ UNROLLED Batch largest_using(int k, const Batch *minima, const int *cosets, Batc
 {
     for (int u = 0; u < 1 << k; u++) x[u] = minima[cosets[u]];
     Batch largest = largest_of_elements(k, x, spare);
-    for (int f = 2; f < MINIMA; f += 2) {
+    for (const Batch *form = minima + 2; form < minima + MINIMA; form += 2) {
         for (int u = 0; u < 1 << k; u++) {
-            x[2 * u] = minima[cosets[u] + f];
-            x[2 * u + 1] = minima[cosets[u] + f + 1];
+            const Batch *own = form + cosets[u];
+            x[2 * u] = own[0], x[2 * u + 1] = own[1];
         }
         largest = batch_max(largest, over_forms(k, x, spare));
     }

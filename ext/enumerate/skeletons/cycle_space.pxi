@@ -315,9 +315,11 @@ cdef inline int extend_basis(int* basis, int rank, int element) noexcept nogil:
 
 cdef inline Batch sum_of_parts(const Batch* sums, uint64_t strings, int parts) noexcept nogil:
     cdef Batch total = sums[strings & 15]
-    cdef int part
-    for part in range(1, parts):
-        total = batch_add(total, sums[16 * part + (strings >> 4 * part & 15)])
+    cdef int _
+    for _ in range(1, parts):
+        sums += 16
+        strings >>= 4
+        total = batch_add(total, sums[strings & 15])
     return total
 
 
