@@ -135,11 +135,11 @@ class Vocabulary:
             path = "$" + "".join(f'."{step}"' for step in key.path)
             document = f"_{key.column}{self.analyses.index(key.analysis)}"
             return f"json_extract({document}, {literal(path)})"
-        if len(parts) == 2 and (field := parts[1].lower()) in self.declared:
+        if len(parts) == 2 and (qualified := parts[1].lower()) in self.declared:
             if parts[0].lower() == self.table and not nested:
-                return columns.sql_of(self.store, self.kind, [field])[0]
-            if nested and field not in schema.FIRST_FIELDS:
-                return columns.from_id(field, f"{quoted(parts[0])}.id")
+                return columns.sql_of(self.store, self.kind, [qualified])[0]
+            if nested and qualified not in schema.FIRST_FIELDS:
+                return columns.from_id(qualified, f"{quoted(parts[0])}.id")
         return None
 
     def own_column(self, name: str) -> str:

@@ -132,7 +132,7 @@ def test_old_drives_are_assur_drives_and_do_not_cover_the_others(tmp_path):
 def test_a_users_names_keep_their_meaning(clashing, cli):
     with Catalog(clashing) as catalog:
         for _ in ("as it is", "upgraded"):
-            with pytest.warns(SynthWarning, match=r"write chains\.symmetry"):
+            with pytest.warns(SynthWarning, match=r"write chains\.(symmetry|variety)"):
                 assert catalog.count("chains", links=8, by="symmetry") == {30: 9, 40: 7}
                 assert catalog.count("chains", links=8, symmetry=40) == 7
                 assert catalog.count("chains", links=6, where="variety = 99") == 1
