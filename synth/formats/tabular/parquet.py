@@ -92,8 +92,10 @@ def _groups(rows: Iterable[T]) -> Iterator[list[T]]:
 
 def _declared(name: str) -> Shape:
     form = FIELDS[name].form
+    if name in _NESTED_NUMBERS:
+        return 2, int
     if form is JSON:
-        return (1, str) if name == "pair_types" else (2, int) if name in _NESTED_NUMBERS else (0, str)
+        return int(name == "pair_types"), str  # any other stays JSON text
     if form in (NUMBERS, CYCLE):
         return 1, int
     return 0, bool if form is FLAG else form.column
