@@ -20,7 +20,6 @@ from synth.generate.cases import Case
 from synth.generate.pipeline import has_sliders, marks_pairs
 from synth.generate.profiles import needs_of, tally_for
 from synth.structure.fields import FRAMED
-from synth.structure.rank import PLANAR_FAMILY
 
 VECTORS = {"portable": "strings", "avx2": "strings_avx2", "avx512": "strings_avx512"}
 _SKELETON_FIELDS = ("tau", "outputs", "assortment", "planar", "fractionated")
@@ -108,7 +107,7 @@ class FastPath:
             if asked is not None and asked <= ({"alpha"} if case.dof < 2 else set()):
                 return search("Counter", tally)
             if asked is not None and asked <= {*_CONTOUR_FIELDS, "assur_class"}:
-                by_groups = driven and "assur_class" in asked and case.family == PLANAR_FAMILY
+                by_groups = driven and "assur_class" in asked and case.family == 3  # planar
                 name = "DriveCounter" if by_groups else "ContourCounter"
                 return search(name, judge_of(_SKELETON_FIELDS), tally)
         bare = form == "graph6" and not framed and not marks_pairs(case)
