@@ -14,7 +14,7 @@ cdef class Closure:
     cdef list blocks
     cdef int link_count, pair_count, group_count, input_count
     cdef double size
-    cdef bint meshed
+    cdef bint meshed, cammed
     cdef LinkPair* pairs
     cdef Group* groups
     cdef int* mount    # by link: its pair

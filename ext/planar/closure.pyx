@@ -18,12 +18,15 @@ from synth._ext.dyads cimport GENERAL, guide, pin, slide, solve_dyad
 from synth._ext.pairs cimport (
     HINGE,
     MESH,
+    RACK,
     acceleration_at,
     cross,
     dot,
     first_rate,
+    is_toothed,
     normal,
     placed,
+    relative,
     rolled,
     rows_of,
     scaled,
@@ -67,10 +70,13 @@ cdef inline double effort(
 cdef class Closure:
     """`pairs` has rows (kind, a, b, input, sense) and `groups` rows (form, first, cuts, end).
 
-    Link 0 is the ground.
+    Link 0 is the ground. `cams` has (pair, pieces, follower, offset) for the profile of each cam.
     """
 
-    def __init__(self, const int[:, ::1] pairs, const int[:, ::1] groups, int inputs, double size):
+    def __init__(
+        self, const int[:, ::1] pairs, const int[:, ::1] groups, int inputs, double size, cams=()
+    ):
+        cdef const double complex[:, ::1] pieces
         cdef int g, k, most = 1
         cdef Group* group
         self.blocks = []
@@ -86,7 +92,12 @@ cdef class Closure:
             self.pairs[k].kind = pairs[k, 0]
             self.pairs[k].a, self.pairs[k].b = pairs[k, 1], pairs[k, 2]
             self.pairs[k].input, self.pairs[k].sense = pairs[k, 3], pairs[k, 4]
-            self.meshed |= pairs[k, 0] == MESH
+            self.meshed |= is_toothed(pairs[k, 0])
+        for k, pieces, follower, offset in cams:
+            self.blocks.append(pieces)
+            self.pairs[k].profile.pieces = <const Vector*> &pieces[0, 0]
+            self.pairs[k].profile.count, self.pairs[k].profile.follower = len(pieces), follower
+            self.pairs[k].profile.offset, self.cammed = offset, True
         for g in range(self.group_count):
             group = self.groups + g
             group.form, group.first = groups[g, 0], groups[g, 1]
@@ -143,7 +154,7 @@ cdef class Closure:
         cdef double error = 0, scale = self.size
         for k in range(group.cuts, group.end):
             r += write_rows(self.pairs + k, self.poses, self.size, self.rows + r)
-            if self.pairs[k].kind == MESH:
+            if is_toothed(self.pairs[k].kind):
                 self.rows[r - 1].error = (
                     self.slip[k] + rolled(self.pairs + k, self.poses, self.before)
                 )
@@ -367,6 +378,8 @@ cdef class Closure:
 
 cdef inline Vector _contact(const LinkPair* pair, const Constraint* row) noexcept nogil:
     """The point of a pair; that of a mesh is its pitch point."""
+    if pair.kind == RACK:
+        return row.at_b - normal(relative(row.force, pair.along_b))
     if pair.kind != MESH:
         return row.at_b
     return row.at_a + scaled(row.at_b - row.at_a, row.couple_a / (row.couple_a + row.couple_b))

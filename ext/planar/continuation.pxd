@@ -37,6 +37,7 @@ cdef class Continuation(Closure):
     cdef void forget(self) noexcept nogil
     cdef void predict(self, const Group* group, double step) noexcept nogil
     cdef bint attempt(self, double step, bint leap) noexcept nogil
+    cdef bint has_crossed(self, int group) noexcept nogil
     cdef double farthest(self) noexcept nogil
     cdef void accept(self, double step) noexcept nogil
     cdef int advance(self, double goal, double sense) except -1 nogil

@@ -17,7 +17,6 @@ from libc.string cimport memcpy, memset
 from synth._ext.closure cimport Closure, Group
 from synth._ext.dyads cimport GENERAL
 from synth._ext.pairs cimport (
-    MESH,
     SLIDER,
     LinkPair,
     Pose,
@@ -27,6 +26,7 @@ from synth._ext.pairs cimport (
     angle_between,
     cross,
     dot,
+    is_toothed,
     placed,
     rolled,
     scaled,
@@ -47,8 +47,8 @@ cdef double HEADWAY = 0.05
 @cython.final
 @cython.auto_pickle(False)
 cdef class Continuation(Closure):
-    def __init__(self, pairs, groups, int inputs, double size):
-        super().__init__(pairs, groups, inputs, size)
+    def __init__(self, pairs, groups, int inputs, double size, cams=()):
+        super().__init__(pairs, groups, inputs, size, cams)
         self.first_step, self.longest_step = FIRST_STEP, LONGEST_STEP
         self.shortest_step, self.longest_move = SHORTEST_STEP, LONGEST_MOVE
         self.trends = <Trend*> self.allocate(self.link_count, sizeof(Trend))
@@ -153,7 +153,7 @@ cdef class Continuation(Closure):
             vectors = &self.pairs[k].on_a
             for j in range(4):
                 vectors[j] = scaled(old[4 * k + j], 1 - part) + scaled(new[4 * k + j], part)
-                if j >= 2 and 0 < part < 1 and self.pairs[k].kind != MESH:
+                if j >= 2 and 0 < part < 1 and not is_toothed(self.pairs[k].kind):
                     vectors[j] = scaled(vectors[j], 1 / sqrt(dot(vectors[j], vectors[j])))
 
     cdef bint choose_mode(self, Group* group) noexcept nogil:
@@ -232,6 +232,10 @@ cdef class Continuation(Closure):
                         return False
         return True
 
+    cdef bint has_crossed(self, int g) noexcept nogil:
+        cdef Group* group = self.groups + g
+        return group.rows > group.unknowns or group.determinant * self.determinants[g].value < 0
+
     cdef double farthest(self) noexcept nogil:
         """The square of the greatest travel: a slider that runs far out carries other links along.
         """
@@ -253,7 +257,7 @@ cdef class Continuation(Closure):
             bend = 1 / (step + self.last_step) if self.last_step else 0
             self.last_step, self.to_zero = step, INFINITY
         for k in range(self.pair_count if self.meshed else 0):
-            if self.pairs[k].kind == MESH:
+            if is_toothed(self.pairs[k].kind):
                 self.slip[k] += rolled(self.pairs + k, self.poses, self.before)
         for g in range(self.group_count):
             group, last = self.groups + g, self.determinants + g
@@ -305,9 +309,11 @@ cdef class Continuation(Closure):
             if may_leap and self.to_zero < NEAR_ZERO:
                 step = sense * (self.to_zero + 2 * NEAR_ZERO)
                 if self.attempt(step, True):
-                    with gil:
-                        crossing = self.place_now + sense * self.to_zero
-                        self.crossings.append((crossing, self.nearest))
+                    # At a corner of a cam the determinant jumps, but keeps its sign.
+                    if not self.cammed or self.has_crossed(self.nearest):
+                        with gil:
+                            crossing = self.place_now + sense * self.to_zero
+                            self.crossings.append((crossing, self.nearest))
                     self.accept(step)
                     self.to_zero, self.step = INFINITY, NEAR_ZERO
                     continue

@@ -1,12 +1,13 @@
 # Links and pairs in the plane, and the equations of a pair. Points, vectors and rotations are
 # complex numbers.
 
-from libc.math cimport atan2, fabs, sqrt
+from libc.math cimport fabs, sqrt
 
-ctypedef double complex Vector
+from synth._ext.profiles cimport ROLLER, Profile, Touch, touch
+from synth._ext.vectors cimport Vector, angle_between, cross, dot, normal, relative, scaled, vector
 
 cdef enum:
-    HINGE, SLIDER, SLOT, MESH
+    HINGE, SLIDER, SLOT, MESH, RACK, CAM
 
 cdef struct Pose:
     Vector origin
@@ -23,46 +24,19 @@ cdef struct LinkPair:
     int input  # that drives it, or -1
     int sense  # -1 if the file has its links the other way round; 0 if it is held
     Vector on_a, on_b  # its point in each link's axes; for a mesh, the centres
-    # The guide's direction in each link's axes; for a mesh, (base radii) and (flank, 0).
+    # The guide's direction in each link's axes; for a mesh, (base radii) and (flank, 0). A rack
+    # has its pitch line, with the pinion on the left, and the pitch radius turned by the pressure
+    # angle. A cam has the x axis of its profile, and the normal that points into a flat face.
     Vector along_a, along_b
+    Profile profile
 
 # One equation. Its gradient is a force on b at `at_b`, the opposite force on a at `at_a`, and a
 # couple on each.
 cdef struct Constraint:
     int a, b
     double error, couple_a, couple_b
+    double curvature  # of the path of a roller's centre; for a flat face, the cam's radius
     Vector force, at_a, at_b
-
-
-cdef inline Vector vector(double x, double y) noexcept nogil:
-    cdef Vector z = 0
-    z.real, z.imag = x, y
-    return z
-
-
-cdef inline Vector scaled(Vector z, double k) noexcept nogil:
-    return vector(z.real * k, z.imag * k)
-
-
-cdef inline Vector normal(Vector z) noexcept nogil:
-    return vector(-z.imag, z.real)
-
-
-cdef inline double dot(Vector u, Vector v) noexcept nogil:
-    return u.real * v.real + u.imag * v.imag
-
-
-cdef inline double cross(Vector u, Vector v) noexcept nogil:
-    return u.real * v.imag - u.imag * v.real
-
-
-cdef inline Vector relative(Vector u, Vector v) noexcept nogil:
-    """u times the conjugate of v."""
-    return vector(dot(v, u), cross(v, u))
-
-
-cdef inline double angle_between(Vector u, Vector v) noexcept nogil:
-    return atan2(cross(u, v), dot(u, v))
 
 
 cdef inline Vector placed(const Pose* pose, Vector point) noexcept nogil:
@@ -79,6 +53,15 @@ cdef inline Vector acceleration_at(const Pose* pose, const Rate* rate, Vector po
 
 cdef inline int rows_of(int kind) noexcept nogil:
     return 2 if kind == HINGE or kind == SLIDER else 1
+
+
+cdef inline bint is_toothed(int kind) noexcept nogil:
+    return kind == MESH or kind == RACK
+
+
+cdef inline Vector line_of_action(const LinkPair* rack, const Pose* poses) noexcept nogil:
+    cdef Vector along = poses[rack.a].rotation * rack.along_a * rack.along_b
+    return scaled(along, 1 / sqrt(dot(along, along)))
 
 
 cdef inline Vector obliquity(const LinkPair* pair, double distance) noexcept nogil:
@@ -98,6 +81,13 @@ cdef inline double rolled(const LinkPair* pair, const Pose* now, const Pose* bef
     cdef int a = pair.a, b = pair.b
     cdef Vector line = placed(now + b, pair.on_b) - placed(now + a, pair.on_a)
     cdef Vector old_line = placed(before + b, pair.on_b) - placed(before + a, pair.on_a)
+    if pair.kind == RACK:
+        return (
+            dot(line_of_action(pair, now), line)
+            - dot(line_of_action(pair, before), old_line)
+            + pair.along_b.real * angle_between(before[b].rotation, now[b].rotation)
+            - pair.along_b.real * angle_between(before[a].rotation, now[a].rotation)
+        )
     cdef Vector new = obliquity(pair, sqrt(dot(line, line)))
     cdef Vector old = obliquity(pair, sqrt(dot(old_line, old_line)))
     cdef double involute = new.imag / new.real - old.imag / old.real - angle_between(old, new)
@@ -106,6 +96,23 @@ cdef inline double rolled(const LinkPair* pair, const Pose* now, const Pose* bef
         + pair.along_a.imag * angle_between(before[b].rotation, now[b].rotation)
         + (pair.along_a.real + pair.along_a.imag) * (involute - angle_between(old_line, line))
     )
+
+
+cdef inline void write_cam(const LinkPair* pair, const Pose* poses, Constraint* row) noexcept nogil:
+    """The gap under a follower, whose point is `at_b`. The profile's origin is `at_a`."""
+    cdef Vector axes = poses[pair.a].rotation * pair.along_a, point
+    cdef bint is_roller = pair.profile.follower == ROLLER
+    cdef Touch found = touch(
+        &pair.profile,
+        relative(row.at_b - row.at_a if is_roller else poses[pair.b].rotation * pair.along_b, axes),
+    )
+    point, row.force = row.at_a + axes * found.point, axes * found.normal
+    row.error = dot(row.force, row.at_b - point)
+    if is_roller:
+        row.at_a, row.curvature = row.at_b, found.curvature / (1 + found.curvature * row.error)
+    else:
+        row.at_a, row.at_b, row.curvature = point, point, 1 / found.curvature
+    row.error -= pair.profile.offset
 
 
 cdef inline int write_rows(
@@ -126,6 +133,12 @@ cdef inline int write_rows(
         distance = sqrt(dot(gap, gap))
         row.force = scaled(normal(gap) * obliquity(pair, distance), -1 / distance)
         row.couple_a, row.couple_b, row.error = pair.along_a.real, pair.along_a.imag, 0
+    elif pair.kind == RACK:
+        row.force, row.error = line_of_action(pair, poses), 0
+        row.couple_b = pair.along_b.real
+        row.couple_a = -cross(gap, row.force) - row.couple_b
+    elif pair.kind == CAM:
+        write_cam(pair, poses, row)
     else:
         along = poses[pair.a].rotation * pair.along_a
         row.force, row.error, row.couple_a = normal(along), cross(along, gap), -dot(along, gap)
@@ -171,6 +184,12 @@ cdef inline double second_rate(
         swing = cross(gap, speed) / square
         if slant.imag != 0:
             swing += slant.real / slant.imag * dot(gap, speed) / square
+    elif pair.kind == CAM and pair.profile.follower == ROLLER:
+        swing = 2 * rates[row.a].omega + row.curvature * cross(row.force, speed)
+    elif pair.kind == CAM:
+        # The centre of curvature moves as a pin in a slot of the follower.
+        swing, square = 2 * rates[row.b].omega, rates[row.b].omega - rates[row.a].omega
+        rate -= row.curvature * square * square
     else:
         swing = 2 * rates[row.a].omega  # Coriolis
     return rate + swing * cross(row.force, speed)

@@ -136,6 +136,7 @@ def _linkage(
 def _linkage_text(linkage: Linkage, format: str, sizes: dict[str, float]) -> str:
     if format == TOML:
         return linkage.to_toml()
+    linkage_writer.check_pairs(linkage, format)
     from synth.api.planar.poses import posed, traces
     from synth.api.planar.source import resolve
     from synth.formats.linkages import dxf

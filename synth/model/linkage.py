@@ -16,65 +16,24 @@ from synth._base import providers
 from synth._base.calls import public_call
 from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError
+from synth.model.joints import CAM as CAM
+from synth.model.joints import GEAR as GEAR
+from synth.model.joints import GUIDES as GUIDES
+from synth.model.joints import JOINT_TYPES as JOINT_TYPES
+from synth.model.joints import LOWER_PAIRS as LOWER_PAIRS
+from synth.model.joints import RACK as RACK
+from synth.model.joints import SLOT as SLOT
+from synth.model.joints import TOOTHED as TOOTHED
+from synth.model.joints import TURNING as TURNING
+from synth.model.joints import LinkageJoint as LinkageJoint
 from synth.structure.model import Structure
-from synth.structure.pair_types import HIGHER, HINGE, SLIDER
+from synth.structure.pair_types import HINGE, SCREW, SLIDER
 
 GROUND = "ground"
 METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0}
 LARGEST = 1e15
 """No number in a linkage is larger, so that no product of them overflows."""
-SLOT, GEAR = "slot", "gear"
-
-
-class JointType(NamedTuple):
-    """A type of joint of a linkage file."""
-
-    pair_type: str  # what it is in a structure
-    equations: int  # the freedoms that it takes away in the plane
-    keys: tuple[str, ...]  # of its table in the file, besides `links` and `type`
-    can_drive: bool
-    words: tuple[str, ...]  # what people may call it by mistake
-
-
-JOINT_TYPES = {
-    HINGE: JointType(HINGE, 2, ("at",), True, ("hinge", "revolute", "pin")),
-    SLIDER: JointType(SLIDER, 2, ("at", "axis"), True, ("slider", "prismatic")),
-    SLOT: JointType(HIGHER, 1, ("at", "axis"), True, ("rp",)),
-    GEAR: JointType(HIGHER, 1, ("centres", "teeth", "pressure_angle", "flank"), False, ("mesh",)),
-}
-LOWER_PAIRS = (HINGE, SLIDER)
-GUIDES = (SLIDER, SLOT)
 DIRECTIONS = {"rising": 1, "falling": -1}
-
-
-class LinkageJoint(NamedTuple):
-    """A hinge or tracer point (R), a slider (P), a slot or a gear mesh."""
-
-    name: str
-    links: tuple[str, ...]
-    type: str = HINGE
-    at: complex = 0j
-    axis: float = 0.0
-    centres: tuple[str, ...] = ()
-    teeth: tuple[float, ...] = ()
-    pressure_angle: float = 20.0
-    flank: int = 1
-
-    def moved(self, key: str, value: float) -> "LinkageJoint":
-        """The joint with another x, y or axis."""
-        if key == "axis":
-            return self._replace(axis=value)
-        return self._replace(
-            at=complex(value, self.at.imag) if key == "x" else complex(self.at.real, value)
-        )
-
-    def is_point_of(self, link: str) -> bool:
-        """Whether the joint is a hinge, a tracer point or a pin of the link, rather than a guide or
-        a mesh.
-        """
-        return link in self.links and (
-            self.type == HINGE or (self.type == SLOT and link == self.links[1])
-        )
 
 
 class Length(NamedTuple):
@@ -129,6 +88,19 @@ class Load(NamedTuple):
         return max(1, math.ceil(span / 360 - 1e-9))
 
 
+class Spring(NamedTuple):
+    """A spring or damper along or about one joint, or between two points.
+
+    It pulls with `preload` where its travel, angle or length is `free`; None means as drawn.
+    """
+
+    joints: tuple[str, ...]
+    stiffness: float = 0.0
+    damping: float = 0.0
+    preload: float = 0.0
+    free: float | None = None
+
+
 class Input(NamedTuple):
     """A driven joint. Its value is the angle or travel of its second link against its first."""
 
@@ -146,7 +118,7 @@ class Linkage:
     Make one with `load` or `from_dict`, which check it. It never changes.
 
     Attributes:
-        joints: The hinges, points, sliders, slots and meshes, in file order.
+        joints: The pairs and tracer points, in file order.
         lengths: The exact distances within links.
         masses: The masses and inertias of links.
         loads: The forces and torques on links.
@@ -156,6 +128,7 @@ class Linkage:
         length_unit: "mm", "cm", "m", or None for any consistent units.
         axes: The links that name their own x axis.
         tolerance: How far a coordinate may be off; None if its digits tell.
+        springs: The springs and dampers.
 
     Example:
         >>> import synth
@@ -173,6 +146,7 @@ class Linkage:
     length_unit: str | None = None
     axes: tuple[LinkAxis, ...] = ()
     tolerance: float | None = None
+    springs: tuple[Spring, ...] = ()
 
     @staticmethod
     @public_call
@@ -307,7 +281,10 @@ class Linkage:
         """
         joint, _, key = name.rpartition(".")
         if joint in self.joint:
-            keys = {HINGE: ("x", "y"), GEAR: ()}.get(self.joint[joint].type, ("x", "y", "axis"))
+            kind = self.joint[joint].type
+            keys = ("x", "y") * (kind not in TOOTHED) + ("axis",) * (
+                kind not in (HINGE, CAM, *TOOTHED)
+            )
             if key not in keys:
                 raise InputError(
                     f"{name} is no dimension; joint {joint} has {', '.join(keys) or 'none'}"
@@ -334,12 +311,18 @@ class Linkage:
 
     @cached_property
     def structure(self) -> Structure:
-        """The structure, with the ground as its frame. Slots and meshes are pairs of class 4."""
+        """The structure, with the ground as its frame. Slots, teeth and cams are pairs of class 4.
+
+        Coaxial screws, and loops of sliders alone, belong to family 4.
+        """
+        kinds = [joint.type for joint in self.joints if len(joint.links) > 1]
+        is_wedge = set(kinds) == {SLIDER} and len(kinds) >= len(self.links)
+        family = 4 if is_wedge or self.is_coaxial else 3
         number = {link: place for place, link in enumerate(self.links)}
         joints = [
             [
                 *(number[link] for link in joint.links),
-                JOINT_TYPES[joint.type].pair_type,
+                JOINT_TYPES[joint.type if family == 3 else HINGE].pair_type,
             ]
             for joint in self.joints
             if len(joint.links) > 1
@@ -347,7 +330,17 @@ class Linkage:
         inputs = [[number[link] for link in drive.links] for drive in self.inputs]
         if any(self.joint[drive.joint].type == SLOT for drive in self.inputs):
             inputs = []  # the inputs of a structure are pairs of class 5
-        return Structure(joints, frame=0, inputs=inputs, names=self.links)  # type: ignore[arg-type]
+        return Structure(joints, family=family, frame=0, inputs=inputs, names=self.links)  # type: ignore[arg-type]
+
+    @cached_property
+    def is_coaxial(self) -> bool:
+        """Whether it has a screw. Every link then turns about the x axis and slides along it."""
+        return any(joint.type == SCREW for joint in self.joints)
+
+    @property
+    def is_loaded(self) -> bool:
+        """Whether it has masses, loads, springs or dampers, and so forces."""
+        return bool(self.masses or self.loads or self.springs)
 
     @property
     def metre(self) -> float:
@@ -379,7 +372,7 @@ def length_ends(key: str, joints: Mapping[str, LinkageJoint]) -> tuple[str, str]
     first, second = (joints[name] for name in found[0])
     if first is second or GEAR in (first.type, second.type):
         raise InputError("a length joins two different points")
-    if not set(first.links) & set(second.links):
+    if not set(first.holders) & set(second.holders):
         raise InputError(f"{first.name} and {second.name} are not on one link")
     return first.name, second.name
 
@@ -389,8 +382,7 @@ def quantity_names(joints: Iterable[LinkageJoint], moving: Iterable[str]) -> lis
     names = [f"{link}.angle" for link in moving]
     for joint in joints:
         if joint.type != GEAR:
-            between = ["angle" if joint.type == HINGE else "travel"] * (len(joint.links) == 2)
-            names += [f"{joint.name}.{part}" for part in (*between, "x", "y")]
+            names += [f"{joint.name}.{part}" for part in (*joint.measures, "x", "y")]
     return list(dict.fromkeys(names))
 
 

@@ -213,6 +213,11 @@ def regular(geometry: Geometry, poses: Array, inputs: Array) -> Assembly:
 
 def from_sketch(geometry: Geometry) -> Assembly:
     inputs = geometry.input_values(geometry.sketch)
+    if geometry.linkage.is_coaxial:  # it closes as it is drawn, and has no singular poses
+        groups, loose = decompose(geometry, geometry.sketch)
+        if loose:
+            raise _underdriven(geometry, loose)
+        return Assembly(geometry.sketch, inputs, groups)
     poses = _relaxed(geometry, geometry.sketch, inputs)
     if poses is not None:
         assembly = regular(geometry, poses, inputs)

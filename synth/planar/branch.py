@@ -11,6 +11,7 @@ from synth._base.errors import InputError, WorkError
 from synth._ext.continuation import Continuation
 from synth.model.linkage import Linkage
 from synth.planar.assembly import Assembly, cannot_assemble, from_sketch, inputs_text
+from synth.planar.coaxial import unit_motions
 from synth.planar.geometry import Array, Geometry
 from synth.planar.plan import Plan
 
@@ -81,9 +82,6 @@ class Branch:
 
     def __init__(self, geometry: Geometry, assembly: Assembly, slopes: Array | None = None) -> None:
         self.geometry, self.assembly = geometry, assembly
-        self.plan = Plan(geometry, assembly.groups)
-        self.vectors = self.plan.vectors(geometry)
-        self.poses = self.plan.all_poses(geometry, assembly.poses)
         self.origin = 0.0
         if slopes is None and len(geometry.units):
             slopes = geometry.pace() * geometry.units[0]
@@ -95,6 +93,48 @@ class Branch:
         fastest = np.max(abs(slopes) / np.where(geometry.turning, 1, geometry.size), initial=0)
         self.unit = 1 / (float(fastest) or 1)
         self.link_origins = Tracers.of((link, 0j) for link in range(len(geometry.names)))
+
+    @cached_property
+    def plan(self) -> Plan:
+        return Plan(self.geometry, self.assembly.groups)
+
+    @cached_property
+    def vectors(self) -> Array:
+        return self.plan.vectors(self.geometry)
+
+    @cached_property
+    def poses(self) -> Array:
+        return self.plan.all_poses(self.geometry, self.assembly.poses)
+
+    @cached_property
+    def _screw_motions(self) -> Array:
+        """How far each link of coaxial screws goes for a unit of each input."""
+        geometry, none = self.geometry, 0 * self.assembly.inputs
+        pairs = [pair for group in self.assembly.groups for pair in group.pairs]
+        rows = geometry.all_rows(pairs, geometry.sketch, none)
+        drives = np.zeros((len(rows), len(none)))
+        for at, row in enumerate(rows):
+            if row.drives and row.pair.input >= 0:
+                drives[at, row.pair.input] = row.couple_b or 1
+        jacobian = geometry.jacobian(rows, geometry.sketch, range(1, len(geometry.names)))
+        motions = unit_motions(jacobian, drives, geometry.radii)
+        if motions is None:
+            excess = [
+                group.redundant - len(group.pairs) + len(group.links)
+                for group in self.assembly.groups
+            ]
+            raise self.locked(Singularity(self.origin, excess.index(max(excess))))
+        return motions
+
+    def _screw_samples(self, goals: Array, tracers: Tracers, rates: Array | None) -> Samples:
+        motions = self._screw_motions[:, tracers.links]
+        values = np.tensordot(self.inputs_at(goals), motions, 1)
+        if rates is None:
+            values = values[..., :2]
+        else:
+            steady = np.concatenate(np.tensordot(rates, motions, 1), axis=-1)
+            values = np.concatenate([values, np.repeat(steady[None], len(goals), 0)], axis=-1)
+        return Samples(slice(0, len(goals)), values, np.full(len(goals), np.nan), [], [])
 
     @property
     def is_one_hinge(self) -> bool:
@@ -157,6 +197,8 @@ class Branch:
                 "an input is too far from its drawn value; "
                 f"the limit is as much as {MAX_TURNS} turns"
             )
+        if self.geometry.linkage.is_coaxial:
+            return self._screw_samples(goals, tracers, rates)
         continuation = self.begin()
         samples = self._outwards(continuation, goals, tracers, rates, watched)
         for crossing in samples.crossings:
@@ -269,6 +311,8 @@ class Branch:
         linkage, geometry = self.geometry.linkage, self.geometry
         centres = [(geometry.number[mass.link], mass.centre) for mass in linkage.masses]
         centres += [(geometry.number[load.link], load.at) for load in linkage.loads]
+        cams = (linkage.joint[name].links[0] for name in geometry.profiles)
+        centres += [(geometry.number[cam], at) for cam in cams for at in (0j, geometry.size + 0j)]
         tracers = Tracers.of([*geometry.marks().values(), *centres])
         closed, full_turn, start, end = False, bool(geometry.turning[0]), 0.0, 360.0
         if full_turn:

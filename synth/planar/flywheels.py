@@ -201,7 +201,7 @@ def reduced_machine(branch: Branch) -> ReducedMachine:
             else "is a slider"
         )
         raise InputError(f"a flywheel needs an input that makes a full turn, but {joint} {why}")
-    if not linkage.masses and not linkage.loads:
+    if not linkage.is_loaded:
         raise InputError(
             "a flywheel needs masses or loads: add [links] or [[loads]] to the file, "
             "or a table of loads"

@@ -13,7 +13,7 @@ import numpy as np
 from synth._base.errors import WorkError
 from synth._base.notes import note
 from synth.model.inputs import input_labels
-from synth.model.linkage import GEAR
+from synth.model.linkage import GEAR, TURNING
 from synth.planar import loads
 from synth.planar.branch import Branch, Singularity
 from synth.planar.geometry import (
@@ -27,7 +27,7 @@ from synth.planar.geometry import (
     point_rates,
 )
 from synth.planar.groups import Group
-from synth.structure.pair_types import HINGE, SLIDER
+from synth.structure.pair_types import SLIDER
 
 BALANCE = 1e-6
 AT_CROSSING = 1e-6
@@ -119,7 +119,7 @@ class _Equilibrium:
                     self._add(f"{joint.name}.{self.geometry.names[link]}", pull)
             self.effort += abs(share[:, 0]) * self.geometry.size
             if row.drives and row.pair.input >= 0:
-                arm = row.couple_b * metre if joint.type == HINGE else 1
+                arm = row.couple_b * metre if joint.type in TURNING else 1
                 self.reactions[f"{self.labels[row.pair.input]}.drive"] = share * arm
             elif not row.drives and len(joint.links) == 2:
                 self._add(joint.name, force)

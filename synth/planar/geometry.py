@@ -1,92 +1,41 @@
-"""A linkage's dimensions in its links' own axes, and the equations of its pairs.
-
-Poses are arrays whose last two axes are (link, [x, y, angle]). Link 0 is the ground. Angles are in
-radians.
-"""
+"""A linkage's dimensions in its links' own axes, and the equations of its pairs."""
 
 import cmath
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from synth._base.errors import InputError
-from synth.model.linkage import GEAR, Length, Linkage, LinkageJoint, Mass
+from synth.model.linkage import (
+    CAM,
+    GEAR,
+    LOWER_PAIRS,
+    RACK,
+    TOOTHED,
+    TURNING,
+    Length,
+    Linkage,
+    LinkageJoint,
+    Mass,
+)
+from synth.planar.coaxial import advance_per_radian, coaxial_rows
+from synth.planar.equations import cam_row, lower_rows, tooth_row
+from synth.planar.plane import HELD as HELD
+from synth.planar.plane import Array as Array
+from synth.planar.plane import Constraint as Constraint
+from synth.planar.plane import LinkPair as LinkPair
+from synth.planar.plane import cross as cross
+from synth.planar.plane import dot as dot
+from synth.planar.plane import placed as placed
+from synth.planar.plane import point_rates as point_rates
+from synth.planar.plane import wrapped as wrapped
+from synth.planar.profiles import FollowerMount, Profile, drawn_profile, lifting_profile
 from synth.planar.shapes import Shape, lengths_of, shape_of, with_axis
-from synth.structure.pair_types import HINGE, SLIDER
+from synth.structure.pair_types import HINGE
 
-Array: TypeAlias = NDArray[Any]
 MAX_LINKS = 200
-FREE, HELD = -1, -2  # in place of the number of an input
-
-
-class LinkPair(NamedTuple):
-    """Two links of a joint, and the number of the input between them.
-
-    That is FREE for most pairs, and HELD for the hinge of an idle roller, which is kept at 0.
-    """
-
-    joint: LinkageJoint
-    a: int
-    b: int
-    input: int = FREE
-
-    @property
-    def driven(self) -> bool:
-        return self.input != FREE
-
-    def value(self, inputs: Array | None) -> Any:
-        """The angle or travel that the pair must have; None if it is free."""
-        if self.input == HELD:
-            return 0.0
-        return None if inputs is None or self.input == FREE else inputs[self.input]
-
-
-class Constraint(NamedTuple):
-    """An equation of a pair.
-
-    Its gradient is `force` on b at `at_b`, the opposite force on a at `at_a`, and two couples.
-    """
-
-    pair: LinkPair
-    error: Any
-    force: Any
-    at_a: Any
-    at_b: Any
-    couple_a: Any = 0.0
-    couple_b: Any = 0.0
-    drives: bool = False
-
-
-def dot(u: Any, v: Any) -> Any:
-    return u.real * v.real + u.imag * v.imag
-
-
-def cross(u: Any, v: Any) -> Any:
-    return u.real * v.imag - u.imag * v.real
-
-
-def wrapped(angle: Any) -> Any:
-    """The same direction within (-π, π]."""
-    return math.pi - (math.pi - angle) % math.tau
-
-
-def placed(poses: Array, link: int, point: complex | Array = 0j) -> Any:
-    """Where a point in a link's own axes is."""
-    pose = poses[..., link, :]
-    return pose[..., 0] + 1j * pose[..., 1] + np.exp(1j * pose[..., 2]) * point
-
-
-def point_rates(states: Array, link: int, point: complex) -> tuple[Any, Any]:
-    """The velocity and acceleration of a point.
-
-    States are poses with six more columns: three velocities, then three accelerations.
-    """
-    _, _, angle, vx, vy, omega, ax, ay, alpha = np.moveaxis(states[..., link, :], -1, 0)
-    arm = np.exp(1j * angle) * point
-    return vx + 1j * (vy + omega * arm), ax + 1j * ay + (1j * alpha - omega**2) * arm
 
 
 class Geometry:
@@ -117,12 +66,20 @@ class Geometry:
         )
         reaches = [max(map(abs, shape.points.values()), default=0.0) for shape in self.shapes[1:]]
         drawn = [joint.at for joint in linkage.joints if joint.type != GEAR]
+        self.profiles: dict[str, Profile] = {}  # of the cams, by joint
+        self._cam_origins: dict[str, complex] = {}
+        for joint in linkage.joints:
+            if joint.type == CAM:
+                drawn += self._shape_cam(joint)
         xs, ys = [at.real for at in drawn], [at.imag for at in drawn]
         self.size = float(max(max(xs) - min(xs), max(ys) - min(ys), *reaches)) or 1.0
         radii = (max(reach, 1e-4 * self.size) if reach else self.size for reach in reaches)
         self.radii = np.array([self.size, *radii])
+        if linkage.is_coaxial:
+            self.size = max(self.size, *(abs(joint.lead) for joint in linkage.joints))
+            self.radii[:] = advance_per_radian(linkage)
         self.turning = np.array(
-            [linkage.joint[drive.joint].type == HINGE for drive in linkage.inputs], dtype=bool
+            [linkage.joint[drive.joint].type in TURNING for drive in linkage.inputs], dtype=bool
         )
         # From the inputs' own units to the kernel's.
         self.units = np.where(self.turning, math.pi / 180, 1.0)
@@ -131,11 +88,60 @@ class Geometry:
 
     def shape(self, link: int, joints: Sequence[LinkageJoint], lengths: Sequence[Length]) -> Shape:
         """The shape of a link with these parts, in the axes that the file names for it."""
+        if self.linkage.is_coaxial:
+            return Shape({joint.name: 0j for joint in joints}, 0j, 0.0)
         shape = shape_of(self.names[link], joints, lengths)
         for name, first, second in self.linkage.axes:
             if name == self.names[link]:
                 return with_axis(shape, first, second)
         return shape
+
+    def _shape_cam(self, joint: LinkageJoint) -> list[complex]:
+        """Make the profile of a cam, and return some points of it in the sketch."""
+        shape, origin = self.shapes[self.number[joint.links[0]]], 0j
+        if joint.cam is not None and joint.cam.is_by_lift:
+            origin, mount = self._follower_mount(joint)
+            profile = lifting_profile(joint, mount)
+        else:
+            profile = drawn_profile(joint, shape.origin)
+        self.profiles[joint.name], self._cam_origins[joint.name] = profile, origin
+        return list(shape.origin + cmath.rect(1, shape.angle) * origin + profile.outline[::15])
+
+    def cam_bearings(self, joint: LinkageJoint) -> tuple[LinkageJoint, LinkageJoint, str] | None:
+        """The hinge of a cam, the hinge or slider of its follower, and the link that has both."""
+        cam, follower = (self.joints_of[self.number[link]] for link in joint.links)
+        found = (
+            (pivot, guide, base)
+            for pivot in cam
+            for guide in follower
+            for base in pivot.links
+            if pivot.type == HINGE and guide.type in LOWER_PAIRS
+            if base in guide.links and base not in joint.links
+        )
+        return next(found, None)
+
+    def _follower_mount(self, joint: LinkageJoint) -> tuple[complex, FollowerMount]:
+        """The axis of a cam in its own link, and how its follower is guided."""
+        bearings = self.cam_bearings(joint)
+        if bearings is None:
+            raise InputError(
+                f"joints.{joint.name}.lift: a law of lift needs one link on which "
+                f"{joint.links[0]} turns and {joint.links[1]} slides or turns; "
+                "without it, give the profile as points"
+            )
+        pivot, guide, base = bearings
+
+        def span(link: str, first: LinkageJoint, second: LinkageJoint) -> complex:
+            points, _, angle = self.shapes[self.number[link]]
+            return (points[second.name] - points[first.name]) * cmath.rect(1, angle)
+
+        foot = span(base, pivot, guide)
+        mount = FollowerMount(
+            foot + span(joint.links[1], guide, joint),
+            foot if guide.type == HINGE else None,
+            cmath.rect(1, math.radians(guide.axis)),
+        )
+        return self.point(pivot, self.number[joint.links[0]]), mount
 
     def _hold_rollers(self) -> None:
         """Fix each link whose spin changes nothing to a link that it is hinged to."""
@@ -171,11 +177,18 @@ class Geometry:
             )
             and not any(mass.link == name and mass.centre for mass in linkage.masses)
             and not any(load.link == name and (load.torque or load.at) for load in linkage.loads)
+            and not any(
+                spring.joints == (joint.name,) and joint.type == HINGE
+                for spring in linkage.springs
+                for joint in joints
+            )
         )
 
     @property
     def masses(self) -> list[Mass]:
         """The masses of the links. No torque reaches an idle roller, so its inertia is left out."""
+        if self.linkage.is_coaxial:
+            return [mass._replace(centre=0j) for mass in self.linkage.masses]
         return [
             mass._replace(inertia=0.0) if self.number[mass.link] in self.idle else mass
             for mass in self.linkage.masses
@@ -183,8 +196,9 @@ class Geometry:
 
     def parts_in(self, linkage: Linkage, link: int) -> tuple[list[LinkageJoint], list[Length]]:
         """The joints and lengths that shape a link in this linkage, or in an adjusted copy."""
-        joints = [linkage.joint[joint.name] for joint in self.joints_of[link] if joint.type != GEAR]
-        return joints, lengths_of(self.names[link], linkage.lengths, linkage.joint)
+        name = self.names[link]
+        joints = [linkage.joint[own.name] for own in self.joints_of[link] if name in own.holders]
+        return joints, lengths_of(name, linkage.lengths, linkage.joint)
 
     def with_shapes(self, shapes: Mapping[int, Shape], axes: Mapping[str, Any]) -> "Geometry":
         """A copy with other shapes and guides. Their numbers may be arrays, a design each."""
@@ -198,34 +212,42 @@ class Geometry:
                 joint.name: abs(shape.points[joint.centres[1]] - shape.points[joint.centres[0]])
                 for joint in map(self.linkage.joint.__getitem__, self.centre_distances)
                 for shape in shapes.values()
-                if shape.points.keys() >= set(joint.centres)
+                if joint.type == GEAR and shape.points.keys() >= set(joint.centres)
             }
         return other
 
     def set_meshes(self, poses: Array) -> None:
         """Take the centre distances in these poses as those at which the meshes have their stated
-        pressure angles.
+        pressure angles. For a rack it is the pinion's radius, negative on the right of the rack.
         """
         for joint in self.linkage.joints:
-            if joint.type == GEAR:
+            if joint.type in TOOTHED:
                 a, b = (self.number[link] for link in joint.links)
-                centres = [placed(poses, link, self.point(joint, link)) for link in (a, b)]
-                self.centre_distances[joint.name] = float(abs(centres[1] - centres[0]))
-                if self.centre_distances[joint.name] < 1e-9 * self.size:
-                    raise InputError(
-                        f"joints.{joint.name}.centres: "
-                        "the two wheels have their centres in one place"
-                    )
+                start, end = (placed(poses, link, self.point(joint, link)) for link in (a, b))
+                distance, fault = (
+                    abs(end - start),
+                    "centres: the two wheels have their centres in one place",
+                )
+                if joint.type == RACK:
+                    along = self.direction(joint, a) * cmath.rect(1, poses[a, 2])
+                    distance, fault = cross(along, end - start), "centre: it lies on the pitch line"
+                if abs(distance) < 1e-9 * self.size:
+                    raise InputError(f"joints.{joint.name}.{fault}")
+                self.centre_distances[joint.name] = float(distance)
 
     def point(self, joint: LinkageJoint, link: int) -> complex:
-        name = (
-            joint.centres[joint.links.index(self.names[link])] if joint.type == GEAR else joint.name
-        )
+        """A joint in a link's axes: for a wheel its centre, for a cam the origin of its profile."""
+        name = joint.name
+        if joint.centres:
+            name = joint.centres[joint.links.index(self.names[link])]
+        elif joint.cam and self.names[link] == joint.links[0]:
+            return self._cam_origins[name]
         return self.shapes[link].points[name]
 
     def vectors(self, pair: LinkPair) -> tuple[complex, complex, complex, complex]:
-        """The pair's point in each link, and its guide's direction in each; for a mesh, base radii
-        and flank.
+        """The pair's point in each link, and its guide's direction in each.
+
+        Teeth and cams have other vectors in place of the directions, as `pairs.pxd` tells.
         """
         joint, a, b, _ = pair
         points = self.point(joint, a), self.point(joint, b)
@@ -234,6 +256,13 @@ class Geometry:
         if joint.type == GEAR:
             base = self.centre_distances[joint.name] * math.cos(math.radians(joint.pressure_angle))
             return *points, complex(*joint.teeth) * base / sum(joint.teeth), joint.flank
+        if joint.type == RACK:
+            radius = self.centre_distances[joint.name]
+            slant = cmath.rect(abs(radius), math.radians(joint.pressure_angle) * joint.flank)
+            return *points, self.direction(joint, a) * math.copysign(1, radius), slant
+        if joint.type == CAM:
+            back_a, back_b = (np.exp(-1j * self.shapes[link].angle) for link in (a, b))
+            return *points, back_a, self.profiles[joint.name].facing * back_b
         return *points, self.direction(joint, a), self.direction(joint, b)
 
     def direction(self, joint: LinkageJoint, link: int) -> Any:
@@ -256,7 +285,8 @@ class Geometry:
         marks = {}
         for joint in self.linkage.joints:
             if joint.type != GEAR:
-                link = min(map(self.number.__getitem__, joint.links[joint.type != HINGE :]))
+                owners = joint.holders if joint.type == HINGE else joint.holders[-1:]
+                link = min(map(self.number.__getitem__, owners))
                 marks[joint.name] = link, self.point(joint, link)
         return marks
 
@@ -264,7 +294,7 @@ class Geometry:
         values = []
         for pair in (self.input_pair(at) for at in range(len(self.linkage.inputs))):
             row = self.rows(pair, poses, np.zeros(len(self.units)))[-1]
-            values.append(row.error / (self.size if pair.joint.type == HINGE else 1))
+            values.append(row.error / (self.size if pair.joint.type in TURNING else 1))
         return np.array(values, dtype=float)
 
     def pace(self) -> Array:
@@ -322,34 +352,14 @@ class Geometry:
         """A pair's equations; that of its input comes last, unless `inputs` is None. A mesh's error
         counts as 0.
         """
-        on_a, on_b, along_a, along_b = self.vectors(pair)
-        at_a, at_b = placed(poses, pair.a, on_a), placed(poses, pair.b, on_b)
-        gap, kind, size = at_b - at_a, pair.joint.type, self.size
-        if kind == GEAR:
-            cosine = np.minimum((along_a.real + along_a.imag) / abs(gap), 1)
-            sine = np.sqrt(1 - cosine**2) * (along_b.real if flank is None else flank)
-            force = gap / abs(gap) * (sine - 1j * cosine)
-            return [Constraint(pair, 0.0, force, at_a, at_b, along_a.real, along_a.imag)]
-        turn = poses[..., pair.b, 2] - poses[..., pair.a, 2]
-        value = pair.value(inputs)
-        if kind == HINGE:
-            rows = [
-                Constraint(pair, gap.real, 1 + 0j, at_a, at_b),
-                Constraint(pair, gap.imag, 1j, at_a, at_b),
-            ]
-            if value is not None:
-                error = size * wrapped(turn - value)
-                rows.append(Constraint(pair, error, 0j, at_a, at_b, -size, size, drives=True))
-            return rows
-        along = np.exp(1j * poses[..., pair.a, 2]) * along_a
-        rows = [Constraint(pair, cross(along, gap), 1j * along, at_a, at_b, -dot(along, gap))]
-        if kind == SLIDER:
-            error = size * wrapped(turn + cmath.phase(along_b / along_a))
-            rows.append(Constraint(pair, error, 0j, at_a, at_b, -size, size))
-        if value is not None:
-            error, couple = dot(along, gap) - value, cross(along, gap)
-            rows.append(Constraint(pair, error, along, at_a, at_b, couple, drives=True))
-        return rows
+        kind = pair.joint.type
+        if self.linkage.is_coaxial:
+            return coaxial_rows(pair, poses, pair.value(inputs), self.size)
+        if kind in TOOTHED:
+            return [tooth_row(pair, self.vectors(pair), poses, flank)]
+        if kind == CAM:
+            return [cam_row(pair, self.vectors(pair), poses, self.profiles[pair.joint.name])]
+        return lower_rows(pair, self.vectors(pair), poses, pair.value(inputs), self.size)
 
     def all_rows(
         self, pairs: Iterable[LinkPair], poses: Array, inputs: Array | None
@@ -361,11 +371,7 @@ class Geometry:
         matrix = np.zeros((*poses.shape[:-2], len(rows), 3 * len(links)))
         column = {link: 3 * at for at, link in enumerate(links)}
         for at, row in enumerate(rows):
-            ends = (
-                (row.pair.a, -row.force, row.at_a, row.couple_a),
-                (row.pair.b, row.force, row.at_b, row.couple_b),
-            )
-            for link, force, point, couple in ends:
+            for link, force, point, couple in row.ends:
                 if link in column:
                     origin = poses[..., link, 0] + 1j * poses[..., link, 1]
                     moment = cross(point - origin, force) + couple
@@ -389,6 +395,10 @@ class Geometry:
             turn = poses[link, 2] - (self.sketch if other is None else other)[link, 2]
             total += (1e-3 * self.size * wrapped(turn)) ** 2
         return total / self.size**2
+
+    def shift(self, joint: str) -> complex:
+        """What a joint's place differs by from that of its mark; the marks of screws are at 0."""
+        return self.linkage.joint[joint].at if self.linkage.is_coaxial else 0j
 
     def listed(self, links: Iterable[int]) -> str:
         names = [self.names[link] for link in sorted(links)]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.model.linkage import GEAR, JOINT_TYPES
+from synth.model.linkage import CAM, JOINT_TYPES, TOOTHED
 from synth.planar.geometry import Array, Constraint, Geometry, LinkPair
 
 SINGULAR = 1e-5
@@ -27,7 +27,11 @@ class Group(NamedTuple):
 
     @property
     def meshed(self) -> bool:
-        return any(pair.joint.type == GEAR for pair in self.pairs)
+        return any(pair.joint.type in TOOTHED for pair in self.pairs)
+
+    @property
+    def has_cam(self) -> bool:
+        return any(pair.joint.type == CAM for pair in self.pairs)
 
 
 def decompose(geometry: Geometry, poses: Array) -> tuple[list[Group], list[int]]:
@@ -98,6 +102,8 @@ def _in_order(
 
 def decompose_in_general(geometry: Geometry) -> tuple[list[Group], list[int]]:
     """The same for dimensions in general position, which needs no assembled pose."""
+    if geometry.linkage.is_coaxial:  # its equations are the same in every pose
+        return decompose(geometry, geometry.sketch)
     shake = np.random.default_rng(0).uniform(-0.5, 0.5, geometry.sketch.shape)
     poses = geometry.sketch + shake * [geometry.size, geometry.size, 2]
     poses[0] = 0

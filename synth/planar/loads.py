@@ -76,9 +76,11 @@ def applied(branch: Branch, states: Array, inputs: Array) -> Array:
     for load in linkage.loads:
         factor = _factor(load, branch, states, inputs)
         torque = factor * load.torque / linkage.metre
-        _add(wrenches, states, geometry.number[load.link], load.at, factor * load.force, torque)
-    for link, mass, _, centre in linkage.masses:
-        weight = mass * linkage.gravity * ones
+        at = 0j if linkage.is_coaxial else load.at
+        _add(wrenches, states, geometry.number[load.link], at, factor * load.force, torque)
+    gravity = linkage.gravity.real if linkage.is_coaxial else linkage.gravity
+    for link, mass, _, centre in geometry.masses:
+        weight = mass * gravity * ones
         _add(wrenches, states, geometry.number[link], centre, weight, 0 * ones)
     return wrenches
 

@@ -7,10 +7,11 @@ import numpy as np
 from synth._base.checks import whole
 from synth._base.errors import InputError, SynthError, WorkError
 from synth._base.notes import note
-from synth.model.linkage import GEAR, Linkage
+from synth.model.linkage import Linkage
 from synth.planar import assembly
 from synth.planar.branch import Branch, branch_of
 from synth.planar.geometry import Array, Geometry
+from synth.planar.modes import loops_of
 from synth.planar.remarks import sketch_remarks
 from synth.planar.tolerances import Mismatch, reconciled
 
@@ -42,9 +43,10 @@ def modes_at(linkage: Linkage, values: Array | None) -> tuple[Geometry, Array, l
         with suppress(WorkError):
             near = (branch if values is None else branch.moved(inputs)).assembly.poses
     for group in groups:
-        if group.meshed and sum(pair.joint.type != GEAR for pair in group.pairs) > len(group.links):
+        if group.has_cam or (group.meshed and loops_of(group) > 0):
+            has = "a cam" if group.has_cam else "gear meshes"
             note(
-                f"the group {geometry.listed(group.links)} has gear meshes, "
+                f"the group {geometry.listed(group.links)} has {has}, "
                 "so only the mode of its sketch is found"
             )
     return geometry, inputs, assembly.all_modes(geometry, groups, near, inputs)

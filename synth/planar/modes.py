@@ -16,7 +16,7 @@ import numpy as np
 from synth._base.errors import InputError, WorkError
 from synth._base.progress import task
 from synth._ext.homotopy import Tracker
-from synth.model.linkage import GEAR
+from synth.model.linkage import TOOTHED
 from synth.planar.geometry import Array, Geometry, LinkPair, placed
 from synth.planar.groups import Group
 from synth.structure.pair_types import HINGE, SLIDER
@@ -36,7 +36,7 @@ def relax(
     """Close the pairs, but for meshes, by small moves of some links (Levenberg, Marquardt); None if
     that fails.
     """
-    pairs = [pair for pair in pairs if pair.joint.type != GEAR]
+    pairs = [pair for pair in pairs if pair.joint.type not in TOOTHED]
     scale = np.column_stack([np.ones((len(links), 2)), 1 / geometry.radii[list(links)]])
     damping, rows = 1e-3, geometry.all_rows(pairs, poses, inputs)
     errors = np.array([row.error for row in rows])
@@ -68,7 +68,8 @@ def relax_group(geometry: Geometry, group: Group, poses: Array, inputs: Array) -
     """Close a group; if possible without turning its wheels, whose angles are the phases of its
     meshes.
     """
-    wheels = {link for pair in group.pairs if pair.joint.type == GEAR for link in (pair.a, pair.b)}
+    meshes = [pair for pair in group.pairs if pair.joint.type in TOOTHED]
+    wheels = {link for pair in meshes for link in (pair.a, pair.b)}
     closed = relax(geometry, poses, group.links, group.pairs, inputs, wheels) if wheels else None
     return relax(geometry, poses, group.links, group.pairs, inputs) if closed is None else closed
 
@@ -215,7 +216,7 @@ def _distinct(points: Array) -> Array:
 
 def loops_of(group: Group) -> int:
     """How many loops the group's hinges and guides close."""
-    return sum(pair.joint.type != GEAR for pair in group.pairs) - len(group.links)
+    return sum(pair.joint.type not in TOOTHED for pair in group.pairs) - len(group.links)
 
 
 def complex_count(geometry: Geometry, group: Group, poses: Array, inputs: Array) -> int:
@@ -225,9 +226,9 @@ def complex_count(geometry: Geometry, group: Group, poses: Array, inputs: Array)
 def real_modes(geometry: Geometry, group: Group, poses: Array, inputs: Array) -> list[Array]:
     """The poses with the group on each of its real modes.
 
-    Wheels can mesh in any phase, so they keep theirs.
+    Wheels can mesh in any phase, so they keep theirs. A follower keeps to its side of a cam.
     """
-    if group.meshed:
+    if group.meshed or group.has_cam or geometry.linkage.is_coaxial:
         guesses = [poses]
     else:
         system = _IsotropicSystem(geometry, group, poses, inputs)

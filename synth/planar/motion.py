@@ -13,10 +13,11 @@ from synth._base.checks import did_you_mean
 from synth._base.notes import withheld
 from synth._base.progress import Cancel, Progress, task
 from synth.model.inputs import input_labels
-from synth.model.linkage import Linkage
+from synth.model.linkage import Linkage, LinkageJoint
 from synth.planar.branch import Branch, Samples
 from synth.planar.forces import Forces, forces
 from synth.planar.geometry import Array, point_rates
+from synth.planar.outputs import find_output
 from synth.planar.runs import Run
 
 SMOOTH = 37  # rows that are enough for a path or an animation
@@ -53,9 +54,21 @@ class _Block:
                 self.kinematics[f"{name}.{key}"] = partial(
                     _Block._of_point, at=at, mark=mark, part=part
                 )
+            if geometry.linkage.is_coaxial:
+                self._on_axis(geometry.linkage.joint[name])
         for link, name in enumerate(geometry.names):
             for key, part in _LINK_PARTS.items() if link and link not in geometry.idle else ():
                 self.kinematics[f"{name}.{key}"] = partial(_Block._of_link, link=link, part=part)
+
+    def _on_axis(self, joint: LinkageJoint) -> None:
+        """Among screws a joint has no y, but has its angle and travel from the drawn pose."""
+        for key in ("y", "vy", "ay"):
+            del self.kinematics[f"{joint.name}.{key}"]
+        for name in (f"{joint.name}.{key}" for key in ("x", *joint.measures)):
+            self.kinematics[name] = partial(_Block._of_output, name=name)
+
+    def _of_output(self, name: str) -> Array:
+        return find_output(self.branch, name).in_states(self.branch.geometry, self.states)[:, 0]
 
     @cached_property
     def positions(self) -> Array:
@@ -112,7 +125,7 @@ class MotionTable(Mapping[str, Array]):
         self._block_rows = BLOCK // len(geometry.names)
         stride = math.ceil(len(goals) / self._block_rows) if self._run.is_long else 1
         self._block = _Block(self._run, slice(None, None, stride))
-        self._forces = self._block.forces if self.linkage.masses or self.linkage.loads else None
+        self._forces = self._block.forces if self.linkage.is_loaded else None
         self._names = dict.fromkeys(self._block.kinematics)
         self._names |= dict.fromkeys(self._forces.columns if self._forces else ())
         self._known: dict[str, Array] = {}

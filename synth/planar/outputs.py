@@ -6,7 +6,7 @@ import numpy as np
 
 from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError
-from synth.model.linkage import GEAR, LinkageJoint
+from synth.model.linkage import JOINT_TYPES, LinkageJoint
 from synth.planar.branch import Branch, Tracers
 from synth.planar.geometry import Array, Geometry, LinkPair, dot, placed, point_rates
 from synth.structure.pair_types import HINGE
@@ -36,12 +36,16 @@ class Output(NamedTuple):
         If the geometry holds several designs, they are the first axis of the values.
         """
         if self.part in "xy":
-            return values[..., 0, "xy".index(self.part) :: 3]
+            curve = values[..., 0, "xy".index(self.part) :: 3]
+            shift = geometry.shift(self.joint.name).real if self.joint and self.part == "x" else 0
+            return curve + np.array([shift, 0, 0]) if shift else curve
         if self.joint is None:
             return np.asarray(np.degrees(values[..., 0, 2::3]))
         parted = values[..., 1, :] - values[..., 0, :]
         if self.part == "angle":
             return np.asarray(np.degrees(parted[..., 2::3]))
+        if geometry.linkage.is_coaxial:
+            return np.asarray(parted[..., 0::3])
         guide = geometry.number[self.joint.links[0]]
         along = np.asarray(geometry.direction(self.joint, guide))[..., None, None]
         if not guide:
@@ -64,11 +68,8 @@ class Output(NamedTuple):
 def followers(branch: Branch) -> list[LinkPair]:
     """The hinges and sliders on the ground that no input drives, in solving order."""
     pairs = (pair for group in branch.assembly.groups for pair in group.pairs)
-    return [
-        pair
-        for pair in pairs
-        if 0 in (pair.a, pair.b) and not pair.driven and pair.joint.type != GEAR
-    ]
+    free = (pair for pair in pairs if 0 in (pair.a, pair.b) and not pair.driven)
+    return [pair for pair in free if JOINT_TYPES[pair.joint.type].can_drive]
 
 
 def find_output(branch: Branch, name: str | None) -> Output:
@@ -83,9 +84,8 @@ def find_output(branch: Branch, name: str | None) -> Output:
     }
     for joint_name, (link, _) in geometry.marks().items():
         joint = geometry.linkage.joint[joint_name]
-        between = [] if len(joint.links) != 2 else ["angle" if joint.type == HINGE else "travel"]
         moving = max(map(geometry.number.__getitem__, joint.links))
-        for part in (*between, "x", "y"):
+        for part in (*joint.measures, "x", "y"):
             own = link if part in "xy" and (link or joint.type == HINGE) else moving
             outputs.setdefault(f"{joint_name}.{part}", Output(joint_name, part, own, joint))
     if name is None:

@@ -12,12 +12,12 @@ import numpy as np
 
 from synth._base.errors import InputError
 from synth._ext.continuation import Continuation
-from synth.model.linkage import GEAR, LOWER_PAIRS, SLOT
+from synth.model.linkage import CAM, GEAR, LOWER_PAIRS, RACK, SLOT
 from synth.planar.geometry import HELD, Array, Geometry, LinkPair, placed
 from synth.planar.groups import Group
 from synth.structure.pair_types import HINGE, SLIDER
 
-KINDS = {HINGE: 0, SLIDER: 1, SLOT: 2, GEAR: 3}
+KINDS = {HINGE: 0, SLIDER: 1, SLOT: 2, GEAR: 3, RACK: 4, CAM: 5}
 FORMS = {"RRR": 1, "RRP": 2, "RPR": 3, "PRP": 4, "RPP": 5}
 
 
@@ -25,6 +25,10 @@ class Plan:
     """The order and the form in which the kernel solves a linkage, whatever its dimensions."""
 
     def __init__(self, geometry: Geometry, groups: Sequence[Group]) -> None:
+        if geometry.linkage.is_coaxial:
+            raise InputError(
+                "coaxial screws move in proportion to their leads, so no other dimension matters"
+            )
         self.size, self.inputs, self.links = geometry.size, len(geometry.units), len(geometry.names)
         self.pairs: dict[int, LinkPair] = {}  # by row of the table; the rows of carriages have none
         self.carriages: list[int] = []  # the links that stand on one
@@ -42,6 +46,11 @@ class Plan:
             spans.append((form, first, middle, len(self._rows)))
             known.update(group.links)
         self._tables = np.array(self._rows, dtype=np.intc), np.array(spans, dtype=np.intc)
+        self._cams = [
+            (row, profile.pieces, profile.follower, profile.offset)
+            for row, pair in self.pairs.items()
+            if (profile := geometry.profiles.get(pair.joint.name))
+        ]
 
     def _with_blocks(self, group: Group) -> Group:
         """A slot that drives becomes a slider that drives, with a hinge on its block."""
@@ -165,4 +174,4 @@ class Plan:
 
     def continuation(self) -> Continuation:
         """A kernel of its own for each caller, so that threads can share a linkage."""
-        return Continuation(*self._tables, self.inputs, self.size)
+        return Continuation(*self._tables, self.inputs, self.size, self._cams)

@@ -16,7 +16,7 @@ def sketch_remarks(geometry: Geometry) -> Iterator[str]:
         name = geometry.names[link]
         yield f"the spin of {name} is idle: it moves nothing else, so its angle is left out"
     for guide in geometry.linkage.joints:
-        if guide.type in GUIDES:
+        if guide.type in GUIDES and geometry.linkage.lengths:
             for name in guide.links[: 1 if guide.type == SLOT else 2]:
                 if name != GROUND and (text := _offset(geometry, guide, geometry.number[name])):
                     yield text
@@ -50,7 +50,7 @@ def angle_remark(linkage: Linkage, columns: Collection[str]) -> str | None:
     """How those angles are measured whose axis does not start at the pivot on the ground."""
     named = {axis.link for axis in linkage.axes}
     measured, advice = [], ""
-    for link in linkage.links[1:]:
+    for link in () if linkage.is_coaxial else linkage.links[1:]:
         points = [joint for joint in linkage.joints if joint.is_point_of(link)]
         pivot = next((j for j in points if j.type == HINGE and GROUND in j.links), None)
         if pivot and link not in named and f"{link}.angle" in columns and pivot.at != points[0].at:

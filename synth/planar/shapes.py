@@ -31,8 +31,8 @@ def lengths_of(
     found = []
     for length in lengths:
         first, second = joints[length.first], joints[length.second]
-        if link in first.links and link in second.links:
-            shared = [other for other in first.links if other in second.links]
+        if link in first.holders and link in second.holders:
+            shared = [other for other in first.holders if other in second.holders]
             pinned = [
                 other
                 for other in shared

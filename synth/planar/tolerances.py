@@ -38,7 +38,7 @@ class Mismatch(WorkError):
 
 def reconciled(linkage: Linkage) -> Linkage:
     """The linkage, or a copy within its tolerance whose redundant constraints agree."""
-    groups = _suspects(linkage)
+    groups = [] if linkage.is_coaxial else _suspects(linkage)
     found = _agreeing(linkage) if groups else None
     if found is None:
         return _unless_locked(linkage) if groups and linkage.inputs else linkage
@@ -150,7 +150,7 @@ class _Dimensions:
         lengths = tuple(length._replace(value=next(values)) for length in self.lengths)
         axes = {joint.name: next(values) for joint in self.guides}
         joints = tuple(
-            joint._replace(at=points.get(joint.at, 0j), axis=axes.get(joint.name, 0.0))
+            joint._replace(at=points.get(joint.at, 0j), axis=axes.get(joint.name, joint.axis))
             for joint in self.linkage.joints
         )
         return replace(self.linkage, joints=joints, lengths=lengths)

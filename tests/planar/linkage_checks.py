@@ -68,13 +68,13 @@ def check_lengths(motion):
 def check_rates(linkage, at, **options):
     """Rates against five-point differences of position."""
     drive = linkage.inputs[0]
-    turning = linkage.joint[drive.joint].type == "R"
+    turning = linkage.joint[drive.joint].type in "RH"
     step = 0.02 if turning else 0.005
     motion = synth.analyze(linkage, from_=at - 2 * step, to=at + 2 * step, steps=5, **options)
     time = (np.radians(step) if turning else step) / drive.speed
     for name in motion:
         owner, _, part = name.rpartition(".")
-        if part in ("x", "y", "angle"):
+        if part in ("x", "y", "angle") and (part != "angle" or owner in linkage.links):
             values = np.radians(motion[name]) if part == "angle" else motion[name]
             first, second = ("omega", "alpha") if part == "angle" else (f"v{part}", f"a{part}")
             speed = values @ [1, -8, 0, 8, -1] / (12 * time)

@@ -230,7 +230,7 @@ def assemble(
             len(modes), inputs[0] / geometry.units[0] if values is None else values[0]
         )
     for name, mark in geometry.marks().items():
-        points = placed(modes, *mark)
+        points = placed(modes, *mark) + geometry.shift(name)
         columns |= {f"{name}.x": points.real, f"{name}.y": points.imag}
     for link, name in enumerate(geometry.names[1:], 1):
         if link not in geometry.idle:

@@ -73,7 +73,7 @@ def traces(linkage: Linkage, draft: LinkageDraft) -> Traces:
     """The paths of the tracer points, or else of all joints, and each guide's travel."""
     try:
         with withheld():
-            motion = analyze(replace(linkage, masses=(), loads=()))
+            motion = analyze(replace(linkage, masses=(), loads=(), springs=()))
     except SynthError as error:
         note(f"no paths are drawn and the slots have guessed lengths, since {error}")
         return Traces({}, {})

@@ -17,7 +17,8 @@ from typing import Any, NamedTuple, NoReturn
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
 from synth._base.notes import note
-from synth.formats.linkages.linkage_file import MAX_JOINTS, RESERVED, from_tables
+from synth.formats.linkages.joints import RESERVED
+from synth.formats.linkages.linkage_file import MAX_JOINTS, from_tables
 from synth.model.linkage import GEAR, GROUND, GUIDES, SLOT, Linkage
 from synth.structure.pair_types import HINGE
 

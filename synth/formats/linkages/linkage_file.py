@@ -2,21 +2,20 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NoReturn
 
 from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError
-from synth.formats.linkages.load_table import read_curve
+from synth.formats.linkages.joints import joint_table, read_joint, type_of
+from synth.formats.linkages.keys import KeyTable
 from synth.model.inputs import can_drive, closes_a_ring
 from synth.model.linkage import (
     DIRECTIONS,
-    GEAR,
     GROUND,
-    JOINT_TYPES,
     METRES,
+    RACK,
+    TURNING,
     Input,
     Length,
     Linkage,
@@ -24,132 +23,18 @@ from synth.model.linkage import (
     LinkAxis,
     Load,
     Mass,
-    is_number,
+    Spring,
     length_ends,
     quantity_names,
 )
-from synth.structure.pair_types import HINGE
+from synth.structure.pair_types import HINGE, SCREW, SLIDER
 
 MAX_JOINTS = 2000
-RESERVED = (GROUND, "shaking")
-"""Columns of forces start with these."""
 
 _TOP_KEYS = (
     *("name", "gravity", "length_unit", "tolerance"),
-    *("joints", "lengths", "links", "loads", "inputs"),
+    *("joints", "lengths", "links", "loads", "springs", "dampers", "inputs"),
 )
-_TYPE_WORDS = {word: name for name, kind in JOINT_TYPES.items() for word in kind.words}
-
-
-class _Table:
-    """A table of the file, which knows its own place for messages."""
-
-    def __init__(self, values: object, place: str, keys: Sequence[str] | None = None) -> None:
-        if not isinstance(values, Mapping):
-            raise InputError(
-                f"{place}: expected a table of keys and values, found {excerpt(values)}"
-            )
-        self.values: Mapping[str, Any] = values
-        self.place = place
-        for key in values:
-            if not isinstance(key, str) or not key.strip():
-                raise InputError(f"{place}: {key!r} is no name")
-            if keys is not None and key not in keys:
-                hint = did_you_mean(key, list(keys), listing="the keys are")
-                if key in _TOP_KEYS[:4]:
-                    hint = "; it belongs at the top of the file, above the first [table]"
-                raise InputError(f"{place}: unknown key {excerpt(key)}{hint}")
-
-    def at(self, key: str) -> str:
-        return f"{self.place}{'.' if ': ' in self.place else ': '}{key}"
-
-    def fail(self, key: str, problem: str) -> NoReturn:
-        raise InputError(f"{self.at(key)}: {problem}")
-
-    def get(self, key: str, default: Any = None) -> Any:
-        if key not in self.values and default is None:
-            raise InputError(f"{self.place}: the key {key!r} is missing")
-        value = self.values.get(key, default)
-        return value.tolist() if hasattr(value, "tolist") else value
-
-    def number(self, key: str, default: float | None = None, *, signed: bool = True) -> float:
-        value = self.get(key, default)
-        if not is_number(value):
-            quotes = ", without quotes" if isinstance(value, str) else " below 1e15"
-            self.fail(key, f"expected a number{quotes}, found {excerpt(value)}")
-        if value < 0 and not signed:
-            self.fail(key, f"cannot be negative, as {value:g} is")
-        return float(value)
-
-    def two(self, key: str, form: str, default: Any = None) -> tuple[float, float]:
-        return self._two(key, self.get(key, default), form)
-
-    def _two(self, key: str, value: Any, form: str) -> tuple[float, float]:
-        if not isinstance(value, list | tuple) or len(value) != 2 or not all(map(is_number, value)):
-            self.fail(key, f"expected two numbers, {form}, found {excerpt(value)}")
-        return float(value[0]), float(value[1])
-
-    def point(self, key: str, default: Any = None) -> complex:
-        return complex(*self.two(key, "[x, y]", default))
-
-    def curve(
-        self, key: str, folder: Path | None, unit: str | None
-    ) -> tuple[tuple[float, float], ...]:
-        value = self.get(key, ())
-        if isinstance(value, str):
-            try:
-                value = read_curve(Path(folder or "", value), unit)
-            except InputError as error:
-                self.fail(key, str(error))
-        if not isinstance(value, list | tuple) or (key in self.values and not value):
-            self.fail(
-                key,
-                "expected a list of [input, factor] or the name of a table, "
-                f"found {excerpt(value)}",
-            )
-        points = tuple(self._two(key, point, "[input, factor]") for point in value)
-        for (before, _), (after, _) in pairwise(points):
-            if after < before:
-                self.fail(key, f"the inputs must rise, but {after:g} follows {before:g}")
-        return points
-
-    def text(self, key: str, default: str | None = None) -> str:
-        value = self.get(key, default)
-        if not isinstance(value, str):
-            self.fail(key, f"expected text in quotes, found {excerpt(value)}")
-        return value.strip()
-
-    def names(self, key: str, default: Sequence[str] | None = None) -> tuple[str, ...]:
-        value = self.get(key, default)
-        if (
-            not isinstance(value, list | tuple)
-            or not value
-            or not all(isinstance(x, str) and x.strip() for x in value)
-        ):
-            self.fail(key, f"expected a list of names in quotes, found {excerpt(value)}")
-        names = tuple(name.strip() for name in value)
-        if len(set(names)) < len(names):
-            self.fail(key, f"a name is given twice in {excerpt(value)}")
-        return names
-
-    def known(self, key: str, name: str, what: str, names: Collection[str]) -> str:
-        if name not in names:
-            self.fail(
-                key,
-                f"there is no {what} "
-                f"{excerpt(name)}{did_you_mean(name, list(names), listing='choose from')}",
-            )
-        return name
-
-    def table(self, key: str, keys: Sequence[str] | None = None, default: Any = None) -> "_Table":
-        return _Table(self.get(key, default), self.at(key), keys)
-
-    def tables(self, key: str, keys: Sequence[str]) -> Iterator["_Table"]:
-        entries = self.get(key, ())
-        for number, entry in enumerate(
-            entries if isinstance(entries, list | tuple) else [entries], 1
-        ):
-            yield _Table(entry, f"{self.at(key)}[{number}]", keys)
 
 
 def looks_like(text: str) -> bool:
@@ -166,22 +51,22 @@ def looks_like(text: str) -> bool:
 
 def from_tables(tables: object, name: str, folder: Path | None) -> Linkage:
     """Check the tables of a file, and name the key at fault."""
-    top = _Table(tables, name.replace(": ", ":"), _TOP_KEYS)
-    joints = _joints(top.table("joints"))
-    moving = list(
-        dict.fromkeys(link for joint in joints.values() for link in joint.links if link != GROUND)
-    )
+    top = KeyTable(tables, name.replace(": ", ":"), _TOP_KEYS)
     unit = (
         top.known("length_unit", top.text("length_unit"), "unit", list(METRES))
         if "length_unit" in top.values
         else None
     )
+    joints = _joints(top.table("joints"), folder, unit)
+    moving = list(
+        dict.fromkeys(link for joint in joints.values() for link in joint.links if link != GROUND)
+    )
     inputs = _inputs(top, joints)
-    along = None if not inputs else "deg" if joints[inputs[0].joint].type == HINGE else unit
+    along = None if not inputs else "deg" if joints[inputs[0].joint].type in TURNING else unit
     masses, axes = _links(top.table("links", default={}), moving, joints)
     quantities = _quantities(joints, moving, unit) | {"input": along}
     tolerance = top.number("tolerance", signed=False) if "tolerance" in top.values else None
-    return Linkage(
+    linkage = Linkage(
         joints=tuple(joints.values()),
         lengths=_lengths(top.table("lengths", default={}), joints),
         masses=tuple(masses),
@@ -194,15 +79,74 @@ def from_tables(tables: object, name: str, folder: Path | None) -> Linkage:
         name=top.text("name", ""),
         gravity=top.point("gravity", (0, 0)),
         length_unit=unit,
+        springs=tuple(_springs(top, joints)),
     )
+    if linkage.is_coaxial:
+        _check_coaxial(top, linkage)
+    return linkage
 
 
-def _joints(table: _Table) -> dict[str, LinkageJoint]:
+def _check_coaxial(top: KeyTable, linkage: Linkage) -> None:
+    """A screw makes the file a side view, in which nothing may lie off the x axis."""
+    why = "a linkage with a screw lies along the x axis"
+    other = "for any other, give every point three coordinates"
+    for joint in linkage.joints:
+        if joint.type not in (HINGE, SLIDER, SCREW):
+            top.fail(f"joints.{joint.name}.type", f"{why} and has only R, P and H; {other}")
+        if joint.at.imag or joint.axis % 180:
+            key = "at" if joint.at.imag else "axis"
+            top.fail(f"joints.{joint.name}.{key}", f"{why}, with y = 0 and axis = 0; {other}")
+    if linkage.lengths or linkage.axes:
+        key = "lengths" if linkage.lengths else f"links.{linkage.axes[0].link}.axis"
+        top.fail(key, f"{why}, and its motion follows from the leads alone; leave this out")
+    for mass in linkage.masses:
+        if mass.centre.imag:
+            top.fail(f"links.{mass.link}.centre", f"{why}, with y = 0")
+    for number, load in enumerate(linkage.loads, 1):
+        if load.at.imag or load.force.imag:
+            top.fail(f"loads[{number}]", f"{why}, so its force and its point need y = 0")
+
+
+def _springs(top: KeyTable, joints: Mapping[str, LinkageJoint]) -> Iterator[Spring]:
+    for name, needed in (("springs", "stiffness"), ("dampers", "damping")):
+        for table in top.tables(name, ("joint", "between", *Spring._fields[1:])):
+            table.get(needed)
+            if "free" in table.values and "preload" in table.values:
+                table.fail("preload", "give free or preload, not both")
+            yield Spring(
+                _spring_ends(table, joints),
+                table.number("stiffness", 0, signed=False),
+                table.number("damping", 0, signed=False),
+                table.number("preload", 0),
+                table.number("free") if "free" in table.values else None,
+            )
+
+
+def _spring_ends(table: KeyTable, joints: Mapping[str, LinkageJoint]) -> tuple[str, ...]:
+    if ("joint" in table.values) == ("between" in table.values):
+        raise InputError(f"{table.place}: give either its joint, or the two points it is between")
+    if "joint" in table.values:
+        choices = [name for name, joint in joints.items() if joint.measures]
+        what = "hinge, slider, slot or screw of two links called"
+        return (table.known("joint", table.text("joint"), what, choices),)
+    ends = table.names("between")
+    if len(ends) != 2:
+        table.fail("between", "name two joints or points")
+    for end in ends:
+        table.known("between", end, "point", [n for n, joint in joints.items() if joint.holders])
+    if joints[ends[0]].at == joints[ends[1]].at:
+        table.fail("between", f"{ends[0]} and {ends[1]} are drawn in one place")
+    return ends
+
+
+def _joints(table: KeyTable, folder: Path | None, unit: str | None) -> dict[str, LinkageJoint]:
     if len(table.values) > MAX_JOINTS:
         raise InputError(
             f"{table.place}: {len(table.values)} joints are more than the limit of {MAX_JOINTS}"
         )
-    joints = {name: _joint(table, name) for name in table.values}
+    tables = {name: joint_table(table, name) for name in table.values}
+    coaxial = SCREW in map(type_of, tables.values())
+    joints = {name: read_joint(own, name, folder, unit, coaxial) for name, own in tables.items()}
     links = list(dict.fromkeys(link for joint in joints.values() for link in joint.links))
     if GROUND not in links:
         slips = [link for link in links if did_you_mean(link, [GROUND, "frame", "base"])]
@@ -218,9 +162,10 @@ def _joints(table: _Table) -> dict[str, LinkageJoint]:
                 f"{joint.name}.links",
                 f"nothing joins link {excerpt(joint.links[0])} to the ground{hint}",
             )
-        for centre, link in zip(joint.centres, joint.links, strict=False):
+        key, first = ("centre", 1) if joint.type == RACK else ("centres", 0)
+        for centre, link in zip(joint.centres[first:], joint.links[first:], strict=False):
             points = [other.name for other in joints.values() if other.is_point_of(link)]
-            table.known(f"{joint.name}.centres", centre, f"hinge or point of {link} called", points)
+            table.known(f"{joint.name}.{key}", centre, f"hinge or point of {link} called", points)
     if len(links) == 1:
         raise InputError(f"{table.place}: there is no link but the ground")
     return joints
@@ -241,52 +186,7 @@ def _joined_to_ground(joints: Iterable[LinkageJoint]) -> set[str]:
     return reached
 
 
-def _joint(joints: _Table, name: str) -> LinkageJoint:
-    if name in RESERVED:
-        joints.fail(name, "columns of forces have this name; call the joint something else")
-    table = joints.table(name, list(LinkageJoint._fields[1:]))
-    word = table.text("type", HINGE)
-    kind = next((kind for kind in JOINT_TYPES if kind.lower() == word.lower()), None)
-    if kind is None:
-        meant = _TYPE_WORDS.get(word.lower())
-        hint = (
-            f"; did you mean {meant!r}?"
-            if meant
-            else did_you_mean(word, JOINT_TYPES, listing="the types are")
-        )
-        table.fail("type", f"there is no type {excerpt(word)}{hint}")
-    for key in table.values:
-        if key not in ("links", "type", *JOINT_TYPES[kind].keys):
-            types = " or ".join(
-                repr(other) for other, keys in JOINT_TYPES.items() if key in keys.keys
-            )
-            table.fail(key, f"goes with type = {types}, but this joint is of type {kind!r}")
-    links = table.names("links")
-    if kind != HINGE and len(links) != 2:
-        table.fail("links", f"a joint of type {kind!r} joins two links, not {len(links)}")
-    if kind != GEAR:
-        return LinkageJoint(
-            name, links, kind, table.point("at"), 0.0 if kind == HINGE else table.number("axis")
-        )
-    centres, teeth = table.names("centres"), table.two("teeth", "one for each link")
-    if len(centres) != 2:
-        table.fail("centres", "name two points, one of each link")
-    if 0 in teeth or max(teeth) < 0 or (min(teeth) < 0 and sum(teeth) >= 0):
-        table.fail(
-            "teeth",
-            "a wheel needs teeth; one of the two may be internal (negative), and then has more",
-        )
-    angle, flank = table.number("pressure_angle", 20), table.number("flank", 1)
-    if not 0 <= angle <= 45:
-        table.fail("pressure_angle", f"must lie between 0 and 45 degrees, not at {angle:g}")
-    if abs(flank) != 1:
-        table.fail("flank", "must be 1 or -1")
-    return LinkageJoint(
-        name, links, kind, centres=centres, teeth=teeth, pressure_angle=angle, flank=int(flank)
-    )
-
-
-def _lengths(table: _Table, joints: Mapping[str, LinkageJoint]) -> tuple[Length, ...]:
+def _lengths(table: KeyTable, joints: Mapping[str, LinkageJoint]) -> tuple[Length, ...]:
     lengths: dict[frozenset[str], Length] = {}
     for key in table.values:
         try:
@@ -300,7 +200,7 @@ def _lengths(table: _Table, joints: Mapping[str, LinkageJoint]) -> tuple[Length,
 
 
 def _links(
-    links: _Table, moving: Sequence[str], joints: Mapping[str, LinkageJoint]
+    links: KeyTable, moving: Sequence[str], joints: Mapping[str, LinkageJoint]
 ) -> tuple[list[Mass], list[LinkAxis]]:
     masses, axes = [], []
     for link in links.values:
@@ -314,7 +214,7 @@ def _links(
     return masses, axes
 
 
-def _axis(table: _Table, link: str, joints: Mapping[str, LinkageJoint]) -> LinkAxis:
+def _axis(table: KeyTable, link: str, joints: Mapping[str, LinkageJoint]) -> LinkAxis:
     """An axis is written ["D", "C"] or "D-C"."""
     value = table.get("axis")
     try:
@@ -341,7 +241,7 @@ def _quantities(
 
 
 def _load(
-    table: _Table, moving: Sequence[str], folder: Path | None, units: Mapping[str, str | None]
+    table: KeyTable, moving: Sequence[str], folder: Path | None, units: Mapping[str, str | None]
 ) -> Load:
     link = table.known("link", table.text("link"), "moving link", moving)
     if "force" not in table.values and "torque" not in table.values:
@@ -361,7 +261,7 @@ def _load(
     )
 
 
-def _inputs(top: _Table, joints: Mapping[str, LinkageJoint]) -> tuple[Input, ...]:
+def _inputs(top: KeyTable, joints: Mapping[str, LinkageJoint]) -> tuple[Input, ...]:
     inputs: list[Input] = []
     for table in top.tables("inputs", (*Input._fields, "rpm")):
         joint = joints[table.known("joint", table.text("joint"), "joint", joints)]
@@ -388,7 +288,7 @@ def _inputs(top: _Table, joints: Mapping[str, LinkageJoint]) -> tuple[Input, ...
             table.fail("joint", f"{joint.name} is an input already{between}")
         speed = table.number("speed", 1)
         if "rpm" in table.values:
-            if joint.type != HINGE:
+            if joint.type not in TURNING:
                 table.fail("rpm", "a slider takes speed, and so does a slot")
             if "speed" in table.values:
                 table.fail("rpm", "give speed or rpm, not both")

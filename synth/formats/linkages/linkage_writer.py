@@ -3,7 +3,8 @@
 from typing import Any
 
 from synth.formats.toml_writer import toml_text
-from synth.model.linkage import GEAR, Linkage, LinkageJoint
+from synth.model.cams import FLAT, Cam
+from synth.model.linkage import GEAR, GUIDES, RACK, TOOTHED, Linkage, LinkageJoint, Spring
 from synth.structure.pair_types import HINGE
 
 
@@ -19,15 +20,42 @@ def _given(**values: Any) -> dict[str, Any]:
     return {key: _plain(value) for key, value in values.items() if value}
 
 
+def _cam(cam: Cam) -> dict[str, Any]:
+    keys = _given(follower=cam.follower, points=cam.points, lift=cam.table, clockwise=cam.clockwise)
+    if cam.circle:
+        keys["circle"] = dict(zip(("centre", "radius"), _plain(cam.circle), strict=True))
+    if cam.strokes:
+        keys["lift"] = [_given(**stroke._asdict()) for stroke in cam.strokes]
+    return keys
+
+
 def _joint(joint: LinkageJoint) -> dict[str, Any]:
-    keys = {
-        HINGE: ["at"],
-        GEAR: ["type", "centres", "teeth", "pressure_angle"] + ["flank"] * (joint.flank < 0),
-    }
-    return {
-        key: _plain(getattr(joint, key))
-        for key in ("links", *keys.get(joint.type, ["type", "at", "axis"]))
-    }
+    kind, keys = joint.type, ["links"]
+    keys += ["type"] * (kind != HINGE) + (["centres", "teeth"] if kind == GEAR else ["at"])
+    if kind in (*GUIDES, RACK) or joint.axis or (joint.cam and joint.cam.follower == FLAT):
+        keys.append("axis")
+    table = {key: _plain(getattr(joint, key)) for key in keys}
+    if kind == RACK:
+        table |= _given(centre=joint.centres[1], teeth=sum(joint.teeth))
+    if kind in TOOTHED:
+        table["pressure_angle"] = _plain(joint.pressure_angle)
+        table |= _given(flank=min(joint.flank, 0))
+    optional = ("lead", "thread_angle", "radius", "length", "friction")
+    table |= _given(**{key: getattr(joint, key) for key in optional})
+    return table | (_cam(joint.cam) if joint.cam else {})
+
+
+def _is_damper(spring: Spring) -> bool:
+    return bool(spring.damping) and not spring.stiffness and not spring.preload
+
+
+def _spring(spring: Spring) -> dict[str, Any]:
+    ends = spring.joints
+    table = _given(joint=ends[0]) if len(ends) == 1 else _given(between=ends)
+    if not _is_damper(spring):
+        table["stiffness"] = _plain(spring.stiffness)
+    table |= _given(damping=spring.damping, preload=spring.preload)
+    return table | ({} if spring.free is None else {"free": _plain(spring.free)})
 
 
 def _links(linkage: Linkage) -> dict[str, Any]:
@@ -57,6 +85,8 @@ def to_tables(linkage: Linkage) -> dict[str, Any]:
             _given(**load._asdict()) | ({} if load.force or load.torque else {"torque": 0})
             for load in linkage.loads
         ],
+        springs=[_spring(spring) for spring in linkage.springs if not _is_damper(spring)],
+        dampers=[_spring(spring) for spring in linkage.springs if _is_damper(spring)],
         inputs=[
             _given(
                 joint=drive.joint,

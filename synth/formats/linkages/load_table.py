@@ -241,11 +241,21 @@ def _doubt_thousands(body: list[Row], name: str) -> None:
         note(text)
 
 
-def read_curve(source: Source, *wanted: str | None) -> list[list[float]]:
-    """The rows of a table of two columns. `wanted` are their units, where those are known."""
-    _, units, rows, lines = read_numbers(source)
+def _two_columns(source: Source, wanted: Sequence[str | None]) -> NumberTable:
+    _, units, rows, _ = table = read_numbers(source)
     for column, unit in enumerate(wanted):
         check_unit(source_name(source), units, column, unit)
     if len(rows[0]) != 2:
         raise InputError(f"{source_name(source)} must have two columns, not {len(rows[0])}")
+    return table
+
+
+def read_curve(source: Source, *wanted: str | None) -> list[list[float]]:
+    """The rows of a table of two columns. `wanted` are their units, where those are known."""
+    _, _, rows, lines = _two_columns(source, wanted)
     return rising(rows, lines, source_name(source))
+
+
+def read_points(source: Source, unit: str | None) -> list[list[float]]:
+    """The rows of a table of x and y, in the order given."""
+    return _two_columns(source, (unit, unit)).rows

@@ -8,7 +8,8 @@ from synth._base.errors import InputError
 from synth._base.notes import note
 from synth.formats.linkages import pmks, pylinkage_json, pyslvs
 from synth.formats.linkages.draft import LinkageDraft
-from synth.model.linkage import GEAR, Linkage
+from synth.model.linkage import CAM, GEAR, RACK, Linkage
+from synth.structure.pair_types import SCREW
 
 TOML, DXF = "toml", "dxf"
 
@@ -22,6 +23,8 @@ _FEATURES: dict[str, Callable[[Linkage], object]] = {
     "speeds": lambda linkage: any(drive.speed != 1 for drive in linkage.inputs),
     "working ranges": lambda linkage: any(drive.range for drive in linkage.inputs),
     "loads": lambda linkage: linkage.loads,
+    "friction": lambda linkage: any(joint.friction for joint in linkage.joints),
+    "springs and dampers": lambda linkage: linkage.springs,
     "accelerations": lambda linkage: any(drive.acceleration for drive in linkage.inputs),
     "the links' own axes": lambda linkage: linkage.axes,
     "pressure angles": lambda linkage: any(joint.pressure_angle != 20 for joint in linkage.joints),
@@ -63,6 +66,16 @@ FORMATS = {
     DXF: LinkageFormat(".dxf"),
 }
 """TOML is written from the linkage itself, and DXF needs its motion too."""
+
+
+def check_pairs(linkage: Linkage, format: str) -> None:
+    """Refuse the pairs that only our own file holds."""
+    words = {CAM: "cam", RACK: "rack", SCREW: "screw"}
+    for joint in linkage.joints:
+        if joint.type in words:
+            raise InputError(
+                f"the format {format} cannot hold the {words[joint.type]} {joint.name}; use toml"
+            )
 
 
 def foreign_text(linkage: Linkage, draft: LinkageDraft, format: str) -> str:
