@@ -23,7 +23,6 @@ _PROFILE = ("follower", "radius", "axis", "circle", "points", "lift", "clockwise
 _THREAD = ("lead", "radius", "thread_angle", "friction")
 JOINT_TYPES = {
     HINGE: JointType(HINGE, 2, ("at", "friction", "radius"), True, ("hinge", "revolute", "pin")),
-    SCREW: JointType(HINGE, 2, ("at", "axis", *_THREAD), True, ("screw", "helical")),
     SLIDER: JointType(
         SLIDER, 2, ("at", "axis", "friction", "length"), True, ("slider", "prismatic", "wedge")
     ),
@@ -31,6 +30,7 @@ JOINT_TYPES = {
     GEAR: JointType(HIGHER, 1, ("centres", *_FLANKS), False, ("mesh",)),
     RACK: JointType(HIGHER, 1, ("at", "axis", "centre", *_FLANKS), False, ("pinion",)),
     CAM: JointType(HIGHER, 1, ("at", *_PROFILE), False, ("follower", "eccentric")),
+    SCREW: JointType(HINGE, 2, ("at", "axis", *_THREAD), True, ("screw", "helical")),
 }
 LOWER_PAIRS = (HINGE, SLIDER)
 GUIDES = (SLIDER, SLOT)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from synth._base.errors import SynthError
 from synth._base.notes import note, withheld
 from synth.model.inputs import can_drive, input_labels
-from synth.model.linkage import GROUND, JOINT_TYPES, Input, Linkage
+from synth.model.linkage import GROUND, SLOT, TURNING, Input, Linkage
 from synth.planar.branch import branch_of
 from synth.planar.geometry import Geometry
 from synth.planar.groups import decompose_in_general
@@ -36,9 +36,9 @@ def with_default_inputs(linkage: Linkage) -> Linkage:
 
 
 def _candidates(linkage: Linkage, loose: Collection[int]) -> Iterator[Input]:
-    """The pairs between the ground and a loose link: hinges, then sliders, then slots."""
+    """The pairs between the ground and a loose link: hinges and screws, sliders, then slots."""
     taken = {(drive.joint, *sorted(drive.links)) for drive in linkage.inputs}
-    for joint in sorted(linkage.joints, key=lambda joint: list(JOINT_TYPES).index(joint.type)):
+    for joint in sorted(linkage.joints, key=lambda j: (j.type not in TURNING, j.type == SLOT)):
         for link in joint.links if can_drive(joint) and GROUND in joint.links else ():
             links = joint.links if len(joint.links) == 2 else (GROUND, link)
             if linkage.links.index(link) in loose and (joint.name, *sorted(links)) not in taken:
