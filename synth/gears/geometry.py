@@ -226,7 +226,7 @@ class PlanetSet(PlanetAxes):
         assembles = np.any([number % count == 0 for count in counts], axis=0)
         rows, number = rows[assembles], number[assembles]
         teeth = teeth[:, rows]
-        at = self.place(teeth)
+        at = self.place(teeth, loops_only=max(counts) == 1)
         placed = placeable(at).any(axis=0)
         for count in sorted(counts, reverse=True):
             (tried,) = np.nonzero(placed & (number % count == 0) & (best[rows] == 0))

@@ -136,6 +136,10 @@ def design(
     structure = as_structure(train)
     bare, _ = analysis(load(structure, None, NO_DUTY), None, Friction(), Material(), rules)
     result = {"id": bare["id"], "mass": None, "reason": None, "formulas": bare["ratios"]}
+    if not result["formulas"]:
+        return result | {
+            "reason": "no choice of fixed links leaves an input and an output on fixed axes"
+        }
     found = light_design(structure, goal, rules, wanted)
     if found is None:
         return result | {"reason": "no teeth were found with which it can be built and turns"}

@@ -88,7 +88,8 @@ def _panels(work: Gearwork) -> tuple[list[Panel], complex]:
     panels = []
     for number, (plane, own, radius) in enumerate(zip(work.planes, contents, radii, strict=True)):
         row, column = divmod(number, columns)
-        wheels = sorted((work.outlines[wheel] for wheel in plane), key=lambda one: bool(one.rim))
+        levels = {one.wheel: (bool(work.outlines[one.wheel].rim), len(one.arms)) for one in own}
+        wheels = [work.outlines[wheel] for wheel in sorted(plane, key=levels.__getitem__)]
         teeth = " / ".join(str(one.teeth) for one in wheels)
         origin = complex(column + 0.5, 1.06 * row + 0.5) * cell
         panels.append(Panel(origin, radius, own, f"{teeth} teeth, module {wheels[0].module:g}"))

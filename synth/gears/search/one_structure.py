@@ -30,6 +30,7 @@ from synth.structure.model import Structure
 
 # At an effort of 1.
 _CHOICES, _LAYOUTS, _DRAWS, _SURVIVORS, _ROUNDS, _KEPT = 12, 24, 1500, 5, 5, 40
+_AXES = 3  # a longer chain of planets is not repeated round its carrier
 
 
 class Trial(NamedTuple):
@@ -43,7 +44,10 @@ class Trial(NamedTuple):
 
 
 def light_design(structure: Structure, goal: Goal, rules: Rules, wanted: Fraction) -> Record | None:
-    """The lightest sound design found within the tolerance; else the nearest, or None."""
+    """The lightest sound design found within the tolerance; else the nearest, or None.
+
+    If the structure offers no input and output with fixed axes, any links take these roles.
+    """
     random = np.random.default_rng(0)
     trials: list[Trial] = []
     for train, own in _arrangements(structure, goal, random):
@@ -89,7 +93,7 @@ def _arrangements(
     bare = of_structure(structure, Duty(), None)
     general = Equations.of(bare.train, random.uniform(1, 2, (len(bare.train.wheels), 1)), [])
     loaded = {}
-    for choice in itertools.islice(choices(bare), 500):
+    for choice in list(itertools.islice(choices(bare), 500)) or _any_links(structure):
         forces = general.forces(general.loads(*choice))
         speed = general.speeds(dict.fromkeys(choice[0], 0.0) | {choice[2]: 1.0})[choice[1], 0]
         if abs(speed) > 1e-9:
@@ -106,6 +110,11 @@ def _arrangements(
             yield trains[number], own
 
 
+def _any_links(structure: Structure) -> list[Choice]:
+    orders = itertools.islice(itertools.permutations(range(structure.size), structure.dof + 2), 500)
+    return [(tuple(fixed), source, output) for *fixed, source, output in orders]
+
+
 def _judged(layout: Layout, own: Sequence[Choice], genes: Array) -> Iterator[Trial]:
     """The best of these genes in each choice of roles."""
     train, goal = layout.train, layout.goal
@@ -117,7 +126,10 @@ def _judged(layout: Layout, own: Sequence[Choice], genes: Array) -> Iterator[Tri
     # Only planets are repeated, and no shaft of an ordinary train.
     repeated = all(link in train.axes[train.main] for one in own for link in one[1:])
     counts = np.array(
-        [one.most_planets(teeth, goal.planets if repeated else [1]) for one in planet_sets(train)]
+        [
+            one.most_planets(teeth, goal.planets if repeated and len(one.axes) <= _AXES else [1])
+            for one in planet_sets(train)
+        ]
     )
     fit = counts.all(axis=0)
     genes, teeth, counts = genes[:, fit], teeth[:, fit], counts[:, fit]
