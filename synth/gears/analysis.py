@@ -14,7 +14,7 @@ from synth.gears.geometry import LEAST_DIFFERENCE, planet_sets, tips_clear
 from synth.gears.models import ClassicModel, RatedModel
 from synth.gears.operation import circulating, operate
 from synth.gears.rated import report
-from synth.gears.rated.loading import Loading, Rules
+from synth.gears.rated.loading import Loading, SizingRules
 from synth.gears.roles import Choice, choices, greatest_reduction
 from synth.gears.sizing import Material
 from synth.model.train import Record
@@ -38,7 +38,7 @@ def analysis(
     model: str | None,
     friction: Friction,
     material: Material,
-    rules: Rules,
+    rules: SizingRules,
     *,
     ratios: bool = True,
 ) -> tuple[Record, Loading | None]:
@@ -78,7 +78,7 @@ def analysis(
     return result | tables, rated.loading if rated else None
 
 
-def _rated(design: Design, rules: Rules) -> RatedModel | None:
+def _rated(design: Design, rules: SizingRules) -> RatedModel | None:
     gears = report.gearset_of(design, rules)
     if gears.toothing.meshing[0]:
         return RatedModel(design, gears)

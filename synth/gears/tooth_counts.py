@@ -11,7 +11,7 @@ from synth._base.errors import WorkError
 from synth._base.notes import note
 from synth.gears.equations import Equations, Friction
 from synth.gears.geometry import CONDITIONS, LEAST_DIFFERENCE, planet_sets, tips_clear
-from synth.gears.rated.loading import Gearset, Loading, Rules
+from synth.gears.rated.loading import Gearset, Loading, SizingRules
 from synth.gears.rated.parts import Gearbox
 from synth.gears.rated.toothing import toothing
 from synth.gears.sizing import Material, Sizing
@@ -34,7 +34,7 @@ def tooth_counts(
     counts: range,
     copies: list[int],
     torque: float,
-    sizing: Material | Rules,
+    sizing: Material | SizingRules,
     order: str,
     limit: int,
 ) -> list[Record]:
@@ -65,7 +65,9 @@ def tooth_counts(
     return [{key: row[key] for key in row if key != "misfit"} for row in rows[:limit]]
 
 
-def _rated(stage: Stage, listed: list[Record], torque: float, rules: Rules) -> Iterator[Record]:
+def _rated(
+    stage: Stage, listed: list[Record], torque: float, rules: SizingRules
+) -> Iterator[Record]:
     """Those rows of a stage that can be cut, with their shifts, sizes and rated figures."""
     rows = [row for row in listed if row["central"] == stage.central]
     if not rows:

@@ -220,6 +220,14 @@ def test_the_sides_of_a_bevel_differential_turn_oppositely(spider, model):
     assert not gears.analyze(train, planets=3)["planets"][0]["assembly"]
 
 
+def test_a_bevel_differential_is_not_drawn_as_a_spur_one(tmp_path):
+    path = tmp_path / "axle.toml"
+    path.write_text(
+        (EXAMPLES / "bevel-differential.toml").read_text().replace(", bevel = true", "")
+    )
+    assert synth.svg(path) == synth.svg(path, view="graph")
+
+
 def test_spur_wheels_can_be_insisted_on():
     train = tables("bevel-differential", spider={"teeth": 10, "bevel": False})
     assert gears.analyze(train, fixed="cage", input="left", output="right")["exact"] == "1"

@@ -12,7 +12,7 @@ from synth.api.gears.storing import FileName
 from synth.formats.gears import train_file
 from synth.formats.text import Source, load_toml, source_name
 from synth.gears.models import MODELS
-from synth.gears.rated.loading import Loading, Rules
+from synth.gears.rated.loading import Loading, SizingRules
 from synth.model.materials import material_of
 from synth.model.train import Record
 from synth.model.train_design import (
@@ -56,9 +56,9 @@ def load(train: Any, teeth: str | Iterable[Sequence[int]] | None, duty: Record) 
     return replace(design, duty=design.duty.amended(design.train.links, **duty))
 
 
-def rules_of(material: MaterialName, friction: float, **factors: float) -> Rules:
+def rules_of(material: MaterialName, friction: float, **factors: float) -> SizingRules:
     """The rules of the rated model, checked."""
-    return Rules(
+    return SizingRules(
         material_of(material),
         arguments.number("friction", friction, 0, 0.5),
         **{name: arguments.positive(name, value, 1e6) for name, value in factors.items()},

@@ -16,11 +16,12 @@ from synth.api.gears.common import (
     load,
 )
 from synth.api.gears.storing import FileName, attaching
+from synth.formats.gears import train_file
 from synth.formats.toml_writer import toml_text
 from synth.gears.defaults import MAX_TEETH, MIN_TEETH, TOLERANCE, TORQUE, tooth_range
 from synth.gears.equations import Friction
 from synth.gears.rated.loading import (
-    Rules,
+    SizingRules,
 )
 from synth.gears.search.goal import Goal
 from synth.gears.sizing import Material
@@ -56,7 +57,7 @@ def _goal(
     )
 
 
-def some_design(structure: Structure, rules: Rules) -> Record:
+def some_design(structure: Structure, rules: SizingRules) -> Record:
     """The tables of a train file in which the structure reduces speed, with few enough teeth to
     see.
     """
@@ -66,7 +67,7 @@ def some_design(structure: Structure, rules: Rules) -> Record:
         goal = _goal(4, 0.5, TORQUE, teeth, (1, 2, 3), effort)
         if found := light_design(structure, goal, rules, Fraction(4)):
             note("the teeth and roles were chosen for the picture; give teeth to see your own")
-            return {**found["train"], "name": structure.id}
+            return train_file.describe(found["train"]) | {"name": structure.id}
     raise WorkError("no teeth were found with which this train can be built and turns; give some")
 
 
@@ -124,7 +125,7 @@ def design(
     from synth.gears.analysis import analysis  # SymPy is slow to load
     from synth.gears.search.one_structure import light_design
 
-    wanted, rules = abs(arguments.exact("ratio", ratio)), Rules(material_of(material))
+    wanted, rules = abs(arguments.exact("ratio", ratio)), SizingRules(material_of(material))
     goal = _goal(
         float(wanted),
         float(arguments.relative(tolerance)),
@@ -145,6 +146,7 @@ def design(
         return result | {"reason": "no teeth were found with which it can be built and turns"}
     if not found["within_tolerance"]:
         return result | {"reason": f"the nearest ratio found is {found['ratio']:.6g}"}
+    found["train"] = train_file.describe(found["train"])
     if save is not None:
         with replacing(save) as temporary:
             temporary.write_text(toml_text(found["train"]), encoding="utf-8")

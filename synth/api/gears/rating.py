@@ -25,7 +25,7 @@ from synth.gears.rated.loading import (
     ROOT_SAFETY,
     SERVICE_FACTOR,
     Loading,
-    Rules,
+    SizingRules,
 )
 from synth.gears.rated.report import pair_report
 from synth.gears.sizing import Material
@@ -191,7 +191,7 @@ def _wheels(teeth: Iterable[int], cut: Record, planets: int | None) -> Design:
     )
 
 
-def _whole_train(design: Design, rules: Rules) -> tuple[Record, Loading | None]:
+def _whole_train(design: Design, rules: SizingRules) -> tuple[Record, Loading | None]:
     from synth.gears.analysis import analysis  # SymPy is slow to load
 
     if not (design.train.wheels[0].teeth and design.duty.inputs and design.duty.outputs):

@@ -12,15 +12,14 @@ from synth._base.files import replacing
 from synth._base.notes import withheld
 from synth._base.progress import Cancel, Progress
 from synth.api.gears.common import (
-    NO_DUTY,
     MaterialName,
     Pictures,
-    load,
     model_of,
     rules_of,
 )
 from synth.api.gears.storing import Entries, FileName, attaching
 from synth.drawing.structures.columns import terminals_reachable
+from synth.formats.gears import train_file
 from synth.formats.toml_writer import toml_text
 from synth.gears.defaults import MAX_TEETH, MIN_TEETH, TOLERANCE, TORQUE, tooth_range
 from synth.gears.equations import EXTERNAL_EFFICIENCY, INTERNAL_EFFICIENCY, Friction
@@ -222,14 +221,15 @@ def lightest(
             found = rated_trains.search(goal, demands, sizes, limit, abs(wanted), pareto=pareto)
         else:
             found = results.classic_search(goal, sizes, limit, abs(wanted))
+        best = found[0]["train"]
+        found = [one | {"train": train_file.describe(one["train"])} for one in found]
         if temporary is not None:
             temporary.write_text(toml_text(found[0]["train"]), encoding="utf-8")
     results.make_notes(found, goal)
     if pictures.wanted:
         with withheld():
-            design = load(found[0]["train"], None, NO_DUTY)
-            _, loading = analysis(design, "rated", Friction(), Material(), rules, ratios=False)
-        pictures.draw(design, loading)
+            _, loading = analysis(best, "rated", Friction(), Material(), rules, ratios=False)
+        pictures.draw(best, loading)
     return found
 
 

@@ -81,6 +81,8 @@ def arrange_train(
     """
     if structure.size > MOST_LINKS or epicyclic.fault(structure):
         return None
+    if any(rim.bevel for rim in gearing.rims.values()):
+        return None  # every axis of a half-section is parallel to the main one
     axes, meshes = epicyclic.axes(structure), epicyclic.meshes(structure)
     fitness = {
         main: (

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from synth._base.errors import InputError
 from synth._base.notes import note
@@ -36,6 +37,8 @@ def drafts(text: str, reading: Reading) -> Iterator[Draft]:
     gearing = BARE
     try:
         wheels, duty = train_file.wheels_of(table, owners), train_file.duty_of(table, links)
+        with suppress(InputError):  # only a sound train shows which of its wheels are bevel
+            wheels = {one.name: one for one in train_file.parse(table, reading.name).train.wheels}
         roles = {"fixed": duty.fixed, "input": duty.inputs, "output": duty.outputs}
         planets = train_file.planets_of(table, links)
         gearing = gearing_of([(wheels[a], wheels[b]) for a, b in meshes], roles, planets)

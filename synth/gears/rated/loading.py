@@ -31,7 +31,7 @@ _HEADROOM = 1.003  # lets a design keep its safety when its shifts are rounded
 
 
 @dataclass(frozen=True)
-class Rules:
+class SizingRules:
     """What a designer chooses before sizing a train. ``service_factor`` is KA·Kv·Kβ·Kα."""
 
     material: GearMaterial = MATERIALS[MATERIAL]
@@ -57,7 +57,7 @@ class Gearset:
     teeth: Teeth
     counts: Sequence[int | Array]
     toothing: Toothing
-    rules: Rules
+    rules: SizingRules
 
     @cached_property
     def copies(self) -> list[Array]:

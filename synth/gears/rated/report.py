@@ -8,7 +8,7 @@ import numpy as np
 from synth._base.errors import InputError
 from synth._base.notes import note
 from synth.gears.geometry import planet_sets
-from synth.gears.rated.loading import Gearset, Loading, Rules
+from synth.gears.rated.loading import Gearset, Loading, SizingRules
 from synth.gears.rated.toothing import toothing
 from synth.model.train import Array, Record, Train
 from synth.model.train_design import Design
@@ -29,7 +29,7 @@ _REMEDIES = {
 }
 
 
-def gearset_of(design: Design, rules: Rules, distance: float | None = None) -> Gearset:
+def gearset_of(design: Design, rules: SizingRules, distance: float | None = None) -> Gearset:
     """One design with its geometry complete."""
     train = design.train
     geometry = toothing(train, train.teeth, distance=distance)
@@ -108,7 +108,7 @@ def wheel_loads(loading: Loading) -> list[Record]:
     return rows
 
 
-def verdict(wheels: list[Record], rules: Rules) -> Record:
+def verdict(wheels: list[Record], rules: SizingRules) -> Record:
     """The least safety factors of the wheels, and whether they are enough."""
     wanted = {"contact_safety": rules.contact_safety, "root_safety": rules.root_safety}
     least = {key: min(filter(None, (row[key] for row in wheels)), default=None) for key in wanted}
@@ -162,7 +162,7 @@ def as_cut(loading: Loading) -> Train:
 
 
 def pair_report(
-    design: Design, rules: Rules, distance: float | None, torque: float
+    design: Design, rules: SizingRules, distance: float | None, torque: float
 ) -> tuple[Record, Loading]:
     """The rating of a pair or a planetary set, with ``torque`` on its first wheel."""
     train, gears = design.train, gearset_of(design, rules, distance)

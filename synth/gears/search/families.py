@@ -129,7 +129,7 @@ class Family(ABC):
         return rows, forces[:, sound], sound
 
 
-class Layout(Family):
+class WheelLayout(Family):
     """A train whose wheels are laid out.
 
     Its genes are the tooth counts that equal centre distances leave free.
@@ -233,7 +233,7 @@ class Coupled(Family):
             self.members.append([self.central.index(link) for link in (*ends, planets.carrier)])
         self.terminals = tuple(map(self.central.index, terminals))
 
-    def choose_from(self, table: Array, kinds: Sequence[Layout]) -> None:
+    def choose_from(self, table: Array, kinds: Sequence[WheelLayout]) -> None:
         """Take sets from these rows of ``kinds``, whose links are two central wheels, the carrier
         and the planet.
         """

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from synth._base import progress
-from synth.gears.search.families import GEARBOX, Coupled, Family, Layout, terminal_torques
+from synth.gears.search.families import GEARBOX, Coupled, Family, WheelLayout, terminal_torques
 from synth.gears.search.goal import ROUNDING, Goal, bins, lightest_by
 from synth.gears.search.schemes import is_coupled, layouts, schemes
 from synth.model.train import Array, planet_axes, planetary
@@ -31,12 +31,14 @@ def gearboxes(structures: Iterable[Structure], goal: Goal) -> tuple[list[Family]
             families.append(Coupled(len(families), scheme, bare, terminals, goal))
         else:
             for train in layouts(bare, stepped=goal.stepped, lone_planets=lone):
-                families.append(Layout(len(families), scheme, train, terminals, goal))
+                families.append(WheelLayout(len(families), scheme, train, terminals, goal))
     tables = [np.zeros(0, GEARBOX)]
     coupled = [family for family in families if isinstance(family, Coupled)]
     if coupled:
         plain = layouts(planetary("stepped", [False] * 4), stepped=goal.stepped, lone_planets=lone)
-        kinds = [Layout(number, 0, train, (0, 1, 2), goal) for number, train in enumerate(plain)]
+        kinds = [
+            WheelLayout(number, 0, train, (0, 1, 2), goal) for number, train in enumerate(plain)
+        ]
         sets = _plain_sets(kinds, goal)
         for one in coupled:
             # A set alone is the same with its central wheels exchanged.
@@ -74,7 +76,7 @@ def gearboxes(structures: Iterable[Structure], goal: Goal) -> tuple[list[Family]
     return families, np.concatenate([*tables, pool.rows])
 
 
-def _plain_sets(kinds: Sequence[Layout], goal: Goal) -> Array:
+def _plain_sets(kinds: Sequence[WheelLayout], goal: Goal) -> Array:
     """Every set of one planet, less those that another of the same ratio and efficiency beats."""
     batches = [np.zeros(0, GEARBOX)]
     with progress.task(

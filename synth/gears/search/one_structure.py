@@ -16,9 +16,9 @@ import numpy as np
 from synth._base import progress
 from synth.gears.equations import Equations
 from synth.gears.geometry import planet_sets
-from synth.gears.rated.loading import Rules
+from synth.gears.rated.loading import SizingRules
 from synth.gears.roles import Choice, choices
-from synth.gears.search.families import Layout
+from synth.gears.search.families import WheelLayout
 from synth.gears.search.gearboxes import mutated
 from synth.gears.search.goal import Goal
 from synth.gears.search.rated_trains import GOOD_EFFICIENCY, rated_record
@@ -36,14 +36,16 @@ _AXES = 3  # a longer chain of planets is not repeated round its carrier
 class Trial(NamedTuple):
     """The best designs so far of one layout in one choice of roles, best first."""
 
-    layout: Layout
+    layout: WheelLayout
     choice: Choice
     genes: Array
     counts: Array
     scores: Array
 
 
-def light_design(structure: Structure, goal: Goal, rules: Rules, wanted: Fraction) -> Record | None:
+def light_design(
+    structure: Structure, goal: Goal, rules: SizingRules, wanted: Fraction
+) -> Record | None:
     """The lightest sound design found within the tolerance; else the nearest, or None.
 
     If the structure offers no input and output with fixed axes, any links take these roles.
@@ -52,7 +54,7 @@ def light_design(structure: Structure, goal: Goal, rules: Rules, wanted: Fractio
     trials: list[Trial] = []
     for train, own in _arrangements(structure, goal, random):
         progress.check_cancelled()
-        layout = Layout(0, 0, train, (), goal)
+        layout = WheelLayout(0, 0, train, (), goal)
         trials += _judged(layout, own, layout.drawn(random, _DRAWS))
     trials = sorted(trials, key=lambda one: one.scores[0])[: math.ceil(_SURVIVORS * goal.effort)]
     for _, number in itertools.product(range(_ROUNDS), range(len(trials))):
@@ -115,7 +117,7 @@ def _any_links(structure: Structure) -> list[Choice]:
     return [(tuple(fixed), source, output) for *fixed, source, output in orders]
 
 
-def _judged(layout: Layout, own: Sequence[Choice], genes: Array) -> Iterator[Trial]:
+def _judged(layout: WheelLayout, own: Sequence[Choice], genes: Array) -> Iterator[Trial]:
     """The best of these genes in each choice of roles."""
     train, goal = layout.train, layout.goal
     genes = np.unique(genes, axis=1)

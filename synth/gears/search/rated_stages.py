@@ -14,7 +14,7 @@ import numpy as np
 from synth._base import progress
 from synth.gears.equations import Equations
 from synth.gears.geometry import planet_sets
-from synth.gears.rated.loading import Gearset, Loading, Rules
+from synth.gears.rated.loading import Gearset, Loading, SizingRules
 from synth.gears.rated.parts import Gearbox
 from synth.gears.rated.toothing import toothing
 from synth.gears.search.families import Family
@@ -34,7 +34,7 @@ _BEVEL_TEETH = 40
 class Demands:
     """What the rated search is asked for beyond its `Goal`."""
 
-    rules: Rules
+    rules: SizingRules
     helix: float
     self_locking: bool
     """Whether a train that cannot be driven back will do."""

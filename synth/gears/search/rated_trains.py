@@ -13,7 +13,7 @@ from synth.gears.analysis import analysis
 from synth.gears.equations import Equations, Friction
 from synth.gears.geometry import CONDITIONS
 from synth.gears.rated import report
-from synth.gears.rated.loading import Loading, Rules
+from synth.gears.rated.loading import Loading, SizingRules
 from synth.gears.search import results
 from synth.gears.search.goal import Goal
 from synth.gears.search.rated_stages import Demands, RatedStages, plain_stages, proposals
@@ -104,7 +104,7 @@ def within_limits(record: Record, goal: Goal) -> bool:
     return bool(fits and record["efficiency"] >= goal.min_efficiency)
 
 
-def rated_record(design: Design, rules: Rules, goal: Goal, wanted: Fraction) -> Record | None:
+def rated_record(design: Design, rules: SizingRules, goal: Goal, wanted: Fraction) -> Record | None:
     """Size a design, write its sizes down, and analyse that afresh. None if anything fails."""
     gears, duty = report.gearset_of(design, rules), design.duty
     if not gears.toothing.sound[0]:

@@ -8,7 +8,6 @@ import numpy as np
 
 from synth._base.errors import WorkError
 from synth._base.notes import note
-from synth.formats.gears import train_file
 from synth.gears.geometry import planet_sets
 from synth.gears.models import ClassicModel
 from synth.gears.operation import operate
@@ -85,7 +84,7 @@ def in_series(stages: Sequence[Design], torque: float) -> Design:
 
 
 def record_of(design: Design, work: Record, goal: Goal, wanted: Fraction) -> Record:
-    """A design of one stage as a search lists it. ``work`` has its figures."""
+    """A design as a search lists it, with the figures in ``work``. "train" is the design itself."""
     train, duty = design.train, design.duty
     ratio = Fraction(work["exact"])
     along = abs(ratio) if len(goal.ratios) == 2 else ratio * int(np.sign(goal.ratios[0]))
@@ -101,7 +100,7 @@ def record_of(design: Design, work: Record, goal: Goal, wanted: Fraction) -> Rec
         "roles": {"fixed": fixed, "input": duty.inputs[0], "output": duty.outputs[0]},
         "teeth": [train.teeth[list(mesh), 0].tolist() for mesh in train.meshes],
         "planets": list(design.counts),
-        "train": train_file.describe(design),
+        "train": design,
     }
 
 
