@@ -1,5 +1,6 @@
 """The `synth` command: finds the subcommand, and turns errors into one message and an exit code."""
 
+import gc
 import os
 import sys
 import warnings
@@ -166,4 +167,9 @@ def main() -> NoReturn:
     # They are buffered even under PYTHONUNBUFFERED, which would make a system call of every row.
     sys.stdout = open(1, "w", encoding="utf-8", errors="backslashreplace", closefd=False)  # noqa: SIM115
     warnings.filterwarnings("ignore", module="openpyxl")  # styles that a workbook lacks, and such
-    sys.exit(run(sys.argv[1:]))
+    # Most objects here are modules and rows, with no cycles to find. Seeking them less often, and
+    # not at all on the way out, saves a tenth of a short command's time.
+    gc.set_threshold(50_000)
+    code = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(code)

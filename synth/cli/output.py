@@ -2,7 +2,6 @@
 
 import functools
 import shlex
-import shutil
 import sys
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -76,7 +75,11 @@ def _destination(format: str | None, out: str | None, provenance: bool) -> Desti
 
 
 def _room() -> int | None:
-    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
+    if not sys.stdout.isatty():
+        return None
+    import shutil  # it loads the archive formats, which a pipe need not wait for
+
+    return shutil.get_terminal_size().columns
 
 
 def _as_destination(to: str | Destination) -> Destination:
