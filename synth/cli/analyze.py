@@ -6,7 +6,7 @@ from synth._base.notes import note
 from synth.api.planar.analysis import analyze, simpler_remark
 from synth.cli import linkages
 from synth.cli.options import format_option
-from synth.planar.motion import columns_in_turn
+from synth.planar.motion import columns_in_turn, friction_remark
 from synth.planar.remarks import angle_remark
 
 
@@ -52,8 +52,9 @@ def command(
     names = linkages.chosen(list(motion), linkages.words(columns))
     if plot is not None:
         motion.plot(plot, columns=[name for name in names if name != "input"])
-    if remark := simpler_remark(motion.linkage):
-        note(remark)
+    for remark in (simpler_remark(motion.linkage), friction_remark(motion)):
+        if remark:
+            note(remark)
     names = list(dict.fromkeys(["input", *names])) if names else list(motion)
     if format == "table" and (remark := angle_remark(motion.linkage, names)):
         note(remark)

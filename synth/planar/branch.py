@@ -13,6 +13,7 @@ from synth.model.linkage import Linkage
 from synth.planar.assembly import Assembly, cannot_assemble, from_sketch, inputs_text
 from synth.planar.coaxial import unit_motions
 from synth.planar.geometry import Array, Geometry
+from synth.planar.groups import Group
 from synth.planar.plan import Plan
 
 MAX_TURNS = 10_000
@@ -106,6 +107,16 @@ class Branch:
     def poses(self) -> Array:
         return self.plan.all_poses(self.geometry, self.assembly.poses)
 
+    def _excess(self, group: Group) -> int:
+        """Among screws, each loop repeats that its links keep to the axis; that does not count."""
+        loops = len(group.pairs) - len(group.links)
+        return group.redundant - loops * self.geometry.linkage.is_coaxial
+
+    @property
+    def redundant(self) -> int:
+        """The number of redundant constraints."""
+        return sum(map(self._excess, self.assembly.groups))
+
     @cached_property
     def _screw_motions(self) -> Array:
         """How far each link of coaxial screws goes for a unit of each input."""
@@ -119,10 +130,7 @@ class Branch:
         jacobian = geometry.jacobian(rows, geometry.sketch, range(1, len(geometry.names)))
         motions = unit_motions(jacobian, drives, geometry.radii)
         if motions is None:
-            excess = [
-                group.redundant - len(group.pairs) + len(group.links)
-                for group in self.assembly.groups
-            ]
+            excess = [self._excess(group) for group in self.assembly.groups]
             raise self.locked(Singularity(self.origin, excess.index(max(excess))))
         return motions
 

@@ -11,11 +11,13 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import brentq
 
 from synth._base.errors import InputError, WorkError
-from synth._base.notes import note
+from synth._base.notes import note, withheld
 from synth.model.linkage import real_number
 from synth.planar import loads as loading
 from synth.planar.branch import Branch
+from synth.planar.forces import forces
 from synth.planar.geometry import Array
+from synth.planar.remarks import spans_of, spans_text
 
 METHODS = ("exact", "zakabunin")
 STEPS = 3600  # to a turn
@@ -58,11 +60,29 @@ class ReducedMachine:
         self.inertia, self.slope = loading.reduced_inertia(branch.geometry, states)
         moving = states * np.repeat([1, self.sense, 1], 3)
         loads = loading.applied(branch, moving, self.inputs)
+        steady = states * np.repeat([1, drive.speed, drive.speed**2], 3)
+        loading.add_springs(branch, steady, loads)
         self.torque = loading.power(loads, states) * branch.geometry.linkage.metre
+        rubs = any(joint.friction for joint in branch.geometry.linkage.joints)
+        if rubs:
+            self.torque -= self.sense * self._friction(branch, steady)
+        if rubs or any(spring.damping for spring in branch.geometry.linkage.springs):
+            note("friction and damping are taken as they are at the speed that the file gives")
         self.in_si, mean = bool(branch.geometry.linkage.length_unit), self.mean(self.torque)
         # Weights do no work in a cycle, but leave some rounding.
         self.drive_torque = -mean if abs(mean) > 1e-12 * abs(self.torque).max() else 0.0
         self.work = self.integral(self.torque + self.drive_torque)
+
+    def _friction(self, branch: Branch, steady: Array) -> Array:
+        """The torque that friction takes while the crank turns evenly."""
+        crossings = branch.positions(self.inputs).crossings
+        with withheld():
+            losses = forces(branch, self.inputs, self.inputs, steady, crossings).losses
+        assert losses is not None
+        if jams := spans_of(self.inputs, np.isinf(losses.forward)):
+            raise WorkError(f"friction jams the linkage at input {spans_text(jams)}")
+        known = np.isfinite(losses.forward)
+        return np.interp(self.inputs, self.inputs[known], losses.forward[known]) / (self.speed or 1)
 
     def integral(self, values: Array) -> Array:
         return np.array(cumulative_trapezoid(values, self.angles, initial=0))

@@ -1,12 +1,24 @@
-"""What acts on the links from outside: loads, weight and inertia."""
+"""What acts on the links from outside: loads, springs, weight and inertia."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from synth._base.errors import InputError
-from synth.model.linkage import DIRECTIONS, Load
-from synth.planar.branch import Branch, whole_turns
-from synth.planar.geometry import Array, Geometry, cross, dot, point_rates
-from synth.planar.outputs import find_output
+from synth.model.linkage import DIRECTIONS, TURNING, Load, Spring
+from synth.planar.branch import Branch, branch_of, whole_turns
+from synth.planar.geometry import (
+    HELD,
+    Array,
+    Constraint,
+    Geometry,
+    LinkPair,
+    cross,
+    dot,
+    placed,
+    point_rates,
+)
+from synth.planar.outputs import Output, find_output
 
 
 def _factor(load: Load, branch: Branch, states: Array, inputs: Array) -> Array:
@@ -83,6 +95,60 @@ def applied(branch: Branch, states: Array, inputs: Array) -> Array:
         weight = mass * gravity * ones
         _add(wrenches, states, geometry.number[link], centre, weight, 0 * ones)
     return wrenches
+
+
+class _Stretch(NamedTuple):
+    """A spring's length or angle and its rate, and the wrench of a unit of force that parts it."""
+
+    value: Array
+    rate: Array
+    row: Constraint
+
+
+def _stretch(geometry: Geometry, spring: Spring, states: Array) -> _Stretch:
+    joint = geometry.linkage.joint[spring.joints[0]]
+    if len(spring.joints) == 1:
+        pair = LinkPair(joint, *map(geometry.number.__getitem__, joint.links))._replace(input=HELD)
+        output = Output(joint.name, joint.measures[0], pair.b, joint)
+        row = geometry.rows(pair, states, None)[-1]
+        if joint.type in TURNING:
+            arm = 1 / geometry.linkage.metre
+            row = row._replace(couple_a=-arm, couple_b=arm)
+        value, rate, _ = output.in_states(geometry, states).T
+        return _Stretch(value, rate, row)
+    first, second = map(geometry.marks().__getitem__, spring.joints)
+    ends = placed(states, *first), placed(states, *second)
+    line = ends[1] - ends[0] + geometry.shift(spring.joints[1]) - geometry.shift(joint.name)
+    along = line / np.where(line, abs(line), 1)
+    speed = point_rates(states, *second)[0] - point_rates(states, *first)[0]
+    row = Constraint(LinkPair(joint, first[0], second[0]), 0.0, along, *ends)
+    return _Stretch(abs(line), dot(along, speed), row)
+
+
+def _drawn_value(branch: Branch, spring: Spring) -> float:
+    """The length or angle of a spring in the drawn pose, once that is assembled."""
+    geometry = branch.geometry
+    drawn = branch_of(geometry.linkage).assembly
+    states = np.zeros((1, len(geometry.names), 9))
+    states[0, :, :3] = geometry.sketch if drawn.notes else drawn.poses
+    return float(_stretch(geometry, spring, states).value[0])
+
+
+def add_springs(branch: Branch, states: Array, wrenches: Array) -> dict[str, Array]:
+    """Add the springs and dampers to the wrenches, and return the pull of each as a column."""
+    linkage, columns = branch.geometry.linkage, dict[str, Array]()
+    for spring in linkage.springs:
+        value, rate, row = _stretch(branch.geometry, spring, states)
+        free = _drawn_value(branch, spring) if spring.free is None else spring.free
+        turns = len(spring.joints) == 1 and row.pair.joint.type in TURNING
+        unit = np.radians(1) if turns else linkage.metre
+        pull = spring.preload + unit * (spring.stiffness * (value - free) + spring.damping * rate)
+        for link, force, point, couple in row.ends:
+            torque = cross(point - placed(states, link), force) + couple
+            _add(wrenches, states, link, 0j, -pull * force, -pull * torque)
+        name = f"{'-'.join(spring.joints)}.spring"
+        columns[name] = columns.get(name, 0) + pull
+    return columns
 
 
 def inertial(geometry: Geometry, states: Array) -> Array:

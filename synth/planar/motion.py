@@ -13,14 +13,18 @@ from synth._base.checks import did_you_mean
 from synth._base.notes import withheld
 from synth._base.progress import Cancel, Progress, task
 from synth.model.inputs import input_labels
-from synth.model.linkage import Linkage, LinkageJoint
+from synth.model.linkage import CAM, Linkage, LinkageJoint
 from synth.planar.branch import Branch, Samples
-from synth.planar.forces import Forces, forces
+from synth.planar.cams import curvature_radii, pressure_angles
+from synth.planar.forces import Forces, Losses, forces, lost_contacts
+from synth.planar.friction import efficiency
 from synth.planar.geometry import Array, point_rates
 from synth.planar.outputs import find_output
+from synth.planar.remarks import spans_of, spans_text
 from synth.planar.runs import Run
 
 SMOOTH = 37  # rows that are enough for a path or an animation
+DENSE = 361  # rows that are enough for a mean
 BLOCK = 100_000  # rows times links that are worked out together in a long run
 HELD_NUMBERS = 15_000_000  # of a long run, that `columns_in_turn` holds at once
 _POINT_PARTS = ("x", "y", "vx", "vy", "ax", "ay")
@@ -56,6 +60,10 @@ class _Block:
                 )
             if geometry.linkage.is_coaxial:
                 self._on_axis(geometry.linkage.joint[name])
+        for name in geometry.profiles:
+            cam = geometry.linkage.joint[name]
+            self.kinematics[f"{name}.pressure_angle"] = partial(_Block._of_pressure, cam=cam)
+            self.kinematics[f"{name}.curvature_radius"] = partial(_Block._of_curvature, cam=cam)
         for link, name in enumerate(geometry.names):
             for key, part in _LINK_PARTS.items() if link and link not in geometry.idle else ():
                 self.kinematics[f"{name}.{key}"] = partial(_Block._of_link, link=link, part=part)
@@ -81,6 +89,12 @@ class _Block:
     @cached_property
     def forces(self) -> Forces:
         return forces(self.branch, self.goals, self.first, self.states, self.crossings)
+
+    def _of_pressure(self, cam: LinkageJoint) -> Array:
+        return pressure_angles(self.branch, cam, self.goals)
+
+    def _of_curvature(self, cam: LinkageJoint) -> Array:
+        return curvature_radii(self.branch.geometry, cam, self.states)
 
     def _of_input(self, at: int) -> Array:
         return self.inputs[:, at]
@@ -116,7 +130,7 @@ class MotionTable(Mapping[str, Array]):
         geometry, groups = mover.geometry, mover.assembly.groups
         self.linkage = geometry.linkage
         self.groups = tuple(tuple(geometry.names[link] for link in group.links) for group in groups)
-        self.redundant = sum(group.redundant for group in groups)
+        self.redundant = mover.redundant
         self.limits, self.crossings = (
             tuple(float(mover.inputs_at(event.at)[0] / geometry.units[0]) for event in events)
             for events in (samples.limits, samples.crossings)
@@ -144,6 +158,54 @@ class MotionTable(Mapping[str, Array]):
     def power_error(self) -> float | None:
         """The worst relative miss of the balance of power; None without forces."""
         return self._forces.power_error if self._forces else None
+
+    @cached_property
+    def _dense(self) -> _Block:
+        """The run with rows enough for a figure of the whole of it."""
+        branch, goals, inputs, samples = self._run
+        if len(goals) >= DENSE or goals[0] == goals[-1]:
+            return self._block
+        goals, inputs = (np.linspace(rows[0], rows[-1], DENSE) for rows in (goals, inputs))
+        samples = samples._replace(values=branch.positions(goals).values)
+        block = _Block(Run(branch, goals, inputs, samples), slice(None))
+        with withheld():
+            _ = block.forces
+        return block
+
+    @cached_property
+    def _losses(self) -> Losses | None:
+        losses = self._forces and self._forces.losses and self._dense.forces.losses
+        return losses.means() if losses else None
+
+    @property
+    def efficiency(self) -> float | None:
+        """The work that comes out of the run over that which goes in; None without friction."""
+        losses = self._losses
+        return float(efficiency(losses.work, losses.forward)) if losses else None
+
+    @property
+    def reverse_efficiency(self) -> float | None:
+        """The same for the run made backwards under the same loads."""
+        losses = self._losses
+        return float(efficiency(-losses.work, losses.reverse)) if losses else None
+
+    @property
+    def self_locking(self) -> bool | None:
+        """Whether friction holds the loads with no drive, all along; None without friction."""
+        return bool(self._dense.column("self_locking").all()) if self._losses else None
+
+    @property
+    def undercut(self) -> tuple[str, ...]:
+        """The cams that are undercut, or have a hollow that their follower cannot enter."""
+        cams = (joint.name for joint in self.linkage.joints if joint.type == CAM)
+        return tuple(name for name in cams if len(self._branch.geometry.profiles[name].undercut))
+
+    @property
+    def contact_lost(self) -> dict[str, list[tuple[float, float]]]:
+        """For each cam that its follower would leave, the spans of the input in which it does."""
+        if not self._forces or not any(joint.type == CAM for joint in self.linkage.joints):
+            return {}
+        return lost_contacts(self._dense.first, self._dense.forces.columns)
 
     @property
     def _rates(self) -> Array:
@@ -262,3 +324,24 @@ def reactions(motion: Mapping[str, Array]) -> dict[str, Any]:
     """The magnitude of each force that is known in full: in the pairs, and on the frame."""
     names = [name[:-3] for name in motion if name.endswith(".fx") and f"{name[:-3]}.fy" in motion]
     return {name: np.hypot(motion[f"{name}.fx"], motion[f"{name}.fy"]) for name in names}
+
+
+def friction_remark(motion: MotionTable) -> str | None:
+    """The efficiency of a run both ways, and where it is self-locking."""
+    linkage, losses = motion.linkage, motion._losses
+    if losses is None:
+        is_idle = any(joint.friction for joint in linkage.joints) and not linkage.is_loaded
+        return "friction needs a load to act on: add loads, springs or masses" if is_idle else None
+    if not losses.work:
+        watts = " W" * bool(linkage.length_unit)
+        loss = (
+            f"; friction takes {losses.forward:.4g}{watts}" if np.isfinite(losses.forward) else ""
+        )
+        return f"the loads do no net work in this run, so it has no efficiency{loss}"
+    spans = spans_of(motion._dense.first, motion._dense.column("self_locking") > 0)
+    locking = f"self-locking at input {spans_text(spans)}" if spans else "not self-locking"
+    return (
+        f"the efficiency of the run is {motion.efficiency:.1%}, and in reverse "
+        f"{motion.reverse_efficiency:.1%}; "
+        f"the linkage is {'self-locking' if motion.self_locking else locking}"
+    )

@@ -1,9 +1,11 @@
-"""Notes on a sketch that may not say what its author meant."""
+"""Notes on a sketch that may not say what its author meant, and on a cam that cannot be made."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
 
 from synth.model.linkage import GROUND, GUIDES, SLOT, Linkage, LinkageJoint
-from synth.planar.geometry import Geometry, cross
+from synth.planar.geometry import Array, Geometry, cross
 from synth.structure.pair_types import HINGE
 
 ROUGH = 1e-3  # a length that is drawn so far from its stated value shows a rough sketch
@@ -11,7 +13,10 @@ SLIGHT = 0.02  # of the linkage's size: an offset that nobody would design
 
 
 def sketch_remarks(geometry: Geometry) -> Iterator[str]:
-    """Rollers that spin idly, and offsets from a guide that only the sketch gives."""
+    """Undercut cams, idle rollers, and offsets from a guide that only the sketch gives."""
+    for name, profile in geometry.profiles.items():
+        if len(profile.undercut):
+            yield _undercut(geometry, geometry.linkage.joint[name])
     for link in geometry.idle:
         name = geometry.names[link]
         yield f"the spin of {name} is idle: it moves nothing else, so its angle is left out"
@@ -20,6 +25,36 @@ def sketch_remarks(geometry: Geometry) -> Iterator[str]:
             for name in guide.links[: 1 if guide.type == SLOT else 2]:
                 if name != GROUND and (text := _offset(geometry, guide, geometry.number[name])):
                     yield text
+
+
+def spans_of(values: Array, chosen: Array) -> list[tuple[float, float]]:
+    """The first and the last value of each run of chosen rows."""
+    edges = np.flatnonzero(np.diff(chosen.astype(int), prepend=0, append=0)).reshape(-1, 2)
+    return [(float(values[first]), float(values[end - 1])) for first, end in edges]
+
+
+def spans_text(spans: Sequence[tuple[float, float]]) -> str:
+    texts = [" to ".join(dict.fromkeys(f"{end + 0.0:.5g}" for end in span)) for span in spans[:6]]
+    return ", ".join(texts) + ", …" * (len(spans) > 6)
+
+
+def _undercut(geometry: Geometry, joint: LinkageJoint) -> str:
+    profile = geometry.profiles[joint.name]
+    if profile.angles is None:
+        origin = geometry.shapes[geometry.number[joint.links[0]]].origin
+        at = origin + profile.pieces[profile.undercut[len(profile.undercut) // 2], 0]
+        return (
+            f"the cam {joint.name} has a hollow near ({at.real:.4g}, {at.imag:.4g}) that its "
+            f"{'roller' if joint.radius else 'flat face'} cannot enter; the follower bridges it, "
+            "and its speed jumps there"
+        )
+    order = np.argsort(profile.angles)
+    spans = spans_of(profile.angles[order].round(1), np.isin(order, profile.undercut))
+    return (
+        f"the cam {joint.name} is undercut at {spans_text(spans)} degrees of its turn, so a real "
+        "cam would not give the lift that is shown; draw the follower further out"
+        f"{', take a smaller roller' * bool(joint.radius)} or choose a gentler law"
+    )
 
 
 def _offset(geometry: Geometry, guide: LinkageJoint, link: int) -> str | None:
