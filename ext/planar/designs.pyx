@@ -13,7 +13,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport M_PI, NAN, cos, floor, isnan, rint, sin, sqrt
 
 from synth._ext.continuation cimport Continuation
-from synth._ext.pairs cimport Vector, dot, vector
+from synth._ext.pairs cimport Vector, cross, dot, scaled, vector
 
 cdef enum:
     MOVES, OPEN, STOPS, CROSSES
@@ -115,17 +115,21 @@ cdef class SketchSearch:
     """Sketches of one drive: a point and the direction of a guide, in degrees, for each joint.
 
     Every link's axes are the ground's in a sketch, so its points are the vectors of the pairs.
-    `rows` has the joint of each pair, and `links` a link of each joint. Each of the `bars`, two
-    joints of one link, should have its `least` length. The inputs run along `slopes` for `span`.
+    `rows` has three joints for each pair: they give its two points and its direction. Teeth have
+    `radii` besides: those of a rack as they are, and those of gears, which have no direction, for
+    a unit of their centre distance. `links` has a link of each joint. Each of the `bars`, two
+    joints of one link, should have its `least` length. The `sides` of a scheme's polygons must
+    keep their embedding. The inputs run along `slopes` for `turns` times `span`.
     """
 
     cdef Continuation continuation
-    cdef const int[::1] rows, links
-    cdef const int[:, ::1] bars
+    cdef const int[::1] links
+    cdef const int[:, ::1] rows, bars, sides
+    cdef const double complex[::1] radii
     cdef const double[::1] least, slopes
     cdef double span, crank
     cdef bint must_return
-    cdef int joints
+    cdef int joints, samples
     cdef Vector* vectors
     cdef Vector* trial
     cdef Vector* places
@@ -135,13 +139,17 @@ cdef class SketchSearch:
     cdef double* zeros
 
     def __init__(
-        self, Continuation continuation, rows, links, bars, least, slopes,
-        double span, double crank, bint must_return,
+        self, Continuation continuation, rows, radii, links, bars, least, sides, slopes,
+        double span, int turns, double crank, bint must_return,
     ):
         self.continuation, self.rows, self.links, self.bars = continuation, rows, links, bars
         self.least, self.slopes, self.joints = least, slopes, len(links)
-        self.span, self.crank, self.must_return = span, crank, must_return
-        if len(rows) != continuation.pair_count or not 0 < len(slopes) == continuation.input_count:
+        self.radii, self.sides, self.samples = radii, sides, turns * <int> SAMPLES
+        self.span, self.crank, self.must_return = turns * span, crank, must_return
+        if not (
+            len(rows) == len(radii) == continuation.pair_count
+            and 0 < len(slopes) == continuation.input_count
+        ):
             raise ValueError("the arrays do not fit the linkage")
         self.vectors = <Vector*> continuation.allocate(4 * len(rows), sizeof(Vector))
         self.trial = <Vector*> continuation.allocate(self.joints, sizeof(Vector))
@@ -204,7 +212,7 @@ cdef class SketchSearch:
         It is -1 as soon as it cannot be above `rival`.
         """
         cdef int k, row, moving = 0
-        cdef double spacing = 1, jump = 1e-9, stroke = NAN, angle, smooth = 1, clear = 1
+        cdef double spacing = 1, jump = 1e-9, stroke = NAN, smooth = 1, clear = 1
         cdef double even_step = 4 * self.crank * 2 * M_PI / <int> SAMPLES
         for k in range(self.bars.shape[0]):
             spacing = min(
@@ -212,17 +220,16 @@ cdef class SketchSearch:
             )
         if spacing < 0.1 or 1 + merit(spacing, 1, 1, 1) <= rival:
             return -1
-        for k in range(self.rows.shape[0]):
-            angle = axes[self.rows[k]] * M_PI / 180
-            self.vectors[4 * k] = self.vectors[4 * k + 1] = points[self.rows[k]]
-            self.vectors[4 * k + 2] = self.vectors[4 * k + 3] = vector(cos(angle), sin(angle))
+        if not self.is_embedded(points):
+            return -1
+        self.set_vectors(points, axes)
         if not self.continuation.start_at(self.vectors, self.zeros, self.zeros):
             return -1
         self.continuation.rewind(&self.slopes[0])
         for k in range(self.joints):
             self.last[k], self.strokes[k] = points[k], 0
-        for row in range(1, SAMPLES + 1):
-            if not self.continuation.advance(self.span * row / <int> SAMPLES, 1):
+        for row in range(1, self.samples + 1):
+            if not self.continuation.advance(self.span * row / self.samples, 1):
                 return -1 if rival >= 0.99 else self.share_of_span(spacing)
             self.continuation.record(
                 self.joints, &self.links[0], points, NULL, 0, <double*> self.places
@@ -241,6 +248,64 @@ cdef class SketchSearch:
                 stroke = min(stroke, self.strokes[k]) if moving else self.strokes[k]
                 moving += 1
         return 1 + merit(spacing, clear, smooth, 2 * stroke / self.crank) if moving else 2
+
+    cdef void set_vectors(self, const Vector* points, const double* axes) noexcept nogil:
+        cdef int k
+        cdef double angle
+        cdef Vector* row
+        cdef Vector radii
+        for k in range(self.rows.shape[0]):
+            row, radii = self.vectors + 4 * k, self.radii[k]
+            row[0], row[1] = points[self.rows[k, 0]], points[self.rows[k, 1]]
+            if self.rows[k, 2] < 0:
+                row[2], row[3] = scaled(radii, length(row[1] - row[0])), vector(1, 0)
+            else:
+                angle = axes[self.rows[k, 2]] * M_PI / 180
+                row[2] = vector(cos(angle), sin(angle))
+                row[3] = radii if radii.real else row[2]
+
+    cdef double left_of(self, const Vector* points, int side, int joint) noexcept nogil:
+        """How far a joint lies to the left of a side."""
+        cdef Vector start = points[self.sides[side, 0]]
+        cdef Vector along = points[self.sides[side, 1]] - start
+        return cross(along, points[joint] - start) / (length(along) + 1e-30)
+
+    cdef bint straddles(self, const Vector* points, int side, int other) noexcept nogil:
+        return (
+            self.left_of(points, side, self.sides[other, 0])
+            * self.left_of(points, side, self.sides[other, 1])
+        ) < -1e-9
+
+    cdef bint is_embedded(self, const Vector* points) noexcept nogil:
+        """Whether no sides cross, each polygon runs anticlockwise, and each link is convex and
+        clear of the other joints.
+
+        A side has its two joints, its polygon, and 1 if that is a link.
+        """
+        cdef int first = 0, last, side, other, joint, count = self.sides.shape[0]
+        cdef double area, least, margin = self.crank / 4
+        cdef bint is_own
+        while first < count:
+            last, area = first, 0
+            while last < count and self.sides[last, 2] == self.sides[first, 2]:
+                area += cross(points[self.sides[last, 0]], points[self.sides[last, 1]])
+                last += 1
+            if last - first > 2 and area <= self.crank * margin:
+                return False
+            if last - first > 2 and self.sides[first, 3]:
+                for joint in range(self.joints):
+                    least, is_own = margin, False
+                    for side in range(first, last):
+                        least = min(least, self.left_of(points, side, joint))
+                        is_own = is_own or self.sides[side, 0] == joint
+                    if least < -1e-9 if is_own else least > -margin:
+                        return False
+            for side in range(first, last):
+                for other in range(first):
+                    if self.straddles(points, side, other) and self.straddles(points, other, side):
+                        return False
+            first = last
+        return True
 
     cdef double share_of_span(self, double spacing) except? -2 nogil:
         """The score of a sketch whose run has just stopped at a limit position."""

@@ -5,6 +5,7 @@ import click
 from synth._base.errors import InputError
 from synth.api.planar.cycles import sweep
 from synth.cli import linkages
+from synth.cli.choices import choice_options
 from synth.cli.options import format_option
 from synth.model.linkage import real_number
 
@@ -17,7 +18,12 @@ from synth.model.linkage import real_number
     metavar="NAME=LO:HI:N",
     multiple=True,
     required=True,
-    help="A-B, D.x, D.y or S.axis; up to two.",
+    help="A-B, D.x, D.y, D.radius, D.angle or S.axis; up to two.",
+)
+@click.option(
+    "--about",
+    metavar="JOINT|X,Y",
+    help="The pole of a radius and an angle.  [default: 0,0]",
 )
 @linkages.figure_options
 @click.option(
@@ -27,6 +33,8 @@ from synth.model.linkage import real_number
 )
 @linkages.plot_option
 @click.option("--figures", metavar="NAME,…", multiple=True, help="The figures to plot.")
+@choice_options
+@linkages.attach_option
 @format_option()
 def command(
     linkage: str,

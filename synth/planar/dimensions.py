@@ -1,258 +1,164 @@
-"""Dimensions for a structure: a seeded search for a linkage that turns fully, runs smoothly and is
-easy to read.
-"""
+"""Dimensions with which a structure of family 3 or 4 moves."""
 
-import math
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from functools import partial
-from itertools import combinations, count, islice
+from collections.abc import Sequence
+from itertools import combinations, islice
 
 import numpy as np
 
-from synth._base.checks import excerpt, whole
+from synth._base.checks import excerpt
 from synth._base.errors import InputError, WorkError
 from synth._base.notes import note
-from synth._base.progress import check_cancelled
-from synth._ext.designs import SketchSearch
-from synth.model.linkage import GROUND, Input, Linkage, LinkageJoint
-from synth.planar.assembly import Assembly
-from synth.planar.branch import Branch, Tracers
-from synth.planar.geometry import Array, Geometry, LinkPair
-from synth.planar.groups import Group, decompose, groups_of_parts
-from synth.planar.plan import Plan
-from synth.structure.assur import input_sets, solving_order
+from synth.model.linkage import GROUND
+from synth.planar.branch import Branch, branch_of
+from synth.planar.dimensioning import schemes, trains, wedges
+from synth.planar.dimensioning.choices import SCREWS, Choices
+from synth.planar.dimensioning.contacts import construction
+from synth.planar.dimensioning.search import Search, Sketch, best_sketch
+from synth.planar.dimensioning.sketches import link_names, pair_text
+from synth.structure.assur import input_sets
+from synth.structure.joint import WEDGE_FAMILY, Joint, Pair
 from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE, SLIDER
+from synth.structure.rank import PLANAR_FAMILY, mobility
 
-BAR = 60.0  # the usual distance between two joints of a link
-CRANK = 18.0
-TRIES = 150  # changes to a start
-STARTS = 12
-REACHES = BAR / np.array([20, 6, 2])  # of a change
-GOOD, BEST = 1.7, 1.95  # of the 2 points that a linkage can score
+FAMILIES = (PLANAR_FAMILY, WEDGE_FAMILY)
+MOST_INPUT_SETS = 4
 
 
-def joint_name(number: int) -> str:
-    return chr(ord("A") + number % 26) + str(number // 26 or "")
-
-
-def _link_names(structure: Structure) -> list[str]:
-    """The user's own names, but for the frame, which a linkage file calls the ground.
-
-    Link 2 becomes link2.
-    """
-    names = [name.strip() for name in structure.names or map(str, range(structure.size))]
-    if all(name.isdigit() for name in names):
-        names = [f"link{name}" for name in names]
-    spare = next(name for name in (f"{GROUND}{number}" for number in count(1)) if name not in names)
-    return [
-        GROUND if link == structure.frame else spare if name == GROUND else name
-        for link, name in enumerate(names)
-    ]
-
-
-def sketched(
-    structure: Structure, inputs: Sequence[tuple[int, int]], points: Array, axes: Array
-) -> Linkage:
-    """The linkage of a structure with a frame, drawn with these points and guides."""
-    names, joints = _link_names(structure), []
-    # B.angle must mean one thing, so no joint has the name of a link.
-    free = (name for name in map(joint_name, count()) if name not in names)
-    for at, (links, kind) in enumerate(structure.joints):
-        ordered = tuple(
-            names[link] for link in sorted(links, key=lambda link: (link != structure.frame, link))
-        )
-        joints.append(
-            LinkageJoint(
-                next(free), ordered, kind, complex(points[at]), float(axes[at]) * (kind == SLIDER)
-            )
-        )
-    drives: list[Input] = []
-    for pair in inputs:
-        ends = {names[link] for link in pair}
-        joint = next(joint for joint in joints if ends <= set(joint.links))
-        speed = 1.0 if joint.type == HINGE else CRANK / 10
-        drives.append(Input(joint.name, tuple(link for link in joint.links if link in ends), speed))
-    drives.sort(key=lambda drive: drive.speed)  # a hinge first
-    return Linkage(tuple(joints), inputs=tuple(drives), name=structure.id, length_unit="mm")
-
-
-def check_plane(structure: Structure, work: str) -> None:
-    if structure.family != 3 or not set(structure.pair_types) <= {HINGE, SLIDER}:
-        raise InputError(
-            f"{work} needs a planar structure (family 3) of hinges and sliders, "
-            f"and {structure.id} is not"
-        )
-
-
-class _Search:
-    """The search for a sketch of a structure with one choice of inputs."""
-
-    def __init__(
-        self, structure: Structure, inputs: Sequence[tuple[int, int]], random: np.random.Generator
-    ) -> None:
-        self.structure, self.inputs, self.random = structure, inputs, random
-        self.count = len(structure.joints)
-        axes = random.uniform(0, 180, self.count)
-        linkage = sketched(structure, inputs, BAR * self._normal(), axes)
-        geometry = Geometry(linkage)
-        self.groups, self.turning = self._groups(geometry), bool(geometry.turning[0])
-        plan = Plan(geometry, self.groups)
-        number = {joint.name: at for at, joint in enumerate(linkage.joints)}
-        joints_of = [[number[joint.name] for joint in joints] for joints in geometry.joints_of]
-        self.cranks = []  # each is a pivot, and the other joints of the link that turns about it
-        for drive in linkage.inputs:
-            if linkage.joint[drive.joint].type == HINGE:
-                ends = (joints_of[geometry.number[n]] for n in sorted(set(drive.links) - {GROUND}))
-                pivot = number[drive.joint]
-                self.cranks.append((pivot, [at for at in min(ends, key=len) if at != pivot]))
-        bars = [bar for joints in joints_of for bar in combinations(joints, 2)]
-        short = [{pivot, *others} for pivot, others in self.cranks]
-        least = [CRANK if any({*bar} <= crank for crank in short) else BAR / 2 for bar in bars]
-        self.bars = np.array(bars, np.intc).reshape(-1, 2)
-        self.kernel = SketchSearch(
-            plan.continuation(),
-            np.array([number[pair.joint.name] for pair in plan.pairs.values()], np.intc),
-            Tracers.of(geometry.marks().values()).links,
-            self.bars,
-            np.array(least, float),
-            geometry.pace() * (1 if self.turning else geometry.size),
-            math.tau if self.turning else 2 * BAR / geometry.size,
-            CRANK,
-            self.turning and len(self.cranks) == len(inputs),
-        )
-
-    def _groups(self, geometry: Geometry) -> list[Group]:
-        structure = self.structure
-        is_simple = not structure.sliders and all(len(j.links) == 2 for j in structure.joints)
-        if is_simple and structure.inputs and all(structure.frame in p for p in structure.inputs):
-            with suppress(InputError):  # the Jacobian tells what is wrong
-                number = [geometry.number[name] for name in _link_names(structure)]
-                parts = [[number[link] for link in part.links] for part in solving_order(structure)]
-                return groups_of_parts(geometry, parts)
-        groups, loose = decompose(geometry, geometry.sketch)
-        if loose:
-            raise WorkError(
-                f"with the inputs of {structure.id} held, "
-                f"the links {geometry.listed(loose)} can still move"
-            )
-        return groups
-
-    def _normal(self, *shape: int) -> Array:
-        """Random points, one for each joint along the last axis."""
-        return self.random.normal(size=(*shape, 2 * self.count)).view(complex)
-
-    def _starts(self, crank: float, number: int) -> tuple[Array, Array]:
-        """Joints spread out by stress majorisation, so that few links cross, with short cranks."""
-        apart = np.where(np.eye(self.count), 0, np.inf)
-        apart[self.bars[:, 0], self.bars[:, 1]] = apart[self.bars[:, 1], self.bars[:, 0]] = BAR
-        for middle in range(self.count):
-            np.minimum(apart, apart[:, middle, None] + apart[middle], out=apart)
-        points, weights = BAR * self._normal(number), apart / self.count
-        for _ in range(15):
-            gaps = points[:, :, None] - points[:, None]
-            points = (gaps * (weights / (abs(gaps) + 1e-9))).sum(axis=2)
-        points += BAR / 5 * self._normal(number)
-        for pivot, others in self.cranks:
-            arms = points[:, others] - points[:, pivot, None]
-            points[:, others] = points[:, pivot, None] + crank * arms / abs(arms)
-        return points.round(1), self.random.integers(0, 36, points.shape) * 5.0
-
-    def climb(self, crank: float) -> tuple[float, Array, Array]:
-        """The best of a few starts after random changes: its score, its points and its guides."""
-        points, axes = self._starts(crank, 4)
-        scores = self.kernel.scores(points, axes)
-        best = scores.index(max(scores))
-        moved = self.random.random((TRIES, self.count)) < 2 / self.count
-        reach = (REACHES[self.random.integers(0, 3, (TRIES, 1))] * moved)[moved.any(axis=1)]
-        turns = (
-            2 * reach * self.random.normal(size=reach.shape)
-            if self.structure.sliders
-            else 0 * reach
-        )
-        moves = reach * self._normal(len(reach))
-        score = self.kernel.climb(points[best], axes[best], moves, turns, BEST)
-        return score, points[best], axes[best]
-
-    def branch(self, points: Array, axes: Array) -> Branch:
-        """The linkage of a sketch. It is closed as it is drawn, and has the groups of any other."""
-        geometry = Geometry(sketched(self.structure, self.inputs, points, axes))
-        joints = geometry.linkage.joint
-        groups = [
-            Group(links, tuple(LinkPair(joints[joint.name], *ends) for joint, *ends in pairs))
-            for links, pairs in self.groups
-        ]
-        inputs = geometry.input_values(geometry.sketch)
-        return Branch(geometry, Assembly(geometry.sketch, inputs, groups))
-
-
-def _choices(structure: Structure) -> list[tuple[tuple[int, int], ...]]:
+def _input_sets(structure: Structure) -> list[tuple[Pair, ...]]:
     """The sets of inputs to try: hinges before sliders, and simple cranks first."""
     if structure.inputs:
         return [structure.inputs]
     sets = list(islice(input_sets(structure), 20)) or list(
         islice(input_sets(structure, anywhere=True), 20)
     )
+    if not sets:  # it has too few pairs of class 5, or more freedoms than the formula gives
+        pairs = [(joint.links[0], joint.links[1]) for joint in structure.joints]
+        pairs.sort(key=lambda pair: structure.frame not in pair)
+        return list(islice(combinations(pairs, mobility(structure)), 20))
 
-    def cost(pair: tuple[int, int]) -> int:
-        joints = [
-            joint for joint in structure.joints if set(pair) & set(joint.links) - {structure.frame}
-        ]
+    def cost(pair: Pair) -> int:
+        moving = set(pair) - {structure.frame}
+        joints = [joint for joint in structure.joints if moving.intersection(joint.links)]
         slides = any(set(pair) <= set(joint.links) and joint.type == SLIDER for joint in joints)
         return 100 * slides + len(joints)
 
-    return sorted(sets, key=lambda inputs: sum(map(cost, inputs)))[:4]
+    return sorted(sets, key=lambda inputs: sum(map(cost, inputs)))
 
 
-def _check_marks(structure: Structure) -> None:
-    if structure.kind == "chains":
-        listed = " in `synth dimension`, or take an id from `synth list mechanisms`"
-        hint = (
-            f", one of {', '.join(map(excerpt, structure.names[:12]))}"
-            if structure.names
-            else listed
-        )
+def _with_cranks(group: Structure) -> Structure:
+    """An Assur group, with a crank between the frame and each outer pair that is an input."""
+    frame, joints, inputs = group.frame, list(group.joints), []
+    assert frame is not None
+    names = list(group.names or map(str, range(group.size)))
+    for pair in group.inputs:
+        if frame not in pair:
+            raise InputError(
+                f"{pair_text(group, pair)} is an inner pair; a crank drives a group at an outer one"
+            )
+        at = next(at for at, joint in enumerate(joints) if set(pair) <= set(joint.links))
+        crank = len(names)
+        names.append(f"crank{crank}" if group.names else str(crank))
+        links = tuple(crank if link == frame else link for link in joints[at].links)
+        joints[at] = Joint(links, joints[at].type)
+        joints.append(Joint((frame, crank), HINGE))
+        inputs.append((frame, crank))
+    return Structure(joints, family=group.family, frame=frame, inputs=inputs, names=names)
+
+
+def movable(structure: Structure) -> Structure:
+    """The mechanism that a structure stands for; or else an error that says what it lacks."""
+    if structure.frame is None and trains.is_train(structure):
+        return trains.with_frame(structure)
+    is_rigid = not trains.is_train(structure) and not mobility(structure)
+    if structure.frame is None:
+        if is_rigid:
+            raise InputError(
+                f"{structure.id} is rigid, as a truss is; only a mechanism or drive can move"
+            )
+        names = structure.names or [str(link) for link in range(structure.size)]
         raise InputError(
             f"{structure.id} is a chain; only a mechanism or drive can move. "
-            f"Give it a --frame{hint}"
+            f"Give it a --frame, one of {', '.join(map(excerpt, names[:12]))}"
         )
-    if structure.frame is None or structure.kind == "groups":
+    if is_rigid and not structure.inputs:
+        outer = [links[:2] for links, _ in structure.joints if structure.frame in links[:2]]
+        listed = ", ".join(dict.fromkeys(pair_text(structure, pair) for pair in outer))
         raise InputError(
-            f"{structure.id} is one of the {structure.kind}; only a mechanism or drive can move"
+            f"{structure.id} is rigid on its frame, as a group is; only a mechanism or drive can "
+            f"move. Put a crank under one of its outer pairs with --input, one of {listed}"
         )
-    if (
-        structure.names
-        and (frame := structure.names[structure.frame]) != GROUND
-        and GROUND in structure.names
-    ):
-        moving = _link_names(structure)[structure.names.index(GROUND)]
-        note(
-            f"a linkage file calls its frame {GROUND}, "
-            f"so {frame} takes that name and {GROUND} becomes {moving}"
-        )
+    if structure.names and GROUND in structure.names:
+        frame, own = structure.names[structure.frame], structure.names.index(GROUND)
+        if frame != GROUND:
+            note(
+                f"a linkage file calls its frame {GROUND}, "
+                f"so {frame} takes that name and {GROUND} becomes {link_names(structure)[own]}"
+            )
+    if is_rigid:
+        structure = _with_cranks(structure)
+        if not mobility(structure):
+            raise WorkError("it has redundant constraints, so not even a crank can move it")
+    return structure
 
 
-def find_dimensions(structure: Structure, seed: int) -> Branch:
-    """A linkage that moves. The crank turns fully if the search finds such dimensions."""
-    random = np.random.default_rng(whole(seed, "seed", 0))
-    check_plane(structure, "dimensioning")
-    _check_marks(structure)
-    searches = [_Search(structure, inputs, random) for inputs in _choices(structure)]
-    best: tuple[float, Callable[[], Branch] | None] = 0.0, None
-    for start in range(STARTS if searches else 0):
-        check_cancelled()
-        search = searches[0 if start < 2 else start % len(searches)]
-        # A short enough crank turns fully in any pose that is not singular.
-        score, points, axes = search.climb(1.2 * CRANK * 0.8 ** (start if best[0] < 1 else 0))
-        if searches[0].turning and not search.turning:
-            score /= 2.1  # a slider's stroke is second best to a crank's full turn
-        if score > best[0]:
-            best = score, partial(search.branch, points, axes)
-        if best[0] > GOOD or (best[0] > 1 and start >= 2):
+def _searches(
+    structure: Structure, choices: Choices, random: np.random.Generator, embedded: bool
+) -> list[Search]:
+    searches, failure = list[Search](), WorkError(f"{structure.id} has no pair to drive")
+    for inputs in _input_sets(structure):
+        built = construction(structure, inputs, choices)
+        try:
+            searches.append(Search(built, random, embedded and not built.toothed))
+        except WorkError as error:
+            failure = error
+        if len(searches) == MOST_INPUT_SETS:
             break
-    if best[1] is None:
+    if not searches:
+        raise failure
+    return searches
+
+
+def _sketch(structure: Structure, choices: Choices, random: np.random.Generator) -> Sketch:
+    embedded = schemes.has_embedding(structure)
+    searches = _searches(structure, choices, random, embedded)
+    best = best_sketch(searches)
+    if best is None and embedded:
+        best = best_sketch(searches := _searches(structure, choices, random, False))
+    if searches[0].built.contacts and (best is None or best.score < 1):
+        first = searches[0]
+        others = [Search(first.built.turned_about(random), random, first.embedded) for _ in "123"]
+        found = [sketch for sketch in (best, best_sketch(others)) if sketch]
+        best = max(found, key=lambda sketch: sketch.score, default=None)
+    if best is None:
         raise WorkError(
             f"no dimensions were found with which {structure.id} moves under its inputs"
         )
-    return best[1]()
+    remarks: Sequence[str] = best.search.built.remarks
+    if embedded and not best.search.embedded:
+        cause = "wheels overlap" if best.search.built.toothed else "no such sketch moved"
+        remarks = [*remarks, f"{structure.id} is not drawn in its own embedding, as {cause}"]
+    for remark in remarks:
+        note(remark)
+    return best
+
+
+def find_dimensions(structure: Structure, choices: Choices | int = 0) -> Branch:
+    """A linkage that moves. The crank turns fully if the search finds such dimensions.
+
+    A number for `choices` is the seed.
+    """
+    choices = choices if isinstance(choices, Choices) else Choices.of(choices)
+    if structure.family not in FAMILIES:
+        raise InputError(f"{structure.id} is of family {structure.family}, and so not planar")
+    structure, random = movable(structure), np.random.default_rng(choices.seed)
+    if set(structure.pair_types) == {SLIDER} and (
+        structure.family == WEDGE_FAMILY or structure.size > 2
+    ):
+        inputs = _input_sets(structure)[0]
+        construction(structure, inputs, choices)  # refuses contacts that it does not have
+        build = wedges.screws if choices.space == SCREWS else wedges.wedges
+        return branch_of(build(structure, inputs, random))
+    if not choices.contacts and trains.is_train(structure):
+        return branch_of(trains.train(structure, random))
+    return _sketch(structure, choices, random).branch()

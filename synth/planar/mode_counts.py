@@ -5,16 +5,27 @@ import math
 import numpy as np
 
 from synth._base.errors import InputError
-from synth.planar.dimensions import check_plane, sketched
+from synth.planar.dimensioning.sketches import sketched
 from synth.planar.geometry import Geometry
 from synth.planar.groups import decompose
 from synth.planar.modes import complex_count
 from synth.structure.model import Structure
+from synth.structure.pair_types import HINGE, SLIDER
+from synth.structure.rank import PLANAR_FAMILY
+
+
+def has_modes(structure: Structure) -> bool:
+    """Whether its pairs are of the types whose modes can be counted."""
+    return structure.family == PLANAR_FAMILY and set(structure.pair_types) <= {HINGE, SLIDER}
 
 
 def count_modes(entry: Structure) -> int:
     """The greatest count on which two random sets of dimensions agree."""
-    check_plane(entry, "counting modes")
+    if not has_modes(entry):
+        raise InputError(
+            "counting modes needs a planar structure (family 3) of hinges and sliders, "
+            f"and {entry.id} is not"
+        )
     framed = entry if entry.frame is not None else entry.replace(frame=0)
     counts = []
     # Random dimensions now and then push a solution out so far that it is lost, but they never add

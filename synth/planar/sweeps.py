@@ -16,6 +16,7 @@ from synth.planar.branch import Branch
 from synth.planar.designs import DesignSpace, Outcome, Start
 from synth.planar.figures import CycleAnalysis
 from synth.planar.geometry import Array
+from synth.planar.polar import PolarDimensions
 
 OK, OPEN, ROCKS = "ok", "does not assemble", "no full turn"
 BATCH = 250_000  # numbers of the motions that are found in one call
@@ -32,15 +33,16 @@ class Measured(NamedTuple):
 class SweptDesigns:
     """The cycle figures of the linkages that differ from one in a few dimensions."""
 
-    def __init__(self, branch: Branch, analysis: CycleAnalysis, names: Sequence[str]) -> None:
-        self.base, self.analysis, self.names = branch, analysis, names
-        self.space, self.goals = DesignSpace(branch, names), analysis.goals(branch.cycle)
+    def __init__(self, branch: Branch, analysis: CycleAnalysis, varied: PolarDimensions) -> None:
+        self.base, self.analysis, self.varied, self.names = branch, analysis, varied, varied.names
+        self.space, self.goals = DesignSpace(branch, varied.plain), analysis.goals(branch.cycle)
         self._ratio = analysis.names.index("time_ratio")
         drawn = analysis.measure(branch, self.goals, branch.cycle)
         self._returns = drawn is not None and not math.isnan(drawn[self._ratio])
 
     def measure(self, values: Array, starts: Sequence[Start]) -> Iterator[Measured]:
         """Measure a row of values for each design. Its mode is carried over from its start."""
+        values = self.varied.to_plain(values)
         size = max(1, BATCH // (18 * len(self.goals)))
         for at in range(0, len(values), size):
             yield from self._batch(values[at : at + size], starts[at : at + size])
@@ -99,8 +101,8 @@ class DesignGrid(Mapping[str, Array]):
         cells = np.indices(shape).reshape(len(shape), -1).T
         values = np.column_stack([axis[at] for axis, at in zip(axes, cells.T, strict=True)])
         # The grid is filled in rings about the drawn design, each from the one before.
-        drawn = zip(axes, designs.space.drawn, strict=True)
-        rings = abs(cells - [abs(axis - value).argmin() for axis, value in drawn]).sum(axis=1)
+        off = abs(designs.varied.to_plain(values) - designs.space.drawn).sum(axis=1)
+        rings = abs(cells - cells[off.argmin()]).sum(axis=1)
         order = np.argsort(rings, kind="stable")
         self._starts: dict[tuple[int, ...], Start] = {}
         with task("Sweeping", total=len(cells)) as advance:

@@ -1,7 +1,7 @@
 """What an analysis leaves in the catalogue."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,6 +10,7 @@ from synth.model.inputs import input_labels
 from synth.planar.branch import Branch
 from synth.planar.figures import CycleAnalysis, figures_of
 from synth.planar.motion import MotionTable, reactions
+from synth.planar.peaks import peak_rates
 from synth.structure.model import Structure
 
 Result: TypeAlias = tuple[str, dict[str, Any], dict[str, Any]]
@@ -24,26 +25,27 @@ def attach(db: str | os.PathLike[str], structure: Structure, results: Iterable[R
             catalog.attach(structure, *result)
 
 
-def of_cycle(branch: Branch, parameters: dict[str, Any]) -> Result:
-    """The range of the input, and the cycle figures of the default output."""
+def of_cycle(branch: Branch, parameters: Mapping[str, Any]) -> Result:
+    """The range of the input, the cycle figures of the default output, and the peak rates."""
     figures = figures_of(branch, CycleAnalysis(branch, None, None, None, None))
     figures["range"] = figures["input_to"] - figures["input_from"]
     known = {name: value for name, value in figures.items() if value is not None}
-    return "motion", parameters | {"linkage": branch.geometry.linkage.to_dict()}, known
+    tables = branch.geometry.linkage.to_dict()
+    return "motion", {**parameters, "linkage": tables}, known | peak_rates(branch)
 
 
-def of_motion(motion: MotionTable, parameters: dict[str, Any]) -> list[Result]:
+def of_forces(motion: MotionTable, parameters: Mapping[str, Any]) -> Result:
+    """The peak forces of the rows."""
+    inputs = motion["input"]
+    rows = {"from": inputs[0], "to": inputs[-1], "steps": len(inputs)}
+    return "forces", {**parameters, **rows, "linkage": motion.linkage.to_dict()}, peaks(motion)
+
+
+def of_motion(motion: MotionTable, parameters: Mapping[str, Any]) -> list[Result]:
     """The figures of the whole cycle, and the peak forces of the rows."""
     results = [of_cycle(motion._branch, parameters)] if motion.linkage.inputs else []
     if motion.power_error is not None:
-        inputs = motion["input"]
-        rows = {
-            "from": inputs[0],
-            "to": inputs[-1],
-            "steps": len(inputs),
-            "linkage": motion.linkage.to_dict(),
-        }
-        results.append(("forces", parameters | rows, peaks(motion)))
+        results.append(of_forces(motion, parameters))
     return results
 
 

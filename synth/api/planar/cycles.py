@@ -11,13 +11,15 @@ from synth._base.calls import public_call
 from synth._base.checks import excerpt, whole
 from synth._base.errors import InputError
 from synth._base.progress import Cancel, Progress
-from synth.api.planar.source import LinkageSource, resolve
+from synth.api.planar import attachments
+from synth.api.planar.source import LinkageSource, Resolved, resolve
 from synth.model.inputs import InputNames
 from synth.model.linkage import real_number
 from synth.planar.figures import CycleAnalysis, figures_of
 from synth.planar.geometry import Array
 from synth.planar.mode_choice import branch_for
-from synth.planar.sweeps import DesignGrid, SweptDesigns
+from synth.planar.polar import PolarDimensions
+from synth.planar.sweeps import OK, DesignGrid, SweptDesigns
 
 MAX_CELLS = 100_000
 Ranges = Mapping[str, Sequence[float]] | Sequence[str] | str
@@ -35,6 +37,8 @@ def cycle(
     input: InputNames | None = None,
     seed: int = 0,
     point_tolerance: float | None = None,
+    db: str | os.PathLike[str] | None = None,
+    **choices: Any,
 ) -> dict[str, Any]:
     """Measure an output over the whole cycle: stroke, time ratio, dwell and pressure angle.
 
@@ -53,6 +57,8 @@ def cycle(
         seed: Picks the dimensions, if `linkage` is a structure.
         point_tolerance: How far a coordinate may be moved to make redundant constraints
             agree. By default it is half a unit of the last digit.
+        db: A catalogue, in which the figures are attached to the structure as `cycle`.
+        **choices: If `linkage` is a structure: `frame`, `contacts` and `space`, as in `dimension`.
 
     Returns:
         The figures by name; None for one that does not apply. `dwell` is the longest span of the
@@ -68,9 +74,24 @@ def cycle(
         >>> round(synth.cycle("examples/press.toml")["stroke"], 3)
         200.267
     """
-    resolved = resolve(linkage, seed=seed, input=input, tolerance=point_tolerance)
+    resolved = resolve(linkage, seed=seed, input=input, tolerance=point_tolerance, **choices)
     branch = branch_for(resolved.linkage, mode)
-    return figures_of(branch, CycleAnalysis(branch, output, tolerance, window, steps))
+    analysis = CycleAnalysis(branch, output, tolerance, window, steps)
+    figures = figures_of(branch, analysis)
+    if db is not None:
+        parameters = _parameters(resolved, analysis, mode)
+        attachments.attach(db, resolved.structure, [("cycle", parameters, figures)])
+    return figures
+
+
+def _parameters(resolved: Resolved, analysis: CycleAnalysis, mode: int | None) -> dict[str, Any]:
+    given = {"tolerance": analysis.tolerance, "window": analysis.window, "steps": analysis.steps}
+    return {
+        **resolved.parameters,
+        **{name: value for name, value in (given | {"mode": mode}).items() if value is not None},
+        "output": analysis.output.name,
+        "linkage": resolved.linkage.to_dict(),
+    }
 
 
 class Sweep(DesignGrid):
@@ -151,6 +172,7 @@ def sweep(
     linkage: LinkageSource,
     *,
     vary: Ranges,
+    about: str | Sequence[float] | None = None,
     output: str | None = None,
     tolerance: float | None = None,
     window: float | None = None,
@@ -159,8 +181,10 @@ def sweep(
     input: InputNames | None = None,
     seed: int = 0,
     point_tolerance: float | None = None,
+    db: str | os.PathLike[str] | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
+    **choices: Any,
 ) -> Sweep:
     """Measure the figures of `cycle` for each design on a grid of one or two dimensions.
 
@@ -171,7 +195,10 @@ def sweep(
         linkage: A Linkage, a file, a dictionary with the keys of the file, or a structure or
             its id, which is dimensioned first.
         vary: `{"A-B": (low, high, count)}` or `["A-B=LO:HI:N"]`. A dimension is a length `A-B`, a
-            coordinate `D.x` or `D.y`, or the direction `S.axis` of a guide.
+            coordinate `D.x` or `D.y`, a polar coordinate `D.radius` or `D.angle`, or the direction
+            `S.axis` of a guide.
+        about: The pole of polar coordinates: a joint or point of the ground, or x and y. By
+            default it is the origin.
         output: A coordinate, angle or travel, such as `C.x`, `rocker.angle` or `S.travel`. By
             default it is the last link to be solved of those on the ground.
         tolerance: The width of the band within which the output dwells; 1 % of its stroke by
@@ -184,8 +211,10 @@ def sweep(
         seed: Picks the dimensions, if `linkage` is a structure.
         point_tolerance: How far a coordinate may be moved to make redundant constraints
             agree. By default it is half a unit of the last digit.
+        db: A catalogue, in which the grid is attached to the structure as `sweep`.
         progress: A function that is called with (description, done, total).
         cancel: An object such as a threading.Event, which stops the work once it is set.
+        **choices: If `linkage` is a structure: `frame`, `contacts` and `space`, as in `dimension`.
 
     Returns:
         The dimensions, the status and the figures of every design.
@@ -204,9 +233,28 @@ def sweep(
         Nadezhdin (2013), and Khorunzhin and Sakhabutdinova (2013), on adjustable linkages.
     """
     axes = _axes(vary)
-    linkage = resolve(linkage, seed=seed, input=input, tolerance=point_tolerance).linkage
-    # This refuses a wrong name or a negative length.
-    linkage.adjusted({name: float(axis.min()) for name, axis in axes.items()})
-    branch = branch_for(linkage, mode)
+    resolved = resolve(linkage, seed=seed, input=input, tolerance=point_tolerance, **choices)
+    polar = PolarDimensions(resolved.linkage, list(axes), about)
+    polar.check([float(axis.min()) for axis in axes.values()])
+    branch = branch_for(resolved.linkage, mode)
     analysis = CycleAnalysis(branch, output, tolerance, window, steps)
-    return Sweep(SweptDesigns(branch, analysis, list(axes)), list(axes.values()))
+    result = Sweep(SweptDesigns(branch, analysis, polar), list(axes.values()))
+    if db is not None:
+        parameters = _parameters(resolved, analysis, mode)
+        parameters["vary"] = {name: [axis[0], axis[-1], len(axis)] for name, axis in axes.items()}
+        parameters |= {} if about is None else {"about": polar.pole}
+        found = _summary(result, analysis.names)
+        attachments.attach(db, resolved.structure, [("sweep", parameters, found)])
+    return result
+
+
+def _summary(result: Sweep, figures: Sequence[str]) -> dict[str, Any]:
+    """The least and the greatest of each figure, for queries, and the whole grid."""
+    found: dict[str, Any] = {
+        "designs": result["status"].size,
+        "feasible": int((result["status"] == OK).sum()),
+    }
+    for name in figures:
+        if len(known := result[name][np.isfinite(result[name])]):
+            found |= {f"least_{name}": known.min(), f"greatest_{name}": known.max()}
+    return found | {"grid": dict(result)}

@@ -6,49 +6,94 @@ from typing import Any
 from synth._base.calls import public_call
 from synth._base.errors import InputError
 from synth._base.notes import note, withheld
-from synth.api.planar.source import named_structure, resolve
+from synth._base.progress import Cancel, Progress
+from synth.api.planar.source import dimensioned, named_structure, resolve
 from synth.formats.linkages.reader import LinkageText
 from synth.formats.structures.reader import read_one
 from synth.formats.text import Source, byte_chunks, gather, source_name
 from synth.model.linkage import Linkage
-from synth.planar.dimensions import find_dimensions
+from synth.planar.dimensioning.choices import Choices, ContactNames
+from synth.planar.dimensioning.duties import Duty, on_duty
 from synth.planar.mode_choice import branch_for
 from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE
 
 
 @public_call
-def dimension(structure: Structure | Source, *, seed: int = 0, **reading: Any) -> Linkage:
-    """Find dimensions with which a planar mechanism or drive of hinges and sliders moves.
+def dimension(
+    structure: Structure | Source,
+    *,
+    seed: int = 0,
+    contacts: ContactNames | None = None,
+    space: str | None = None,
+    force: float | None = None,
+    torque: float | None = None,
+    mass: float | None = None,
+    gravity: float | None = None,
+    rpm: float | None = None,
+    speed: float | None = None,
+    friction: float | None = None,
+    progress: Progress | None = None,
+    cancel: Cancel | None = None,
+    **reading: Any,
+) -> Linkage:
+    """Find dimensions with which a structure moves.
 
     The crank turns fully if the search finds such dimensions. Otherwise it has the widest range
-    that was found. For a mechanism the inputs are chosen too. A table of
-    joints with x and y, or another program's project or model, keeps its own coordinates.
+    that was found. Inputs that are not marked are chosen, and so is the frame of a gear train.
+    A chain needs a frame. A group needs as its input an outer pair, which is put on a crank.
+    A scheme is drawn in its own embedding if it can move in it. A table of joints with x and y,
+    or another program's project or model, keeps its own coordinates.
 
     Args:
         structure: An id, a Structure, or a file of one structure that `read` takes.
         seed: The same seed gives the same linkage.
+        contacts: How pairs of class 4 are built: "slot" (the default), "cam", "gear" or "rack".
+            "cam,1-2=gear" or `{(1, 2): "gear"}` chooses for single pairs.
+        space: For family 4, "wedges" (the default) or coaxial "screws".
+        force: The force in N that resists an output that slides.
+        torque: The torque in N·m that resists an output that turns. If only one of the two is
+            given, the other follows from an arm of 60 mm.
+        mass: The mass of each moving link in kg.
+        gravity: Its acceleration downwards, in m/s².
+        rpm: The speed of an input that turns; 1 rad/s by default.
+        speed: The speed of an input that slides, in mm/s.
+        friction: The coefficient of friction in every pair.
+        progress: A function that is called with (description, done, total).
+        cancel: An object such as a threading.Event, which stops the work once it is set.
         **reading: The options of `read`, such as `frame` and `inputs`.
 
     Returns:
         The linkage. Its links keep their names, but the frame is `ground` and link N is `linkN`.
 
     Raises:
-        InputError: The structure has no frame, or has other pairs than hinges and sliders.
+        InputError: The structure is rigid or lacks a frame, or a choice does not fit it.
         WorkError: No dimensions were found with which it moves.
 
     Example:
         >>> import synth
         >>> synth.cycle(synth.dimension("d3n4-ntc-6"))["full_turn"]
         True
+        >>> synth.dimension("d3n3-q6-c9", contacts="gear").joint["C"].teeth
+        (18, 36)
     """
+    choices = Choices.of(seed, contacts, space)
+    duty = Duty.of(
+        force=force,
+        torque=torque,
+        mass=mass,
+        gravity=gravity,
+        rpm=rpm,
+        speed=speed,
+        friction=friction,
+    )
     source: Any = named_structure(structure) or structure
     if isinstance(source, str | os.PathLike | bytes) or hasattr(source, "read"):
         if source == "-" or hasattr(source, "read"):  # it can be read only once
             source = gather(byte_chunks(source), source_name(source))
-        if kept := _with_own_coordinates(source, reading):
-            return kept
-    return find_dimensions(read_one(source, **reading), seed).geometry.linkage
+        if kept := None if contacts or space else _with_own_coordinates(source, reading):
+            return on_duty(branch_for(kept, None), duty) if duty.parameters() else kept
+    return on_duty(dimensioned(read_one(source, **reading), choices), duty)
 
 
 def _with_own_coordinates(source: Source, reading: dict[str, Any]) -> Linkage | None:

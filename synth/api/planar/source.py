@@ -1,6 +1,7 @@
 """From whatever a caller names to a linkage that is ready to move."""
 
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
@@ -9,10 +10,13 @@ import numpy as np
 
 from synth._base.errors import InputError
 from synth.api.planar.load_tables import with_table
+from synth.formats.structures.reader import read_one
 from synth.formats.text import Source
 from synth.model.inputs import InputNames, named_inputs
 from synth.model.linkage import Linkage, real_number
+from synth.planar.branch import Branch
 from synth.planar.default_inputs import with_default_inputs
+from synth.planar.dimensioning.choices import Choices, ContactNames
 from synth.planar.dimensions import find_dimensions
 from synth.planar.geometry import Array
 from synth.structure.model import Structure, as_structure
@@ -28,6 +32,8 @@ class Resolved(NamedTuple):
     linkage: Linkage
     entry: Structure | None
     """The structure that the linkage was dimensioned for, if any."""
+    parameters: Mapping[str, Any]
+    """What was chosen for those dimensions."""
 
     @property
     def structure(self) -> Structure:
@@ -44,6 +50,26 @@ def named_structure(source: LinkageSource) -> Structure | None:
     )
 
 
+def dimensioned(structure: Structure, choices: Choices) -> Branch:
+    """Dimensions with which a structure moves, found by the method for its family."""
+    choices.check(structure)
+    return find_dimensions(structure, choices)
+
+
+def marked(structure: Structure, frame: int | str | None, inputs: InputNames) -> Structure:
+    """The structure with the frame and inputs that a user names."""
+    if frame is None and not inputs:
+        return structure
+    return read_one(structure, frame=frame, inputs=inputs)
+
+
+def _names_links(structure: Structure, input: InputNames) -> bool:
+    """Whether the inputs are pairs of the structure, and not joints of its linkage."""
+    if structure.names:
+        return structure.frame is None or structure.dof < 1
+    return not re.search(r"[^\W\d]", str(input))
+
+
 def resolve(
     source: LinkageSource,
     *,
@@ -51,26 +77,43 @@ def resolve(
     input: InputNames | None = None,
     loads: Source | None = None,
     tolerance: float | None = None,
+    frame: int | str | None = None,
+    contacts: ContactNames | None = None,
+    space: str | None = None,
 ) -> Resolved:
     """Read or dimension the source, and give it its inputs and further loads."""
-    entry = named_structure(source)
-    if isinstance(source, Linkage):
+    entry, parameters = named_structure(source), {}
+    if entry is not None:
+        choices = Choices.of(seed, contacts, space)
+        pairs, input = (input, None) if input and _names_links(entry, input) else ((), input)
+        chosen = marked(entry, frame, pairs)
+        linkage, parameters = dimensioned(chosen, choices).geometry.linkage, choices.parameters()
+        if entry.frame is None:
+            parameters |= {} if frame is None else {"frame": str(frame)}
+        elif chosen.frame != entry.frame or entry.inputs:
+            entry = chosen
+    elif frame is not None or contacts or space:
+        raise InputError(
+            "frame, contacts and space choose how an id is dimensioned; "
+            "a linkage has its dimensions already"
+        )
+    elif isinstance(source, Linkage):
         linkage = source
     elif isinstance(source, Mapping):
         linkage = Linkage.from_dict(source)
-    elif entry is None and not isinstance(source, Structure):
-        linkage = Linkage.load(source)
     else:
-        linkage = find_dimensions(entry or as_structure(str(source)), seed).geometry.linkage
+        assert not isinstance(source, Structure)
+        linkage = Linkage.load(source)
     if tolerance is not None:
         linkage = replace(linkage, tolerance=real_number(tolerance, "tolerance"))
         if float(linkage.tolerance or 0) < 0:
             raise InputError(f"tolerance cannot be negative, as {tolerance} is")
     if input:
-        linkage, entry = replace(linkage, inputs=named_inputs(linkage, input)), None
+        linkage = replace(linkage, inputs=named_inputs(linkage, input))
+        entry, parameters = None, {}
     elif not linkage.inputs:
         linkage = with_default_inputs(linkage)
-    return Resolved(linkage if loads is None else with_table(linkage, loads), entry)
+    return Resolved(linkage if loads is None else with_table(linkage, loads), entry, parameters)
 
 
 def input_values(values: Values | None, name: str, linkage: Linkage) -> Array | None:

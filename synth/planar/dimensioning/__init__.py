@@ -1,0 +1,1 @@
+"""Inventing dimensions for a structure, so that it moves."""
