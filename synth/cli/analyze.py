@@ -5,6 +5,7 @@ import click
 from synth._base.notes import note
 from synth.api.planar.analysis import analyze, simpler_remark
 from synth.cli import linkages
+from synth.cli.choices import choice_options
 from synth.cli.options import format_option
 from synth.planar.motion import columns_in_turn, friction_remark
 from synth.planar.remarks import angle_remark
@@ -34,6 +35,7 @@ from synth.planar.remarks import angle_remark
 @linkages.plot_option
 @click.option("--animate", metavar="FILE", help="Write an animation: .html or .gif.")
 @linkages.attach_option
+@choice_options
 @format_option()
 def command(
     linkage: str, columns: tuple[str, ...], plot: str | None, format: str, **options: Any

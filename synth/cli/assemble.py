@@ -8,8 +8,10 @@ from synth.api.planar.analysis import assemble
 from synth.api.planar.modes import complex_modes
 from synth.api.planar.source import named_structure, resolve
 from synth.cli import linkages
+from synth.cli.choices import choice_options
 from synth.cli.options import format_option
 from synth.cli.output import print_record
+from synth.planar.mode_counts import has_modes
 from synth.planar.remarks import angle_remark
 
 
@@ -27,9 +29,10 @@ from synth.planar.remarks import angle_remark
 @click.option(
     "--db",
     metavar="FILE",
-    help="Attach the number of complex modes to the structure in this catalogue.",
+    help="Attach the modes, and the number of complex ones, to the structure in this catalogue.",
 )
 @linkages.tolerance_option
+@choice_options
 @format_option()
 def command(
     linkage: str, at: str | None, count: bool, db: str | None, format: str, **options: Any
@@ -45,7 +48,7 @@ def command(
       synth assemble examples/triad.toml --complex
     """
     structure = named_structure(linkage)
-    if count or (structure and structure.kind in ("trusses", "groups")):
+    if count or (structure and structure.kind in ("trusses", "groups") and not options["input"]):
         if at is not None:
             raise InputError(
                 "the number of complex modes is the same at every input; leave out --at"
@@ -54,8 +57,8 @@ def command(
         print_record({"id": structure.id, "complex": complex_modes(structure, db=db)}, format)
         return
     resolved = resolve(linkage, **options)
-    modes = assemble(resolved.linkage, at=at)
-    if db is not None:
+    modes = assemble(resolved.linkage, at=at, db=db)
+    if db is not None and has_modes(resolved.linkage.structure):
         complex_modes(resolved.linkage, db=db)
     if format == "table" and (remark := angle_remark(resolved.linkage, modes)):
         note(remark)

@@ -4,6 +4,7 @@ import click
 
 from synth.api.planar.flywheels import flywheel
 from synth.cli import linkages
+from synth.cli.choices import choice_options
 from synth.cli.options import format_option
 from synth.cli.output import print_record
 from synth.planar.flywheels import METHODS
@@ -32,6 +33,7 @@ from synth.planar.flywheels import METHODS
 )
 @linkages.plot_option
 @linkages.attach_option
+@choice_options
 @format_option()
 def command(linkage: str, curves: bool, format: str, **options: Any) -> None:
     """Size the flywheel that keeps a crank's speed within an allowed fluctuation.

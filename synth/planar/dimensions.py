@@ -13,7 +13,7 @@ from synth.planar.branch import Branch, branch_of
 from synth.planar.dimensioning import schemes, trains, wedges
 from synth.planar.dimensioning.choices import SCREWS, Choices
 from synth.planar.dimensioning.contacts import construction
-from synth.planar.dimensioning.search import Search, Sketch, best_sketch
+from synth.planar.dimensioning.search import HillClimb, ScoredSketch, best_sketch
 from synth.planar.dimensioning.sketches import link_names, pair_text
 from synth.structure.assur import input_sets
 from synth.structure.joint import WEDGE_FAMILY, Joint, Pair
@@ -104,12 +104,12 @@ def movable(structure: Structure) -> Structure:
 
 def _searches(
     structure: Structure, choices: Choices, random: np.random.Generator, embedded: bool
-) -> list[Search]:
-    searches, failure = list[Search](), WorkError(f"{structure.id} has no pair to drive")
+) -> list[HillClimb]:
+    searches, failure = list[HillClimb](), WorkError(f"{structure.id} has no pair to drive")
     for inputs in _input_sets(structure):
         built = construction(structure, inputs, choices)
         try:
-            searches.append(Search(built, random, embedded and not built.toothed))
+            searches.append(HillClimb(built, random, embedded and not built.toothed))
         except WorkError as error:
             failure = error
         if len(searches) == MOST_INPUT_SETS:
@@ -119,7 +119,7 @@ def _searches(
     return searches
 
 
-def _sketch(structure: Structure, choices: Choices, random: np.random.Generator) -> Sketch:
+def _sketch(structure: Structure, choices: Choices, random: np.random.Generator) -> ScoredSketch:
     embedded = schemes.has_embedding(structure)
     searches = _searches(structure, choices, random, embedded)
     best = best_sketch(searches)
@@ -127,7 +127,9 @@ def _sketch(structure: Structure, choices: Choices, random: np.random.Generator)
         best = best_sketch(searches := _searches(structure, choices, random, False))
     if searches[0].built.contacts and (best is None or best.score < 1):
         first = searches[0]
-        others = [Search(first.built.turned_about(random), random, first.embedded) for _ in "123"]
+        others = [
+            HillClimb(first.built.turned_about(random), random, first.embedded) for _ in "123"
+        ]
         found = [sketch for sketch in (best, best_sketch(others)) if sketch]
         best = max(found, key=lambda sketch: sketch.score, default=None)
     if best is None:

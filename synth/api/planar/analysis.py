@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -105,6 +105,7 @@ def analyze(
     db: Path | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
+    **choices: Any,
 ) -> Motion:
     """Move a linkage, and find its forces if it has masses or loads.
 
@@ -131,6 +132,7 @@ def analyze(
         db: A catalogue, in which the result is attached to the structure.
         progress: A function that is called with (description, done, total).
         cancel: An object such as a threading.Event, which stops the work once it is set.
+        **choices: If `linkage` is a structure: `frame`, `contacts` and `space`, as in `dimension`.
 
     Returns:
         The columns by name: positions, velocities, accelerations and forces.
@@ -150,7 +152,7 @@ def analyze(
     """
     if at is not None and not (from_ is None and to is None and steps is None):
         raise InputError("give either at, or from, to and steps")
-    resolved = resolve(linkage, seed=seed, input=input, loads=loads, tolerance=tolerance)
+    resolved = resolve(linkage, seed=seed, input=input, loads=loads, tolerance=tolerance, **choices)
     start = input_values(
         from_ if at is None else at, "from" if at is None else "at", resolved.linkage
     )
@@ -169,7 +171,7 @@ def analyze(
     if animate is not None:
         motion.animate(animate)
     if db is not None:
-        parameters: dict[str, object] = {"seed": seed} if resolved.entry else {}
+        parameters = dict(resolved.parameters)
         if mode is not None:
             parameters |= {"mode": mode, "mode_at": start}
         with withheld():  # the run above has given them
@@ -188,8 +190,10 @@ def assemble(
     input: InputNames | None = None,
     seed: int = 0,
     tolerance: float | None = None,
+    db: Path | None = None,
     progress: Progress | None = None,
     cancel: Cancel | None = None,
+    **choices: Any,
 ) -> dict[str, Array]:
     """List every real assembly mode, by homotopy continuation in isotropic coordinates.
 
@@ -202,8 +206,10 @@ def assemble(
         seed: Picks the dimensions, if `linkage` is a structure.
         tolerance: How far a coordinate may be moved to make redundant constraints
             agree. By default it is half a unit of the last digit.
+        db: A catalogue, in which the modes are attached to the structure as `assembly`.
         progress: A function that is called with (description, done, total).
         cancel: An object such as a threading.Event, which stops the work once it is set.
+        **choices: If `linkage` is a structure: `frame`, `contacts` and `space`, as in `dimension`.
 
     Returns:
         The position and angle columns of `analyze`, with a row for each mode. The column `mode`
@@ -218,7 +224,8 @@ def assemble(
         >>> len(synth.assemble("examples/triad.toml")["mode"])
         6
     """
-    linkage = resolve(linkage, seed=seed, input=input, tolerance=tolerance).linkage
+    resolved = resolve(linkage, seed=seed, input=input, tolerance=tolerance, **choices)
+    linkage = resolved.linkage
     values = input_values(at, "at", linkage)
     geometry, inputs, found = modes_at(linkage, values)
     for text in sketch_remarks(geometry):
@@ -235,6 +242,10 @@ def assemble(
     for link, name in enumerate(geometry.names[1:], 1):
         if link not in geometry.idle:
             columns[f"{name}.angle"] = np.degrees(wrapped(modes[:, link, 2]))
+    if db is not None:
+        parameters = {**resolved.parameters, "at": values, "linkage": linkage.to_dict()}
+        counted = {"real": len(modes), "modes": columns}
+        attachments.attach(db, resolved.structure, [("assembly", parameters, counted)])
     return columns
 
 

@@ -13,7 +13,7 @@ from synth.formats.structures.reader import read_one
 from synth.formats.text import Source, byte_chunks, gather, source_name
 from synth.model.linkage import Linkage
 from synth.planar.dimensioning.choices import Choices, ContactNames
-from synth.planar.dimensioning.duties import Duty, on_duty
+from synth.planar.dimensioning.duties import LinkageDuty, on_duty
 from synth.planar.mode_choice import branch_for
 from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE
@@ -78,7 +78,7 @@ def dimension(
         (18, 36)
     """
     choices = Choices.of(seed, contacts, space)
-    duty = Duty.of(
+    duty = LinkageDuty.of(
         force=force,
         torque=torque,
         mass=mass,

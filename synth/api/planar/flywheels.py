@@ -71,6 +71,7 @@ def flywheel(
     tolerance: float | None = None,
     plot: str | os.PathLike[str] | None = None,
     db: str | os.PathLike[str] | None = None,
+    **choices: Any,
 ) -> Flywheel:
     """Find the inertia to add at the crank that keeps its speed within an allowed fluctuation.
 
@@ -90,6 +91,7 @@ def flywheel(
             agree. By default it is half a unit of the last digit.
         plot: A .png, .svg or .pdf file for the curves.
         db: A catalogue, in which the figures are attached to the structure.
+        **choices: If `linkage` is a structure: `frame`, `contacts` and `space`, as in `dimension`.
 
     Returns:
         `inertia`, `drive_torque` and further figures by name.
@@ -120,7 +122,7 @@ def flywheel(
             "Zakabunin's method assumes a constant driving torque; "
             "with a motor use the exact method"
         )
-    resolved = resolve(linkage, seed=seed, input=input, loads=loads, tolerance=tolerance)
+    resolved = resolve(linkage, seed=seed, input=input, loads=loads, tolerance=tolerance, **choices)
     machine = reduced_machine(branch_for(resolved.linkage, mode))
     points: Any = motor
     if motor is not None and not isinstance(motor, list | tuple | np.ndarray):

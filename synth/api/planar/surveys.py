@@ -27,7 +27,7 @@ from synth.generate.selection import Selection
 from synth.model.linkage import Linkage
 from synth.planar.branch import Branch, branch_of
 from synth.planar.dimensioning.choices import Choices, ContactNames
-from synth.planar.dimensioning.duties import Duty, on_duty, output_link
+from synth.planar.dimensioning.duties import LinkageDuty, on_duty, output_link
 from synth.planar.mode_counts import count_modes, has_modes
 from synth.planar.motion import MotionTable
 from synth.planar.peaks import working_range
@@ -46,7 +46,7 @@ class _Request(NamedTuple):
     """What a survey does with each structure."""
 
     choices: Choices
-    duty: Duty
+    duty: LinkageDuty
     frame: str | None
     loads: Source | None
     parameters: dict[str, Any]
@@ -152,7 +152,11 @@ def _analysed(structure: Structure, request: _Request) -> list[Result]:
 
 
 def _request(
-    choices: Choices, duty: Duty, frame: object, loads: Source | None, gearing: dict[str, float]
+    choices: Choices,
+    duty: LinkageDuty,
+    frame: object,
+    loads: Source | None,
+    gearing: dict[str, float],
 ) -> _Request:
     parameters = choices.parameters() | duty.parameters()
     if frame is not None:
@@ -247,7 +251,7 @@ def survey(
         1
     """
     kind, cores = Selection.of(kind, **selectors).kind, check_jobs(jobs)
-    duty = Duty.of(
+    duty = LinkageDuty.of(
         force=force,
         torque=torque,
         mass=mass,

@@ -35,7 +35,7 @@ _NEEDS = {
 }
 
 
-class Contact(NamedTuple):
+class BuiltPair(NamedTuple):
     """How a pair of class 4 is built. The first link has the slot, the flat face or the rack."""
 
     type: str
@@ -49,11 +49,11 @@ class Construction(NamedTuple):
 
     structure: Structure
     inputs: tuple[Pair, ...]
-    contacts: dict[int, Contact]  # by joint
+    contacts: dict[int, BuiltPair]  # by joint
     remarks: tuple[str, ...] = ()
 
     @property
-    def toothed(self) -> dict[int, Contact]:
+    def toothed(self) -> dict[int, BuiltPair]:
         return {at: one for at, one in self.contacts.items() if one.carried_by}
 
     def with_slots(self, points: Array, axes: Array) -> Linkage:
@@ -178,7 +178,7 @@ def _carriers(joints: Sequence[Joint], a: int, b: int) -> Iterator[tuple[int, in
 
 def _toothed(
     type: str, links: Pair, joints: Sequence[Joint], kept: set[int], is_first: bool
-) -> Contact | None:
+) -> BuiltPair | None:
     """Gears or a rack, if the links have a carrier. The `kept` hinges must stay hinges."""
     found = []
     for a, b in (links, (links[1], links[0])):
@@ -188,9 +188,9 @@ def _toothed(
                 continue
             if type == GEAR and not slides:
                 # One reduction leaves the cycle at two turns.
-                return Contact(GEAR, (b, a), (of_b, of_a), (18, 36) if is_first else (24, 24))
+                return BuiltPair(GEAR, (b, a), (of_b, of_a), (18, 36) if is_first else (24, 24))
             if type == RACK and (slides or (len(joints[of_a].links) == 2 and of_a not in kept)):
-                found.append((not slides, Contact(RACK, (a, b), (of_a, of_b))))
+                found.append((not slides, BuiltPair(RACK, (a, b), (of_a, of_b))))
     return min(found, key=lambda entry: entry[0])[1] if found else None
 
 
@@ -203,16 +203,16 @@ def construction(structure: Structure, inputs: tuple[Pair, ...], choices: Choice
         return Construction(structure, inputs, {})
     depths = _depths(structure, inputs)
     driving = {joint_between(structure, pair) for pair in inputs}
-    contacts: dict[int, Contact] = {}
+    contacts: dict[int, BuiltPair] = {}
     remarks, missed = [], {GEAR: list[str](), RACK: list[str]()}
     for at in sorted(higher, key=lambda at: at not in asked):
         type = asked.get(at) or usual or (GEAR if joints[at].type == MESH else SLOT)
         a, b = sorted(joints[at].links, key=lambda link: -depths[link])
-        shown, contact = pair_text(structure, joints[at].links), Contact(type, (a, b))
+        shown, contact = pair_text(structure, joints[at].links), BuiltPair(type, (a, b))
         if at in driving:
             if asked.get(at, SLOT) != SLOT:
                 raise InputError(f"contacts: {shown} is an input, and only a slot can be driven")
-            contact = Contact(SLOT, (a, b))
+            contact = BuiltPair(SLOT, (a, b))
         elif type in _NEEDS:
             kept = driving.union(*(one.carried_by for one in contacts.values()))
             is_first = all(one.type != GEAR for one in contacts.values())
@@ -226,7 +226,7 @@ def construction(structure: Structure, inputs: tuple[Pair, ...], choices: Choice
                 raise InputError(f"contacts: {shown} as a {type} needs {_NEEDS[type]}; it has none")
             else:
                 missed[type].append(shown)
-                contact = Contact(SLOT, (a, b))
+                contact = BuiltPair(SLOT, (a, b))
         contacts[at] = contact
     remarks += [
         f"a {type} needs {_NEEDS[type]}; for lack of one, a slot is built for {', '.join(pairs)}"

@@ -26,7 +26,7 @@ from synth.structure.pair_types import HINGE, SCREW, SLIDER
 RADII = {HINGE: 4.0, SCREW: 6.0}  # of a pin and of a thread, for friction
 
 
-class Duty(NamedTuple):
+class LinkageDuty(NamedTuple):
     """In N, N·m, kg, m/s², rev/min and mm/s. None is what was not stated."""
 
     force: float | None = None
@@ -38,7 +38,7 @@ class Duty(NamedTuple):
     friction: float | None = None
 
     @staticmethod
-    def of(**given: Any) -> "Duty":
+    def of(**given: Any) -> "LinkageDuty":
         """Check a user's arguments."""
         known = {n: real_number(value, n) for n, value in given.items() if value is not None}
         for name, value in known.items():
@@ -47,7 +47,7 @@ class Duty(NamedTuple):
                 raise InputError(f"{name} is a magnitude, so it must be {least}, not {value:g}")
         if known.get("gravity") and not known.get("mass"):
             raise InputError("gravity needs a mass to act on; give --mass too")
-        return Duty(**known)
+        return LinkageDuty(**known)
 
     @property
     def has_forces(self) -> bool:
@@ -61,7 +61,7 @@ def output_link(branch: Branch) -> str:
     return branch.geometry.names[find_output(branch, None).link]
 
 
-def _resistance(branch: Branch, duty: Duty) -> tuple[Load, ...]:
+def _resistance(branch: Branch, duty: LinkageDuty) -> tuple[Load, ...]:
     """A load on the output that opposes its motion, whichever way that goes."""
     geometry, output = branch.geometry, find_output(branch, None)
     name, arm = geometry.names[output.link], BAR * geometry.linkage.metre
@@ -109,7 +109,7 @@ def _rough(joint: LinkageJoint, friction: float) -> LinkageJoint:
     return joint._replace(friction=friction, radius=joint.radius or RADII.get(joint.type, 0.0))
 
 
-def on_duty(branch: Branch, duty: Duty) -> Linkage:
+def on_duty(branch: Branch, duty: LinkageDuty) -> Linkage:
     """The linkage with the duty's loads, masses, speeds and friction."""
     geometry, linkage = branch.geometry, branch.geometry.linkage
     if duty.force or duty.torque:

@@ -30,7 +30,7 @@ REACHES = BAR / np.array([20, 6, 2])  # of a change
 GOOD, BEST = 1.7, 1.95  # of the 2 points that a linkage can score
 
 
-class Search:
+class HillClimb:
     """The search for a sketch of one construction. If `embedded`, it keeps a scheme's embedding."""
 
     def __init__(
@@ -141,7 +141,7 @@ class Search:
                 points[rows, others] = (points[:, pivot, None] + arms)[rows]
         return points.round(1), self.random.integers(0, 36, points.shape) * 5.0
 
-    def climb(self, crank: float) -> "Sketch":
+    def climb(self, crank: float) -> "ScoredSketch":
         """The best of a few starts, after random changes."""
         points, axes = self._starts(crank)
         scores = self.kernel.scores(points, axes)
@@ -153,14 +153,14 @@ class Search:
         turns = 2 * reach * self.random.normal(size=reach.shape) if has_guides else 0 * reach
         moves = reach * self._normal(len(reach))
         score = self.kernel.climb(points[best], axes[best], moves, turns, BEST)
-        return Sketch(score, self, points[best], axes[best])
+        return ScoredSketch(score, self, points[best], axes[best])
 
 
-class Sketch(NamedTuple):
+class ScoredSketch(NamedTuple):
     """What a search has found."""
 
     score: float
-    search: Search
+    search: HillClimb
     points: Array
     axes: Array
 
@@ -178,7 +178,7 @@ class Sketch(NamedTuple):
         return Branch(geometry, Assembly(geometry.sketch, inputs, groups))
 
 
-def best_sketch(searches: Sequence[Search]) -> Sketch | None:
+def best_sketch(searches: Sequence[HillClimb]) -> ScoredSketch | None:
     """The best sketch that moves. The first search is tried first and most."""
     best, score = None, 0.0
     for start in range(STARTS):

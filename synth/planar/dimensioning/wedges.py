@@ -192,7 +192,7 @@ def screws(structure: Structure, inputs: Sequence[Pair], random: np.random.Gener
         leads = np.where(changed, random.choice(LEADS, shape), best)
         leads[0] = best
         leads[:, speeds.driven] = 0 if len(inputs) < count else USUAL_LEAD
-        paces, merits = speeds.of(np.exp(1j * np.arctan(leads / USUAL_LEAD)))
+        _, merits = speeds.of(np.exp(1j * np.arctan(leads / USUAL_LEAD)))
         threads = (np.isfinite(leads) & (leads != 0)).sum(axis=1)
         has_ram = np.isinf(leads[:, grounded]).any(axis=1)
         left_handed = (leads < 0).sum(axis=1)
