@@ -236,9 +236,7 @@ PLAIN = {"links": 4, "stepped": False}
 
 def test_direction():
     assert lightest(4, direction="same", stages=1, **PLAIN)[0]["ratio"] > 0
-    assert lightest(4, direction="opposite", stages=1, **PLAIN) == gears.lightest(
-        -4, stages=1, **PLAIN
-    )
+    assert lightest(4, direction="opposite", stages=1, **PLAIN) == lightest(-4, stages=1, **PLAIN)
     assert lightest(-4, stages=1, **PLAIN)[0]["ratio"] < 0
 
 

@@ -1,4 +1,7 @@
+import contextlib
+import json
 import math
+import random
 import tomllib
 from pathlib import Path
 
@@ -121,6 +124,11 @@ def test_faults_are_found_and_open_shifts_avoid_them(teeth, shifts, fault):
     assert any(fault in one for one in faulty["faults"])
     assert any(fault in one for one in synth.notes(faulty))
     assert gears.rate(teeth=teeth)["faults"] == []
+
+
+def test_a_given_tip_may_strike_the_root():
+    pair = gears.rate(teeth=(40, 60), module=1, shift=(0, 0), tips=42.4)
+    assert "mesh z1–z2: clearance" in pair["faults"]
 
 
 def test_safety_factors_follow_from_the_stated_factors():
@@ -307,3 +315,30 @@ def test_train_files_are_read_in_linear_time():
         return f"axes = [{axes}]\nmeshes = [{meshes}]\n"
 
     assert_linear(gears.analyze, chain)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("examples", [24, pytest.param(400, marks=pytest.mark.slow)])
+def test_any_sizes_give_finite_figures_or_a_clear_error(examples, tmp_path):
+    draw = random.Random(5)
+    odd = {
+        "teeth": (1, 2, 5, 9, 17, 40, 41, 100_000),
+        "shift": (-3, -1, -0.4, 0, 0.6, 1.5, 3),
+        "module": (0.001, 2, 1e6),
+        "width": (0.001, 20, 1e6),
+        "helix": (0, 45),
+        "tip": (0.001, 40, 1e6),
+    }
+    for number in range(examples):
+        train = tables(draw.choice(["simple", "wolfrom", "bevel-differential", "wind-turbine"]))
+        for name in draw.choices(list(train["wheels"]), k=draw.randint(1, 3)):
+            wheel, key = train["wheels"][name], draw.choice(list(odd))
+            wheel = wheel if isinstance(wheel, dict) else {"teeth": wheel}
+            sign = -1 if key == "teeth" and wheel["teeth"] < 0 else 1
+            train["wheels"][name] = wheel | {key: sign * draw.choice(odd[key])}
+        pair = {key: draw.choice(odd[key]) for key in draw.sample(list(odd)[1:5], 2)}
+        pair["teeth"] = draw.choice(odd["teeth"]), draw.choice((1, -1)) * draw.choice(odd["teeth"])
+        picture = {} if number % 4 else {"svg": tmp_path / "a.svg"}
+        for call, options in ((gears.analyze, {"train": train}), (gears.rate, pair)):
+            with contextlib.suppress(InputError, WorkError):
+                assert json.dumps(call(**options, **picture), allow_nan=False)

@@ -184,6 +184,11 @@ class Engagement:
             if not wheel.internal
         ]
 
+    def clearance(self) -> Array:
+        """The smaller of the gaps between a tip and its mate's root."""
+        (a, b), (first, second) = self.wheels, self.tips
+        return np.asarray(self.distance - np.maximum(first + b.root, second + a.root))
+
     def involute_margin(self) -> Array:
         """Negative where a tip reaches below a base circle, where there is no involute."""
         margins = [depth for _, depth in self.depths()]

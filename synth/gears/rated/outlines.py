@@ -145,6 +145,8 @@ def gearwork(loading: Loading, speeds: Sequence[float], backlash: float | None) 
     tips, outlines = gears.toothing.cleared_tips(train), []
     for number, wheel in enumerate(train.wheels):
         module = float(loading.modules[number][0])
+        if not tips[number][0] - gears.toothing.flanks[number].root[0] > 0.5:
+            raise WorkError(f"wheel {wheel.name} interferes so deeply that no tooth would be left")
         if gears.toothing.tips[number][0] - tips[number][0] > 0.005:
             diameter = 2 * module * abs(tips[number][0])
             note(

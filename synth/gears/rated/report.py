@@ -25,6 +25,7 @@ _REMEDIES = {
     "fillet interference": "a tip runs into its mate's root fillet; shorten it, "
     "or leave its shift open",
     "tip interference": "the tips collide as they part; give the ring more teeth",
+    "clearance": "a tip comes within 0.1 modules of its mate's root; shorten it",
     "centre distance": "the shifts do not fit it; leave one of them open",
 }
 
@@ -168,8 +169,8 @@ def pair_report(
     train, gears = design.train, gearset_of(design, rules, distance)
     if not gears.toothing.meshing[0]:
         raise InputError(
-            "these teeth do not mesh: the contact ratio is below 0.5, or the base circles overlap; "
-            "check the shifts, tips and centre distance"
+            "these teeth do not mesh: the contact ratio is not from 0.5 to 3, or the base circles "
+            "overlap; check the shifts, tips and centre distance"
         )
     # An idler passes on the force that it takes.
     force = np.array([torque / abs(float(gears.teeth[0, 0]))])

@@ -88,6 +88,8 @@ class Toothing:
     def meshing(self) -> Array:
         """Which designs have teeth that meet at all, so that they can be rated."""
         met = [(mesh.contact_ratio > 0.5) & (mesh.loss_factor > 0) for mesh in self.meshes.values()]
+        met += [mesh.contact_ratio < 3 for mesh in self.meshes.values()]
+        met += [abs(self.tips[n] - wheel.root - 2) < 1.5 for n, wheel in self.flanks.items()]
         met += [mesh.angle > math.radians(3) for mesh in self.meshes.values()]
         met += [abs(wheel.shift) <= 3 for wheel in self.flanks.values()]
         met += [wheel.root > 0 for wheel in self.flanks.values() if not wheel.internal]
@@ -106,6 +108,7 @@ class Toothing:
         faults = _faults(self.mesh_margins[mesh])
         if "involute interference" not in faults:
             faults += _faults({"fillet interference": self.meshes[mesh].fillet_margin()})
+        faults += _faults({"clearance": self.meshes[mesh].clearance() - 0.1})
         return faults + ["centre distance"] * (not self.closes(mesh)[0])
 
 
