@@ -12,13 +12,13 @@ from matplotlib.patches import Polygon
 
 from synth._base.checks import did_you_mean
 from synth._base.errors import InputError
-from synth.drawing.linkages import outline
+from synth.drawing.linkages.pieces import COLOURS, INK, Piece
+from synth.drawing.linkages.scene import Scene, scene_of
 from synth.drawing.style import plot_file
-from synth.model.linkage import Linkage
-from synth.planar.geometry import Array, Geometry, placed
+from synth.model.linkage import TURNING, Linkage
+from synth.planar.geometry import Array
 from synth.planar.motion import MotionTable, reactions
 from synth.planar.outputs import find_output
-from synth.structure.pair_types import HINGE
 
 if TYPE_CHECKING:
     from synth.planar.flywheels import FlywheelFigures
@@ -26,38 +26,37 @@ if TYPE_CHECKING:
 
 MOST_POINTS = 4000
 UNITS = {
-    **dict.fromkeys(("x", "y", "travel"), "{}"),
+    **dict.fromkeys(("x", "y", "travel", "curvature_radius"), "{}"),
     **dict.fromkeys(("vx", "vy"), "{}/s"),
     **dict.fromkeys(("ax", "ay"), "{}/s²"),
-    **dict.fromkeys(("fx", "fy"), "N"),
+    **dict.fromkeys(("fx", "fy", "normal"), "N"),
+    "loss": "W",
     "m": "N·m",
 }
 RATES = {"": "position", "v": "velocity", "a": "acceleration"}
+DRIVES = ("drive", "reverse_drive")
 ANGULAR = {"angle": "°", "omega": "rad/s", "alpha": "rad/s²"}
 
 
 def _label(linkage: Linkage, name: str) -> str:
     joint, _, part = name.rpartition(".")
-    if name == "input" or part in ("input", "drive"):
+    if name == "input" or part in ("input", *DRIVES):
         joint = joint if joint in linkage.joint else joint.rpartition(".")[0]
         driven = joint or (linkage.inputs[0].joint if linkage.inputs else "")
-        turning = not driven or linkage.joint[driven].type == HINGE
-        part = ("m" if turning else "fx") if part == "drive" else "angle" if turning else "x"
-    unit = ANGULAR.get(part) or (
+        turning = not driven or linkage.joint[driven].type in TURNING
+        part = ("m" if turning else "fx") if part in DRIVES else "angle" if turning else "x"
+    unit = ANGULAR.get(part.removeprefix("pressure_")) or (
         UNITS.get(part, "").format(linkage.length_unit) if linkage.length_unit else ""
     )
     return f"{name} ({unit})" if unit else name
 
 
-def draw_linkage(
-    axes: Axes, geometry: Geometry, poses: Array, row: int
-) -> list[tuple[Polygon, outline.Piece]]:
+def draw_linkage(axes: Axes, scene: Scene, row: int) -> list[Polygon]:
     """Draw the paths over all the poses, and the linkage in that of one row."""
-    pieces = outline.paths_of(geometry, poses) + outline.pieces_of(geometry, poses)
     patches = []
-    for piece in pieces:
+    for piece in scene.pieces:
         patch = Polygon(
-            corners(piece, poses[row]),
+            corners(scene, piece, row),
             closed=bool(piece.points[0] == piece.points[-1]),
             edgecolor=piece.colour,
             facecolor="none" if piece.fill == "none" else to_rgba(piece.fill, piece.opacity),
@@ -67,14 +66,24 @@ def draw_linkage(
             capstyle="round",
         )
         axes.add_patch(patch)
-        patches.append((patch, piece))
-    low, high = outline.bounds(geometry, pieces, poses)
+        patches.append(patch)
+    low, high = scene.bounds()
     axes.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag), aspect="equal")
     return patches
 
 
-def corners(piece: outline.Piece, poses: Array) -> Array:
-    points = placed(poses, piece.link, piece.points)
+def draw_labels(axes: Axes, scene: Scene, row: int) -> None:
+    names: dict[tuple[float, float], list[str]] = {}
+    for name, mark in scene.labels.items():
+        point = complex(scene.shown(*mark, row)) / scene.size
+        names.setdefault((round(point.real, 3), round(point.imag, 3)), []).append(name)
+    for (x, y), together in names.items():
+        at = x * scene.size, y * scene.size
+        axes.annotate(", ".join(together), at, xytext=(7, 8), textcoords="offset points")
+
+
+def corners(scene: Scene, piece: Piece, row: int) -> Array:
+    points = scene.shown(piece.link, piece.points, row)
     return np.column_stack([points.real, points.imag])
 
 
@@ -109,6 +118,10 @@ def _diagram(
     axes.grid(alpha=0.3)
 
 
+def _ending(motion: MotionTable, suffix: str) -> dict[str, Array]:
+    return {name: motion[name] for name in motion if name.endswith(suffix)}
+
+
 def _panels(motion: MotionTable, columns: Sequence[str] | None) -> dict[str, dict[str, Array]]:
     linkage = motion.linkage
     for name in columns or ():
@@ -123,7 +136,7 @@ def _panels(motion: MotionTable, columns: Sequence[str] | None) -> dict[str, dic
     branch = motion._branch
     output = find_output(branch, None)
     owner, _, part = output.name.rpartition(".")
-    if tracers:
+    if tracers and not linkage.is_coaxial:
         owner = tracers[-1]
         panels = {
             _label(linkage, f"{owner}.{rate}x").replace(f".{rate}x", f" {word}", 1): {
@@ -145,20 +158,29 @@ def _panels(motion: MotionTable, columns: Sequence[str] | None) -> dict[str, dic
         panels = {
             _label(linkage, f"{owner}.{key}"): {key: motion[f"{owner}.{key}"]} for key in ANGULAR
         }
+    if angles := _ending(motion, ".pressure_angle"):
+        panels["pressure angle (°)"] = angles
     if motion.power_error is not None:
         forces, newtons = reactions(motion), " (N)" * bool(linkage.length_unit)
         frame = {name: forces.pop(name) for name in ("shaking", "ground")}
-        drives = {name: motion[name] for name in motion if name.endswith(".drive")}
-        panels[_label(linkage, next(iter(drives))) if len(drives) == 1 else "drives"] = drives
+        drives = _ending(motion, ".drive")
+        label = _label(linkage, next(iter(drives))) if len(drives) == 1 else "drives"
+        panels[label] = drives | _ending(motion, ".reverse_drive")
         largest = sorted(forces, key=lambda name: -np.nan_to_num(forces[name]).max())[:8]
         if largest:
             panels[f"reactions{newtons}"] = {
                 name: values for name, values in forces.items() if name in largest
             }
-        panels[f"force on the frame{newtons}"] = {
-            "shaking": frame["shaking"],
-            "in all": frame["ground"],
-        }
+        if normals := _ending(motion, ".normal"):
+            panels[f"force on the follower{newtons}"] = normals
+        if "efficiency" in motion:
+            panels["efficiency"] = {
+                "forward": motion["efficiency"],
+                "reverse": motion["reverse_efficiency"],
+            }
+        if not normals and ("efficiency" not in motion or linkage.masses):
+            on_frame = {"shaking": frame["shaking"], "in all": frame["ground"]}
+            panels[f"force on the frame{newtons}"] = on_frame
     return panels
 
 
@@ -177,14 +199,9 @@ def plot_motion(
         axes = figure.add_subplot(grid[:, 0])
         # At a limit position the links lie on one another, so such a motion is shown halfway.
         row = len(poses) // 2 if motion.limits else 0
-        draw_linkage(axes, geometry, poses, row)
-        names: dict[tuple[float, float], list[str]] = {}
-        for name, mark in geometry.marks().items():
-            point = placed(poses[row], *mark) / geometry.size
-            names.setdefault((round(point.real, 3), round(point.imag, 3)), []).append(name)
-        for (x, y), together in names.items():
-            at = x * geometry.size, y * geometry.size
-            axes.annotate(", ".join(together), at, xytext=(7, 8), textcoords="offset points")
+        scene = scene_of(geometry, poses)
+        draw_linkage(axes, scene, row)
+        draw_labels(axes, scene, row)
         axes.set(
             xlabel=_label(motion.linkage, ".x").lstrip("."),
             ylabel=_label(motion.linkage, ".y").lstrip("."),
@@ -226,7 +243,7 @@ def _map(axes: Axes, sweep: "DesignGrid", name: str) -> None:
         bands = axes.contourf(
             x, y, values, 12, cmap="YlGnBu", vmax=values.max() + 0.6 * np.ptp(values.compressed())
         )
-        axes.clabel(axes.contour(bands, colors=outline.INK, linewidths=0.6), fontsize=7)
+        axes.clabel(axes.contour(bands, colors=INK, linewidths=0.6), fontsize=7)
     elif values.count():
         name = f"{name} = {values.max():.4g}"
     axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()), title=name)
@@ -258,7 +275,7 @@ def plot_sweep(
                 axes.fill_between(x, 0, 1, where=infeasible.tolist(), hatch="///", **band)  # type: ignore[arg-type]
                 axes.set_xlabel(varied[0])
                 if trace is not None:
-                    axes.plot(trace[varied[0]], trace[name], "o", color=outline.COLOURS[1])
+                    axes.plot(trace[varied[0]], trace[name], "o", color=COLOURS[1])
                 continue
             _map(axes, sweep, name)
             if trace is not None:
@@ -271,9 +288,9 @@ def plot_sweep(
                     axes.plot(
                         trace[varied[0]][on],
                         trace[varied[1]][on],
-                        color=outline.COLOURS[1],
+                        color=COLOURS[1],
                         linewidth=2,
                     )
-                    below.plot(trace[lead][on], trace[name][on].round(6), color=outline.COLOURS[1])
+                    below.plot(trace[lead][on], trace[name][on].round(6), color=COLOURS[1])
                 below.set(xlabel=lead, ylabel=f"{name} along the level line")
                 below.grid(alpha=0.3)
