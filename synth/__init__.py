@@ -65,6 +65,7 @@ _HOMES = {
     "Flywheel": "api.planar.flywheels",
     "Linkage": "model.linkage",
     "Motion": "api.planar.analysis",
+    "SpatialLinkage": "model.spatial_linkage",
     "Sweep": "api.planar.cycles",
     "analyze": "api.planar.analysis",
     "assemble": "api.planar.analysis",
@@ -81,7 +82,7 @@ __all__ = sorted(_HOMES)
 _PROVIDERS = {
     "sketch": ("api.drawings", "svg"),
     "read_linkage": ("formats.linkages.reader", "load"),
-    "linkage_from_tables": ("formats.linkages.linkage_file", "from_tables"),
+    "linkage_from_tables": ("formats.linkages.tables", "from_tables"),
     "linkage_to_tables": ("formats.linkages.linkage_writer", "to_tables"),
     "linkage_to_toml": ("formats.linkages.linkage_writer", "to_toml"),
 }
@@ -144,6 +145,7 @@ if _TYPE_CHECKING:
     from synth.generate.roles import assign_roles as assign_roles
     from synth.generate.system import system as system
     from synth.model.linkage import Linkage as Linkage
+    from synth.model.spatial_linkage import SpatialLinkage as SpatialLinkage
     from synth.structure.describe import show as show
     from synth.structure.joint import Joint as Joint
     from synth.structure.model import Structure as Structure

@@ -56,7 +56,7 @@ def command(
         structure = structure or resolve(linkage, **options).structure
         print_record({"id": structure.id, "complex": complex_modes(structure, db=db)}, format)
         return
-    resolved = resolve(linkage, **options)
+    resolved = resolve(linkage, planar_only="assemble", **options)
     modes = assemble(resolved.linkage, at=at, db=db)
     if db is not None and has_modes(resolved.linkage.structure):
         complex_modes(resolved.linkage, db=db)

@@ -13,7 +13,7 @@ _DASHES = "-–—−"
 
 
 def can_drive(joint: LinkageJoint) -> bool:
-    return JOINT_TYPES[joint.type].can_drive and len(joint.links) > 1
+    return joint.type in JOINT_TYPES and JOINT_TYPES[joint.type].can_drive and len(joint.links) > 1
 
 
 def input_labels(linkage: Linkage) -> list[str]:

@@ -313,15 +313,19 @@ class Branch:
             f"{'a limit position' if len(limits) == 1 else 'the limit positions'} {stops}"
         )
 
-    @cached_property
-    def cycle(self) -> Cycle:
-        """The turns that bring every point back, or the way between the limit positions."""
+    def _returning(self) -> Tracers:
+        """The points that must all come back for a cycle to close."""
         linkage, geometry = self.geometry.linkage, self.geometry
         centres = [(geometry.number[mass.link], mass.centre) for mass in linkage.masses]
         centres += [(geometry.number[load.link], load.at) for load in linkage.loads]
         cams = (linkage.joint[name].links[0] for name in geometry.profiles)
         centres += [(geometry.number[cam], at) for cam in cams for at in (0j, geometry.size + 0j)]
-        tracers = Tracers.of([*geometry.marks().values(), *centres])
+        return Tracers.of([*geometry.marks().values(), *centres])
+
+    @cached_property
+    def cycle(self) -> Cycle:
+        """The turns that bring every point back, or the way between the limit positions."""
+        linkage, geometry, tracers = self.geometry.linkage, self.geometry, self._returning()
         closed, full_turn, start, end = False, bool(geometry.turning[0]), 0.0, 360.0
         if full_turn:
             for turns in (1, CYCLE_TURNS):

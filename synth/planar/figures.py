@@ -11,7 +11,7 @@ from synth._ext.dwell import dwells, extremes
 from synth.model.linkage import GROUND, LOWER_PAIRS, real_number
 from synth.planar.branch import Branch, Cycle, Samples
 from synth.planar.geometry import Array, Geometry
-from synth.planar.outputs import find_output, followers
+from synth.planar.outputs import Output, find_output, followers
 from synth.structure.pair_types import HINGE
 
 MAX_STEPS = 1_000_000
@@ -38,7 +38,8 @@ class CycleAnalysis:
     ) -> None:
         if not branch.geometry.linkage.inputs:
             raise InputError("the linkage has no input, so it has no cycle")
-        self.output, self.turning = find_output(branch, output), bool(branch.geometry.turning[0])
+        self.output, self.watched = self._choose(branch, output)
+        self.turning = bool(branch.geometry.turning[0])
         self.tolerance, self.window = (
             None if value is None else real_number(value, name)
             for name, value in (("tolerance", tolerance), ("window", window))
@@ -48,21 +49,26 @@ class CycleAnalysis:
         self.steps = steps if steps is None else whole(steps, "steps", 13)
         if (self.steps or 0) > MAX_STEPS:
             raise InputError(f"steps is {self.steps:,}, but the limit is {MAX_STEPS:,}")
-        # The pressure angle is that of the output if the ground guides it, and else of the last
-        # link that it does.
-        guided_links = [
-            pair.a + pair.b for pair in followers(branch) if pair.joint.type in LOWER_PAIRS
-        ]
-        guided = (
-            self.output.link in guided_links or not guided_links or self.output.part == "travel"
-        )
-        self.watched = self.output.link if guided else guided_links[-1]
         self.span = "swing" if self.output.part == "angle" else "stroke"
         self._scale = 360 if self.span == "swing" else branch.geometry.size
         self.names = (
             *(self.span, "minimum", "maximum", "input_at_minimum", "input_at_maximum"),
             *("time_ratio", "dwell", "dwell_start", "dwell_error", "pressure_angle"),
         )
+
+    def _choose(self, branch: Branch, output: str | None) -> tuple[Output, int]:
+        """The output, and the link whose pressure angle is watched."""
+        found = find_output(branch, output)
+        # The pressure angle is that of the output if the ground guides it, and else of the last
+        # link that it does.
+        guided_links = [
+            pair.a + pair.b for pair in followers(branch) if pair.joint.type in LOWER_PAIRS
+        ]
+        guided = found.link in guided_links or not guided_links or found.part == "travel"
+        return found, found.link if guided else guided_links[-1]
+
+    def kind(self, branch: Branch) -> str | None:
+        return grashof(branch.geometry)
 
     def goals(self, cycle: Cycle) -> Array:
         turns = max(1, round((cycle.end - cycle.start) / 360)) if self.turning else 1
@@ -174,7 +180,7 @@ def figures_of(branch: Branch, analysis: CycleAnalysis) -> dict[str, Any]:
     return {
         "output": analysis.output.name,
         "full_turn": span.full_turn,
-        "grashof": grashof(branch.geometry),
+        "grashof": analysis.kind(branch),
         "input_from": span.start,
         "input_to": span.end,
         **{

@@ -33,7 +33,7 @@ def _factor(load: Load, branch: Branch, states: Array, inputs: Array) -> Array:
     elif load.direction:
         rate = bend = np.full(len(inputs), drives[0].speed or 1.0)
     if load.scale:
-        factor = _by_output(load, value) if load.by else _by_input(load, branch, inputs)
+        factor = scale_by_output(load, value) if load.by else scale_by_input(load, branch, inputs)
     if load.direction:
         # At the end of a stroke the next one has begun.
         still = abs(rate) <= 1e-9 * abs(states[:, :, 3:6]).max(axis=(1, 2))
@@ -42,7 +42,7 @@ def _factor(load: Load, branch: Branch, states: Array, inputs: Array) -> Array:
     return factor
 
 
-def _by_output(load: Load, values: Array) -> Array:
+def scale_by_output(load: Load, values: Array) -> Array:
     places, factors = np.array(load.scale).T
     if load.is_by_angle:  # any name of an angle will do
         period = 360 * load.turns
@@ -51,7 +51,7 @@ def _by_output(load: Load, values: Array) -> Array:
     return np.array(np.interp(values, places, factors))
 
 
-def _by_input(load: Load, branch: Branch, inputs: Array) -> Array:
+def scale_by_input(load: Load, branch: Branch, inputs: Array) -> Array:
     places, factors = np.array(load.scale).T
     repeats = branch.cycle.full_turn
     if branch.rocks:

@@ -138,11 +138,15 @@ class MotionTable(Mapping[str, Array]):
         # Of a long run, rows that are spread evenly tell which reactions statics can give.
         self._block_rows = BLOCK // len(geometry.names)
         stride = math.ceil(len(goals) / self._block_rows) if self._run.is_long else 1
-        self._block = _Block(self._run, slice(None, None, stride))
+        self._block = self._block_of(self._run, slice(None, None, stride))
         self._forces = self._block.forces if self.linkage.is_loaded else None
         self._names = dict.fromkeys(self._block.kinematics)
         self._names |= dict.fromkeys(self._forces.columns if self._forces else ())
         self._known: dict[str, Array] = {}
+
+    def _block_of(self, run: Run, rows: slice) -> Any:
+        """What works out the columns of some rows."""
+        return _Block(run, rows)
 
     @property
     def full_turn(self) -> bool:
@@ -167,7 +171,7 @@ class MotionTable(Mapping[str, Array]):
             return self._block
         goals, inputs = (np.linspace(rows[0], rows[-1], DENSE) for rows in (goals, inputs))
         samples = samples._replace(values=branch.positions(goals).values)
-        block = _Block(Run(branch, goals, inputs, samples), slice(None))
+        block = self._block_of(Run(branch, goals, inputs, samples), slice(None))
         with withheld():
             _ = block.forces
         return block
@@ -244,7 +248,7 @@ class MotionTable(Mapping[str, Array]):
             return
         with task("Moving", total=len(self._goals)) as advance:
             for at in range(0, len(self._goals), self._block_rows):
-                block = _Block(self._run, slice(at, at + self._block_rows))
+                block = self._block_of(self._run, slice(at, at + self._block_rows))
                 with withheld():  # they were given when the run was made
                     found = {name: block.column(name) for name in names}
                 advance(len(block.goals))
@@ -267,7 +271,7 @@ class MotionTable(Mapping[str, Array]):
         branch, goals, inputs, samples = self._run
         samples = samples._replace(values=branch.positions(goals[rows]).values)
         with withheld():
-            return MotionTable(branch, goals[rows], inputs[rows], samples)
+            return type(self)(branch, goals[rows], inputs[rows], samples)
 
     def _poses_to_draw(self, most: int) -> tuple[Array, Array]:
         """Inputs and poses from the first row to the last, for a picture.
@@ -322,8 +326,13 @@ def columns_in_turn(motion: MotionTable, names: Sequence[str]) -> Iterator[tuple
 
 def reactions(motion: Mapping[str, Array]) -> dict[str, Any]:
     """The magnitude of each force that is known in full: in the pairs, and on the frame."""
-    names = [name[:-3] for name in motion if name.endswith(".fx") and f"{name[:-3]}.fy" in motion]
-    return {name: np.hypot(motion[f"{name}.fx"], motion[f"{name}.fy"]) for name in names}
+    axes = "xyz" if "ground.fz" in motion else "xy"
+    names = [name[:-3] for name in motion if name.endswith(".fx")]
+    return {
+        name: np.linalg.norm([motion[f"{name}.f{axis}"] for axis in axes], axis=0)
+        for name in names
+        if all(f"{name}.f{axis}" in motion for axis in axes)
+    }
 
 
 def friction_remark(motion: MotionTable) -> str | None:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 
 from synth.model.linkage import GROUND, GUIDES, SLOT, Linkage, LinkageJoint
+from synth.model.spatial_linkage import SpatialLinkage
 from synth.planar.geometry import Array, Geometry, cross
 from synth.structure.pair_types import HINGE
 
@@ -83,6 +84,8 @@ def _offset(geometry: Geometry, guide: LinkageJoint, link: int) -> str | None:
 
 def angle_remark(linkage: Linkage, columns: Collection[str]) -> str | None:
     """How those angles are measured whose axis does not start at the pivot on the ground."""
+    if isinstance(linkage, SpatialLinkage):  # its angles are measured from the drawn pose
+        return None
     named = {axis.link for axis in linkage.axes}
     measured, advice = [], ""
     for link in () if linkage.is_coaxial else linkage.links[1:]:

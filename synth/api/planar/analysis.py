@@ -14,14 +14,17 @@ from synth._base.notes import note, withheld
 from synth._base.progress import Cancel, Progress
 from synth.api.planar import attachments
 from synth.api.planar.source import LinkageSource, Values, input_values, resolve
+from synth.api.spatial.solvers import branch_for
 from synth.formats.text import Source
 from synth.model.inputs import InputNames
 from synth.model.linkage import GROUND, LOWER_PAIRS, Input, Linkage
+from synth.model.spatial_linkage import SpatialLinkage
 from synth.planar.geometry import Array, placed, wrapped
-from synth.planar.mode_choice import branch_for, modes_at
+from synth.planar.mode_choice import modes_at
 from synth.planar.motion import MotionTable
 from synth.planar.remarks import sketch_remarks
-from synth.planar.runs import plan_run
+from synth.planar.runs import Run, plan_run
+from synth.spatial.motion import SpatialBlock
 
 Path: TypeAlias = str | os.PathLike[str]
 MAX_CELLS = 20_000_000  # rows times links
@@ -44,6 +47,11 @@ class Motion(MotionTable):
         >>> synth.analyze("examples/press.toml", at=90).groups
         (('crank',), ('rod', 'ram'))
     """
+
+    def _block_of(self, run: Run, rows: slice) -> Any:
+        if isinstance(self.linkage, SpatialLinkage):
+            return SpatialBlock(run, rows)
+        return super()._block_of(run, rows)
 
     @public_call
     def plot(self, path: Path, *, columns: Sequence[str] | None = None) -> None:
@@ -224,7 +232,9 @@ def assemble(
         >>> len(synth.assemble("examples/triad.toml")["mode"])
         6
     """
-    resolved = resolve(linkage, seed=seed, input=input, tolerance=tolerance, **choices)
+    resolved = resolve(
+        linkage, seed=seed, input=input, tolerance=tolerance, planar_only="assemble", **choices
+    )
     linkage = resolved.linkage
     values = input_values(at, "at", linkage)
     geometry, inputs, found = modes_at(linkage, values)
@@ -264,7 +274,7 @@ def simpler_inputs(linkage: Linkage) -> dict[str, int]:
         >>> synth.simpler_inputs(synth.Linkage.load("examples/class3-slider.toml"))
         {'E': 2, 'S': 2}
     """
-    if len(linkage.inputs) != 1:
+    if len(linkage.inputs) != 1 or isinstance(linkage, SpatialLinkage):
         return {}
 
     def assur_class(drive: Input) -> int | None:

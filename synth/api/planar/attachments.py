@@ -6,11 +6,11 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from synth.api.spatial.solvers import cycle_analysis, peak_rates
 from synth.model.inputs import input_labels
 from synth.planar.branch import Branch
-from synth.planar.figures import CycleAnalysis, figures_of
+from synth.planar.figures import figures_of
 from synth.planar.motion import MotionTable, reactions
-from synth.planar.peaks import peak_rates
 from synth.structure.model import Structure
 
 Result: TypeAlias = tuple[str, dict[str, Any], dict[str, Any]]
@@ -27,7 +27,7 @@ def attach(db: str | os.PathLike[str], structure: Structure, results: Iterable[R
 
 def of_cycle(branch: Branch, parameters: Mapping[str, Any]) -> Result:
     """The range of the input, the cycle figures of the default output, and the peak rates."""
-    figures = figures_of(branch, CycleAnalysis(branch, None, None, None, None))
+    figures = figures_of(branch, cycle_analysis(branch))
     figures["range"] = figures["input_to"] - figures["input_from"]
     known = {name: value for name, value in figures.items() if value is not None}
     tables = branch.geometry.linkage.to_dict()
@@ -52,10 +52,12 @@ def of_motion(motion: MotionTable, parameters: Mapping[str, Any]) -> list[Result
 def peaks(motion: MotionTable) -> dict[str, Any]:
     """The greatest efforts of a run."""
     labels = input_labels(motion.linkage)
-    efforts = ["shaking.m", *(f"{label}.drive" for label in labels[:1])]
-    names = [name for name in motion if name.endswith((".fx", ".fy"))]
+    drives = [f"{label}.drive" for label in labels[:1] if f"{label}.drive" in motion]
+    efforts, moments = ["shaking.m", *drives], [n for n in motion if n.startswith("shaking.m")]
+    names = [name for name in motion if name.endswith((".fx", ".fy", ".fz"))]
     forces: dict[str, float] = {}
-    for block in motion.blocks([*names, *efforts]):
+    for block in motion.blocks([*names, *moments, *drives]):
+        block["shaking.m"] = np.linalg.norm([block[name] for name in moments], axis=0)
         for name, values in (reactions(block) | {name: block[name] for name in efforts}).items():
             forces[name] = float(
                 np.max(abs(values[np.isfinite(values)]), initial=forces.get(name, 0))

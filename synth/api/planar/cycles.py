@@ -13,11 +13,11 @@ from synth._base.errors import InputError
 from synth._base.progress import Cancel, Progress
 from synth.api.planar import attachments
 from synth.api.planar.source import LinkageSource, Resolved, resolve
+from synth.api.spatial.solvers import branch_for, cycle_analysis
 from synth.model.inputs import InputNames
 from synth.model.linkage import real_number
 from synth.planar.figures import CycleAnalysis, figures_of
 from synth.planar.geometry import Array
-from synth.planar.mode_choice import branch_for
 from synth.planar.polar import PolarDimensions
 from synth.planar.sweeps import OK, DesignGrid, SweptDesigns
 
@@ -76,7 +76,7 @@ def cycle(
     """
     resolved = resolve(linkage, seed=seed, input=input, tolerance=point_tolerance, **choices)
     branch = branch_for(resolved.linkage, mode)
-    analysis = CycleAnalysis(branch, output, tolerance, window, steps)
+    analysis = cycle_analysis(branch, output, tolerance, window, steps)
     figures = figures_of(branch, analysis)
     if db is not None:
         parameters = _parameters(resolved, analysis, mode)
@@ -233,7 +233,9 @@ def sweep(
         Nadezhdin (2013), and Khorunzhin and Sakhabutdinova (2013), on adjustable linkages.
     """
     axes = _axes(vary)
-    resolved = resolve(linkage, seed=seed, input=input, tolerance=point_tolerance, **choices)
+    resolved = resolve(
+        linkage, seed=seed, input=input, tolerance=point_tolerance, planar_only="sweep", **choices
+    )
     polar = PolarDimensions(resolved.linkage, list(axes), about)
     polar.check([float(axis.min()) for axis in axes.values()])
     branch = branch_for(resolved.linkage, mode)

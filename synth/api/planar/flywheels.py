@@ -122,7 +122,15 @@ def flywheel(
             "Zakabunin's method assumes a constant driving torque; "
             "with a motor use the exact method"
         )
-    resolved = resolve(linkage, seed=seed, input=input, loads=loads, tolerance=tolerance, **choices)
+    resolved = resolve(
+        linkage,
+        seed=seed,
+        input=input,
+        loads=loads,
+        tolerance=tolerance,
+        planar_only="flywheel",
+        **choices,
+    )
     machine = reduced_machine(branch_for(resolved.linkage, mode))
     points: Any = motor
     if motor is not None and not isinstance(motor, list | tuple | np.ndarray):

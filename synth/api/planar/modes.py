@@ -39,7 +39,7 @@ def complex_modes(
         >>> synth.complex_modes("examples/triad.toml")
         6
     """
-    entry = named_structure(structure) or resolve(structure).structure
+    entry = named_structure(structure) or resolve(structure, planar_only="assemble").structure
     count = count_modes(entry)
     if db is not None:
         attachments.attach(db, entry, [("modes", {}, {"complex": count})])

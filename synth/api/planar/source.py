@@ -10,12 +10,14 @@ import numpy as np
 
 from synth._base.errors import InputError
 from synth.api.planar.load_tables import with_table
+from synth.api.spatial import load_tables as spatial_loads
+from synth.api.spatial.solvers import with_default_inputs
 from synth.formats.structures.reader import read_one
 from synth.formats.text import Source
 from synth.model.inputs import InputNames, named_inputs
 from synth.model.linkage import Linkage, real_number
+from synth.model.spatial_linkage import SpatialLinkage
 from synth.planar.branch import Branch
-from synth.planar.default_inputs import with_default_inputs
 from synth.planar.dimensioning.choices import Choices, ContactNames
 from synth.planar.dimensions import find_dimensions
 from synth.planar.geometry import Array
@@ -80,8 +82,12 @@ def resolve(
     frame: int | str | None = None,
     contacts: ContactNames | None = None,
     space: str | None = None,
+    planar_only: str = "",
 ) -> Resolved:
-    """Read or dimension the source, and give it its inputs and further loads."""
+    """Read or dimension the source, and give it its inputs and further loads.
+
+    `planar_only` is the name of a verb that takes no spatial linkage.
+    """
     entry, parameters = named_structure(source), {}
     if entry is not None:
         choices = Choices.of(seed, contacts, space)
@@ -104,6 +110,11 @@ def resolve(
     else:
         assert not isinstance(source, Structure)
         linkage = Linkage.load(source)
+    if planar_only and isinstance(linkage, SpatialLinkage):
+        raise InputError(
+            f"{planar_only} is for planar linkages, and this one is spatial; "
+            "analyze and cycle move it"
+        )
     if tolerance is not None:
         linkage = replace(linkage, tolerance=real_number(tolerance, "tolerance"))
         if float(linkage.tolerance or 0) < 0:
@@ -113,6 +124,8 @@ def resolve(
         entry, parameters = None, {}
     elif not linkage.inputs:
         linkage = with_default_inputs(linkage)
+    if loads is not None and isinstance(linkage, SpatialLinkage):
+        return Resolved(spatial_loads.with_table(linkage, loads), entry, parameters)
     return Resolved(linkage if loads is None else with_table(linkage, loads), entry, parameters)
 
 

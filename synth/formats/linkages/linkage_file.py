@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import InputError
@@ -61,14 +62,14 @@ def from_tables(tables: object, name: str, folder: Path | None) -> Linkage:
     moving = list(
         dict.fromkeys(link for joint in joints.values() for link in joint.links if link != GROUND)
     )
-    inputs = _inputs(top, joints)
+    inputs = read_inputs(top, joints)
     along = None if not inputs else "deg" if joints[inputs[0].joint].type in TURNING else unit
     masses, axes = _links(top.table("links", default={}), moving, joints)
     quantities = _quantities(joints, moving, unit) | {"input": along}
     tolerance = top.number("tolerance", signed=False) if "tolerance" in top.values else None
     linkage = Linkage(
         joints=tuple(joints.values()),
-        lengths=_lengths(top.table("lengths", default={}), joints),
+        lengths=read_lengths(top.table("lengths", default={}), joints),
         masses=tuple(masses),
         loads=tuple(
             _load(table, moving, folder, quantities) for table in top.tables("loads", Load._fields)
@@ -79,7 +80,7 @@ def from_tables(tables: object, name: str, folder: Path | None) -> Linkage:
         name=top.text("name", ""),
         gravity=top.point("gravity", (0, 0)),
         length_unit=unit,
-        springs=tuple(_springs(top, joints)),
+        springs=tuple(read_springs(top, joints)),
     )
     if linkage.is_coaxial:
         _check_coaxial(top, linkage)
@@ -107,7 +108,7 @@ def _check_coaxial(top: KeyTable, linkage: Linkage) -> None:
             top.fail(f"loads[{number}]", f"{why}, so its force and its point need y = 0")
 
 
-def _springs(top: KeyTable, joints: Mapping[str, LinkageJoint]) -> Iterator[Spring]:
+def read_springs(top: KeyTable, joints: Mapping[str, LinkageJoint]) -> Iterator[Spring]:
     for name, needed in (("springs", "stiffness"), ("dampers", "damping")):
         for table in top.tables(name, ("joint", "between", *Spring._fields[1:])):
             table.get(needed)
@@ -147,6 +148,17 @@ def _joints(table: KeyTable, folder: Path | None, unit: str | None) -> dict[str,
     tables = {name: joint_table(table, name) for name in table.values}
     coaxial = SCREW in map(type_of, tables.values())
     joints = {name: read_joint(own, name, folder, unit, coaxial) for name, own in tables.items()}
+    check_grounded(table, joints)
+    for joint in joints.values():
+        key, first = ("centre", 1) if joint.type == RACK else ("centres", 0)
+        for centre, link in zip(joint.centres[first:], joint.links[first:], strict=False):
+            points = [other.name for other in joints.values() if other.is_point_of(link)]
+            table.known(f"{joint.name}.{key}", centre, f"hinge or point of {link} called", points)
+    return joints
+
+
+def check_grounded(table: KeyTable, joints: Mapping[str, Any]) -> None:
+    """Refuse a linkage with no frame, with nothing else, or with a link that is apart from it."""
     links = list(dict.fromkeys(link for joint in joints.values() for link in joint.links))
     if GROUND not in links:
         slips = [link for link in links if did_you_mean(link, [GROUND, "frame", "base"])]
@@ -162,13 +174,8 @@ def _joints(table: KeyTable, folder: Path | None, unit: str | None) -> dict[str,
                 f"{joint.name}.links",
                 f"nothing joins link {excerpt(joint.links[0])} to the ground{hint}",
             )
-        key, first = ("centre", 1) if joint.type == RACK else ("centres", 0)
-        for centre, link in zip(joint.centres[first:], joint.links[first:], strict=False):
-            points = [other.name for other in joints.values() if other.is_point_of(link)]
-            table.known(f"{joint.name}.{key}", centre, f"hinge or point of {link} called", points)
     if len(links) == 1:
         raise InputError(f"{table.place}: there is no link but the ground")
-    return joints
 
 
 def _joined_to_ground(joints: Iterable[LinkageJoint]) -> set[str]:
@@ -186,7 +193,7 @@ def _joined_to_ground(joints: Iterable[LinkageJoint]) -> set[str]:
     return reached
 
 
-def _lengths(table: KeyTable, joints: Mapping[str, LinkageJoint]) -> tuple[Length, ...]:
+def read_lengths(table: KeyTable, joints: Mapping[str, LinkageJoint]) -> tuple[Length, ...]:
     lengths: dict[frozenset[str], Length] = {}
     for key in table.values:
         try:
@@ -261,7 +268,7 @@ def _load(
     )
 
 
-def _inputs(top: KeyTable, joints: Mapping[str, LinkageJoint]) -> tuple[Input, ...]:
+def read_inputs(top: KeyTable, joints: Mapping[str, LinkageJoint]) -> tuple[Input, ...]:
     inputs: list[Input] = []
     for table in top.tables("inputs", (*Input._fields, "rpm")):
         joint = joints[table.known("joint", table.text("joint"), "joint", joints)]

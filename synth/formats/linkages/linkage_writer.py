@@ -4,7 +4,8 @@ from typing import Any
 
 from synth.formats.toml_writer import toml_text
 from synth.model.cams import FLAT, Cam
-from synth.model.linkage import GEAR, GUIDES, RACK, TOOTHED, Linkage, LinkageJoint, Spring
+from synth.model.linkage import GEAR, GROUND, GUIDES, RACK, TOOTHED, Linkage, LinkageJoint, Spring
+from synth.model.spatial_linkage import ZERO, SpatialJoint, SpatialLinkage
 from synth.structure.pair_types import HINGE
 
 
@@ -17,7 +18,7 @@ def _plain(value: Any) -> Any:
 
 
 def _given(**values: Any) -> dict[str, Any]:
-    return {key: _plain(value) for key, value in values.items() if value}
+    return {key: _plain(value) for key, value in values.items() if value and value != ZERO}
 
 
 def _cam(cam: Cam) -> dict[str, Any]:
@@ -71,19 +72,45 @@ def _links(linkage: Linkage) -> dict[str, Any]:
     return links
 
 
+def _joint_in_space(joint: SpatialJoint) -> dict[str, Any]:
+    table = _given(type=joint.type != HINGE and joint.type, links=joint.links)
+    table |= {"at": _plain(joint.at)} | _given(axis=joint.axis, axis2=joint.axis2, lead=joint.lead)
+    return table | ({} if joint.at2 is None else {"at2": _plain(joint.at2)})
+
+
+def _shape_in_space(linkage: SpatialLinkage) -> dict[str, Any]:
+    links = {}
+    for link, mass, (x, y, z), centre in linkage.masses:
+        inertia = (x, y, z) if x[1] or x[2] or y[2] else (x[0], y[1], z[2])
+        links[link] = {"mass": _plain(mass)} | _given(inertia=inertia, centre=centre)
+    for link in linkage.in_ground_axes:
+        links[link] = links.get(link, {}) | {"axes": GROUND}
+    rows = {row.joint: _given(**row._replace(joint="")._asdict()) for row in linkage.dh}
+    joints = {joint.name: _joint_in_space(joint) for joint in linkage.joints[len(rows) :]}
+    return {"dh": rows, "joints": joints, "links": links}
+
+
 def to_tables(linkage: Linkage) -> dict[str, Any]:
     """The keys of the linkage file, without those that have their default values."""
     exactness = {} if linkage.tolerance is None else {"tolerance": _plain(linkage.tolerance)}
+    if isinstance(linkage, SpatialLinkage):
+        shape, no_torque = _shape_in_space(linkage), _plain(ZERO)
+        exactness |= {} if linkage.family is None else {"family": linkage.family}
+    else:
+        joints, no_torque = {joint.name: _joint(joint) for joint in linkage.joints}, 0
+        shape = {"dh": {}, "joints": joints, "links": _links(linkage)}
+    loads = [_given(**load._asdict()) for load in linkage.loads]
     return exactness | _given(
         name=linkage.name,
         length_unit=linkage.length_unit,
         gravity=linkage.gravity,
-        joints={joint.name: _joint(joint) for joint in linkage.joints},
+        dh=shape["dh"],
+        joints=shape["joints"],
         lengths={f"{first}-{second}": _plain(value) for first, second, value in linkage.lengths},
-        links=_links(linkage),
+        links=shape["links"],
         loads=[
-            _given(**load._asdict()) | ({} if load.force or load.torque else {"torque": 0})
-            for load in linkage.loads
+            load if load.keys() & {"force", "torque"} else load | {"torque": no_torque}
+            for load in loads
         ],
         springs=[_spring(spring) for spring in linkage.springs if not _is_damper(spring)],
         dampers=[_spring(spring) for spring in linkage.springs if _is_damper(spring)],

@@ -19,6 +19,7 @@ from synth.formats.linkages import (
     pmks,
     pylinkage_json,
     pyslvs,
+    tables,
 )
 from synth.formats.linkages.draft import LinkageDraft
 from synth.formats.text import Source
@@ -153,7 +154,7 @@ class LinkageText:
                     f"structure, make one from it with: synth dimension {shlex.quote(name)} "
                     "--frame LINK"
                 )
-        return linkage_file.from_tables(text.parse_toml(content, name), name, self.folder)
+        return tables.from_tables(text.parse_toml(content, name), name, self.folder)
 
 
 def load(source: Source) -> Linkage:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from synth._base.errors import InputError
-from synth.formats.linkages import joint_table, linkage_file, pyslvs, reader
+from synth.formats.linkages import joint_table, pyslvs, reader, tables
 from synth.formats.linkages.draft import DraftJoint, LinkageDraft
 from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.formats.table import Row
@@ -68,7 +68,7 @@ def from_joint_table(rows: Iterable[Row], reading: Reading) -> Iterator[Draft]:
 def from_toml(text: str, reading: Reading) -> Iterator[Draft]:
     # Its tables of loads lie beside it.
     folder = Path(reading.name).parent if os.path.isfile(reading.name) else None
-    linkage = linkage_file.from_tables(parse_toml(text, reading.name), reading.name, folder)
+    linkage = tables.from_tables(parse_toml(text, reading.name), reading.name, folder)
     try:
         yield Draft(
             1,

@@ -1,0 +1,1 @@
+"""Where the verbs for linkages turn to the solver for space."""

@@ -1,0 +1,39 @@
+"""Each step of a verb, by the planar solver or the spatial one."""
+
+from synth.model.linkage import Linkage
+from synth.model.spatial_linkage import SpatialLinkage
+from synth.planar import default_inputs, mode_choice, peaks
+from synth.planar.branch import Branch
+from synth.planar.figures import CycleAnalysis
+from synth.planar.geometry import Array
+from synth.spatial import assembly, figures
+from synth.spatial.branch import SpatialBranch
+
+
+def with_default_inputs(linkage: Linkage) -> Linkage:
+    if isinstance(linkage, SpatialLinkage):
+        return assembly.with_default_inputs(linkage)
+    return default_inputs.with_default_inputs(linkage)
+
+
+def branch_for(linkage: Linkage, mode: int | None, values: Array | None = None) -> Branch:
+    if isinstance(linkage, SpatialLinkage):
+        return assembly.noted_branch(linkage, mode)
+    return mode_choice.branch_for(linkage, mode, values)
+
+
+def cycle_analysis(
+    branch: Branch,
+    output: str | None = None,
+    tolerance: float | None = None,
+    window: float | None = None,
+    steps: int | None = None,
+) -> CycleAnalysis:
+    analysis = figures.SpatialCycle if isinstance(branch, SpatialBranch) else CycleAnalysis
+    return analysis(branch, output, tolerance, window, steps)
+
+
+def peak_rates(branch: Branch) -> dict[str, float]:
+    if isinstance(branch, SpatialBranch):
+        return figures.peak_rates(branch)
+    return peaks.peak_rates(branch)
