@@ -166,4 +166,5 @@ def check_equilibrium(motion):
     for drive in linkage.inputs:
         unit = 1 if linkage.joint[drive.joint].type == "R" else metre
         total_power = total_power + motion[f"{drive.joint}.drive"] * drive.speed * unit
+    total_power = total_power - motion.get("loss", 0)
     assert np.all(abs(total_power) <= 1e-8 * scale + 1e-10)

@@ -12,7 +12,7 @@ from synth.planar.geometry import Array
 from synth.structure.pair_types import HINGE, SCREW
 
 # In radii of a shaft.
-SLEEVE, WALL, STEP = 1.1, 2.2, 0.8
+ROOT, SLEEVE, WALL, STEP = 0.72, 1.1, 2.2, 0.8
 MOST_TURNS = 150  # of a thread
 
 
@@ -73,8 +73,8 @@ class _SideView:
         pitch = max(float(np.clip(abs(joint.lead), radius / 2, radius)), (end - start) / MOST_TURNS)
         count = max(1, int((end - start) / pitch) - 1)
         pitch = (end - start) / (count + 1)
-        along = np.array([0, 0.5, 0, -0.5, 0, 0.5, 1, 0.5]) + 0.5
-        across = np.array([1, -1, -0.72, 0.72, 1, 0.72, -0.72, -1])[:, None].T
+        along = np.array([0.5, 1, 1.5, 1, 0.5, 0, 0.5, 1])
+        across = np.array([1, -1, -ROOT, -1, -ROOT, ROOT, 1, ROOT])
         turn = pitch * along + 1j * radius * math.copysign(1, joint.lead) * across
         line = (start + pitch * np.arange(count)[:, None] + turn).ravel()
         body = stage.body(stage.poses[:, link, 0] + nut % pitch - pitch / 4 + 0j)

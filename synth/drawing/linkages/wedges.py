@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.drawing.linkages.pieces import Stage, box, closed, hatching, solid
+from synth.drawing.linkages.pieces import Piece, Stage, box, closed, colour_of, hatching, solid
 from synth.model.linkage import Linkage, LinkageJoint
 from synth.planar.geometry import Array, cross, dot, placed
 from synth.structure.pair_types import SLIDER
@@ -120,24 +120,51 @@ def _apart(
     return polygon
 
 
+def _is_inside(polygon: Array, points: Array, margin: float) -> Array:
+    """Whether points lie within a closed, convex polygon by this much."""
+    edges = np.diff(polygon)
+    real = abs(edges) > 1e-9 * abs(edges).max()
+    depths = cross(edges[real] / abs(edges[real]), points[..., None] - polygon[:-1][real])
+    return np.array(depths.min(axis=-1) > margin)
+
+
+def _bed(stage: Stage, face: Face, blocks: dict[int, Array], unit: float) -> Array:
+    """The ends of a face of the frame: under all of its block's way, but out of that of others."""
+    geometry, link = stage.geometry, max(stage.links_of(face.joint))
+    own = (blocks[link] - geometry.point(face.joint, link)) / geometry.direction(face.joint, link)
+    sole = np.sort(np.append(own.real[abs(own.imag) < 1e-6 * unit], 0))[[0, -1]]
+    span = np.clip(stage.travel(face.joint, 0, link), -unit, unit) + sole
+    way = np.linspace(span[0] - unit / 20, span[1] + unit / 20, 60)
+    points, is_taken = face.point + face.along * way, np.zeros(len(way), bool)
+    for other, polygon in blocks.items():
+        for pose in stage.poses[:: max(1, (len(stage.poses) - 1) // 4)] if other != link else ():
+            is_taken |= _is_inside(placed(pose, other, polygon), points, -unit / 40)
+    low = way[is_taken & (way < 0)].max(initial=way[0])
+    high = way[is_taken & (way >= 0)].min(initial=way[-1])
+    return np.array(
+        face.point + face.along * np.array([min(low, -unit / 10), max(high, unit / 10)])
+    )
+
+
 def draw_wedges(stage: Stage, joints: Sequence[LinkageJoint]) -> None:
-    geometry, (faces, unit) = stage.geometry, _faces(stage, joints)
+    faces, unit = _faces(stage, joints)
     blocks = {}
     for link in sorted(faces.keys() - {0}):
         polygon = _block(faces[link], stage.corners[link], unit)
-        blocks[link] = _apart(stage, faces, link, polygon, unit / 6)
-        stage.back.append(solid(link, blocks[link], 2))
+        blocks[link] = polygon = _apart(stage, faces, link, polygon, unit / 6)
         stage.corners[link].clear()
+        for face in faces[link]:
+            # No convex block has this face with the others, so it is a shoe on an arm.
+            if not _is_inside(polygon, np.array(face.point), -unit / 100):
+                inward = face.inward or 1j * face.along
+                shoe = face.point + unit * inward * box(0, 0.1, -FACE / 1.5, FACE / 1.5)
+                arm = np.array([face.point + unit * inward / 20, polygon[:-1].mean()])
+                stage.back += [Piece(link, arm, colour_of(link), 4), solid(link, shoe, 2)]
+        stage.back.append(solid(link, polygon, 2))
     for face in faces.get(0, ()):
         if face.inward:
-            link = max(stage.links_of(face.joint))
-            own = (blocks[link] - geometry.point(face.joint, link)) / geometry.direction(
-                face.joint, link
-            )
-            sole = np.append(own.real[abs(own.imag) < 1e-6 * unit], 0)
-            span = np.clip(stage.travel(face.joint, 0, link), -unit, unit) + np.sort(sole)[[0, -1]]
-            ends = face.point + face.along * (span + np.array([-1, 1]) * unit / 20)
-            start, end = ends[:: 1 if cross(face.along, face.inward) < 0 else -1]
+            ends = _bed(stage, face, blocks, unit)
+            start, end = ends if cross(face.along, face.inward) < 0 else ends[::-1]
             stage.middle += hatching(start, end, unit / 12)
             continue
         for along in (face.along, -face.along):
