@@ -123,7 +123,7 @@ def test_a_follower_rests_on_a_spline_as_on_a_fine_polygon(follower):
             point(motion, "K")[:, None] - np.exp(1j * np.radians(motion["input"]))[:, None] * fine
         )
         if follower == "flat":
-            turn = np.radians(motion["follower.angle"]) - np.angle(-110 - 17j)
+            turn = np.radians(motion["follower.angle"])
             assert (gaps * np.exp(-1j * turn)[:, None]).imag.min(axis=1) == pytest.approx(
                 0, abs=1e-5
             )

@@ -83,7 +83,7 @@ def literal_wedge_drives(linkage, motion):
                     )
         matrix[-1, 0] = 1
         *normals, drive = np.linalg.solve(matrix.view(float).T, -load.view(float))
-        found += [drive] * (min(normals) >= 0)
+        found += [drive] if min(normals) >= 0 else []
     return found
 
 

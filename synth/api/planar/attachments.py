@@ -8,6 +8,7 @@ import numpy as np
 
 from synth.api.spatial.solvers import cycle_analysis, peak_rates
 from synth.model.inputs import input_labels
+from synth.model.linkage import CAM
 from synth.planar.branch import Branch
 from synth.planar.figures import figures_of
 from synth.planar.motion import MotionTable, reactions
@@ -74,4 +75,16 @@ def peaks(motion: MotionTable) -> dict[str, Any]:
         "redundant_constraints": motion.redundant,
         "indeterminate": list(motion.indeterminate),
         "peak_reactions": forces,
+        **_of_contacts(motion),
     }
+
+
+def _of_contacts(motion: MotionTable) -> dict[str, Any]:
+    """The figures of friction and of cams, if the linkage has any."""
+    found: dict[str, Any] = {}
+    if motion.efficiency is not None:
+        names = ("efficiency", "reverse_efficiency", "self_locking")
+        found |= {name: getattr(motion, name) for name in names}
+    if any(joint.type == CAM for joint in motion.linkage.joints):
+        found |= {"undercut": bool(motion.undercut), "contact_lost": bool(motion.contact_lost)}
+    return found
