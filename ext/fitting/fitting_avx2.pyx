@@ -1,0 +1,3 @@
+"""fitting.pyx, built for AVX2."""
+
+include "fitting.pyx"
