@@ -163,9 +163,8 @@ static int measure_curve(const Job *job, const Drive *drive, Trial *trial, const
         pulls[i] = p_scale(miss, weight);
         add_weight(trial, i, miss, weight);
     }
-    missed[n] = missed[0];
     for (int i = 0; i < pieces; i++) { /* a piece of the path counts by its length */
-        double gain = ((missed[i] + missed[i + 1]) / 4 - outward) / (2 * whole);
+        double gain = ((missed[i] + missed[i + 1 < n ? i + 1 : 0]) / 4 - outward) / (2 * whole);
         Point pull = p_scale(p_sub(path[i + 1], path[i]), gain / (length[i + 1] - length[i]));
         pulls[i] = p_sub(pulls[i], pull), pulls[i + 1] = p_add(pulls[i + 1], pull);
     }

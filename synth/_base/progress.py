@@ -12,7 +12,9 @@ from typing import Protocol
 from synth._base.errors import Cancelled
 
 Advance = Callable[[float], None]
-Display = Callable[[str, float | None], AbstractContextManager[Advance]]
+Description = str | Callable[[], str]
+"""What is being done. A function is asked anew each time that it is shown."""
+Display = Callable[[Description, float | None], AbstractContextManager[Advance]]
 Progress = Callable[[str, float, float | None], object]
 """A caller's `progress=`: it gets what is being done, the amount done, and the total or None."""
 
@@ -25,6 +27,10 @@ class Cancel(Protocol):
 
 display: ContextVar[Display | None] = ContextVar("display", default=None)
 cancels: ContextVar[tuple[Cancel, ...]] = ContextVar("cancels", default=())
+
+
+def text_of(description: Description) -> str:
+    return description if isinstance(description, str) else description()
 
 
 def check_cancelled() -> None:
@@ -45,7 +51,7 @@ def uncancellable() -> Iterator[None]:
 
 
 @contextmanager
-def task(description: str, total: float | None = None) -> Iterator[Advance]:
+def task(description: Description, total: float | None = None) -> Iterator[Advance]:
     """Yield a function to call with each amount of `total` that is done. It may raise Cancelled."""
     check_cancelled()
     show = display.get()
@@ -63,13 +69,13 @@ def display_for(progress: Progress) -> Display:
     """A display that passes every step to a caller's function."""
 
     @contextmanager
-    def show(description: str, total: float | None) -> Iterator[Advance]:
+    def show(description: Description, total: float | None) -> Iterator[Advance]:
         done = 0.0
 
         def advance(amount: float) -> None:
             nonlocal done
             done += amount
-            progress(description, done, total)
+            progress(text_of(description), done, total)
 
         advance(0)
         yield advance

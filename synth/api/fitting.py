@@ -25,7 +25,7 @@ from synth.fitting.loops import MAX_LINKS
 from synth.fitting.search import FitSearch
 from synth.formats.targets import TargetSource, read_target
 from synth.generate.listing import structures
-from synth.generate.values import numbers_of
+from synth.generate.values import numbers
 from synth.model.linkage import Linkage, real_number
 from synth.model.target import CURVE, CYCLE, FUNCTION, POSES, TASKS, Target
 from synth.planar.figures import CycleAnalysis
@@ -254,7 +254,9 @@ def fit(
     else:
         goal = read_target(task, target, is_open=bool(open))  # type: ignore[arg-type]
         weight = None if length is None else number_within(length, "--length", 0)
-        scaled = ScaledJob(goal, limits._replace(rocking=limits.rocking or goal.input_slides), weight)
+        scaled = ScaledJob(
+            goal, limits._replace(rocking=limits.rocking or goal.input_slides), weight
+        )
         plans = plans_for(_selection(drives, selectors), scaled)
         budget = budget._replace(effort=default_effort(plans)) if is_unbounded else budget
         with FitSearch(scaled, plans, seed, cores) as search:
@@ -309,7 +311,7 @@ def _selection(drives: Any, selectors: dict[str, Any]) -> Iterable[Structure]:
     if not selectors.keys() & {"links", "moving", "id"}:
         selectors = {"links": DEFAULT_LINKS, **selectors}
     for name, most in (("links", MAX_LINKS), ("moving", MAX_LINKS - 1)):
-        if name in selectors and max(numbers_of(name, selectors[name])) > most:
+        if name in selectors and max(numbers(name, selectors[name])) > most:
             raise InputError(f"drives of up to {MAX_LINKS} links can be fitted, and no larger")
     return structures("drives", jobs=1, **selectors)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from synth._base.progress import Advance
+from synth._base.progress import Advance, Description, text_of
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -40,7 +40,7 @@ def _bar() -> "Progress":
 
 
 @contextmanager
-def show_progress(description: str, total: float | None) -> Iterator[Advance]:
+def show_progress(description: Description, total: float | None) -> Iterator[Advance]:
     """Show a bar with the time left. Work inside other work shows none of its own."""
     if not _showing.acquire(blocking=False):
         yield lambda _: None
@@ -55,9 +55,9 @@ def show_progress(description: str, total: float | None) -> Iterator[Advance]:
     def paint() -> None:
         if not ended.wait(DELAY):
             with _bar() as bar:
-                task = bar.add_task(description, total=total, completed=int(done))
+                task = bar.add_task(text_of(description), total=total, completed=int(done))
                 while not ended.wait(0.1):
-                    bar.update(task, completed=done)
+                    bar.update(task, completed=done, description=text_of(description))
 
     painter = threading.Thread(target=paint, daemon=True)
     painter.start()

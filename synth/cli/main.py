@@ -53,6 +53,9 @@ COMMANDS = {
         "flywheel": "Size a flywheel.",
         "survey": "Analyse a whole selection into the catalogue.",
     },
+    "Design linkages": {
+        "fit": "Find the linkages that trace a path, guide a body or give a function.",
+    },
     "Design gear trains": {
         "gears": "Analyse and design gear trains.",
     },

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from synth.drawing.linkages.outline import CIRCLE, INK, Piece
-from synth.drawing.linkages.plots import draw_linkage
+from synth.drawing.linkages.pieces import CIRCLE, Piece
+from synth.drawing.linkages.plots import draw_labels, draw_linkage
+from synth.drawing.linkages.scene import scene_of
 from synth.drawing.style import plot_file
 from synth.model.target import CURVE, FUNCTION, POSES, Target
-from synth.planar.geometry import Array, placed
+from synth.planar.geometry import Array
 from synth.planar.motion import MotionTable
 from synth.planar.outputs import find_output
 
@@ -38,7 +39,9 @@ def target_pieces(target: Target | None) -> list[Piece]:
     pieces = [Piece(0, p + size / 70 * CIRCLE[::2], DARK_TARGET, 1.5) for p in target.points]
     for p, angle in zip(target.points, target.values if target.task == POSES else (), strict=False):
         arrow = np.array([0, 1, 0.8 + 0.08j, 1, 0.8 - 0.08j])
-        pieces.append(Piece(0, p + cmath.rect(size / 5, math.radians(angle)) * arrow, DARK_TARGET, 1.5))
+        pieces.append(
+            Piece(0, p + cmath.rect(size / 5, math.radians(angle)) * arrow, DARK_TARGET, 1.5)
+        )
     return pieces
 
 
@@ -69,8 +72,12 @@ def _function(
     dense, found = (
         _output(motion, design["output"], at + shift) - design["offset"] for at in (inputs, given)
     )
-    units = [target.unit if slides else "°" for slides in (target.input_slides, target.output_slides)]
-    upper.plot(given, wanted, "o", color=DARK_TARGET, fillstyle="none", markersize=4, label="target")
+    units = [
+        target.unit if slides else "°" for slides in (target.input_slides, target.output_slides)
+    ]
+    upper.plot(
+        given, wanted, "o", color=DARK_TARGET, fillstyle="none", markersize=4, label="target"
+    )
     upper.plot(inputs, dense, color=PATH, linewidth=1.2, label=design["output"])
     upper.legend(frameon=False, ncols=2, loc="lower left", bbox_to_anchor=(0, 1))
     upper.set_ylabel(f"output ({units[1]})")
@@ -107,11 +114,10 @@ def plot_fit(
         poses = motion._poses_to_draw(721)[1]
         row = int(abs(motion["input"] - design.get("input_from", 0)).argmin())
         row = row * (len(poses) - 1) // (len(motion["input"]) - 1)
-        draw_linkage(axes, geometry, poses, row, target_pieces(target))
-        for name, mark in geometry.marks().items():
-            at = complex(placed(poses[row], *mark))
-            place = {"xytext": (5, 5), "textcoords": "offset points"}
-            axes.annotate(name, (at.real, at.imag), color=INK, fontsize=8, **place)  # type: ignore[arg-type]
+        scene = scene_of(geometry, poses)
+        scene.pieces[:0] = target_pieces(target)
+        draw_linkage(axes, scene, row)
+        draw_labels(axes, scene, row)
         if target is None:
             _cycle(panels["upper"], motion, design["figures"])
         elif is_function:

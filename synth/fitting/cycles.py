@@ -74,7 +74,9 @@ class CycleFit:
         self.drawn = figures_of(branch, analysis)
         self.wanted = {self._figure(name): value for name, value in wanted.items()}
         if self.wanted.get("time_ratio", 1) < 1:
-            raise InputError("a time ratio is the longer stroke's over the shorter's, so at least 1")
+            raise InputError(
+                "a time ratio is the longer stroke's over the shorter's, so at least 1"
+            )
         # A wanted zero is measured against the figure as it is drawn.
         self.scales = [abs(v) or abs(self.drawn[n] or 0) or 1 for n, v in self.wanted.items()]
         self.limits, self.count = Limits(), 0
@@ -125,7 +127,7 @@ class CycleFit:
                 least_squares(
                     lambda shifted: self._residuals(shifted - 1),  # its steps go with the size of x
                     start.clip(1e-6, 1 - 1e-6) + 1,
-                    **{"bounds": (1, 2), "diff_step": 1e-6, "max_nfev": 40},
+                    bounds=(1, 2), diff_step=1e-6, max_nfev=40,
                     **dict.fromkeys(("xtol", "gtol"), 1e-12),
                 )
                 if self.best[0] > MET:

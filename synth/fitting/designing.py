@@ -175,7 +175,8 @@ class Designer:
                 records += [record for record in map(self._record, designs) if record][:1]
         floor = EXACT * job.error_unit  # below it, the fewer links the better
         records.sort(key=lambda record: (max(record["error"], floor), record["links"]))
-        if four_bars == search.entrants and not (records and records[0]["error"] <= floor):
+        is_exact = bool(records) and records[0]["error"] <= floor
+        if four_bars == search.entrants and _dyads(job) and not is_exact:
             record = _burmester_four_bar(job, four_bars[0].plan, stated)
             if record and (faults := _waived(record, job.limits)):
                 note(

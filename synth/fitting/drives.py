@@ -29,7 +29,9 @@ def _drives_of(structure: Structure) -> Iterator[Structure]:
             f"fitting needs planar drives (family 3) of hinges and sliders, not {structure.id}"
         )
     if structure.dof != 1:
-        raise InputError(f"fitting needs one input, but {structure.id} has {structure.dof} freedoms")
+        raise InputError(
+            f"fitting needs one input, but {structure.id} has {structure.dof} freedoms"
+        )
     if structure.size > MAX_LINKS:
         raise InputError(f"{structure.id} has {structure.size} links; the limit is {MAX_LINKS}")
     if structure.inputs:

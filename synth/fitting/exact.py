@@ -28,7 +28,11 @@ def _conic_meetings(first: Array, second: Array) -> Iterator[Array]:
     axes = np.linalg.qr(np.cos(np.arange(1.0, 10) ** 2).reshape(3, 3))[0]
     conics = [axes.T @ conic @ axes for conic in (first, second)]
     (a, b, c), (d, e, f) = (  # in y, for the point (x, y, 1)
-        (m[1, 1], Polynomial([2 * m[1, 2], 2 * m[0, 1]]), Polynomial([m[2, 2], 2 * m[0, 2], m[0, 0]]))
+        (
+            m[1, 1],
+            Polynomial([2 * m[1, 2], 2 * m[0, 1]]),
+            Polynomial([m[2, 2], 2 * m[0, 2], m[0, 0]]),
+        )
         for m in conics
     )
     resultant = (a * f - d * c) ** 2 - (a * e - d * b) * (b * f - e * c)

@@ -46,7 +46,11 @@ def _place_sliders(plan: LoopPlan, points: list[complex], is_traced: bool) -> di
     """A slider may be drawn anywhere. It is put on a hinge of its smaller moving link."""
     structure, places = plan.structure, {}
     hinges = [
-        [points[at] for at, j in enumerate(structure.joints) if link in j.links and j.type != SLIDER]
+        [
+            points[at]
+            for at, j in enumerate(structure.joints)
+            if link in j.links and j.type != SLIDER
+        ]
         for link in range(structure.size)
     ]
     everywhere = [p for own in hinges for p in own]
@@ -54,7 +58,9 @@ def _place_sliders(plan: LoopPlan, points: list[complex], is_traced: bool) -> di
         hinges[plan.link].append(points[-1])
     for at, joint in enumerate(structure.joints):
         if joint.type == SLIDER:
-            ends = [hinges[link] for link in joint.links if link != structure.frame and hinges[link]]
+            ends = [
+                hinges[link] for link in joint.links if link != structure.frame and hinges[link]
+            ]
             own = min(ends, key=len, default=everywhere)
             places[at] = sum(own) / len(own)
     return places

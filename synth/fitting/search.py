@@ -99,7 +99,9 @@ def _deepen(old: Candidate, solver: Solver) -> _Outcome:
     numbers = old.numbers.copy()
     is_settled = solver.polish(old.entrant.loops, numbers, DEEPEN)
     score = float(numbers[SCORE])
-    return _Outcome(Candidate(old.entrant, numbers, score, is_settled or score > 0.98 * old.score), old)
+    return _Outcome(
+        Candidate(old.entrant, numbers, score, is_settled or score > 0.98 * old.score), old
+    )
 
 
 def _finish(old: Candidate, solver: Solver) -> _Outcome:

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 from synth._base.errors import InputError
 from synth._base.files import replacing
 from synth._base.progress import task
-from synth.drawing.linkages.pieces import colour_of
+from synth.drawing.linkages.pieces import Piece, colour_of
 from synth.drawing.linkages.scene import scene_of
 from synth.planar.geometry import Array, placed
 from synth.planar.motion import MotionTable
@@ -28,24 +29,30 @@ def _loops(motion: MotionTable, poses: Array) -> bool:
     return bool(not motion.limits and motion.full_turn and is_back)
 
 
-def animate(motion: MotionTable, path: str | os.PathLike[str]) -> None:
+def animate(
+    motion: MotionTable, path: str | os.PathLike[str], behind: Sequence[Piece] = ()
+) -> None:
+    """`behind` is drawn on the ground, under the linkage."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".html", ".htm", ".gif"):
         raise InputError(f"cannot animate to {path}: the name must end in .html or .gif")
     with replacing(path) as temporary:
         if suffix == ".gif":
-            _gif(motion, temporary)
+            _gif(motion, temporary, behind)
         else:
-            temporary.write_text(_page(motion), encoding="utf-8")
+            temporary.write_text(_page(motion, behind), encoding="utf-8")
 
 
-def page_data(motion: MotionTable, most_frames: int) -> dict[str, Any]:
+def page_data(
+    motion: MotionTable, most_frames: int, behind: Sequence[Piece] = ()
+) -> dict[str, Any]:
     """What a page needs to play a motion, in its own axes.
 
     A frame has, for each body, x, y and the angle in degrees, and then the stretch if it has any.
     """
     geometry, (inputs, poses) = motion._branch.geometry, motion._poses_to_draw(most_frames)
     scene, loops = scene_of(geometry, poses), _loops(motion, poses)
+    scene.pieces[:0] = behind
     low, high = scene.bounds()
     scale = VIEW / max((high - low).real, (high - low).imag)
 
@@ -77,17 +84,17 @@ def page_data(motion: MotionTable, most_frames: int) -> dict[str, Any]:
     }
 
 
-def _page(motion: MotionTable) -> str:
+def _page(motion: MotionTable, behind: Sequence[Piece]) -> str:
     from jinja2 import Environment
 
     template = (
         files("synth.drawing.linkages").joinpath("animation.html").read_text(encoding="utf-8")
     )
     environment = Environment(autoescape=True, trim_blocks=True)
-    return environment.from_string(template).render(page_data(motion, PAGE_FRAMES))
+    return environment.from_string(template).render(page_data(motion, PAGE_FRAMES, behind))
 
 
-def _gif(motion: MotionTable, path: Path) -> None:
+def _gif(motion: MotionTable, path: Path, behind: Sequence[Piece]) -> None:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
     from PIL import Image
@@ -96,6 +103,7 @@ def _gif(motion: MotionTable, path: Path) -> None:
 
     poses = motion._poses_to_draw(GIF_FRAMES)[1]
     scene, loops = scene_of(motion._branch.geometry, poses), _loops(motion, poses)
+    scene.pieces[:0] = behind
     canvas = FigureCanvasAgg(Figure((6, 6), dpi=100))
     axes = canvas.figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
