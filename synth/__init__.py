@@ -77,11 +77,11 @@ _HOMES = {
     "survey": "api.planar.surveys",
     "sweep": "api.planar.cycles",
     # fitting
-    "Fit": "api.fitting",
-    "burmester": "api.fitting",
-    "cognates": "api.fitting",
-    "fit": "api.fitting",
-    "freudenstein": "api.fitting",
+    "Fit": "api.fitting.results",
+    "burmester": "api.fitting.exact",
+    "cognates": "api.fitting.exact",
+    "fit": "api.fitting.searches",
+    "freudenstein": "api.fitting.exact",
 }
 __all__ = sorted(_HOMES)
 # The module and the function that do each job of `_base.providers`.
@@ -117,11 +117,11 @@ if _TYPE_CHECKING:
     from synth.api.conversion import convert as convert
     from synth.api.drawings import draw as draw
     from synth.api.drawings import svg as svg
-    from synth.api.fitting import Fit as Fit
-    from synth.api.fitting import burmester as burmester
-    from synth.api.fitting import cognates as cognates
-    from synth.api.fitting import fit as fit
-    from synth.api.fitting import freudenstein as freudenstein
+    from synth.api.fitting.exact import burmester as burmester
+    from synth.api.fitting.exact import cognates as cognates
+    from synth.api.fitting.exact import freudenstein as freudenstein
+    from synth.api.fitting.results import Fit as Fit
+    from synth.api.fitting.searches import fit as fit
     from synth.api.identifying import compare as compare
     from synth.api.identifying import identify as identify
     from synth.api.planar.analysis import Motion as Motion

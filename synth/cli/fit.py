@@ -4,7 +4,8 @@ import click
 
 from synth._base.errors import InputError
 from synth._base.notes import note
-from synth.api.fitting import burmester, cognates, fit, freudenstein
+from synth.api.fitting.exact import burmester, cognates, freudenstein
+from synth.api.fitting.searches import fit
 from synth.cli.options import format_option, jobs_option, selector_options
 from synth.cli.output import print_record, print_rows
 from synth.model.target import CYCLE, FUNCTION, POSES
@@ -12,7 +13,7 @@ from synth.model.target import CYCLE, FUNCTION, POSES
 _FOR_PEOPLE = ("id", "links", "assur_class", "error", "worst", "transmission", "ratio", "full_turn")
 
 
-def _number(name: str, metavar: str, meaning: str) -> Any:
+def _text_option(name: str, metavar: str, meaning: str) -> Any:
     return click.option(name, metavar=metavar, help=meaning)
 
 
@@ -20,20 +21,22 @@ def _number(name: str, metavar: str, meaning: str) -> Any:
 @click.argument("task", metavar="points|curve|poses|function|cycle")
 @click.argument("target")
 @click.argument("more", metavar="[ID]…", nargs=-1)
-@_number("--seconds", "S", "The most time to take.")
-@_number("--effort", "E", "The work to do, the same on any cores; 1 is about a second of one.")
+@_text_option("--seconds", "S", "The most time to take.")
+@_text_option("--effort", "E", "The work to do, the same on any cores; 1 is about a second of one.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Chooses the random candidates.")
 @click.option("--limit", type=int, metavar="K", help="List the K best drives.  [default: 10]")
-@_number("--min-transmission", "DEG", "The least transmission angle.  [default: 30]")
-@_number("--max-ratio", "R", "Of the longest bar to the shortest.  [default: 10]")
-@_number("--max-reach", "K", "Keep the joints within K diagonals of the target.  [default: 10]")
-@_number("--pivot-box", "X1,Y1,X2,Y2", "Keep the ground pivots in this box.")
-@_number("--box", "X1,Y1,X2,Y2", "Keep the whole linkage in this box as it moves.")
+@_text_option("--min-transmission", "DEG", "The least transmission angle.  [default: 30]")
+@_text_option("--max-ratio", "R", "Of the longest bar to the shortest.  [default: 10]")
+@_text_option(
+    "--max-reach", "K", "Keep the joints within K diagonals of the target.  [default: 10]"
+)
+@_text_option("--pivot-box", "X1,Y1,X2,Y2", "Keep the ground pivots in this box.")
+@_text_option("--box", "X1,Y1,X2,Y2", "Keep the whole linkage in this box as it moves.")
 @click.option(
     "--rocking/--full-turn", default=None, help="The input need not turn fully, or it must."
 )
 @click.option("--open", is_flag=True, help="curve: the target is a stretch, not a closed curve.")
-@_number("--length", "L", "poses: the distance that counts as much as a radian.")
+@_text_option("--length", "L", "poses: the distance that counts as much as a radian.")
 @click.option(
     "--exact",
     is_flag=True,
@@ -42,9 +45,10 @@ def _number(name: str, metavar: str, meaning: str) -> Any:
 )
 @click.option("--vary", metavar="NAME=LO:HI", multiple=True, help="cycle: A-B, D.x, D.y or S.axis.")
 @click.option("--want", metavar="FIGURE=VALUE", multiple=True, help="cycle: such as stroke=200.")
-@_number("--output", "NAME", "cycle: the quantity that is measured, as in `synth cycle`.")
-@_number("--tolerance", "T", "cycle: the width of the band of a dwell.")
-@_number("--window", "W", "cycle: the span of the input for dwell_error.")
+@_text_option("--about", "JOINT|X,Y", "cycle: the pole of D.radius and D.angle.  [default: 0,0]")
+@_text_option("--output", "NAME", "cycle: the quantity that is measured, as in `synth cycle`.")
+@_text_option("--tolerance", "T", "cycle: the width of the band of a dwell.")
+@_text_option("--window", "W", "cycle: the span of the input for dwell_error.")
 @click.option("--save", metavar="FILE", help="Write the best design as a linkage file.")
 @click.option("--plot", metavar="FILE", help="Draw it with the target: .png, .svg or .pdf.")
 @click.option("--animate", metavar="FILE", help="Move it: .gif or .html.")

@@ -16,9 +16,11 @@ from synth.fitting.designing import Budget, option
 from synth.fitting.jobs import Limits
 from synth.model.linkage import GROUND, GUIDES, Linkage
 from synth.planar.branch import Branch
+from synth.planar.designs import Start
 from synth.planar.figures import CycleAnalysis, figures_of
 from synth.planar.geometry import Array, Geometry, placed
 from synth.planar.mode_choice import branch_for
+from synth.planar.polar import PolarDimensions
 from synth.planar.sweeps import SweptDesigns
 from synth.structure.pair_types import HINGE
 
@@ -65,11 +67,12 @@ class CycleFit:
         self,
         branch: Branch,
         analysis: CycleAnalysis,
+        varied: PolarDimensions,
         ranges: Mapping[str, tuple[float, float]],
         wanted: Mapping[str, float],
     ) -> None:
         self.branch, self.analysis, self.names = branch, analysis, list(ranges)
-        self.designs = SweptDesigns(branch, analysis, self.names)
+        self.designs = SweptDesigns(branch, analysis, varied)
         self.low, self.high = np.array(list(ranges.values())).T
         self.drawn = figures_of(branch, analysis)
         self.wanted = {self._figure(name): value for name, value in wanted.items()}
@@ -102,6 +105,23 @@ class CycleFit:
             "max_ratio": math.log(_ratio(geometry) / self.limits.ratio),
         }
 
+    def _plain(self, values: Array) -> Array:
+        return np.asarray(self.designs.varied.to_plain(values[None])[0])
+
+    def _branch(self, values: Array, start: Start) -> Branch:
+        return self.designs.space.branch(self._plain(values), start)
+
+    def _drawn_values(self) -> Array:
+        varied = self.designs.varied
+        drawn = dict(zip(varied.plain, self.designs.space.drawn, strict=True))
+        for name, middle in zip(self.names, (self.low + self.high) / 2, strict=True):
+            if name not in drawn:
+                joint, _, key = name.rpartition(".")
+                arm = varied.linkage.joint[joint].at - varied.pole
+                angle = middle + np.angle(arm * np.exp(-1j * np.radians(middle)), deg=True)
+                drawn[name] = float(angle) if key == "angle" else abs(arm)
+        return np.array([drawn[name] for name in self.names])
+
     def _residuals(self, shares: Array) -> Array:
         check_cancelled()
         values = self.low + shares * (self.high - self.low)
@@ -110,7 +130,7 @@ class CycleFit:
         if not (measured.figures and measured.start):
             return np.full(len(self.wanted) + 2, UNFIT)
         figures = dict(zip(self.analysis.names, measured.figures, strict=True))
-        geometry = self.designs.space.branch(values, measured.start).geometry
+        geometry = self._branch(values, measured.start).geometry
         excesses = np.array(list(self._excesses(figures, geometry).values()))
         penalties = STIFFNESS * np.maximum(excesses + MARGIN, 0)
         residuals = np.nan_to_num(np.append(self._misses(figures), penalties), nan=UNFIT)
@@ -121,13 +141,15 @@ class CycleFit:
         from scipy.optimize import least_squares
 
         random, done = np.random.default_rng(seed), 0.0
-        start = (np.array(self.designs.space.drawn) - self.low) / (self.high - self.low)
+        start = (self._drawn_values() - self.low) / (self.high - self.low)
         with task(lambda: f"Fitting: best error {self.best[0]:.3g}", 100) as advance:
             while done < 1 and self.best[0] > MET:
                 least_squares(
                     lambda shifted: self._residuals(shifted - 1),  # its steps go with the size of x
                     start.clip(1e-6, 1 - 1e-6) + 1,
-                    bounds=(1, 2), diff_step=1e-6, max_nfev=40,
+                    bounds=(1, 2),
+                    diff_step=1e-6,
+                    max_nfev=40,
                     **dict.fromkeys(("xtol", "gtol"), 1e-12),
                 )
                 if self.best[0] > MET:
@@ -139,9 +161,12 @@ class CycleFit:
 
     def _files(self, values: Array) -> list[Linkage]:
         """The user's file with the new dimensions, and the same with a new sketch."""
-        base, dimensions = self.branch.geometry, dict(zip(self.names, values.tolist(), strict=True))
-        ends = (base.linkage.dimension(name) for name in self.names)
-        pivots = {a for a, b in ends if b in "xy" and base.linkage.joint[a].is_point_of(GROUND)}
+        base, names = self.branch.geometry, self.designs.varied.plain
+        dimensions = dict(zip(names, self._plain(values).tolist(), strict=True))
+        ends = map(base.linkage.dimension, names)
+        pivots = {
+            a for a, b in ends if b in ("x", "y") and base.linkage.joint[a].is_point_of(GROUND)
+        }
         kept = {  # a link keeps its lengths when its pivot moves
             f"{a}-{joint.name}": abs(base.point(base.linkage.joint[a], n) - base.point(joint, n))
             for a in sorted(pivots)
@@ -152,7 +177,7 @@ class CycleFit:
         plain = base.linkage.adjusted(kept).adjusted(dimensions)
         (measured,) = self.designs.measure(values[None], [self.designs.space.start])
         assert measured.start
-        return [plain, _redrawn(plain, self.designs.space.branch(values, measured.start))]
+        return [plain, _redrawn(plain, self._branch(values, measured.start))]
 
     def _record(self, linkage: Linkage, values: Array) -> dict[str, Any] | None:
         try:

@@ -115,7 +115,7 @@ def _why_none(search: FitSearch, limits: Limits) -> str:
     ]
     return (
         f"no design was found within the limits. The nearest, of {miss.entrant.plan.structure.id}, "
-        f"breaks {', and '.join(text.strip() for text in broken)}; loosen that, or select more drives"
+        f"breaks {', and '.join(map(str.strip, broken))}; loosen that, or select more drives"
     )
 
 

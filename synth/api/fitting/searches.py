@@ -1,24 +1,22 @@
-"""`fit`, and the exact answers for four-bars."""
+"""`fit`."""
 
-import hashlib
 import math
 import os
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 from synth._base.calls import public_call
 from synth._base.checks import check_jobs, did_you_mean, excerpt, whole
 from synth._base.errors import InputError
 from synth._base.files import check_target
-from synth._base.notes import withheld
 from synth._base.progress import Cancel, Progress, uncancellable
-from synth.api.planar.analysis import Motion, analyze
-from synth.api.planar.source import LinkageSource, resolve
+from synth.api.fitting.cycles import Settings, fit_cycle
+from synth.api.fitting.results import File, Fit, digest, keep_best
+from synth.api.planar.source import LinkageSource
 from synth.api.sources import structures_in
-from synth.fitting import exact
-from synth.fitting.designing import Budget, Designer, Record, default_effort, stated_limits
+from synth.fitting.designing import Budget, Designer, default_effort, stated_limits
 from synth.fitting.drives import plans_for
 from synth.fitting.jobs import Limits, ScaledJob, checked_limits, number_within
 from synth.fitting.loops import MAX_LINKS
@@ -26,97 +24,11 @@ from synth.fitting.search import FitSearch
 from synth.formats.targets import TargetSource, read_target
 from synth.generate.listing import structures
 from synth.generate.values import numbers
-from synth.model.linkage import Linkage, real_number
-from synth.model.target import CURVE, CYCLE, FUNCTION, POSES, TASKS, Target
-from synth.planar.figures import CycleAnalysis
-from synth.planar.mode_choice import branch_for
+from synth.model.target import CURVE, CYCLE, POSES, TASKS, Target
 from synth.structure.model import Structure
 
-File: TypeAlias = str | os.PathLike[str]
-Settings: TypeAlias = Mapping[str, Any] | Sequence[str] | str
 DEFAULT_LINKS, DEFAULT_LIMIT = "4-8", 10
 _ENDINGS = {"plot": (".png", ".svg", ".pdf"), "animate": (".gif", ".html", ".htm")}
-
-
-class Fit(dict[str, Any]):
-    """One design that `fit` found: a dictionary of its figures, which can save and show itself.
-
-    The keys are `id`, `links`, `error`, `worst`, `transmission`, `ratio`, `full_turn`, `binds` and
-    `linkage`, with more for each task. `linkage` holds the tables of a linkage file, which
-    `analyze` and `Linkage.from_dict` take. Its tracer is the point `T`.
-
-    Example:
-        >>> import synth
-        >>> (design,) = synth.fit("points", "examples/fit/line6.csv", links=4, effort=0.05)
-        >>> "T.x" in synth.analyze(design["linkage"])
-        True
-    """
-
-    def __init__(self, record: Mapping[str, Any] = (), target: Target | None = None) -> None:  # type: ignore[assignment]
-        super().__init__(record)
-        self._target = target
-
-    def _motion(self) -> Motion:
-        with withheld():
-            return analyze(self["linkage"])
-
-    @public_call
-    def save(self, path: File) -> None:
-        """Write the linkage file.
-
-        Args:
-            path: The file.
-
-        Raises:
-            InputError: The file cannot be written.
-
-        Example:
-            >>> import synth
-            >>> synth.fit("points", "examples/fit/line6.csv", links=4, effort=0.05)[0].save("a.toml")
-        """
-        Linkage.from_dict(self["linkage"]).save(path)
-
-    @public_call
-    def plot(self, path: File) -> None:
-        """Draw the linkage with its path and the target, and beside it how near the two are.
-
-        Args:
-            path: A .png, .svg or .pdf file.
-
-        Raises:
-            InputError: The file cannot be written.
-
-        Example:
-            >>> import synth
-            >>> synth.fit("points", "examples/fit/line6.csv", links=4, effort=0.05)[0].plot("a.svg")
-        """
-        from synth.drawing.fits import plot_fit
-
-        plot_fit(self._motion(), self, self._target, path)
-
-    @public_call
-    def animate(
-        self, path: File, *, progress: Progress | None = None, cancel: Cancel | None = None
-    ) -> None:
-        """Write an animation of the linkage over its target.
-
-        Args:
-            path: A .gif, or an .html page that needs no network.
-            progress: A function that is called with (description, done, total).
-            cancel: An object such as a threading.Event, which stops the work once it is set.
-
-        Raises:
-            InputError: The name has another ending, or the file cannot be written.
-
-        Example:
-            >>> import synth
-            >>> (design,) = synth.fit("points", "examples/fit/line6.csv", links=4, effort=0.05)
-            >>> design.animate("line.html")
-        """
-        from synth.drawing.fits import target_pieces
-        from synth.drawing.linkages.animation import animate
-
-        animate(self._motion(), path, target_pieces(self._target))
 
 
 @public_call
@@ -139,6 +51,7 @@ def fit(
     length: float | None = None,
     vary: Settings | None = None,
     want: Settings | None = None,
+    about: str | Sequence[float] | None = None,
     output: str | None = None,
     tolerance: float | None = None,
     window: float | None = None,
@@ -186,6 +99,7 @@ def fit(
             target's box by default.
         vary: For "cycle": `{"A-B": (low, high)}` or `["A-B=LO:HI"]`, with names as in `sweep`.
         want: For "cycle": `{"stroke": 200}` or `["stroke=200"]`, with the figures of `cycle`.
+        about: For "cycle": the pole of a radius and an angle in `vary`, as in `sweep`.
         output: For "cycle": the quantity that is measured, as in `cycle`.
         tolerance: For "cycle": the width of the band of a dwell.
         window: For "cycle": the span of the input for `dwell_error`.
@@ -227,7 +141,8 @@ def fit(
         raise InputError(f"there is no task {excerpt(task)}{advice}")
     selectors = {name: value for name, value in selectors.items() if value is not None}
     of_search = {"max_reach": max_reach, "pivot_box": pivot_box, "box": box, "rocking": rocking}
-    of_cycle = dict(vary=vary, want=want, output=output, tolerance=tolerance, window=window)  # noqa: C408
+    of_cycle: dict[str, Any] = {"vary": vary, "want": want, "about": about, "output": output}
+    of_cycle |= {"tolerance": tolerance, "window": window}
     _refuse(task, {"open": open or None} if task != CURVE else {})
     _refuse(task, {"length": length} if task != POSES else {})
     _refuse(task, of_search | selectors | {"drives": drives} if task == CYCLE else of_cycle)
@@ -247,8 +162,8 @@ def fit(
     goal: Target | None = None
     if task == CYCLE:
         budget = budget._replace(effort=1.0) if is_unbounded else budget
-        records = [_fit_cycle(target, limits, stated, budget, seed, **of_cycle)]
-        parameters: dict[str, Any] = {"vary": _ranges(vary), "want": _figures(want)}
+        record, parameters = fit_cycle(target, limits, stated, budget, seed, **of_cycle)
+        records = [record]
         if found:
             found(Fit(records[0]))
     else:
@@ -263,14 +178,13 @@ def fit(
             designer = Designer(search, found and (lambda record: found(Fit(record, goal))))
             count = wanted if db is None else len(plans)
             records = designer.designs(budget, count, stated_limits(limits, stated))
-        digest = hashlib.sha256(repr(goal._replace(name="", rows=())).encode()).hexdigest()
-        parameters = {"target": digest[:16], "length": weight}
+        parameters = {"target": digest(goal._replace(name="", rows=())), "length": weight}
     designs = [Fit(record, goal) for record in records[:wanted]]
     with uncancellable():
         if save is not None:
             designs[0].save(save)
         if db is not None:
-            _keep_best(db, job, {"task": task, **parameters, **limits._asdict()}, records)
+            keep_best(db, job, {"task": task, **parameters, **limits._asdict()}, records)
         if plot is not None:
             designs[0].plot(plot)
         if animate is not None:
@@ -314,151 +228,3 @@ def _selection(drives: Any, selectors: dict[str, Any]) -> Iterable[Structure]:
         if name in selectors and max(numbers(name, selectors[name])) > most:
             raise InputError(f"drives of up to {MAX_LINKS} links can be fitted, and no larger")
     return structures("drives", jobs=1, **selectors)
-
-
-def _keep_best(db: File, job: str, parameters: dict[str, Any], records: list[Record]) -> None:
-    """Attach each design, unless its drive has a better one for the same job."""
-    from synth.catalog.catalog import Catalog
-
-    key = hashlib.sha256(repr(sorted(parameters.items())).encode()).hexdigest()[:16]
-    with Catalog(db) as catalog:
-        earlier = {
-            result["id"]: result["values"]
-            for result in (catalog.results(None, job) if os.path.exists(db) else ())
-            if result["parameters"].get("key") == key
-        }
-        with catalog._store.long_write():
-            for record in records:
-                best = min(earlier.get(record["id"], record), record, key=lambda r: r["error"])
-                catalog.attach(record["id"], job, parameters | {"key": key}, best)
-
-
-def _entries(settings: Settings | None, name: str, example: str) -> dict[str, Any]:
-    if isinstance(settings, Mapping):
-        entries = [(str(key), value) for key, value in settings.items()]
-    else:
-        texts = settings if isinstance(settings, list | tuple) else [settings or ""]
-        entries = [str(text).rpartition("=")[::2] for text in texts]
-    if not entries or not all(key.strip() for key, _ in entries):
-        raise InputError(f"`fit cycle` needs --{name} with a name and a value, such as {example}")
-    if len({frozenset(key.strip().split("-")) for key, _ in entries}) < len(entries):
-        raise InputError(f"--{name} has the same name twice")
-    return {key.strip(): value for key, value in entries}
-
-
-def _ranges(vary: Settings | None) -> dict[str, tuple[float, float]]:
-    ranges = {}
-    for name, span in _entries(vary, "vary", "A-B=50:150").items():
-        ends = span.split(":") if isinstance(span, str) else span
-        if not hasattr(ends, "__len__") or len(ends) != 2:
-            raise InputError(f"vary {excerpt(name)}: give a low end and a high end, as A-B=50:150")
-        low, high = sorted(real_number(end, f"each end of {name}") for end in ends)
-        if low == high:
-            raise InputError(f"vary {excerpt(name)}: the two ends are the same")
-        ranges[name] = low, high
-    return ranges
-
-
-def _figures(want: Settings | None) -> dict[str, float]:
-    entries = _entries(want, "want", "stroke=200")
-    return {name: real_number(value, f"the wanted {name}") for name, value in entries.items()}
-
-
-def _fit_cycle(
-    source: Any, limits: Limits, stated: set[str], budget: Budget, seed: int, **asked: Any
-) -> Record:
-    from synth.fitting.cycles import CycleFit
-
-    ranges, figures = _ranges(asked["vary"]), _figures(asked["want"])
-    linkage = resolve(source, seed=seed).linkage
-    linkage.adjusted({name: low for name, (low, _) in ranges.items()})  # it refuses a wrong name
-    branch = branch_for(linkage, None)
-    analysis = CycleAnalysis(branch, asked["output"], asked["tolerance"], asked["window"], None)
-    return CycleFit(branch, analysis, ranges, figures).design(limits, stated, budget, seed)
-
-
-@public_call
-def burmester(poses: TargetSource) -> list[dict[str, Any]]:
-    """Find every dyad that guides a body exactly through five poses. There are 0, 2 or 4.
-
-    Args:
-        poses: A table of x, y and angle, as `fit` takes it.
-
-    Returns:
-        For each dyad its `type`. "RR" is a link from the pivot `fixed` to the body's point
-        `moving`, of length `radius`. In "PR" that point slides along a fixed line in the direction
-        `axis`, and in "RP" such a line of the body slides through the pivot. All is given in the
-        first pose.
-
-    Raises:
-        InputError: There are not five poses, or endlessly many dyads guide them.
-
-    Example:
-        >>> import synth
-        >>> [round(dyad["radius"], 3) for dyad in synth.burmester("examples/fit/poses5.csv")]
-        [7.999, 13.972]
-
-    References:
-        Burmester (1888).
-    """
-    target = read_target(POSES, poses)
-    if len(target.points) != 5:
-        raise InputError(f"Burmester's problem has five poses, not {len(target.points)}")
-    return exact.burmester_dyads(ScaledJob(target._replace(inputs=()), Limits()))
-
-
-@public_call
-def freudenstein(function: TargetSource) -> dict[str, Any]:
-    """Find the four-bar whose crank and rocker stand exactly at three pairs of angles.
-
-    Both angles are measured from the frame, which runs from the crank's pivot to the rocker's.
-
-    Args:
-        function: A table of input and output, as `fit` takes it.
-
-    Returns:
-        `k1`, `k2` and `k3` of k1 cos(output) - k2 cos(input) + k3 = cos(input - output); the
-        lengths `frame`, `crank`, `coupler` and `rocker`, of which a negative one points the other
-        way; `one_mode`, whether the three poses have one assembly mode; and the `linkage`.
-
-    Raises:
-        InputError: There are not three pairs of angles, or no four-bar has them.
-
-    Example:
-        >>> import synth
-        >>> round(synth.freudenstein([(30, 60), (60, 75), (90, 95)])["crank"], 3)
-        0.806
-
-    References:
-        Freudenstein (1954).
-    """
-    target = read_target(FUNCTION, function)
-    if len(target.inputs) != 3 or target.input_slides or target.output_slides:
-        raise InputError("Freudenstein's problem has three pairs of angles")
-    return exact.freudenstein_four_bar(target)
-
-
-@public_call
-def cognates(linkage: LinkageSource, *, point: str | None = None) -> list[Linkage]:
-    """Give the three four-bars that trace the same coupler curve.
-
-    Args:
-        linkage: A four-bar of hinges with a point on its coupler, as `analyze` takes it.
-        point: The name of that point; `T` or else the first by default.
-
-    Returns:
-        The four-bar itself, the cognate whose crank turns in step with its crank, and the third.
-
-    Raises:
-        InputError: The linkage is no such four-bar.
-
-    Example:
-        >>> import synth
-        >>> (design,) = synth.fit("points", "examples/fit/line6.csv", links=4, effort=0.05)
-        >>> [one.name for one in synth.cognates(design["linkage"])[1:]]
-        ['timed cognate', 'third cognate']
-
-    References:
-        Roberts (1875) and Chebyshev (1878).
-    """
-    return exact.cognates_of(branch_for(resolve(linkage).linkage, None), point)

@@ -1,0 +1,1 @@
+"""The verbs that find dimensions for a job."""
