@@ -10,6 +10,13 @@ from libc.stdint cimport uint64_t
 from synth._ext.graph cimport Graph, Workspace
 
 
+# A named pair's freedoms in its own axes x, y and z: a bit for each, from these on.
+cpdef enum Shape:
+    TURNS = 1
+    SLIDES = 8
+    ADVANCES = 64  # a screw's turn about z carries it along z
+
+
 cdef class Motions(Workspace):
     cdef Graph graph
     cdef int freedoms
@@ -22,6 +29,21 @@ cdef class Motions(Workspace):
     cdef int* column
     cdef int* order
     cdef uint64_t* work  # motion → the work of the wrench being imposed
+    # Joint → its Shape, 0 for a pair known by its class, and then the wrenches of that shape.
+    # Both are NULL until allow_shapes(). A compound hinge counts from the graph's `edge_room`.
+    cdef int* shapes
+    cdef uint64_t* wrenches
+
+    cdef int allow_shapes(self) except -1
+    # For 6 freedoms, or for the 4 of Schoenflies motion. The shape must fit the edge's class.
+    cdef void set_shape(self, int joint, int shape) noexcept nogil
+    # Start from links that no pair joins. With `nested` room, push_pair() then adds all of an
+    # edge's constraints, or none if one is redundant, and pop_pair() takes them back.
+    cdef void free_links(self) noexcept nogil
+    cdef bint push_pair(self, int edge) noexcept nogil
+    cdef void pop_pair(self, int edge) noexcept nogil
+    # The motions in which this link alone moves. The graph must be indexed, and have no inputs.
+    cdef int idle_of(self, int link) noexcept nogil
 
     # The motions without link `skipped`, which may be −1. If `undecided`, each LOWER pair takes
     # only the constraint that a planar hinge and a planar slider have in common.
@@ -40,6 +62,8 @@ cdef class Motions(Workspace):
 
     cdef int start(self, int skipped) noexcept nogil
     cdef void place(self, bint undecided) noexcept nogil
+    cdef void add_link(self) noexcept nogil
+    cdef void wrench_of(self, int key, int index, bint slider, uint64_t* wrench) noexcept nogil
     cdef int measure(self, int a, int b, int key, int index, bint slider) noexcept nogil
     cdef bint impose(
         self, int a, int b, int key, int index, bint slider, uint64_t* out

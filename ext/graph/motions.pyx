@@ -3,6 +3,11 @@
 Links are placed one at a time. Each adds its freedoms to a basis of motions, and each constraint of
 its pairs eliminates one motion, unless it is redundant. The basis always spans exactly the motions
 that the constraints so far allow. motions.pxd describes the arithmetic and its certainty.
+
+A pair known by its class takes wrenches in general position. A named pair takes a centre and three
+perpendicular axes in general position, a couple about each axis that it cannot turn about, and a
+force through the centre along each that it cannot slide along. In Schoenflies motion links turn
+about z only, so that is the axis of each pair that turns, and no other couple does work.
 """
 
 cimport cython
@@ -20,6 +25,7 @@ cdef extern from "field.h" nogil:
 
 cdef enum:
     MOST_FREEDOMS = 6
+    PER_JOINT = MOST_FREEDOMS * MOST_FREEDOMS
     UNSEEN = -1
     WAITING = -2
 
@@ -39,6 +45,40 @@ cdef inline int rotations(int freedoms) noexcept nogil:
     return freedoms - (2 if freedoms <= 3 else 3)
 
 
+cdef inline void cross(const uint64_t* a, const uint64_t* b, uint64_t* out) noexcept nogil:
+    cdef int k, i, j
+    for k in range(3):
+        i, j = (k + 1) % 3, (k + 2) % 3
+        out[k] = field_dot(a[i], b[j], field_difference(0, a[j]), b[i])
+
+
+cdef void shape_wrenches(uint64_t* out, int joint, int shape, int freedoms) noexcept nogil:
+    """Write the wrenches of a named pair, each in MOST_FREEDOMS numbers."""
+    cdef uint64_t drawn[10]  # the centre, the z axis, a direction off it, and the lead
+    cdef uint64_t axes[3][3]
+    cdef uint64_t moment[3]
+    cdef int axis, k, turning = rotations(freedoms)
+    for k in range(10):
+        drawn[k] = generic(<uint64_t>joint * PER_JOINT + k)
+    if turning == 1 and shape & TURNS << 2:
+        drawn[3], drawn[4], drawn[5] = 0, 0, 1
+    memcpy(axes[2], drawn + 3, sizeof(moment))
+    cross(axes[2], drawn + 6, axes[0])
+    cross(axes[2], axes[0], axes[1])
+    for axis in range(3):
+        if axis >= 3 - turning and not shape & TURNS << axis:
+            memset(out, 0, MOST_FREEDOMS * sizeof(uint64_t))
+            memcpy(out, &axes[axis][3 - turning], turning * sizeof(uint64_t))
+            out += MOST_FREEDOMS
+        if not shape & SLIDES << axis:
+            cross(drawn, axes[axis], moment)
+            for k in range(3 if axis == 2 and shape & ADVANCES else 0):
+                moment[k] = field_dot(moment[k], 1, axes[2][k], drawn[9])
+            memcpy(out, moment + 3 - turning, turning * sizeof(uint64_t))
+            memcpy(out + turning, axes[axis], sizeof(moment))
+            out += MOST_FREEDOMS
+
+
 @cython.final
 cdef class Motions(Workspace):
     def __cinit__(self, Graph graph not None, int freedoms, bint nested=False):
@@ -50,6 +90,24 @@ cdef class Motions(Workspace):
         self.work = <uint64_t*>self.take(most * (1 + rows) * sizeof(uint64_t))
         self.column = self.ints(2 * graph.node_room)
         self.order = self.column + graph.node_room
+
+    cdef int allow_shapes(self) except -1:
+        cdef size_t joints = self.graph.edge_room + self.graph.node_room
+        if self.freedoms != 4 and self.freedoms != MOST_FREEDOMS:
+            raise ValueError("named pairs need links of 4 or 6 freedoms")
+        self.shapes = self.ints(joints)
+        self.wrenches = <uint64_t*>self.take(joints * PER_JOINT * sizeof(uint64_t))
+        return 0
+
+    cdef void set_shape(self, int joint, int shape) noexcept nogil:
+        if shape and shape != self.shapes[joint]:
+            shape_wrenches(self.wrenches + <size_t>joint * PER_JOINT, joint, shape, self.freedoms)
+        self.shapes[joint] = shape
+
+    cdef void free_links(self) noexcept nogil:
+        cdef int links = self.start(-1)
+        while self.placed < links:
+            self.add_link()
 
     cdef void build(self, int skipped, bint undecided) noexcept nogil:
         cdef int links = self.start(skipped)
@@ -84,15 +142,19 @@ cdef class Motions(Workspace):
         self.width = self.freedoms * links
         return links
 
-    cdef void place(self, bint undecided) noexcept nogil:
-        """Add the next link free, then impose its pairs with the links before it."""
-        cdef int link = self.order[self.placed], i, index, other, key, label
+    cdef void add_link(self) noexcept nogil:
+        cdef int link = self.order[self.placed], i
         self.column[link] = self.freedoms * self.placed
         self.placed += 1
         for i in range(self.freedoms if self.placed > 1 else 0):
             memset(self.rows + <size_t>self.count * self.width, 0, self.width * sizeof(uint64_t))
             self.rows[<size_t>self.count * self.width + self.column[link] + i] = 1
             self.count += 1
+
+    cdef void place(self, bint undecided) noexcept nogil:
+        """Add the next link free, then impose its pairs with the links before it."""
+        cdef int link = self.order[self.placed], i, index, other, key, label
+        self.add_link()
         for i in range(self.graph.first[link], self.graph.first[link + 1]):
             other, key = self.graph.to[i], self.graph.via[i]
             label = self.graph.label[key]
@@ -106,21 +168,27 @@ cdef class Motions(Workspace):
                     if not self.impose(link, other, key, index, label == SLIDER, self.rows):
                         self.redundant += 1
 
-    cdef int measure(self, int a, int b, int key, int index, bint slider) noexcept nogil:
-        """Fill `work` for one constraint of a joint. A slider's first constraints are couples.
+    cdef void wrench_of(self, int key, int index, bint slider, uint64_t* wrench) noexcept nogil:
+        """One constraint of a joint. A slider's first constraints are couples."""
+        cdef uint64_t place = <uint64_t>key * PER_JOINT + index * MOST_FREEDOMS
+        cdef int k
+        if self.shapes != NULL and self.shapes[key]:
+            memcpy(wrench, self.wrenches + place, MOST_FREEDOMS * sizeof(uint64_t))
+            return
+        for k in range(self.freedoms):
+            if slider and index < rotations(self.freedoms):
+                wrench[k] = k == index
+            else:
+                wrench[k] = generic(place + k)
 
-        Returns the last motion that breaks the constraint, or −1.
-        """
+    cdef int measure(self, int a, int b, int key, int index, bint slider) noexcept nogil:
+        """Fill `work` for one constraint. Returns the last motion that breaks it, or −1."""
         cdef uint64_t wrench[MOST_FREEDOMS]
         cdef const uint64_t* row
         cdef uint64_t total
         cdef int i, k, last = -1
         a, b = self.column[a], self.column[b]
-        for k in range(self.freedoms):
-            if slider and index < rotations(self.freedoms):
-                wrench[k] = k == index
-            else:
-                wrench[k] = generic((<uint64_t>key * MOST_FREEDOMS + index) * MOST_FREEDOMS + k)
+        self.wrench_of(key, index, slider, wrench)
         for i in range(self.count):
             row, total = self.rows + <size_t>i * self.width, 0
             for k in range(self.freedoms):
@@ -171,6 +239,51 @@ cdef class Motions(Workspace):
         self.count += 1
         self.rows -= <size_t>self.count * self.width
 
+    cdef bint push_pair(self, int edge) noexcept nogil:
+        # The first constraint copies the basis, and the others work on the copy.
+        cdef uint64_t* below = self.rows
+        cdef int index, count = self.count, a = self.graph.a[edge], b = self.graph.b[edge]
+        if not self.push(edge):
+            return False
+        for index in range(1, constraints(self.graph.label[edge], self.freedoms)):
+            if not self.impose(a, b, edge, index, self.graph.label[edge] == SLIDER, self.rows):
+                self.rows, self.count = below, count
+                return False
+        return True
+
+    cdef void pop_pair(self, int edge) noexcept nogil:
+        self.count += constraints(self.graph.label[edge], self.freedoms) - 1
+        self.pop()
+
+    cdef int idle_of(self, int link) noexcept nogil:
+        # They are the twists on which none of its wrenches does work.
+        cdef uint64_t rows[MOST_FREEDOMS][MOST_FREEDOMS]
+        cdef int pivots[MOST_FREEDOMS]
+        cdef uint64_t* row
+        cdef uint64_t lead, factor
+        cdef int i, index, key, label, earlier, k, rank = 0
+        for i in range(self.graph.first[link], self.graph.first[link + 1]):
+            key = self.graph.via[i]
+            label = self.graph.label[key]
+            if label == ARM:
+                key = self.graph.edge_room + self.graph.to[i]
+            for index in range(constraints(label, self.freedoms)):
+                row = rows[rank]
+                self.wrench_of(key, index, label == SLIDER, row)
+                for earlier in range(rank):
+                    lead = rows[earlier][pivots[earlier]]
+                    factor = field_difference(0, row[pivots[earlier]])
+                    for k in range(self.freedoms if factor else 0):
+                        row[k] = field_dot(row[k], lead, rows[earlier][k], factor)
+                k = 0
+                while k < self.freedoms and not row[k]:
+                    k += 1
+                pivots[rank] = k
+                rank += k < self.freedoms
+                if rank == self.freedoms:
+                    return 0
+        return self.freedoms - rank
+
     cdef bint together(self, int first, int second) noexcept nogil:
         """Whether the twists at two columns are equal in every motion."""
         cdef const uint64_t* row = self.rows
@@ -207,9 +320,31 @@ cdef class Motions(Workspace):
         return True
 
 
-def solve(Graph graph not None, int freedoms):
-    """The mobility, and for each link the least link that is locked to it."""
+cdef Motions shaped(Graph graph, int freedoms, shapes):
+    """`shapes` has one for each of the first edges, or is empty. A hinge's arms all have its."""
     cdef Motions motions = Motions(graph, freedoms)
+    cdef int edge, shape
+    if len(shapes) > graph.edges:
+        raise ValueError("there are more shapes than pairs")
+    if shapes:
+        motions.allow_shapes()
+    for edge, shape in enumerate(shapes):
+        if graph.label[edge] == ARM:
+            edge = graph.edge_room + max(graph.a[edge], graph.b[edge])
+        motions.set_shape(edge, shape)
+    return motions
+
+
+def idle_freedoms(Graph graph not None, int freedoms, shapes):
+    """For each link, the number of motions in which it alone moves."""
+    cdef Motions motions = shaped(graph, freedoms, shapes)
+    graph.index()
+    return [motions.idle_of(link) for link in range(graph.links)]
+
+
+def solve(Graph graph not None, int freedoms, shapes=()):
+    """The mobility, and for each link the least link that is locked to it."""
+    cdef Motions motions = shaped(graph, freedoms, shapes)
     cdef int link, other, links = motions.start(-1)
     while motions.placed < links:
         with nogil:
@@ -224,8 +359,8 @@ def solve(Graph graph not None, int freedoms):
     return motions.count, bodies
 
 
-def sliders_fit(Graph graph not None, int freedoms):
-    cdef Motions motions = Motions(graph, freedoms)
+def sliders_fit(Graph graph not None, int freedoms, shapes=()):
+    cdef Motions motions = shaped(graph, freedoms, shapes)
     cdef bint fit
     with nogil:
         fit = motions.sliders_fit()

@@ -205,7 +205,11 @@ def _record(
 
 def _catalogued(structure: Structure, catalog: Catalog | None) -> dict[str, Any] | None:
     """What the catalogue's entry adds to the structure's own fields."""
-    if catalog is None or (entry := catalog.get(structure)) is None:
+    if catalog is None:
+        return None
+    if structure.named is not structure and catalog.get(structure.named) is not None:
+        structure = structure.named
+    if (entry := catalog.get(structure)) is None:
         return None
     return {
         "db": str(catalog.path),

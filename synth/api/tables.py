@@ -11,7 +11,6 @@ from synth.generate.counting import count
 from synth.generate.expressions import Words, with_pivot
 from synth.generate.listing import skeletons
 from synth.generate.selection import Selection
-from synth.structure.fields import fields_of
 from synth.structure.skeleton import SKELETON_FIELDS, is_skeletons
 
 
@@ -92,7 +91,7 @@ def _records(
 
     if not is_skeletons(kind):
         selection = Selection.of(kind, **selectors)
-        listing = Listing(selection, fields_of(selection.kind), show, where)
+        listing = Listing(selection, selection.fields, show, where)
         return Table(map(listing.record, listing.rows(**run)), listing.columns)
     if show or where is not None:
         raise InputError("skeletons take neither --show nor --where")

@@ -247,6 +247,7 @@ class Catalog:
             return iter(specializations.records(found, columns, show))
         fields = checked_fields(kind, columns)
         query = Query(self._store, kind, selectors, where=where, named=named, sort=sort, show=show)
+        fields = fields if columns else query.selection.fields
         return query.records(list(dict.fromkeys([*fields, *query.shown_fields])), limit)
 
     @overload

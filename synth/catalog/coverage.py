@@ -12,6 +12,7 @@ from synth.generate.cases import Case
 from synth.generate.expressions import literal
 from synth.generate.selection import PAIR_FIELDS, Conditions, Selection
 from synth.structure.fields import FIELDS, FLAG, field_of
+from synth.structure.pair_names import SPATIAL_FAMILIES
 
 Allowed = dict[str, frozenset[Any]]  # a column, and the cells it may hold
 # Selectors that a structure and its parent satisfy together.
@@ -21,6 +22,8 @@ INHERITED = {
     "dof",
     "family",
     "classes",
+    "pairs",
+    "pair_set",
     "subfamily",
     "sliders",
     "compound",
@@ -106,6 +109,8 @@ def matching(store: Store, kind: str, cells: Allowed, named: str | None = None) 
         f"{column} IN ({', '.join(map(literal, sorted(allowed)))})"
         for column, allowed in zip(columns.sql_of(store, kind, cells), cells.values(), strict=True)
     ]
+    if "pair_set" not in cells and not set(SPATIAL_FAMILIES).isdisjoint(cells.get("family", ())):
+        terms.append(f"instr({schema.table_of(kind)}.id, '--') = 0")  # pairs known by class
     if named:
         member = f"named = {literal(named)} AND id = {schema.table_of(kind)}.id"
         terms.append(f"EXISTS (SELECT 1 FROM members WHERE {member})")
@@ -140,7 +145,8 @@ def missing(
     own = {build.conditions for build in records if build.shard == shard}
     complete = defaultdict(list)
     for first, *_ in wholes(records):
-        complete[first.links, first.family, first.dof].append(first.cells)
+        if ("pair_set" in first.cells) == wanted[0].is_named:
+            complete[first.links, first.family, first.dof].append(first.cells)
     return [
         case
         for case in wanted

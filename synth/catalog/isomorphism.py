@@ -7,10 +7,10 @@ import igraph
 
 from synth.structure.joint import Pair, pair_type
 from synth.structure.model import Structure
-from synth.structure.pair_types import PAIR_CLASS
+from synth.structure.pair_types import CLASS_OF
 
 _LINK, _FRAME, _INPUT, _END, _SIDE, _LINK_CORNER, _JOINT_CORNER, _FIRST_JOINT = range(8)
-_JOINT_COLOURS = {kind: _FIRST_JOINT + place for place, kind in enumerate(PAIR_CLASS)}
+_JOINT_COLOURS = {kind: _FIRST_JOINT + place for place, kind in enumerate(CLASS_OF)}
 
 
 def certificate(structure: Structure) -> bytes:
@@ -54,6 +54,7 @@ def _digest(form: object) -> bytes:
 
 def _is_plain(structure: Structure) -> bool:
     marked = structure.inputs or structure.embedding is not None or structure.compound
+    marked = marked or structure.named_joints != structure.joints
     simple = len(set(map(frozenset, structure.edges))) == len(structure.edges)
     return simple and not marked and set(structure.pair_types) == {pair_type(0, structure.family)}
 
@@ -68,7 +69,7 @@ def _coloured(structure: Structure) -> igraph.Graph:
         colours.append(colour)
         return len(colours) - 1
 
-    joints = [node(_JOINT_COLOURS[kind], *links) for links, kind in structure.joints]
+    joints = [node(_JOINT_COLOURS[kind], *links) for links, kind in structure.named_joints]
     for pair in structure.inputs:
         node(_INPUT, *pair)
     if structure.embedding is not None:

@@ -122,6 +122,7 @@ def table(
         query = Query(
             store, kind, selectors, sort=listing["sort"], show=listing["show"], **narrowing
         )
+        fields = fields if listing["columns"] else query.selection.fields
         fields = list(dict.fromkeys([*fields, *query.shown_fields]))
         return Table(query.records(fields, listing["limit"]), dict.fromkeys(fields + query.extras))
     for name, value in listing.items():

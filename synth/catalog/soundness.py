@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from synth.catalog.named_soundness import named_fault
 from synth.generate.selection import RIGID
 from synth.structure import assur, embedding, epicyclic, rank, sparsity
 from synth.structure.ids import ASSUR_GRAPHS, GENERALISED
 from synth.structure.joint import Joint, Pair
 from synth.structure.model import Structure
+from synth.structure.pair_names import SPACES, letters_in
 from synth.structure.pair_types import HINGE, MESH, PAIR_CLASS, SLIDER
 
 LITERAL_LINKS = 18  # up to here every set of links is tried; then come the polynomial tests
@@ -23,6 +25,8 @@ _PRIME = (1 << 61) - 1
 
 def fault(structure: Structure) -> str | None:
     """Why an enumeration of its kind would not hold the structure, or None."""
+    if structure._named is not None:
+        structure = Structure._listed(structure.id)  # it is stored by the classes of its pairs
     if structure.kind == GENERALISED:
         return _generalised_fault(structure)
     if structure.kind == ASSUR_GRAPHS:
@@ -74,14 +78,19 @@ def _assur_graph_fault(structure: Structure) -> str | None:
 def _shape_fault(structure: Structure) -> str | None:
     if MESH in structure.pair_types:
         return "it has the meshes of a gear train, and a frame"
-    if structure.family != rank.PLANAR_FAMILY and (structure.sliders or structure.compound):
-        return "sliders and compound hinges are classified in the plane only"
+    named = structure.plain != structure.id
+    if structure.family != rank.PLANAR_FAMILY and structure.compound:
+        return "compound hinges are classified in the plane only"
+    if structure.family != rank.PLANAR_FAMILY and (structure.sliders or named):
+        if structure.family not in SPACES or structure.pair_set is None:
+            return "pairs are named in families 0 and 2 only, and then all of them"
+        if not set(structure.pair_set) <= set(letters_in(structure.family)):
+            return "some of its pairs turn about several axes, which family 2 does not allow"
     if structure.dof < (structure.kind not in RIGID):
         return f"its mobility by formula is {structure.dof}"
-    if structure.inputs and len(structure.inputs) != structure.dof:
-        return (
-            f"its mobility is {structure.dof}, and the number of its inputs {len(structure.inputs)}"
-        )
+    driven = structure.dof - (structure.idle or 0)
+    if structure.inputs and len(structure.inputs) != driven:
+        return f"its mobility is {driven}, and the number of its inputs {len(structure.inputs)}"
     base = structure.frame if structure.kind == "groups" else None
     shared = Counter(
         pair for links, _ in structure.joints for pair in combinations(sorted(links), 2)
@@ -115,6 +124,8 @@ def _literal_fault(structure: Structure) -> str | None:
     if mobility.min() < 0:
         overdriven = np.flatnonzero(inside[:, mobility.argmin()])
         return f"links {_listed(overdriven)} have more inputs than freedoms"
+    if structure.family in SPACES:
+        return named_fault(structure) if rank.is_special(structure) else None
     return _slider_fault(structure) if structure.sliders else None
 
 
@@ -189,6 +200,8 @@ def _polynomial_fault(structure: Structure) -> str | None:
     part = sparsity.rigid_part(Structure(hinged, family=structure.family))
     if part is not None and len(part) < structure.size:
         return f"links {_listed(part)} are rigid"
+    if structure.family in SPACES and rank.is_special(structure):
+        return named_fault(structure)
     if structure.sliders and not rank.sliders_fit(structure):
         return "its sliders lock two links together, or give it more freedom than the formula does"
     if structure.inputs and not assur.is_drive(structure):

@@ -30,6 +30,7 @@ _SUMMARY = (
 _FIRST = (
     "title",
     "id",
+    "typed_id",
     "kind",
     "fault",
     "catalog",
@@ -43,6 +44,7 @@ _FIRST = (
 _RESHOWN = (
     "edges",
     "pair_types",
+    "pairs",
     "hinges",
     "names",
     "frame_name",
@@ -91,6 +93,7 @@ def command(
     head = list(islice(found, 2))
     if format == "table" and keys is None and len(head) > 1 and not long:
         keys = [*(["title"] if head[1].title else []), *_SUMMARY]
+        keys += ["typed_id", "idle"] if head[0].structure.pairs else []
         keys += ["formula"] if head[0].structure.inputs else []
     if sys.stdout.isatty():
         progress.display.set(None)  # the rows themselves show that it is going
@@ -145,7 +148,9 @@ def _pairs(record: Mapping[str, Any]) -> Iterator[str]:
     names, hinges = record["names"], record.get("hinges", [])
     spokes = [[hinge[0], link] for hinge in hinges for link in hinge[1:]]
     for links, kind in zip(
-        record["edges"] + hinges, record["pair_types"] + [HINGE] * len(hinges), strict=True
+        record["edges"] + hinges,
+        record.get("pairs", record["pair_types"]) + [HINGE] * len(hinges),
+        strict=True,
     ):
         if kind == HINGE and links in spokes:
             spokes.remove(links)

@@ -94,11 +94,13 @@ def columns_for(selection: Selection, format: str) -> list[str]:
     kind = selection.kind
     if format in BARE_FORMATS:
         return ["id" if format == "ids" else "edges"]
-    usual = fields_of(kind)
+    usual = selection.fields
     if format in ("table", "markdown", "latex"):
         usual = output.table_columns(kind, dict(selection.conditions))
     every, given = fields_of(kind, every=True), dict(selection.selectors)
-    asked = [name for name in every if name in given and not FIELDS[name].standard]
+    asked = [name for name in every if name in given.keys() - {"pairs"}]
+    asked = [name for name in asked if not FIELDS[name].standard]
+    asked += ["pairs", "idle"] * bool(selection.allowed("pair_set"))
     asked += ["assur"] * (given.get("inputs") == "wide")
     return list(dict.fromkeys([*usual, *asked]))
 

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 import click
 
 from synth.structure.fields import CYCLE, FIELDS, FLAG, KINDS, NUMBER, NUMBERS, TEXT, Field
+from synth.structure.pair_types import NAMED_PAIRS
 
 F = TypeVar("F", bound=Callable[..., Any])
 ROW_FORMATS = ("table", "json", "jsonl", "csv", "markdown", "latex")
@@ -65,6 +66,13 @@ _DEFAULTS = {"dof": 1, "family": 3, "sliders": 0, "compound": 0, "grounded": "ye
 _VALUES = {NUMBER: "N", FLAG: "yes|no", NUMBERS: "N,N…", CYCLE: "N-N…", TEXT: "TEXT"}
 _OTHER_SELECTORS = (
     ("classes", "N,N…", "The pair classes allowed.  [default: 5, and those with an exact number]"),
+    (
+        "pairs",
+        "R,S…|any",
+        "The named pairs allowed, in family 0 or 2: "
+        + ", ".join(f"{pair.letter} {pair.title}" for pair in NAMED_PAIRS.values())
+        + ".",
+    ),
     (
         "inputs",
         "frame|any|wide",

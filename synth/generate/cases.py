@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 from synth._base.errors import InputError
+from synth.generate.named_pairs import sets_for
 from synth.generate.selection import PAIR_FIELDS, RIGID, Conditions, Selection
 from synth.generate.values import spell
 from synth.structure.fields import field_of
@@ -35,6 +36,11 @@ class Case:
     @property
     def links(self) -> int:
         return self.size - (self.kind in ON_A_BASE)
+
+    @property
+    def is_named(self) -> bool:
+        """Whether its pairs are given names, such as ball and screw."""
+        return self.allowed("pair_set") is not None
 
     def allowed(self, name: str) -> frozenset[Any] | None:
         """The values that one of the other fields may have; None for any."""
@@ -96,7 +102,8 @@ def _cases(selection: Selection, sizes: frozenset[int], dofs: frozenset[int]) ->
     if selection.allowed("assur") == frozenset([True]):
         settled.add("assur")
     left = [item for item in selection.conditions if item[0] not in settled]
-    others = tuple(item for item in left if field_of(item[0]).in_kernel(kind))
+    sets = selection.allowed("pair_set")
+    others = tuple(item for item in left if in_kernel(item[0], kind, named=sets is not None))
     late = tuple(item for item in left if item not in others)
     families = sorted(_values(selection, "family"))
     for family, links, dof in product(families, sorted(sizes), sorted(dofs)):
@@ -109,9 +116,17 @@ def _cases(selection: Selection, sizes: frozenset[int], dofs: frozenset[int]) ->
             subfamily = tuple(5 - place for place, count in enumerate(pairs) if count)
             if subfamily not in (selection.allowed("subfamily") or [subfamily]):
                 continue
+            own = others
+            if sets is not None:  # if none fits, the case is kept, and has no structures
+                own = tuple((dict(others) | {"pair_set": sets_for(sets, pairs) or sets}).items())
             if _is_lone_slider(kind, size, pairs) or _closes(kind, size, sum(pairs)):
                 for compound in _compounds(selection, size, pairs):
-                    yield Case(kind, size, family, dof, pairs, compound, others, late)
+                    yield Case(kind, size, family, dof, pairs, compound, own, late)
+
+
+def in_kernel(name: str, kind: str, *, named: bool) -> bool:
+    """Whether the kernel finds a field. The symmetry that it finds takes no account of names."""
+    return field_of(name).in_kernel(kind) and not (named and name == "symmetry")
 
 
 def _is_lone_slider(kind: str, size: int, pairs: tuple[int, ...]) -> bool:

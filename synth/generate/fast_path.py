@@ -153,7 +153,7 @@ class FastPath:
 
 def _can_count(case: Case) -> bool:
     """Whether a structure is just a chain, a frame, and perhaps one input on the frame."""
-    if case.kind != "drives":
+    if case.kind != "drives" or case.is_named:
         return not marks_pairs(case)
     return case.dof == 1 and case.allowed("grounded") == frozenset([True]) and not has_sliders(case)
 

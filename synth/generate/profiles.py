@@ -10,7 +10,7 @@ from synth.structure.classify import Profile
 from synth.structure.fields import CONTAINS, FIELDS, FRAMED, field_of
 from synth.structure.joint import pair_type
 from synth.structure.model import part_named
-from synth.structure.pair_types import HINGE
+from synth.structure.pair_types import HINGE, NAMED_PAIRS
 
 _NEEDS = {
     "pairs": 0,
@@ -39,11 +39,16 @@ def needs_of(names: Iterable[str]) -> int:
 
 
 def _finder(case: Case, needs: int, parts: Sequence[str]) -> Finder | None:
-    if needs < Need.SUBTYPE:
-        return None
-    from synth._ext.invariants import Invariants
+    finder = None
+    if needs >= Need.SUBTYPE:
+        from synth._ext.invariants import Invariants
 
-    return Invariants(needs, 6 - case.family, [part_named(id, case.family) for id in parts])
+        finder = Invariants(needs, 6 - case.family, [part_named(id, case.family) for id in parts])
+    if case.is_named:
+        from synth._ext.naming import NameFinder
+
+        return NameFinder(finder)
+    return finder
 
 
 def tally_for(
@@ -80,6 +85,8 @@ def tally_for(
         symmetry: int = 0,
         skeleton: str | None = None,
         parts: int = 0,
+        letters: int = 0,
+        idle: int = 0,
     ) -> object:
         types = {
             pair_type(label, case.family): count
@@ -108,6 +115,8 @@ def tally_for(
             symmetry=symmetry,
             skeleton=skeleton,
             _contained=frozenset(id for place, id in enumerate(sought) if parts >> place & 1),
+            _names="".join(name for bit, name in enumerate(NAMED_PAIRS) if letters >> bit & 1),
+            _idle=idle,
         )
         return verdict(profile) if satisfies(profile, conditions) else None
 

@@ -7,15 +7,24 @@ from typing import Any
 
 from synth._base.checks import did_you_mean
 from synth._base.errors import InputError
-from synth.generate import values
+from synth.generate import named_pairs, values
 from synth.generate.values import option
 from synth.structure.checks import check_family
-from synth.structure.fields import CONTAINS, FIELDS, FRAMED, NUMBERS, check_kind, value_of
+from synth.structure.fields import (
+    CONTAINS,
+    FIELDS,
+    FRAMED,
+    NAMED_FIELDS,
+    NUMBERS,
+    check_kind,
+    fields_of,
+    value_of,
+)
 from synth.structure.ids import ASSUR_GRAPHS, GENERALISED, NEIGHBOURS, ON_A_BASE
 from synth.structure.model import Structure
 
 PART_SELECTORS = ("contains", "without")
-_NOT_FIELDS = ("classes", "inputs", *PART_SELECTORS, "shard")
+_NOT_FIELDS = ("classes", "pairs", "inputs", *PART_SELECTORS, "shard")
 SELECTORS = (*(field.name for field in FIELDS.values() if field.selector), *_NOT_FIELDS)
 MOST_PARTS = 32
 PAIR_FIELDS = ("p5", "p4", "p3", "p2", "p1")
@@ -51,7 +60,7 @@ class Selection:
             for name, value in selectors.items()
             if value is not None or name not in SELECTORS
         }
-        given = {name: value for name, (value, _) in read.items()}
+        given = named_pairs.resolved(kind, {name: value for name, (value, _) in read.items()})
         _check_meaning(kind, given)
         spelled = tuple((name, read[name][1]) for name in SELECTORS if name in read)
         return cls(
@@ -61,6 +70,11 @@ class Selection:
     def allowed(self, name: str) -> frozenset[Any] | None:
         """The values that a field may have; None for any."""
         return dict(self.conditions).get(name)
+
+    @property
+    def fields(self) -> list[str]:
+        """The fields of its records."""
+        return [*fields_of(self.kind), *(NAMED_FIELDS if self.allowed("pair_set") else ())]
 
     def replace(self, **selectors: Any) -> "Selection":
         return Selection.of(self.kind, **{**dict(self.selectors), **selectors})
@@ -90,6 +104,10 @@ def _read(name: str, value: Any) -> tuple[Any, str]:
         if word not in _INPUTS:
             raise InputError(f"--inputs takes frame, any or wide, not {value!r}")
         return word, word
+    if name == "pairs":
+        every = word in (named_pairs.ANY, "all")
+        letters = named_pairs.ANY if every else named_pairs.read_letters("--pairs", value)
+        return letters, letters if every else ",".join(letters)
     if name == "shard":
         shard = values.shard(value)
         return shard, f"{shard[0]}/{shard[1]}"
@@ -207,8 +225,9 @@ def _check_parts(kind: str, given: Mapping[str, Any]) -> None:
         raise InputError(f"--contains and --without take {MOST_PARTS} structures at most")
     for name, id in sought:
         part = Structure.from_id(id)
-        if part.roles:
-            raise InputError(f"{option(name)} {id}: roles cannot be sought; give {part.plain}")
+        if part.plain != id:
+            what = "roles" if part.roles else "named pairs"
+            raise InputError(f"{option(name)} {id}: {what} cannot be sought; give {part.plain}")
         if part.kind == "schemes":
             reason = "a scheme's drawing cannot be sought"
         elif part.inputs and kind != "drives":
@@ -239,18 +258,19 @@ def _check_classes(given: Mapping[str, Any], family: int) -> None:
         )
     for name in ("sliders", "compound"):
         no_lower_pairs = 5 not in given.get("classes", [5]) or given.get("p5") == {0}
-        if no_lower_pairs and given.get(name, {0}) != {0}:
+        free = name == "sliders" and "pair_set" in given and given[name] is None
+        if no_lower_pairs and not free and given.get(name, {0}) != {0}:
             raise InputError(f"{option(name)} has no meaning without class-5 pairs")
 
 
 def _check_planar_only(given: Mapping[str, Any], family: int) -> None:
     if family == 4 and "sliders" in given:
         raise InputError("--sliders has no meaning in family 4, where every pair is a slider")
-    for name in ("sliders", "compound", "assur_class"):
+    for name in ("sliders", "compound", "assur_class")["pair_set" in given :]:
         if family != 3 and name in given and (name == "assur_class" or given[name] != {0}):
             raise InputError(
-                f"{option(name)} has no meaning in family {family}; "
-                "it applies in the plane, family 3"
+                f"{option(name)} has no meaning in family {family}; it applies in the plane, "
+                f"family 3{', and with --pairs' * (name == 'sliders')}"
             )
 
 

@@ -10,18 +10,19 @@ from typing import Any
 
 from synth._base.errors import WorkError
 from synth._ext.stage import StopFlag, Stopped
-from synth.generate.cases import Case
+from synth.generate.cases import Case, in_kernel
 from synth.generate.selection import Conditions, satisfies
-from synth.structure.fields import FIELDS
 from synth.structure.model import Structure
 
 _AT_A_TIME = 200  # the work can only be stopped between so many structures
 
 
 def needs_structures(case: Case, form: str, fields: Sequence[str]) -> bool:
-    """Whether a case's conditions, or the keys of its count, are beyond the kernel."""
+    """Whether a case's conditions, its rows or the keys of its count are beyond the kernel."""
     keys = fields if form == "tally" else ()
-    return bool(case.late) or not all(FIELDS[name].in_kernel(case.kind) for name in keys)
+    if case.late or (case.is_named and form == "rows"):
+        return True
+    return not all(in_kernel(name, case.kind, named=case.is_named) for name in keys)
 
 
 class Sieve:

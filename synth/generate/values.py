@@ -8,6 +8,7 @@ from typing import Any
 
 from synth._base.checks import did_you_mean, excerpt, whole
 from synth._base.errors import InputError
+from synth.generate.named_pairs import read_letters
 from synth.structure.classify import FREEDOMS
 from synth.structure.fields import CYCLE, FLAG, NUMBER, NUMBERS, Field
 from synth.structure.model import Structure, as_structure
@@ -94,6 +95,8 @@ def _text(name: str, item: Any) -> str:
         text = " ".join(re.findall(r"[A-Z]?[^A-Z ]+|[A-Z]", text.upper()))
         if not re.fullmatch(pattern, text):
             raise InputError(f"{option(name)} takes a code like '{example}', not {excerpt(item)}")
+    elif name == "pair_set":
+        text = read_letters(option(name), text)
     elif name == "freedom":
         text = text.lower()
         if text not in FREEDOMS:

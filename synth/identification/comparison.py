@@ -47,6 +47,8 @@ def _reasons(a: Structure, b: Structure) -> Iterator[str]:
     """The differences, from the plainest; the last one always holds."""
     if a.family != b.family:
         yield _differ("the family", a.family, b.family)
+    if a.plain == b.plain and a.typed_id != b.typed_id:
+        yield "their pairs are of the same classes, but differ in their names"
     if a.plain == b.plain:
         yield "they differ only in their roles; --as-chains maps their links"
     chain_a, chain_b = _chain(a), _chain(b)

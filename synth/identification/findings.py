@@ -113,6 +113,9 @@ class Findings:
         structure = self._structure
         if structure.dof < 1 or self.redundant:
             return [], False
+        if structure._has_geometry and rank.is_special(structure):
+            steps = int(SEARCH_STEPS * min(1, 20 / structure.size) ** 2)
+            return self._symmetry.named_drives(steps, self._any_input)
         if structure.dof == 1 and not (self._any_input or self._meshes):
             return list(
                 self._symmetry.single_drives(
@@ -172,6 +175,10 @@ class Findings:
     def _groups_fault(self, error: InputError) -> str:
         """The error's mobility is the formula's, which redundant constraints make wrong."""
         structure = self._structure
+        idle = structure.idle
+        enough = idle and len(structure.inputs) + idle == structure.dof
+        if enough and rank.mobility(structure, structure.inputs) == idle:
+            return ""  # an idle freedom needs no input
         if not (self.redundant and structure.inputs):
             return str(error)
         left = rank.mobility(structure, structure.inputs)
@@ -209,6 +216,6 @@ class Findings:
                 f"it has {count}: its mobility is {self.mobility}, "
                 f"not {structure.dof} as by the formula"
             )
-        if structure.sliders and not rank.sliders_fit(structure):
-            return "its sliders lock some links together"
+        if rank.is_special(structure) and not rank.sliders_fit(structure):
+            return f"its {'pairs' if structure.pairs else 'sliders'} lock some links together"
         return None

@@ -3,12 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import permutations
+from itertools import combinations, permutations
 
 from synth._ext.canon import label
+from synth._ext.graph import Graph, Label
+from synth.structure import rank
 from synth.structure.assur import input_sets
-from synth.structure.joint import Pair, kernel_graph
+from synth.structure.joint import Pair, kernel_edges
 from synth.structure.model import Structure
+from synth.structure.pair_names import TAGGED
 from synth.structure.pair_types import PAIR_CLASS
 
 Drive = tuple[int, tuple[Pair, ...]]
@@ -19,9 +22,15 @@ class Symmetry:
 
     def __init__(self, structure: Structure) -> None:
         self._structure = structure
-        _, self._orbit, self._generators = label(
-            kernel_graph(structure.size, structure.joints, structure.family)
-        )
+        edges = kernel_edges(structure.size, structure.joints, structure.family)
+        hinges = len(structure.hinges or ())
+        colours = [0] * structure.size + [1] * hinges
+        for links, kind in structure.named_joints if structure.pairs else ():
+            if kind in TAGGED:  # a named pair is also a node, in the colour of its name
+                edges += [(link, len(colours), Label.ARM) for link in links]
+                colours.append(2 + sorted(TAGGED).index(kind))
+        graph = Graph.of(len(colours), edges, len(colours) - structure.size)
+        _, self._orbit, self._generators = label(graph, colours)
 
     @cached_property
     def frames(self) -> list[list[int]]:
@@ -52,6 +61,26 @@ class Symmetry:
                         return found, True
                     found.append((frame, inputs))
         return found, False
+
+    def named_drives(self, steps: int, anywhere: bool = False) -> tuple[list[Drive], bool]:
+        """The same with named pairs, where idle freedoms need no input. Each set takes a step."""
+        found: dict[str, Drive] = {}
+        for frame in self._fixed():
+            fixed = self._structure.named.replace(frame=frame, inputs=())
+            idle = fixed._idle_by_link
+            candidates = [
+                (b, a) if b == frame else (a, b)
+                for links in self._lower()
+                for a, b in combinations(links, 2)
+                if (anywhere or frame in (a, b)) and not (idle[a] or idle[b])
+            ]
+            wanted = fixed.dof - sum(idle)
+            for inputs in combinations(candidates, wanted) if wanted > 0 else ():
+                if (steps := steps - 1) < 0:
+                    return list(found.values()), True
+                if rank.mobility(fixed, inputs) == sum(idle):
+                    found.setdefault(fixed.replace(inputs=inputs).id, (frame, inputs))
+        return list(found.values()), False
 
     def single_drives(self, locked: Sequence[Sequence[int]]) -> Iterator[Drive]:
         """The same for a chain of one freedom and no redundant constraint, given its locked parts.

@@ -11,7 +11,8 @@ from synth._base.checks import whole
 from synth._base.errors import InputError
 from synth.structure.ids import ASSUR_GRAPHS, NEIGHBOURS, Parts
 from synth.structure.joint import WEDGE_FAMILY, Joint, Pair
-from synth.structure.pair_types import HINGE, MESH, PAIR_CLASS, SLIDER
+from synth.structure.pair_names import SPATIAL_FAMILIES, TAGGED
+from synth.structure.pair_types import CLASS_OF, HINGE, MESH, PAIR_CLASS, SLIDER
 
 MAX_LINKS = 1000
 MAX_PAIRS = 20_000
@@ -72,16 +73,18 @@ def _joint(given: Any, family: int) -> Joint:
         raise InputError(f"joint {given!r} must join two or more links, numbered from 0")
     if len(set(links)) < len(links):
         raise InputError(f"joint {given!r} pairs a link with itself")
-    if kind not in PAIR_CLASS:
+    if kind not in CLASS_OF:
         raise InputError(
-            f"joint {links} has the unknown type {kind!r}; the types are {', '.join(PAIR_CLASS)}"
+            f"joint {links} has the unknown type {kind!r}; the types are {', '.join(CLASS_OF)}"
         )
-    if PAIR_CLASS[kind] <= family:
+    if CLASS_OF[kind] <= family:
         raise InputError(
-            f"joint {links} is of class {PAIR_CLASS[kind]}, and family {family} has no such pairs"
+            f"joint {links} is of class {CLASS_OF[kind]}, and family {family} has no such pairs"
         )
     if family == WEDGE_FAMILY:
         kind = SLIDER
+    if kind in TAGGED and family not in SPATIAL_FAMILIES:
+        raise InputError(f"joint {links} is of type {kind}, a pair in space; give family=0")
     if len(links) > 2 and kind != HINGE:
         raise InputError(
             f"joint {links} is of type {kind}, but only a hinge can join more than two links"

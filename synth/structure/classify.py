@@ -1,11 +1,12 @@
 """The fields that follow from a few basic facts, which a Structure or a kernel supplies."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from synth.structure.ids import ON_A_BASE
 from synth.structure.joint import WEDGE_FAMILY
-from synth.structure.pair_types import PAIR_CLASS, SLIDER
+from synth.structure.pair_names import GENERAL_SPACE, SCHOENFLIES, SPACES, in_order
+from synth.structure.pair_types import NAMED_PAIRS, PAIR_CLASS, SLIDER
 
 FREEDOMS = ("total", "partial", "fractionated")
 
@@ -72,6 +73,27 @@ class Classified:
     @property
     def sliders(self) -> int:
         return 0 if self.family == WEDGE_FAMILY else self._types.get(SLIDER, 0)
+
+    @property
+    def _letters(self) -> Collection[str]:
+        """The names and types of its pairs; nothing if they are known by their classes alone."""
+        # Plain class-5 pairs move as hinges do in general space. With parallel axes, hinges alone
+        # would make a planar linkage, so there they stand for their class.
+        hinged = self.family == GENERAL_SPACE or (
+            self.family == SCHOENFLIES and (self.sliders or self.size == 2)
+        )
+        named = hinged and all(kind in NAMED_PAIRS for kind in self._types)
+        return self._types.keys() if named else ()
+
+    @property
+    def pair_set(self) -> str | None:
+        letters = self._letters
+        return in_order(letters) if letters and all(map(NAMED_PAIRS.get, letters)) else None
+
+    @property
+    def _has_geometry(self) -> bool:
+        """Whether its pairs have names, and a space to stand in."""
+        return self.family in SPACES and bool(self._letters)
 
     @property
     def tau(self) -> int:
@@ -190,6 +212,16 @@ class Profile(Classified):
     symmetry: int | None = None
     skeleton: str | None = None
     _contained: frozenset[str] = frozenset()  # the ids of the parts that were sought and found
+    _names: str = ""  # the letters that the kernel gave its pairs
+    _idle: int = 0
+
+    @property
+    def _letters(self) -> Collection[str]:
+        return self._names or super()._letters
+
+    @property
+    def idle(self) -> int | None:
+        return self._idle if self._has_geometry else None
 
     def contains(self, part: str) -> bool:
         return part in self._contained

@@ -11,6 +11,7 @@ from typing import Any
 from synth._base.errors import InputError
 from synth.structure.ids import Parts
 from synth.structure.joint import Joint
+from synth.structure.pair_names import joined
 from synth.structure.pair_types import HINGE
 
 _MARKS = ("family", "frame", "inputs", "embedding")
@@ -18,7 +19,7 @@ _Edge = tuple[Any, Any, Mapping[str, Any]]
 
 
 def _edges(parts: Parts) -> Iterator[_Edge]:
-    for index, (links, kind) in enumerate(parts.joints):
+    for index, (links, kind) in enumerate(joined(parts.joints, parts.tags)):
         for link in links[1:]:
             yield (
                 links[0],

@@ -16,6 +16,8 @@ from synth.structure.ids import ASSUR_GRAPHS, KIND_LETTERS, NEIGHBOURS
 KINDS = tuple(KIND_LETTERS)
 FRAMED = ("mechanisms", "drives", "groups", "schemes", ASSUR_GRAPHS)
 MOBILE = ("chains", "mechanisms", "drives", "schemes", "gear-trains")
+NAMEABLE = ("chains", "mechanisms", "drives", "trusses", "groups")  # they may have named pairs
+NAMED_FIELDS = ("pairs", "idle", "typed_id")  # standard where pairs are named
 _SINGULARS = {"truss" if kind == "trusses" else kind[:-1]: kind for kind in KINDS}
 
 
@@ -157,6 +159,14 @@ _DECLARED = (
           MOBILE, "variety", standard=False),
     Field("freedom", TEXT, "fractionated, else total for variety 0, else partial",
           MOBILE, "variety blocks", standard=False),
+    Field("pairs", JSON, "In space, the name of each edge: R, P, H, C, U, S, E, B, L or F",
+          NAMEABLE, selector=False, standard=False),
+    Field("pair_set", TEXT, "The named pairs really used, as in RS", NAMEABLE, "pairs",
+          title="Pairs", standard=False),
+    Field("idle", NUMBER, "The freedoms in which one moving link spins alone; W includes them",
+          NAMEABLE, "pairs", title="Idle freedoms", standard=False),
+    Field("typed_id", TEXT, "The id that also spells the names of the pairs", NAMEABLE,
+          selector=False, standard=False),
     Field("name", TEXT, "Its common name, if it has one", standard=False),
     Field("ordinary", TEXT, "The id that the same links and joints have among our own kinds",
           NEIGHBOURS, standard=False),

@@ -110,7 +110,7 @@ def part_of(parts: Parts, kind: str, family: int) -> "Part":
     if parts.embedding is not None:
         raise InputError("a scheme's drawing cannot be sought; give its mechanism")
     if parts.tags:
-        raise InputError("roles cannot be sought; give the id without them, up to its two dashes")
+        raise InputError("roles and named pairs cannot be sought; give the id up to its two dashes")
     base = parts.frame if kind in ON_A_BASE else None
     frame = parts.frame if base is None else None
     plain = all(type_ == pair_type(Label.LOWER, parts.family) for _, type_ in parts.joints)

@@ -8,10 +8,11 @@ from synth._base import providers
 from synth._base.checks import did_you_mean
 from synth._base.errors import InputError
 from synth._ext.contours import contour_sizes
-from synth.structure import checks, convert, ids, invariants, tags
-from synth.structure.fields import FIELDS, fields_of
+from synth.structure import checks, convert, ids, invariants, pair_names, tags
+from synth.structure.fields import FIELDS, NAMED_FIELDS, fields_of
 from synth.structure.joint import Joint
 from synth.structure.names import id_of, ids_by_name
+from synth.structure.pair_types import HINGE
 from synth.structure.properties import Properties
 
 if TYPE_CHECKING:
@@ -29,7 +30,8 @@ class Structure(Properties):
 
     Args:
         joints: Each is `(a, b)`, `(a, b, type)`, more links for a compound hinge, or a `Joint`.
-            Links are numbered from 0, and the type is "R" unless given.
+            Links are numbered from 0, and the type is "R" unless given. In families 0 to 2 it may
+            also name a pair in space: "H", "C", "U", "S", "E", "B", "L" or "F".
         family: The constraints common to all links, from 0 (spatial) to 4; 3 is planar.
         frame: The fixed link. A group is given with its outer pairs on this link.
         inputs: The driven pairs, each as its two links.
@@ -67,14 +69,18 @@ class Structure(Properties):
     ) -> None:
         family = checks.check_family(family)
         checked, size = checks.check_joints(joints, family)
+        named: list[tags.Tag] = []
+        if family in pair_names.SPATIAL_FAMILIES:
+            checked, named = pair_names.split(checked)
         frame = checks.check_frame(frame, size)
         marks = (
             checks.check_inputs(inputs, checked, frame),
             checks.check_embedding(embedding, checked, size, frame),
         )
-        tagged = tags.check_tags(tags.role_tags(roles), checked, size) if roles else ()
+        named += tags.role_tags(roles) if roles else ()
+        tagged = tags.check_tags(named, checked, size) if named else ()
         if tagged and embedding is not None:
-            raise InputError("a scheme takes no roles; give them to its mechanism")
+            raise InputError("a scheme takes no roles or named pairs; give them to its mechanism")
         vars(self).update(
             _parts=ids.Parts(size, checked, family, frame, *marks, tagged),
             names=checks.check_names(names, size),
@@ -212,7 +218,42 @@ class Structure(Properties):
             'mechanisms'
         """
         kind = "" if changes.keys() & {"frame", "inputs", "embedding"} else self.kind
-        return Structure(**{**_arguments(self._parts, kind), "names": self.names, **changes})
+        arguments = {**_arguments(self.named._parts, kind), "names": self.names, **changes}
+        if self._named is None:
+            return Structure(**arguments)
+        return Structure.by_class(**arguments)
+
+    @classmethod
+    def by_class(cls, joints: Iterable[Any], **marks: Any) -> "Structure":
+        """Make a structure whose `id` counts only the classes of its pairs, as those of files do.
+
+        It still knows their names, in `pairs`, `typed_id` and `idle`, and `named` is the structure
+        whose id spells them. Where names have no place, as in the plane, they are dropped.
+
+        Args:
+            joints: As for the constructor.
+            **marks: The other keywords of the constructor.
+
+        Returns:
+            The structure.
+
+        Raises:
+            InputError: As from the constructor.
+
+        Example:
+            >>> rssr = [(0, 1), (1, 2, "S"), (2, 3, "S"), (3, 0)]
+            >>> loop = Structure.by_class(rssr, family=0)
+            >>> loop.id, loop.typed_id
+            ('c0n4-mk-kk', 'c0n4-mk-kk--p-s-0t1-0t2')
+        """
+        family = checks.check_family(marks.get("family", 3))
+        given, _ = checks.check_joints(joints, pair_names.GENERAL_SPACE)
+        structure = cls(pair_names.by_class(given), **marks)
+        names = sum(kind in pair_names.TAGGED for _, kind in given)
+        spatial = family in pair_names.SPATIAL_FAMILIES and structure.embedding is None
+        if spatial and 0 < names <= tags.MAX_BEARERS:
+            vars(structure)["_named"] = cls(given, **marks)
+        return structure
 
     def canonical(self) -> "Structure":
         """Return the same structure with its links numbered as in its id.
@@ -224,6 +265,9 @@ class Structure(Properties):
             >>> Structure([(0, 1), (1, 2), (2, 3), (3, 0)], frame=2).canonical().frame
             0
         """
+        if self._named is not None:
+            named = self._named.canonical()
+            return Structure._listed(self.id, {"names": named.names, "_named": named})
         if self.names is None:
             return Structure._listed(self.id)
         numbered = sorted(zip(self._numbering, self.names, strict=True))
@@ -242,7 +286,10 @@ class Structure(Properties):
             >>> Structure.from_id("watt").record(every=True)["symmetry"]
             4
         """
-        values = ((name, getattr(self, name)) for name in fields_of(self.kind, every=every))
+        names = fields_of(self.kind, every=every)
+        if self.pairs is not None and set(self.pairs) != {HINGE}:
+            names += NAMED_FIELDS
+        values = ((name, getattr(self, name)) for name in names)
         record = {name: _plain(value) for name, value in values if value is not None}
         if roles := {name: _plain(bearers) for name, bearers in self.roles.items()}:
             record |= {"roles": roles, "plain": self.plain}
@@ -340,7 +387,8 @@ for _field in FIELDS.values():
 def _arguments(parts: ids.Parts, kind: str) -> dict[str, Any]:
     marks = {name: getattr(parts, name) for name in ("family", "frame", "inputs", "embedding")}
     marks["kind"] = kind if kind in ids.NEIGHBOURS else None
-    return {"joints": parts.joints, **marks, "roles": tags.roles_of(parts.tags)}
+    joints = pair_names.joined(parts.joints, parts.tags)
+    return {"joints": joints, **marks, "roles": tags.roles_of(parts.tags)}
 
 
 def _plain(value: Any) -> Any:

@@ -31,11 +31,9 @@ _DECLARED = (
     ),
     PairType(
         HIGHER, "р4", 4, 2, "contact",
-        "rp slot cam higher c cylindrical u universal ц кулачковая кулачок высшая цилиндрическая",
+        "rp slot cam higher кулачковая кулачок высшая",
     ),
-    PairType(
-        "p3", "р3", 3, 3, "class", "s spherical ball e planar сферическая шаровая плоскостная"
-    ),
+    PairType("p3", "р3", 3, 3, "class"),
     PairType("p2", "р2", 2, 4, "class"),
     PairType("p1", "р1", 1, 5, "class"),
     PairType(MESH, "З", 4, 6, "contact", "gear geared mesh зубчатая зацепление"),
@@ -97,6 +95,8 @@ _NAMED = (
 )
 
 NAMED_PAIRS = {pair.letter: pair for pair in _NAMED}
+# The class of anything that a joint may be given as its type.
+CLASS_OF = PAIR_CLASS | {pair.letter: pair.pair_class for pair in _NAMED}
 # Each letter, title and word, in folded case. The Russian С is a ball, and the Latin C a cylinder.
 PAIR_LETTERS = {
     word.casefold(): pair.letter

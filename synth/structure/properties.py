@@ -1,13 +1,13 @@
 """The fields of a structure, each worked out from its parts when it is first read."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 from synth._ext.graph import Graph
 from synth._ext.planarity import blocks_and_planarity
-from synth.structure import ids, invariants, tags
+from synth.structure import ids, invariants, pair_names, tags
 from synth.structure.classify import Classified
 from synth.structure.fields import MOBILE
 from synth.structure.joint import Joint, Pair, kernel_graph
@@ -17,6 +17,8 @@ from synth.structure.pair_types import MESH, PAIR_CLASS
 
 class Properties(Classified):
     """The base of Structure. An instance is given its `_parts` or its `id`, and finds the other."""
+
+    _named: Self | None = None  # of one that `by_class` made, the one with the names in its id
 
     @cached_property
     def _parts(self) -> ids.Parts:
@@ -42,7 +44,7 @@ class Properties(Classified):
 
     @property
     def name(self) -> str | None:
-        return name_of(self.plain)
+        return name_of(self.id.partition("--" + tags.ROLES)[0])
 
     @property
     def roles(self) -> dict[str, tuple[Any, ...]]:
@@ -51,8 +53,54 @@ class Properties(Classified):
 
     @property
     def plain(self) -> str:
-        """The id without the roles."""
+        """The id without the roles and the names of the pairs."""
         return self.id.partition("--")[0]
+
+    @property
+    def named(self) -> Self:
+        """The same structure, with the names of its pairs as part of its id."""
+        return self if self._named is None else self._named
+
+    @cached_property
+    def named_joints(self) -> tuple[Joint, ...]:
+        """The joints, each with its letter as its type, such as "S", if it has one."""
+        return pair_names.joined(self.joints, self.named._parts.tags)
+
+    @property
+    def _letters(self) -> Collection[str]:
+        if self.family not in pair_names.SPATIAL_FAMILIES:
+            return ()
+        letters = {kind for _, kind in self.named_joints}
+        return letters if letters & pair_names.TAGGED else super()._letters
+
+    @property
+    def _shapes(self) -> list[int]:
+        """The shape of each edge of `_graph`; none if the pairs are known by their classes."""
+        return pair_names.shapes(self.named_joints, self.family) if self._has_geometry else []
+
+    @property
+    def pairs(self) -> tuple[str, ...] | None:
+        if not self._letters:
+            return None
+        return tuple([kind for links, kind in self.named_joints for _ in links[1:]])
+
+    @property
+    def typed_id(self) -> str | None:
+        return self.named.id.partition("--" + tags.ROLES)[0] if self._letters else None
+
+    @cached_property
+    def _idle_by_link(self) -> list[int]:
+        """The lone pair's motion is what it is for, so that is not idle."""
+        if self.size == 2 or not self._has_geometry:
+            return [0] * self.size
+        from synth._ext.motions import idle_freedoms
+
+        found = idle_freedoms(self._graph, 6 - self.family, self._shapes)
+        return [idle * (link != self.frame) for link, idle in enumerate(found)]
+
+    @property
+    def idle(self) -> int | None:
+        return sum(self._idle_by_link) if self._has_geometry else None
 
     @cached_property
     def kind(self) -> str:  # type: ignore[override]
@@ -186,8 +234,9 @@ class Properties(Classified):
     def _unmarked(self, frame: int | None) -> str:
         """The id of the same links and joints with this frame and no other mark."""
         parent = Properties()
+        names = tuple(tag for tag in self._parts.tags if tag.layer == tags.PAIR_NAMES)
         vars(parent).update(
-            _parts=self._parts._replace(frame=frame, inputs=(), embedding=None, tags=()),
+            _parts=self._parts._replace(frame=frame, inputs=(), embedding=None, tags=names),
             _types=self._types,
         )
         return parent.id

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from synth._ext import motions, pebbles
 from synth._ext.graph import Graph
 from synth.structure.joint import Pair, kernel_graph
+from synth.structure.pair_types import HINGE
 
 if TYPE_CHECKING:
     from synth.structure.model import Structure
@@ -26,6 +27,11 @@ def locked_graph(structure: Structure, locked: Sequence[Pair]) -> Graph:
     return kernel_graph(structure.size, structure.joints, structure.family, structure.frame, locked)
 
 
+def is_special(structure: Structure) -> bool:
+    """Whether it has sliders or named pairs, whose constraints are not in general position."""
+    return bool(structure.sliders) or (structure._has_geometry and structure.pair_set != HINGE)
+
+
 def mobility(structure: Structure, locked: Sequence[Pair] = ()) -> int:
     """The independent motions in general position, with the `locked` class-5 pairs held still.
 
@@ -36,8 +42,8 @@ def mobility(structure: Structure, locked: Sequence[Pair] = ()) -> int:
     graph = locked_graph(structure, locked)
     # Counting gives the rank for plain pairs (Tay, 1984), and for compound hinges in the plane
     # (Laman, 1970).
-    if structure.sliders or (structure.compound and structure.family != PLANAR_FAMILY):
-        return motions.solve(graph, freedoms(structure))[0]
+    if is_special(structure) or (structure.compound and structure.family != PLANAR_FAMILY):
+        return motions.solve(graph, freedoms(structure), structure._shapes)[0]
     return structure.dof - len(locked) + pebbles.redundant(graph, freedoms(structure))
 
 
@@ -49,7 +55,8 @@ def redundant(structure: Structure) -> int:
 def locked_parts(structure: Structure) -> list[tuple[int, ...]]:
     """The largest sets of two or more links that move as one body in general position."""
     bodies = defaultdict(list)
-    for link, body in enumerate(motions.solve(structure._graph, freedoms(structure))[1]):
+    shapes = structure._shapes if is_special(structure) else ()
+    for link, body in enumerate(motions.solve(structure._graph, freedoms(structure), shapes)[1]):
         bodies[body].append(link)
     return [tuple(links) for links in bodies.values() if len(links) > 1]
 
@@ -60,4 +67,4 @@ def sliders_fit(structure: Structure) -> bool:
     A group must have no locked links once it is taken off its base, and a truss once any one link
     is taken away.
     """
-    return motions.sliders_fit(structure._graph, freedoms(structure))
+    return motions.sliders_fit(structure._graph, freedoms(structure), structure._shapes)

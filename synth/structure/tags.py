@@ -1,7 +1,8 @@
 """Tags: names on links and pairs that count in a structure's identity, and so extend its id.
 
-Tags come in layers, each with a letter; roles are the layer "r". The text of an id's extension is
-defined in docs/ids.md, and never changes. A new layer needs only a letter in `LAYERS`.
+Tags come in layers, each with a letter; roles are the layer "r", and named pairs "p". The text of
+an id's extension is defined in docs/ids.md, and never changes. A new layer needs a letter in
+`LAYERS`.
 """
 
 import re
@@ -16,8 +17,7 @@ from synth._base.errors import InputError
 from synth.structure.joint import Joint
 from synth.structure.pair_types import PAIR_TYPES
 
-ROLES = "r"
-LAYERS = (ROLES,)
+PAIR_NAMES, ROLES = LAYERS = "p", "r"
 MAX_BEARERS = 500  # of all tags together
 LONGEST_NAME = 40
 EXTENSION = r"(?:--[a-z](?:-[a-z0-9]+)+)*"
@@ -43,13 +43,25 @@ def pair_places(joints: Sequence[Joint]) -> dict[Place, str]:
     Pairs of the same two links are counted in the order of their labels, which no numbering of
     the links can change.
     """
-    pairs = [(pair, kind) for links, kind in joints for pair in combinations(sorted(links), 2)]
+    return {place: joints[at].type for place, at in _placed(joints)}
+
+
+def joint_places(joints: Sequence[Joint]) -> list[Place]:
+    """The place of each joint; for a compound hinge, that of one of its pairs."""
+    places = {at: place for place, at in _placed(joints)}
+    return [places[at] for at in range(len(joints))]
+
+
+def _placed(joints: Sequence[Joint]) -> Iterable[tuple[Place, int]]:
+    pairs = [
+        (pair, PAIR_TYPES[kind].label, at)
+        for at, (links, kind) in enumerate(joints)
+        for pair in combinations(sorted(links), 2)
+    ]
     earlier: Counter[Place] = Counter()
-    places = {}
-    for pair, kind in sorted(pairs, key=lambda item: (item[0], PAIR_TYPES[item[1]].label)):
-        places[(*pair, earlier[pair]) if earlier[pair] else pair] = kind
+    for pair, _, at in sorted(pairs):
+        yield (*pair, earlier[pair]) if earlier[pair] else pair, at
         earlier[pair] += 1
-    return places
 
 
 def moved(place: Place, number: Sequence[int]) -> Place:

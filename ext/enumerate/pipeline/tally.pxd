@@ -1,4 +1,4 @@
-from libc.stdint cimport uint8_t, uint32_t, uint64_t
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 
 from synth._ext.graph cimport Graph
 
@@ -30,8 +30,9 @@ cdef struct Facts:
     uint64_t symmetry[2]  # their product
     uint32_t skeleton     # a number that the finder gives it
     uint32_t parts        # a bit for each of the finder's parts that it contains
-    uint8_t subtype, variety, wide
-    uint8_t unused[5]
+    uint16_t letters      # a bit for each named pair in use
+    uint8_t subtype, variety, wide, idle
+    uint8_t unused[2]
 
 
 cdef struct Entry:

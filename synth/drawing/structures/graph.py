@@ -82,6 +82,8 @@ class GraphView:
         return ", ".join(filter(None, [self._mark(index, joint), *own]))
 
     def _mark(self, index: int, joint: Joint) -> str:
+        if (letter := self.structure.named_joints[index].type) != joint.type:
+            return letter
         if joint.type in (HINGE, MESH) or self.structure.family == WEDGE_FAMILY:
             return self.axes.get(index, "")
         return SLIDER if joint.type == SLIDER else roman(PAIR_CLASS[joint.type])

@@ -21,7 +21,7 @@ from synth.drawing.figure import (
     placed,
     unit,
 )
-from synth.drawing.structures import symbols
+from synth.drawing.structures import spatial_symbols, symbols
 from synth.drawing.structures.bridges import bridges
 from synth.drawing.structures.energy import SKETCH
 from synth.drawing.structures.labels import Room, Spot, around, beside, write_role
@@ -30,7 +30,7 @@ from synth.drawing.structures.pieces import Pieces, arrange
 from synth.drawing.structures.symbols import BLOCK, LOBE, LOBE_DEPTH, ROD
 from synth.structure.joint import Joint
 from synth.structure.model import Structure
-from synth.structure.pair_types import HINGE, PAIR_CLASS, SLIDER
+from synth.structure.pair_types import HINGE, NAMED_PAIRS, PAIR_CLASS, SLIDER
 
 SLANT = 0.6  # the sine of the least angle between a guide and a link that leaves its block
 
@@ -50,7 +50,7 @@ def _sites(structure: Structure, blocks: Iterable[int]) -> list[Site]:
     """Those of `blocks` that have just a slider and a hinge shrink to a point, as long as no other
     link must.
     """
-    sites = [Site(joint.links, joint) for joint in structure.joints]
+    sites = [Site(joint.links, joint) for joint in structure.named_joints]
     for link in blocks:
         own = sorted(
             (site.joint.type, place) for place, site in enumerate(sites) if link in site.links
@@ -154,6 +154,8 @@ class _SketchPainting:
             elif site.joint.type == HINGE:
                 self._support(point)
                 self.over += symbols.hinge(self.points[point], len(site.links))
+            elif site.joint.type in NAMED_PAIRS:
+                self._named_pair(point, site)
             elif self.structure.family == 3:
                 self._contact(point, site)
             else:
@@ -187,6 +189,25 @@ class _SketchPainting:
                     Spot(at + 0.08 * down, down, merit),
                 )
             )
+
+    def _named_pair(self, point: int, site: Site) -> None:
+        """The frame holds the pair, or else the link that has more pairs."""
+        sketch, at = self.sketch, self.points[point]
+        sign = spatial_symbols.SIGNS[NAMED_PAIRS[site.joint.type].symbol]
+        holder, rider = sorted(
+            site.links, key=lambda link: (link != sketch.frame, -len(sketch.rays(link, point)))
+        )
+        leaving = self._towards(rider, point)
+        axis = unit(leaving - self._towards(holder, point))
+        self._support(point)
+        if holder == sketch.frame:  # the sign stands on the support
+            axis = -self.legs[point]
+            at -= sign.holder_end * axis
+        rod_ends = (at + axis * end for end in (sign.rider_end, sign.rider_end.conjugate()))
+        self.ends[holder, point] = at + axis * sign.holder_end
+        self.ends[rider, point] = max(rod_ends, key=lambda end: (end / leaving).real)
+        colours = (self.tints[link].line for link in (holder, rider))
+        self.over += spatial_symbols.drawn(sign, at, axis, *colours)
 
     def _slider(self, point: int, site: Site) -> None:
         at, sketch = self.points[point], self.sketch

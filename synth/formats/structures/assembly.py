@@ -16,7 +16,9 @@ from synth.formats.table import cell_fault
 from synth.structure.joint import WEDGE_FAMILY, Joint
 from synth.structure.link_names import link_names, listing, shown_name
 from synth.structure.model import Structure
-from synth.structure.pair_types import HINGE, PAIR_CLASS, SLIDER
+from synth.structure.pair_names import TAGGED
+from synth.structure.pair_types import CLASS_OF, HINGE, SCREW, SLIDER
+from synth.structure.rank import PLANAR_FAMILY
 
 Numbered = tuple[int, tuple[int, ...], str]
 """A pair with its links by position."""
@@ -56,8 +58,12 @@ def assemble(draft: Draft, reading: Reading, marks: Marks) -> Structure:
         )
     frame, inputs = _places(names, joints, draft, reading, marks)
     embedding = draft.embedding if marks.frame is None and not marks.inputs else None
+    named = not TAGGED.isdisjoint([kind for _, _, kind in pairs])
+    if family == PLANAR_FAMILY and named:
+        for line in (line for line, _, kind in pairs if kind == SCREW):
+            reading.fail(line, "a screw is no planar pair; for a spatial chain use --family 0")
     try:
-        structure = Structure(
+        structure = (Structure.by_class if named else Structure)(
             joints, family=family, frame=frame, inputs=inputs, embedding=embedding, names=names
         )
     except InputError as error:
@@ -177,10 +183,10 @@ def _check_pairs(
             reading.fail(
                 line, f"only a hinge can join {len(links)} links; a pair of type {kind} joins two"
             )
-        if PAIR_CLASS[kind] <= family:
+        if CLASS_OF[kind] <= family:
             reading.fail(
                 line,
-                f"family {family} has no pairs of class {PAIR_CLASS[kind]}; "
+                f"family {family} has no pairs of class {CLASS_OF[kind]}; "
                 "for a spatial chain use --family 0",
             )
 
@@ -208,7 +214,7 @@ def _note_repeats(structure: Structure, pairs: Sequence[Numbered], reading: Read
     taken: Counter[int] = Counter()
     for at, (line, links, kind) in enumerate(pairs):
         earlier = seen.setdefault(frozenset(links), at)
-        taken[earlier] += PAIR_CLASS[kind] - family
+        taken[earlier] += CLASS_OF[kind] - family
         outer = (
             structure.kind == "groups" and structure.frame in links and taken[earlier] <= 6 - family
         )
@@ -276,7 +282,7 @@ def _places(
         kinds = {joint.type for joint in joints if a != b and a in joint.links and b in joint.links}
         if not kinds:
             reading.fail(draft.line, f"input {shown} is no pair of the structure")
-        if not kinds & {HINGE, SLIDER}:
+        if not kinds & {HINGE, SLIDER, SCREW}:
             reading.fail(
                 draft.line,
                 f"input {shown} is of type {min(kinds)}; an input is a hinge or a slider",

@@ -15,8 +15,9 @@ from synth.model.gearing import BARE, Gearing
 from synth.structure.checks import MAX_LINKS, MAX_PAIRS
 from synth.structure.link_names import Name as Name
 from synth.structure.model import Structure
-from synth.structure.pair_types import CLASS_TYPES, HIGHER, HINGE, SLIDER
+from synth.structure.pair_types import BALL_IN_GROOVE, CLASS_TYPES, HIGHER, HINGE, SLIDER
 
+_ONLY_LATIN = frozenset("RSUEHLF")  # letters of pairs that stand for no Russian one
 Pair: TypeAlias = tuple[int, tuple[Name, ...], str]
 """Line, links and type of a pair or compound hinge."""
 
@@ -75,12 +76,16 @@ class Reading:
         value = words.whole(code)
         given = self.pair_codes.get(words.plain(code) if value is None else str(value))
         if given or value is None:
-            # A Latin B is the Russian hinge, typed on the wrong keyboard layout.
-            return given or words.pair_type("В" if code == "B" else code)
+            return given or (self._b(codes) if code == BALL_IN_GROOVE else words.pair_type(code))
         numbers = {words.whole(other) for other in codes} - {None}
         if value == 1 and (numbers == {1} or self.pair_codes):
             return HINGE
         return CLASS_TYPES[value] if numbers in ({5}, {4, 5}) else None
+
+    def _b(self, codes: Collection[str]) -> str:
+        """A Latin B is the Russian hinge on the wrong keyboard, unless others are clearly Latin."""
+        latin = not _ONLY_LATIN.isdisjoint(codes)
+        return BALL_IN_GROOVE if latin else HINGE
 
     def pair_type(self, line: int, code: str, codes: Collection[str]) -> str:
         """As ``code_type``, but no code is a hinge and an unclear one is an error."""

@@ -8,7 +8,7 @@ from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.formats.table import Row, cell_fault
 from synth.structure.link_names import shown_name
-from synth.structure.pair_types import CLASS_TYPES, HINGE, PAIR_CLASS
+from synth.structure.pair_types import CLASS_OF, CLASS_TYPES, HINGE
 
 
 @dataclass
@@ -139,11 +139,11 @@ def _pair_type(row: Row, columns: Columns, codes: set[str], reading: Reading) ->
             return CLASS_TYPES[pair_class]
         return reading.pair_type(row.line, written, codes)
     kind = reading.pair_type(row.line, code, codes)
-    if pair_class not in (None, PAIR_CLASS[kind]):
+    if pair_class not in (None, CLASS_OF[kind]):
         reading.note(
             row.line,
             "class",
-            f"{excerpt(code)} is of class {PAIR_CLASS[kind]}, not {pair_class}; the type was taken",
+            f"{excerpt(code)} is of class {CLASS_OF[kind]}, not {pair_class}; the type was taken",
         )
     return kind
 

@@ -126,6 +126,8 @@ def from_record(line: int, record: Mapping[str, Any], reading: Reading) -> Draft
     """
     lists = {key: _list(line, key, record.get(key), reading) for key in _LISTS}
     code = record.get("id")
+    if record.get("typed_id") and record.get("pairs"):
+        lists["pair_types"] = _list(line, "pairs", record["pairs"], reading)
     title = next(
         (str(value) for key in ("title", "name", "id") if (value := record.get(key))), None
     )

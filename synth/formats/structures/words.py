@@ -5,14 +5,15 @@ import unicodedata
 from functools import lru_cache
 
 from synth.formats.table import number
-from synth.structure.pair_types import PAIR_TYPES
+from synth.structure.pair_types import NAMED_PAIRS, PAIR_LETTERS, PAIR_TYPES
 
-_TYPE_OF = {
+_TYPE_OF = PAIR_LETTERS | {
     word.casefold(): kind.name
     for kind in PAIR_TYPES.values()
     for word in (kind.name, kind.russian, *kind.words.split())
 }
-TYPE_LIST = "R (or В), P (or П), G, p4, p3, p2 and p1"
+del _TYPE_OF["b"]  # it may be the Russian hinge; the other codes of a structure tell
+TYPE_LIST = "R (or В), P (or П), G, p4, p3, p2 and p1, and in space H, C, U, S, E, B, L and F"
 
 _ROLES = {
     "link": "link|links|body|bodies|node|vertex|member|members|from|to|source|target|src|dst|start"
@@ -93,6 +94,8 @@ def pair_type(word: str) -> str | None:
     # "Higher" and "p5" give only the class, so any other word says more.
     kinds = {_TYPE_OF.get(part) for part in named if not _CLASS_ONLY.fullmatch(part)}
     kinds = kinds or {_TYPE_OF.get(part) for part in named}
+    if len(kinds) > 1:  # "ball, planar" names no one pair, but it does name a class
+        kinds = {NAMED_PAIRS[kind].type if kind in NAMED_PAIRS else kind for kind in kinds}
     return kinds.pop() if len(kinds) == 1 else None
 
 

@@ -16,10 +16,10 @@ from synth._base.notes import note
 from synth.formats.structures import dot, graph6, graphml, words
 from synth.structure.link_names import link_names, plain_names
 from synth.structure.model import Structure, as_structure
-from synth.structure.pair_types import HINGE, SLIDER
+from synth.structure.pair_types import CLASS_OF, HINGE
 
 _FEATURES: dict[str, Callable[[Structure], object]] = {
-    "pair types": lambda s: s.family != 4 and any(joint.type != HINGE for joint in s.joints),
+    "pair types": lambda s: s.family != 4 and any(joint.type != HINGE for joint in s.named_joints),
     "the frame": lambda s: s.frame is not None,
     "inputs": lambda s: s.inputs,
     "the family": lambda s: s.family != 3,
@@ -41,9 +41,10 @@ def _ids(structures: Iterable[Structure], file: IO[str]) -> None:
 def _edges(structures: Iterable[Structure], file: IO[str]) -> None:
     for structure in structures:
         names = plain_names(structure)
-        typed = any(kind != HINGE or len(links) > 2 for links, kind in structure.joints)
+        typed = any(kind != HINGE or len(links) > 2 for links, kind in structure.named_joints)
         pairs = [
-            [*(names[link] for link in links), *[kind] * typed] for links, kind in structure.joints
+            [*(names[link] for link in links), *[kind] * typed]
+            for links, kind in structure.named_joints
         ]
         file.write(json.dumps(pairs, ensure_ascii=False) + "\n")
 
@@ -73,13 +74,13 @@ def _pair_rows(structure: Structure) -> Iterator[dict[str, object]]:
         "frame": "" if structure.frame is None else names[structure.frame],
         "family": structure.family,
     }
-    for axis, (links, kind) in enumerate(structure.joints, 1):
+    for axis, (links, kind) in enumerate(structure.named_joints, 1):
         pairs = [(links[0], link) for link in links[1:]]
         pairs += [
             pair for pair in structure.inputs if links[0] not in pair and set(pair) < set(links)
         ]
         for a, b in pairs:
-            driven = inputs.pop(frozenset((a, b)), "") if kind in (HINGE, SLIDER) else ""
+            driven = inputs.pop(frozenset((a, b)), "") if CLASS_OF[kind] == 5 else ""
             row = {
                 "link1": names[a],
                 "link2": names[b],
@@ -126,7 +127,7 @@ def _matrix(structures: Iterable[Structure], file: IO[str]) -> None:
         names = [_quoted(name) for name in link_names(structure)]
         typed = _FEATURES["pair types"](structure)
         cells = [["0"] * structure.size for _ in names]
-        for (a, b), kind in structure.joints:
+        for (a, b), kind in structure.named_joints:
             cells[a][b] = cells[b][a] = kind if typed else "1"
         rows = [["", *names], *([name, *row] for name, row in zip(names, cells, strict=True))]
         file.write("\n" * bool(at) + "".join(",".join(row) + "\n" for row in rows))
