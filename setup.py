@@ -1,4 +1,7 @@
-"""Compile each kernel in ext/ into synth._ext. SYNTH_CHECKS=bounds or =sanitize makes a checked build for tests."""
+"""Compile each kernel in ext/ into synth._ext.
+
+SYNTH_CHECKS=bounds or =sanitize makes a checked build for tests.
+"""
 
 import os
 import shutil
@@ -80,8 +83,14 @@ setup(
     packages=[
         *find_namespace_packages(include=["synth*"], exclude=["*.__pycache__"]),
         "synth.catalogs",
+        "synth._examples",
+        *(
+            f"synth._examples.{path.name}"
+            for path in Path("examples").glob("[!_.]*")
+            if path.is_dir()
+        ),
     ],
-    package_dir={"synth.catalogs": "catalogs"},
+    package_dir={"synth.catalogs": "catalogs", "synth._examples": "examples"},
     cmdclass={"build_ext": BuildKernels},
     ext_modules=cythonize(
         kernels,

@@ -53,6 +53,7 @@ _HOMES = {
     # formats and identification
     "compare": "api.identifying",
     "convert": "api.conversion",
+    "examples": "api.example_files",
     "identify": "api.identifying",
     "read": "formats.structures.reader",
     "write": "formats.structures.writer",
@@ -117,6 +118,7 @@ if _TYPE_CHECKING:
     from synth.api.conversion import convert as convert
     from synth.api.drawings import draw as draw
     from synth.api.drawings import svg as svg
+    from synth.api.example_files import examples as examples
     from synth.api.fitting.exact import burmester as burmester
     from synth.api.fitting.exact import cognates as cognates
     from synth.api.fitting.exact import freudenstein as freudenstein

@@ -1,10 +1,24 @@
-"""The manual's examples run, and it leaves nothing public out."""
+"""The manual's examples run and print what it shows, its links hold, and its reference is current.
 
+The examples of a page run in order, in a folder that holds only examples/ and catalogs/:
+
+- A `sh` or `python` block must succeed. A `text` block directly after it is what it prints.
+- A `python` block that starts with >>> is a doctest.
+- In a `console` block, each `$ synth` command must be a valid call. One that is followed by its
+  output is also run, and must print that. The others are too long to run, or never end.
+
+In an output, `...` stands for any text.
+"""
+
+import contextlib
 import doctest
 import importlib
+import io
+import itertools
+import json
 import os
 import re
-import runpy
+import shlex
 import shutil
 import subprocess
 import sys
@@ -17,8 +31,15 @@ import synth
 from synth.cli.main import synth as top
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PAGES = {
+    path.relative_to(ROOT).as_posix(): path.read_text("utf-8")
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+}
+BLOCK = re.compile(r"^```(python|sh|console)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
+SESSION = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.M)
+LINK = re.compile(r"\]\((?!https?:)([^)#\s]*)(?:#([^)\s]*))?\)")
+SERVERS = ("synth serve", "synth workbench")
+LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 WITH_DOCTESTS = [
     path for path in sorted(ROOT.glob("synth/**/*.py")) if ">>> " in path.read_text("utf-8")
 ]
@@ -47,26 +68,56 @@ def scratch(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
-)
+def shell(code):
+    return subprocess.run(["sh", "-e", "-c", code], capture_output=True, encoding="utf-8")
+
+
+def assert_prints(code, shown, printed):
+    same = doctest.OutputChecker().check_output(shown, printed, LOOSELY)
+    assert same, f"{code}\nprints:\n{printed}"
+
+
+def assert_is_a_valid_call(line):
+    words = shlex.split(line.replace("\\\n", " "), comments=True)[1:]
+    words = list(itertools.takewhile(lambda word: word not in ("|", ">", "&"), words))
+    command = top
+    while isinstance(command, click.Group) and not words[0].startswith("-"):
+        command = command.get_command(click.Context(command), words.pop(0))
+    with contextlib.suppress(click.exceptions.Exit):  # as after --help
+        command.make_context("synth", words)
+
+
+def run_session(code):
+    for line, shown in SESSION.findall(code):
+        if line.startswith("synth "):
+            assert_is_a_valid_call(line)
+            if shown.strip() and not line.startswith(SERVERS):
+                done = shell(line)
+                assert_prints(line, shown, done.stderr if "Error:" in shown else done.stdout)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(PAGES[page])])
 def test_the_examples_of_a_page_run(page, scratch):
+    if page.startswith("docs/tutorials"):  # they must work in an empty folder
+        for folder in ("examples", "catalogs"):
+            shutil.rmtree(folder)
     names = {"__name__": "example"}
-    for language, code in BLOCK.findall(page.read_text("utf-8")):
-        if language == "sh":
-            done = subprocess.run(["sh", "-e", "-c", code], capture_output=True, text=True)
+    for language, code, shown in BLOCK.findall(PAGES[page]):
+        if language == "console":
+            run_session(code)
+        elif language == "sh":
+            done = shell(code)
             assert done.returncode == 0, f"{code}\n{done.stderr}"
+            assert_prints(code, shown or "...", done.stdout)
         elif code.startswith(">>> "):
-            example = doctest.DocTestParser().get_doctest(code, names, page.name, None, 0)
-            assert (
-                doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
-                .run(example, clear_globs=False)
-                .failed
-                == 0
-            )
+            example = doctest.DocTestParser().get_doctest(code, names, page, None, 0)
+            runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+            assert runner.run(example, clear_globs=False).failed == 0
             names = example.globs
         else:
-            exec(compile(code, page.name, "exec"), names)
+            with contextlib.redirect_stdout(io.StringIO()) as printed:
+                exec(compile(code, page, "exec"), names)
+            assert_prints(code, shown or "...", printed.getvalue())
 
 
 @pytest.mark.parametrize("path", WITH_DOCTESTS, ids=lambda path: path.stem)
@@ -78,28 +129,43 @@ def test_the_examples_in_docstrings_hold(path, scratch):
 
 
 def test_every_command_has_an_example_and_an_entry(cli):
-    manual = (ROOT / "docs" / "commands.md").read_text("utf-8")
-    for words, _ in commands():
+    for words, command in commands():
         code, out, _ = cli(*words, "--help")
         assert code == 0
         assert f"synth {' '.join(words)}" in out.partition("Example")[2], words
-        assert f"`{' '.join(words)}" in manual
+        if not isinstance(command, click.Group):
+            assert f"### synth {' '.join(words)}\n" in PAGES["docs/reference/commands.md"]
 
 
-def test_every_public_name_and_field_is_in_the_manual():
-    api, fields = ((ROOT / "docs" / name).read_text("utf-8") for name in ("api.md", "fields.md"))
-    assert [
-        name
-        for name in [*synth.__all__, *synth.gears.__all__]
-        if not re.search(rf"`(\w+\.)?{name}\b", api)
-    ] == []
-    assert runpy.run_path(ROOT / "scripts" / "field_table.py")["table"]() in fields
+def test_the_generated_pages_are_current(scratch):
+    done = shell(f"python {shlex.quote(str(ROOT / 'scripts' / 'reference'))} --check")
+    assert done.returncode == 0, done.stderr
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_notebook_holds_the_code_of_its_page():
+    cells = json.loads((ROOT / "examples" / "new-class.ipynb").read_text("utf-8"))["cells"]
+    code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+    blocks = BLOCK.findall(PAGES["docs/tutorials/new-class.md"])
+    in_python = [block.strip() for language, block, _ in blocks if language == "python"]
+    assert in_python and [cell for cell in code if not cell.startswith("!")] == in_python
+
+
+def prose(text):
+    return re.sub(r"^```.*?^```|`[^`\n]*`", "", text, flags=re.M | re.S)
+
+
+def anchors(path):
+    """Those of its headings, as GitHub makes them."""
+    text = re.sub(r"^```.*?^```", "", path.read_text("utf-8"), flags=re.M | re.S)
+    headings = re.findall(r"^#+ (.*)", text, re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    targets = re.findall(
-        r"\]\((?!https?:)([^)#\s]+\.\w+|[^)#\s]+/)(?:#[^)]*)?\)", page.read_text("utf-8")
-    )
-    assert [target for target in targets if not (page.parent / target).exists()] == []
-    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text("utf-8")
+    broken = []
+    for name, anchor in LINK.findall(prose(PAGES[page])):
+        target = (ROOT / page).parent / name if name else ROOT / page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(f"{name}#{anchor}")
+    assert broken == []

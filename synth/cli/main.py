@@ -59,6 +59,9 @@ COMMANDS = {
     "Design gear trains": {
         "gears": "Analyse and design gear trains.",
     },
+    "Learn": {
+        "examples": "Copy the manual's example files into a folder.",
+    },
 }
 
 

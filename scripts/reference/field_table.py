@@ -1,11 +1,9 @@
-"""Write the table of docs/fields.md from the declarations. Run it after declaring a field."""
+"""The table of docs/fields.md, from the declarations of the fields."""
 
 import re
-from pathlib import Path
 
 from synth.structure.fields import FIELDS, KINDS
 
-PAGE = Path(__file__).parents[1] / "docs" / "fields.md"
 HEAD = "| Field | Meaning | Only for | Notes |\n|---|---|---|---|\n"
 
 
@@ -20,6 +18,6 @@ def table() -> str:
     return HEAD + "".join(rows)
 
 
-if __name__ == "__main__":
-    old = re.compile(re.escape(HEAD) + r"(\|.*\n)*")
-    PAGE.write_text(old.sub(lambda _: table(), PAGE.read_text("utf-8")), "utf-8")
+def renewed(page: str) -> str:
+    """The page with today's table in place of the one that it has."""
+    return re.sub(re.escape(HEAD) + r"(\|.*\n)*", lambda _: table(), page)
