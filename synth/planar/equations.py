@@ -8,7 +8,7 @@ import numpy as np
 
 from synth.model.linkage import GEAR, RACK
 from synth.planar.plane import Array, Constraint, LinkPair, cross, dot, placed, wrapped
-from synth.planar.profiles import ON_ROLLER, Contact, Profile
+from synth.planar.profiles import ON_ROLLER, CamProfile, Contact
 from synth.structure.pair_types import HINGE, SLIDER
 
 
@@ -55,7 +55,9 @@ def tooth_row(pair: LinkPair, vectors: Sequence[Any], poses: Array, flank: Any) 
     return Constraint(pair, 0.0, force, at_a, at_b, -cross(gap, force) - along_b.real, along_b.real)
 
 
-def cam_contact(pair: LinkPair, vectors: Sequence[Any], poses: Array, profile: Profile) -> Contact:
+def cam_contact(
+    pair: LinkPair, vectors: Sequence[Any], poses: Array, profile: CamProfile
+) -> Contact:
     """Where the follower is nearest to the chain of a profile, in the ground's axes."""
     on_a, on_b, along_a, along_b = vectors
     origin, axes = placed(poses, pair.a, on_a), np.exp(1j * poses[..., pair.a, 2]) * along_a
@@ -67,7 +69,9 @@ def cam_contact(pair: LinkPair, vectors: Sequence[Any], poses: Array, profile: P
     return Contact(origin + axes * point, axes * normal, curvature)
 
 
-def cam_row(pair: LinkPair, vectors: Sequence[Any], poses: Array, profile: Profile) -> Constraint:
+def cam_row(
+    pair: LinkPair, vectors: Sequence[Any], poses: Array, profile: CamProfile
+) -> Constraint:
     """The gap under a follower. It acts at the centre of a roller, or where a face touches."""
     point, normal, _ = cam_contact(pair, vectors, poses, profile)
     own = placed(poses, pair.b, vectors[1])

@@ -21,7 +21,7 @@ from synth.planar.plane import Array, Constraint, LinkPair, cross, dot, placed, 
 from synth.structure.pair_types import HINGE, SLIDER
 
 
-class Loading(NamedTuple):
+class LoadedRows(NamedTuple):
     """Some rows of a run, and what acts on the links in them."""
 
     branch: Branch
@@ -48,7 +48,7 @@ class Equilibrium:
     `weights` tell how much of the first two kinds acts, and so on which flanks teeth bear.
     """
 
-    def __init__(self, loading: Loading, weights: Array) -> None:
+    def __init__(self, loading: LoadedRows, weights: Array) -> None:
         branch, self.poses, wrenches, rubs, self.rolling, singular = loading
         self.geometry, groups, self.weights = branch.geometry, branch.assembly.groups, weights
         self.cases, self.inputs = 1 + len(rubs), np.zeros(len(branch.slopes))

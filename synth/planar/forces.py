@@ -10,7 +10,13 @@ from synth._base.notes import note
 from synth.model.inputs import input_labels
 from synth.planar import loads
 from synth.planar.branch import Branch, Singularity
-from synth.planar.equilibrium import Equilibrium, Loading, reaction_parts, rolling_meshes, weighed
+from synth.planar.equilibrium import (
+    Equilibrium,
+    LoadedRows,
+    reaction_parts,
+    rolling_meshes,
+    weighed,
+)
 from synth.planar.friction import efficiency, pressing_loads, pressing_parts, rubs_of, slips
 from synth.planar.geometry import Geometry
 from synth.planar.plane import Array, rate_of
@@ -53,7 +59,7 @@ class Forces(NamedTuple):
 
 
 def _with_friction(
-    loading: Loading, state: Equilibrium, senses: Array
+    loading: LoadedRows, state: Equilibrium, senses: Array
 ) -> tuple[Equilibrium, Array]:
     """The equilibrium in which friction opposes these senses of slip, and its pressing loads."""
     geometry, rubs = loading.branch.geometry, loading.rubs
@@ -74,7 +80,7 @@ def _with_friction(
     return state, pressing
 
 
-def _indeterminate(loading: Loading, reached: Array) -> WorkError:
+def _indeterminate(loading: LoadedRows, reached: Array) -> WorkError:
     joints = [
         rub.joint for rub, is_reached in zip(loading.rubs, reached, strict=True) if is_reached
     ]
@@ -116,7 +122,7 @@ class _Solution(NamedTuple):
     """By row, sense of the motion and rub."""
 
 
-def _solve(loading: Loading, moving: Array, coefficients: Sequence[Array]) -> _Solution:
+def _solve(loading: LoadedRows, moving: Array, coefficients: Sequence[Array]) -> _Solution:
     """`moving` has the rates that friction opposes, and `coefficients` those of each input."""
     geometry, rubs, count = loading.branch.geometry, loading.rubs, len(moving)
     weights = np.tile(np.eye(1, 1 + len(rubs)), (count, 1))
@@ -159,7 +165,7 @@ def _solve_in_batches(
     for rows in (slice(at, at + size) for at in range(0, len(moving), size)):
         poses = moving[rows, :, :3]
         own = rubs_of(geometry, poses)
-        loading = Loading(branch, poses, wrenches[rows], own, rolling, singular[:, rows])
+        loading = LoadedRows(branch, poses, wrenches[rows], own, rolling, singular[:, rows])
         found.append(_solve(loading, moving[rows], [unit[rows] for unit in coefficients]))
     columns, indeterminate, *arrays = zip(*found, strict=True)
     return _Solution(

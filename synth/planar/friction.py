@@ -7,7 +7,7 @@ it. Where it has no stable solution the linkage jams: no effort is great enough 
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +17,9 @@ from synth.planar.geometry import Geometry
 from synth.planar.plane import HELD, Array, Constraint, LinkPair, rate_of
 from synth.structure.pair_types import HINGE, SCREW, SLIDER
 
-ROUNDS = 30
-RESTARTS = 12
+ROUNDS, RETRIES = 30, 8  # of Newton's method, from the first guess and from each later one
+SIDES = 128  # guesses that are tried before a linkage is said to jam
+BATCH = 100_000  # rows times guesses times rubs
 AGREED = 1e-12
 
 
@@ -100,12 +101,31 @@ def _bearing(parts: Array, is_round: Array) -> Array:
     return np.where(is_round[:, None], parts / np.where(size, size, 1), np.sign(parts) * greater)
 
 
-def _starts(loads: Array) -> Iterator[Array]:
-    """No friction first, which leads to the solution that a slight friction grows into."""
-    yield np.zeros(loads.shape[:2])
-    random, scale = np.random.default_rng(0), abs(loads).max(axis=(1, 2))[:, None]
-    for _ in range(RESTARTS):
-        yield scale * 10 ** random.uniform(-2, 2, loads.shape[1])
+def _newton(loads: Array, gains: Array, bearing: Array, is_round: Array, rounds: int) -> Array:
+    """The stable pressing loads, from a guess of the side that each rub bears on; else infinity."""
+    found, rows = np.full(loads.shape[:2], np.inf), np.arange(len(loads))
+    for _ in range(rounds):
+        matrix = np.eye(len(is_round)) - np.einsum("rjp,rjpk->rjk", bearing, gains)
+        determinant = np.linalg.det(matrix)
+        matrix[determinant == 0] = np.eye(len(is_round))
+        pressing = np.linalg.solve(matrix, (bearing * loads).sum(axis=2)[..., None])[..., 0]
+        parts = loads + np.einsum("rjpk,rk->rjp", gains, pressing)
+        bearing = _bearing(parts, is_round)
+        miss = abs((bearing * parts).sum(axis=2) - pressing).max(axis=1)
+        agreed = miss <= AGREED * abs(parts).max(axis=(1, 2))
+        stable = agreed & (determinant > 0)
+        found[rows[stable]] = pressing[stable].clip(0)
+        if agreed.all():
+            break
+        rows, loads, gains, bearing = (own[~agreed] for own in (rows, loads, gains, bearing))
+    return found
+
+
+def _sides(count: int) -> Array:
+    """Every choice of a sign for each rub, or a fixed sample if they are too many."""
+    if 2**count <= SIDES:
+        return 1 - 2 * (np.arange(2**count)[:, None] >> np.arange(count) & 1)
+    return np.random.default_rng(0).choice([1, -1], (SIDES, count), p=[0.7, 0.3])
 
 
 def pressing_loads(rubs: Sequence[Rub], parts: Array, senses: Array) -> Array:
@@ -116,27 +136,20 @@ def pressing_loads(rubs: Sequence[Rub], parts: Array, senses: Array) -> Array:
     """
     is_round = np.array([rub.joint.type == HINGE for rub in rubs])
     loads, gains = parts[..., 0], parts[..., 1:] * -senses[:, None, None]
-    known = np.isfinite(parts).all(axis=(1, 2, 3))
-    found = np.where(known[:, None], np.inf, np.full(senses.shape, np.nan))
-    for start in _starts(loads):
-        rows = np.flatnonzero(np.isinf(found[:, 0]))
-        pressing = start[rows]
-        for _ in range(ROUNDS):
-            if not len(rows):
-                break
-            now = loads[rows] + np.einsum("rjpk,rk->rjp", gains[rows], pressing)
-            bearing = _bearing(now, is_round)
-            matrix = np.eye(len(rubs)) - np.einsum("rjp,rjpk->rjk", bearing, gains[rows])
-            miss, determinant = (bearing * now).sum(axis=2) - pressing, np.linalg.det(matrix)
-            agreed = abs(miss).max(axis=1) <= AGREED * abs(now).max(axis=(1, 2))
-            stable = agreed & (determinant > 0)
-            found[rows[stable]] = pressing[stable].clip(0)
-            going = ~agreed & (abs(determinant) > 1e-300)
-            step = np.linalg.solve(matrix[going], miss[going, :, None])[..., 0]
-            # A negative load has the wrong signs behind it; its size is the better guess.
-            rows, pressing = rows[going], abs(pressing[going] + step)
-        if not np.isinf(found).any():
-            break
+    known, found = np.isfinite(parts).all(axis=(1, 2, 3)), np.full(senses.shape, np.nan)
+    # The sides that bear without friction lead to the solution that a slight friction grows into.
+    dry = _bearing(loads, is_round)
+    found[known] = _newton(loads[known], gains[known], dry[known], is_round, ROUNDS)
+    stuck = np.flatnonzero(np.isinf(found[:, 0]))
+    if len(stuck):
+        dry[~dry.any(axis=2)] = 1, 0
+        sides = _sides(len(rubs))
+        for rows in np.array_split(stuck, min(len(stuck), 1 + len(stuck) * sides.size // BATCH)):
+            each = rows.repeat(len(sides))
+            guesses = (dry[rows, None] * sides[..., None]).reshape(-1, len(rubs), 2)
+            tried = _newton(loads[each], gains[each], guesses, is_round, RETRIES)
+            tried = tried.reshape(len(rows), *sides.shape)
+            found[rows] = tried[np.arange(len(rows)), tried.sum(axis=2).argmin(axis=1)]
     return found
 
 

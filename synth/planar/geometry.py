@@ -31,7 +31,7 @@ from synth.planar.plane import dot as dot
 from synth.planar.plane import placed as placed
 from synth.planar.plane import point_rates as point_rates
 from synth.planar.plane import wrapped as wrapped
-from synth.planar.profiles import FollowerMount, Profile, drawn_profile, lifting_profile
+from synth.planar.profiles import CamProfile, FollowerMount, drawn_profile, lifting_profile
 from synth.planar.shapes import Shape, lengths_of, shape_of, with_axis
 from synth.structure.pair_types import HINGE
 
@@ -66,7 +66,7 @@ class Geometry:
         )
         reaches = [max(map(abs, shape.points.values()), default=0.0) for shape in self.shapes[1:]]
         drawn = [joint.at for joint in linkage.joints if joint.type != GEAR]
-        self.profiles: dict[str, Profile] = {}  # of the cams, by joint
+        self.profiles: dict[str, CamProfile] = {}  # of the cams, by joint
         self._cam_origins: dict[str, complex] = {}
         for joint in linkage.joints:
             if joint.type == CAM:

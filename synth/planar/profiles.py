@@ -59,7 +59,7 @@ def _turns(directions: Array) -> int:
     return round(float(np.angle(np.roll(directions, -1) * directions.conj()).sum()) / math.tau)
 
 
-class Profile:
+class CamProfile:
     """A chain that runs anticlockwise, in axes that are parallel to the ground's in the sketch.
 
     Attributes:
@@ -125,7 +125,7 @@ def _facing(joint: LinkageJoint, outwards: complex) -> complex:
 
 
 @lru_cache(maxsize=64)
-def drawn_profile(joint: LinkageJoint, origin: complex) -> Profile:
+def drawn_profile(joint: LinkageJoint, origin: complex) -> CamProfile:
     """The profile of a circle or a spline, about this point of the sketch."""
     assert joint.cam is not None
     if joint.cam.circle:
@@ -136,7 +136,7 @@ def drawn_profile(joint: LinkageJoint, origin: complex) -> Profile:
     else:
         middle = complex(np.mean(joint.cam.points))
         pieces = _spline(joint.name, np.array(joint.cam.points) - origin)
-    return Profile(joint, pieces, _facing(joint, joint.at - middle))
+    return CamProfile(joint, pieces, _facing(joint, joint.at - middle))
 
 
 def _spline(name: str, points: Array) -> Array:
@@ -185,7 +185,7 @@ def _follower_motion(
 
 
 @lru_cache(maxsize=64)
-def lifting_profile(joint: LinkageJoint, mount: FollowerMount) -> Profile:
+def lifting_profile(joint: LinkageJoint, mount: FollowerMount) -> CamProfile:
     """The profile that gives a follower its lift, about the axis of the cam."""
     assert joint.cam is not None
     is_flat, sense = joint.cam.follower == FLAT, 1 if joint.cam.clockwise else -1
@@ -211,7 +211,7 @@ def lifting_profile(joint: LinkageJoint, mount: FollowerMount) -> Profile:
         part[::sense, ::sense] for part in (along, value, slope, bend, angle)
     )
     pieces = _quintics(value, slope, bend, along[:, 1] - along[:, 0])
-    return Profile(joint, pieces, facing, np.degrees(angle[:, 0]) % 360)
+    return CamProfile(joint, pieces, facing, np.degrees(angle[:, 0]) % 360)
 
 
 def _support(

@@ -1,4 +1,4 @@
-"""The pieces that a picture of a linkage is made of, and the stage that they are put on."""
+"""The pieces that a picture of a linkage is made of, and the draft that gathers them."""
 
 from typing import NamedTuple
 
@@ -52,7 +52,7 @@ def hatching(start: complex, end: complex, mark: float, link: int = 0) -> list[P
     return [Piece(link, strokes, colour_of(link), 0.7), edge]
 
 
-class Stage:
+class SceneDraft:
     """The pieces of a linkage in three layers, as they are gathered.
 
     Attributes:

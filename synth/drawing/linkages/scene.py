@@ -9,7 +9,7 @@ from synth.drawing.linkages.pieces import (
     INK,
     PAPER,
     Piece,
-    Stage,
+    SceneDraft,
     box,
     closed,
     colour_of,
@@ -69,111 +69,111 @@ def _support(point: complex, down: complex, mark: float) -> list[Piece]:
     return hatching(point - 1.4j * down * mark, point + 1.4j * down * mark, 0.7 * mark)
 
 
-def _guide(stage: Stage, joint: LinkageJoint) -> None:
-    geometry, mark, (a, b) = stage.geometry, stage.mark, stage.links_of(joint)
+def _guide(draft: SceneDraft, joint: LinkageJoint) -> None:
+    geometry, mark, (a, b) = draft.geometry, draft.mark, draft.links_of(joint)
     if b == 0 and joint.type == SLIDER:  # the ground is the guide whichever way round it is listed
         a, b = b, a
     start, along = geometry.point(joint, a), geometry.direction(joint, a)
-    span = np.array(stage.travel(joint, a, b)) + 2.5 * mark * np.array([-1, 1])
+    span = np.array(draft.travel(joint, a, b)) + 2.5 * mark * np.array([-1, 1])
     ends = start + along * span
     if a:
-        hub = np.mean(stage.corners[a]) if stage.corners[a] else start
-        stage.corners[a].append(complex(start + along * np.clip(dot(hub - start, along), *span)))
+        hub = np.mean(draft.corners[a]) if draft.corners[a] else start
+        draft.corners[a].append(complex(start + along * np.clip(dot(hub - start, along), *span)))
     else:
-        stage.middle += [piece for end in ends for piece in _support(end, -1j * along, 0.6 * mark)]
+        draft.middle += [piece for end in ends for piece in _support(end, -1j * along, 0.6 * mark)]
     if joint.type == SLOT:
         slot = start + along * box(*span, -0.8 * mark, 0.8 * mark)
-        stage.middle.append(Piece(a, slot, colour_of(a), 1.5))
+        draft.middle.append(Piece(a, slot, colour_of(a), 1.5))
         return
-    stage.corners[b].append(geometry.point(joint, b))
+    draft.corners[b].append(geometry.point(joint, b))
     block = geometry.point(joint, b) + mark * geometry.direction(joint, b) * box(-2, 2, -1.1, 1.1)
-    stage.middle += [Piece(a, ends, colour_of(a), 2), Piece(b, block, colour_of(b), 2, PAPER)]
+    draft.middle += [Piece(a, ends, colour_of(a), 2), Piece(b, block, colour_of(b), 2, PAPER)]
 
 
-def _stem(stage: Stage, joint: LinkageJoint, cam: LinkageJoint) -> tuple[complex, complex]:
+def _stem(draft: SceneDraft, joint: LinkageJoint, cam: LinkageJoint) -> tuple[complex, complex]:
     """A follower's slider, as a rod in a fixed sleeve. Return the seats of a spring round it."""
-    geometry, mark, rod = stage.geometry, stage.mark, stage.links_of(cam)[1]
+    geometry, mark, rod = draft.geometry, draft.mark, draft.links_of(cam)[1]
     fixed, start = geometry.point(joint, 0), geometry.point(joint, rod)
     way, along = geometry.direction(joint, 0), geometry.direction(joint, rod)
-    tip, span = dot(geometry.point(cam, rod) - start, along), np.array(stage.travel(joint, rod, 0))
+    tip, span = dot(geometry.point(cam, rod) - start, along), np.array(draft.travel(joint, rod, 0))
     if tip > 0:
         way, along, tip, span = -way, -along, -tip, -span[::-1]
     half = max(joint.length / 2, 2.5 * mark)
-    stage.middle.insert(
+    draft.middle.insert(
         0,
         solid(rod, start + along * box(tip + mark, span[1] + half + mark, -0.7 * mark, 0.7 * mark)),
     )
-    stage.corners[rod].append(start + along * tip)
+    draft.corners[rod].append(start + along * tip)
     for side in (way, -way):
-        stage.middle += hatching(*(fixed + side * (np.array([-half, half]) - 1j * mark)), mark)
+        draft.middle += hatching(*(fixed + side * (np.array([-half, half]) - 1j * mark)), mark)
     collar = start + along * (tip + cam.radius + 2 * mark)
     if any(spring.joints == (joint.name,) for spring in geometry.linkage.springs):
-        stage.middle.append(solid(rod, collar + mark * along * box(-0.6, 0, -2.2, 2.2)))
-    stage.labels[joint.name] = 0, fixed - 2j * mark * way
+        draft.middle.append(solid(rod, collar + mark * along * box(-0.6, 0, -2.2, 2.2)))
+    draft.labels[joint.name] = 0, fixed - 2j * mark * way
     seats = fixed - half * way, collar
-    return seats if stage.links_of(joint)[0] == 0 else seats[::-1]
+    return seats if draft.links_of(joint)[0] == 0 else seats[::-1]
 
 
-def _cam(stage: Stage, joint: LinkageJoint) -> None:
-    geometry, mark, (a, b) = stage.geometry, stage.mark, stage.links_of(joint)
+def _cam(draft: SceneDraft, joint: LinkageJoint) -> None:
+    geometry, mark, (a, b) = draft.geometry, draft.mark, draft.links_of(joint)
     pair, follower = LinkPair(joint, a, b), joint.cam and joint.cam.follower
     origin, point, axes, facing = geometry.vectors(pair)
     outline = origin + axes * geometry.profiles[joint.name].outline
-    stage.back.append(solid(a, outline, 2))
+    draft.back.append(solid(a, outline, 2))
     if a:  # a hole shows how it turns
-        hub = stage.corners[a][0] if stage.corners[a] else outline.mean()
+        hub = draft.corners[a][0] if draft.corners[a] else outline.mean()
         farthest = outline[abs(outline - hub).argmax()]
-        stage.back.append(
+        draft.back.append(
             Piece(a, (hub + farthest) / 2 + mark * CIRCLE[::2], colour_of(a), 1, PAPER)
         )
         if abs(hub - outline.mean()) > abs(outline - outline.mean()).min():
-            stage.corners[a].append(complex(outline.mean()))
-    row = geometry.rows(pair, stage.poses, None)[0]
+            draft.corners[a].append(complex(outline.mean()))
+    row = geometry.rows(pair, draft.poses, None)[0]
     if follower == FLAT:
-        way = dot(stage.seen_from(b, row.at_b) - point, -1j * facing)
+        way = dot(draft.seen_from(b, row.at_b) - point, -1j * facing)
         span = min(way.min(), 0) - 3 * mark, max(way.max(), 0) + 3 * mark
-        stage.front.append(solid(b, point - 1j * facing * box(*span, 0, 1.5 * mark), 2))
-        stage.corners[b].append(point)
+        draft.front.append(solid(b, point - 1j * facing * box(*span, 0, 1.5 * mark), 2))
+        draft.corners[b].append(point)
     elif follower == ROLLER:
-        stage.front.append(Piece(b, point + joint.radius * CIRCLE, colour_of(b), 2, PAPER))
+        draft.front.append(Piece(b, point + joint.radius * CIRCLE, colour_of(b), 2, PAPER))
     else:
-        outward = np.mean(row.force * np.exp(-1j * stage.poses[:, b, 2]))
+        outward = np.mean(row.force * np.exp(-1j * draft.poses[:, b, 2]))
         tip = np.array([0, 3.5 + 1j, 3.5 - 1j, 0]) * mark * np.exp(1j * np.angle(outward))
-        stage.front.append(solid(b, point + tip, 2))
+        draft.front.append(solid(b, point + tip, 2))
 
 
-def _pins(stage: Stage) -> None:
-    geometry, mark = stage.geometry, stage.mark
+def _pins(draft: SceneDraft) -> None:
+    geometry, mark = draft.geometry, draft.mark
     for name, (link, point) in geometry.marks().items():
         joint = geometry.linkage.joint[name]
         if joint.type not in (HINGE, SLOT) and not (joint.cam and joint.radius):
             continue
         radius, fill = (0.6 * mark, PAPER) if len(joint.links) > 1 else (0.35 * mark, INK)
-        stage.front.append(Piece(link, point + radius * CIRCLE[::2], INK, 1.2, fill))
+        draft.front.append(Piece(link, point + radius * CIRCLE[::2], INK, 1.2, fill))
         if link == 0:
             foot = point + mark * np.array([0, -1 - 1.8j, 1 - 1.8j, 0])
-            stage.back += [Piece(0, foot, INK, 1.2), *_support(point - 1.8j * mark, -1j, mark)]
+            draft.back += [Piece(0, foot, INK, 1.2), *_support(point - 1.8j * mark, -1j, mark)]
 
 
-def _paths(stage: Stage, hidden: list[LinkageJoint]) -> list[Piece]:
+def _paths(draft: SceneDraft, hidden: list[LinkageJoint]) -> list[Piece]:
     """The paths of the moving joints; those of tracer points stand out."""
     paths = []
-    for name, (link, point) in stage.geometry.marks().items():
-        joint = stage.geometry.linkage.joint[name]
+    for name, (link, point) in draft.geometry.marks().items():
+        joint = draft.geometry.linkage.joint[name]
         colour, width = ("#c0392b", 1.4) if len(joint.links) == 1 else ("#a9b0b8", 0.8)
         is_surface = joint.type == RACK or (joint.cam is not None and not joint.radius)
         if link and joint not in hidden and not is_surface:
-            paths.append(Piece(0, placed(stage.poses, link, point), colour, width))
+            paths.append(Piece(0, placed(draft.poses, link, point), colour, width))
     return paths
 
 
-def _stem_of(stage: Stage, cam: LinkageJoint) -> LinkageJoint | None:
+def _stem_of(draft: SceneDraft, cam: LinkageJoint) -> LinkageJoint | None:
     """The slider on the ground that guides a follower, if it stands clear of the cam."""
-    geometry, rod = stage.geometry, stage.links_of(cam)[1]
+    geometry, rod = draft.geometry, draft.links_of(cam)[1]
     for joint in geometry.joints_of[rod] if rod else ():
-        if joint.type == SLIDER and 0 in stage.links_of(joint):
+        if joint.type == SLIDER and 0 in draft.links_of(joint):
             gap = geometry.point(cam, rod) - geometry.point(joint, rod)
-            reach = max(map(abs, stage.travel(joint, 0, rod))) + cam.radius + 3 * stage.mark
+            reach = max(map(abs, draft.travel(joint, 0, rod))) + cam.radius + 3 * draft.mark
             if abs(dot(gap, geometry.direction(joint, rod))) > reach:
                 return joint
     return None
@@ -181,25 +181,25 @@ def _stem_of(stage: Stage, cam: LinkageJoint) -> LinkageJoint | None:
 
 def scene_of(geometry: Geometry, poses: Array) -> Scene:
     """The linkage in these poses. Guides and racks are as long as their travel needs."""
-    stage, linkage, plates = Stage(geometry, poses), geometry.linkage, []
+    draft, linkage, plates = SceneDraft(geometry, poses), geometry.linkage, []
     if linkage.is_coaxial:
-        draw_screws(stage)
-        draw_springs(stage, {})
+        draw_screws(draft)
+        draw_springs(draft, {})
     else:
         wedges, seats = wedge_joints(linkage), {}
-        draw_teeth(stage)
+        draw_teeth(draft)
         for cam in (joint for joint in linkage.joints if joint.type == CAM):
-            _cam(stage, cam)
-            if (stem := _stem_of(stage, cam)) and stem not in wedges and stem.name not in seats:
-                seats[stem.name] = _stem(stage, stem, cam)
+            _cam(draft, cam)
+            if (stem := _stem_of(draft, cam)) and stem not in wedges and stem.name not in seats:
+                seats[stem.name] = _stem(draft, stem, cam)
         for joint in linkage.joints:
             if joint.type in GUIDES and joint not in wedges and joint.name not in seats:
-                _guide(stage, joint)
+                _guide(draft, joint)
         if wedges:
-            draw_wedges(stage, wedges)
-        draw_springs(stage, seats)
-        _pins(stage)
-        plates = _paths(stage, [*wedges, *map(linkage.joint.__getitem__, seats)])
-        plates += [_plate(link, own) for link, own in enumerate(stage.corners) if link and own]
-    pieces = [*stage.back, *plates, *stage.middle, *stage.front]
-    return Scene(pieces, np.stack(stage.frames, axis=1), stage.labels, geometry.size)
+            draw_wedges(draft, wedges)
+        draw_springs(draft, seats)
+        _pins(draft)
+        plates = _paths(draft, [*wedges, *map(linkage.joint.__getitem__, seats)])
+        plates += [_plate(link, own) for link, own in enumerate(draft.corners) if link and own]
+    pieces = [*draft.back, *plates, *draft.middle, *draft.front]
+    return Scene(pieces, np.stack(draft.frames, axis=1), draft.labels, geometry.size)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.drawing.linkages.pieces import INK, Piece, Stage, box, colour_of, hatching, solid
+from synth.drawing.linkages.pieces import INK, Piece, SceneDraft, box, colour_of, hatching, solid
 from synth.model.linkage import LinkageJoint
 from synth.planar.geometry import Array
 from synth.structure.pair_types import HINGE, SCREW
@@ -26,23 +26,23 @@ class Seat(NamedTuple):
 
 
 class _SideView:
-    def __init__(self, stage: Stage) -> None:
-        self.stage, self.geometry = stage, stage.geometry
+    def __init__(self, draft: SceneDraft) -> None:
+        self.draft, self.geometry = draft, draft.geometry
         self.pairs = [joint for joint in self.geometry.linkage.joints if len(joint.links) > 1]
         places = sorted({joint.at.real for joint in self.pairs})
         gap = min(np.diff(places), default=self.geometry.size)
         self.radius = max(float(gap), self.geometry.size / 15) / 6.5
         self.seats: list[list[Seat]] = [[] for _ in self.geometry.names]
-        self.spins = np.ptp(stage.poses[..., 2], axis=0) > 1e-9
+        self.spins = np.ptp(draft.poses[..., 2], axis=0) > 1e-9
         self.levels: list[tuple[float, float, int]] = []  # of the bridges drawn so far
 
     def pair(self, joint: LinkageJoint) -> None:
         """The ground is always the sleeve. Else the shaft is the link that turns, or the first."""
-        stage, radius, place = self.stage, self.radius, joint.at.real
+        draft, radius, place = self.draft, self.radius, joint.at.real
         links = [self.geometry.number[link] for link in joint.links]
         shaft = max(links, key=lambda link: (link > 0, self.spins[link]))
         for count, sleeve in enumerate(link for link in links if link != shaft):
-            shift = stage.poses[:, sleeve, 0] - stage.poses[:, shaft, 0]
+            shift = draft.poses[:, sleeve, 0] - draft.poses[:, shaft, 0]
             start, end = place + shift.min() - 1.9 * radius, place + shift.max() + 1.9 * radius
             self.seats[shaft].append(Seat(start, end, True, place))
             ends = place - SLEEVE * radius, place + SLEEVE * radius
@@ -53,23 +53,23 @@ class _SideView:
             elif joint.type == HINGE:  # collars keep it from sliding
                 for x in (ends[0] - 0.5 * radius, ends[1] + 0.1 * radius):
                     collar = box(x, x + 0.4 * radius, -1.6 * radius, 1.6 * radius)
-                    stage.middle.append(solid(shaft, collar))
+                    draft.middle.append(solid(shaft, collar))
             else:  # a key keeps it from turning
                 key = box(start + 0.3 * radius, end - 0.3 * radius, -0.2 * radius, 0.2 * radius)
-                stage.middle.append(Piece(shaft, key, colour_of(shaft), 1, colour_of(shaft), 0.7))
-        stage.labels[joint.name] = sleeve, complex(place - radius, (WALL + 0.3) * radius)
+                draft.middle.append(Piece(shaft, key, colour_of(shaft), 1, colour_of(shaft), 0.7))
+        draft.labels[joint.name] = sleeve, complex(place - radius, (WALL + 0.3) * radius)
 
     def _sleeve(self, link: int, ends: tuple[float, float], count: int) -> None:
         inner, outer = self.radius * (np.array([1, WALL]) + count * (WALL - 1))
         for side in (1, -1):
-            self.stage.front.append(solid(link, box(*ends, side * inner, side * outer)))
+            self.draft.front.append(solid(link, box(*ends, side * inner, side * outer)))
             if not link:
                 start, end = np.array(ends[::-side]) + 1j * side * outer
-                self.stage.front += hatching(start, end, self.radius / 2)
+                self.draft.front += hatching(start, end, self.radius / 2)
 
     def _thread(self, joint: LinkageJoint, link: int, start: float, end: float, nut: Array) -> None:
         """A thread that turns seems to stand still in its nut. Its two ends are hidden by rings."""
-        stage, radius, colour = self.stage, self.radius, colour_of(link)
+        draft, radius, colour = self.draft, self.radius, colour_of(link)
         pitch = max(float(np.clip(abs(joint.lead), radius / 2, radius)), (end - start) / MOST_TURNS)
         count = max(1, int((end - start) / pitch) - 1)
         pitch = (end - start) / (count + 1)
@@ -77,14 +77,14 @@ class _SideView:
         across = np.array([1, -1, -ROOT, -1, -ROOT, ROOT, 1, ROOT])
         turn = pitch * along + 1j * radius * math.copysign(1, joint.lead) * across
         line = (start + pitch * np.arange(count)[:, None] + turn).ravel()
-        body = stage.body(stage.poses[:, link, 0] + nut % pitch - pitch / 4 + 0j)
-        stage.middle.append(Piece(body, line, colour, 1.1))
+        body = draft.body(draft.poses[:, link, 0] + nut % pitch - pitch / 4 + 0j)
+        draft.middle.append(Piece(body, line, colour, 1.1))
         for x in (start - pitch / 4, end - 0.75 * pitch):
-            stage.middle.append(solid(link, box(x, x + 1.1 * pitch, -radius, radius)))
+            draft.middle.append(solid(link, box(x, x + 1.1 * pitch, -radius, radius)))
 
     def link(self, link: int) -> None:
         """Join a link's seats: by its shaft where the axis is free, and else round the others."""
-        stage, radius = self.stage, self.radius
+        draft, radius = self.draft, self.radius
         seats = sorted(self.seats[link], key=lambda seat: seat.place)
         shafts = [[seat.start, seat.end] for seat in seats if seat.is_shaft]
         for left, right in pairwise(seats):
@@ -94,7 +94,7 @@ class _SideView:
             else:
                 self._bridge(link, left, right, bool(passed))
         for start, end in _merged(shafts):
-            stage.back.append(solid(link, box(start, end, -radius, radius)))
+            draft.back.append(solid(link, box(start, end, -radius, radius)))
         if seats and self.spins[link]:
             self._knurl(link, seats[0])
 
@@ -111,18 +111,18 @@ class _SideView:
         heights = self.radius * np.array([feet[0], height, height, feet[1]])
         for side in (1j, -1j):
             line = np.array([start, start, end, end]) + side * heights
-            self.stage.back.append(Piece(link, line, colour_of(link), 4))
+            self.draft.back.append(Piece(link, line, colour_of(link), 4))
 
     def _knurl(self, link: int, seat: Seat) -> None:
         """A ring with lines on it, which run down as the link turns by the right hand."""
-        stage, radius = self.stage, self.radius
+        draft, radius = self.draft, self.radius
         size, end = radius * (1.7 if seat.is_shaft else WALL), seat.start
-        stage.front.append(solid(link, box(end - 0.7 * radius, end, -size, size)))
+        draft.front.append(solid(link, box(end - 0.7 * radius, end, -size, size)))
         for count in range(4):
-            angle = (stage.poses[:, link, 2] + count * math.pi / 4) % math.pi
-            body = stage.body(stage.poses[:, link, 0] + 1j * size * np.cos(angle))
+            angle = (draft.poses[:, link, 2] + count * math.pi / 4) % math.pi
+            body = draft.body(draft.poses[:, link, 0] + 1j * size * np.cos(angle))
             line = np.array([end - 0.7 * radius, end + 0j])
-            stage.front.append(Piece(body, line, colour_of(link), 1.2))
+            draft.front.append(Piece(body, line, colour_of(link), 1.2))
 
 
 def _merged(spans: list[list[float]]) -> list[list[float]]:
@@ -135,15 +135,15 @@ def _merged(spans: list[list[float]]) -> list[list[float]]:
     return merged
 
 
-def draw_screws(stage: Stage) -> None:
-    geometry, view = stage.geometry, _SideView(stage)
-    for frame in stage.frames:
+def draw_screws(draft: SceneDraft) -> None:
+    geometry, view = draft.geometry, _SideView(draft)
+    for frame in draft.frames:
         frame[:, 2] = 0  # from the side, no link is seen to turn
-    stage.labels = {name: (link, geometry.shift(name)) for name, (link, _) in stage.labels.items()}
+    draft.labels = {name: (link, geometry.shift(name)) for name, (link, _) in draft.labels.items()}
     for joint in view.pairs:
         view.pair(joint)
     for link in range(1, len(geometry.names)):
         view.link(link)
     reach = [side for seats in view.seats for seat in seats for side in seat[:2]]
     axis = np.array([min(reach) - 2 * view.radius, max(reach) + 2 * view.radius]) + 0j
-    stage.back.insert(0, Piece(0, axis, INK, 0.6, dashed=True))
+    draft.back.insert(0, Piece(0, axis, INK, 0.6, dashed=True))

@@ -6,7 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.drawing.linkages.pieces import CIRCLE, Piece, Stage, closed, colour_of, hatching, solid
+from synth.drawing.linkages.pieces import (
+    CIRCLE,
+    Piece,
+    SceneDraft,
+    closed,
+    colour_of,
+    hatching,
+    solid,
+)
 from synth.model.linkage import GEAR, TOOTHED, LinkageJoint
 from synth.planar.geometry import Array, cross, dot, placed
 
@@ -14,7 +22,7 @@ FEWEST, MOST, USUAL = 8, 240, 18  # teeth of a wheel in a picture
 TIP, ROOT = 1.0, 1.25  # in modules
 
 
-class Wheel(NamedTuple):
+class DrawnWheel(NamedTuple):
     """A ring has negative teeth, and a wheel that is shown by its pitch circle has none."""
 
     link: int
@@ -37,19 +45,19 @@ def _counts(joint: LinkageJoint) -> tuple[int, ...]:
     return tuple(count * (max(map(abs, whole)) <= MOST) for count in whole)
 
 
-def _wheels(stage: Stage, joint: LinkageJoint) -> list[Wheel]:
-    geometry, counts = stage.geometry, _counts(joint)
+def _wheels(draft: SceneDraft, joint: LinkageJoint) -> list[DrawnWheel]:
+    geometry, counts = draft.geometry, _counts(joint)
     distance = abs(geometry.centre_distances[joint.name])
     shares = [abs(own / sum(joint.teeth)) for own in joint.teeth] if joint.type == GEAR else [1]
     return [
-        Wheel(link, geometry.point(joint, link), float(f"{distance * share:.6g}"), teeth)
+        DrawnWheel(link, geometry.point(joint, link), float(f"{distance * share:.6g}"), teeth)
         for link, share, teeth in zip(
-            stage.links_of(joint)[-len(counts) :], shares, counts, strict=True
+            draft.links_of(joint)[-len(counts) :], shares, counts, strict=True
         )
     ]
 
 
-def _outline(wheel: Wheel, pressure: float) -> Array:
+def _outline(wheel: DrawnWheel, pressure: float) -> Array:
     """Involute teeth about the origin. Along x lies a tooth, or for a ring a gap."""
     count = abs(wheel.teeth)
     low, high = (ROOT, TIP) if wheel.teeth > 0 else (0.8 * TIP, ROOT)
@@ -61,28 +69,28 @@ def _outline(wheel: Wheel, pressure: float) -> Array:
     return closed(wheel.radius * np.outer(turns, [*flank, *flank[::-1].conj()]).ravel())
 
 
-def _draw_wheel(stage: Stage, wheel: Wheel, phase: float, pressure: float) -> None:
+def _draw_wheel(draft: SceneDraft, wheel: DrawnWheel, phase: float, pressure: float) -> None:
     link, centre, radius, teeth = wheel
     colour, turn = colour_of(link), np.exp(1j * phase)
     if not teeth:
-        stage.back.append(Piece(link, centre + radius * CIRCLE, colour, 1.5, dashed=True))
+        draft.back.append(Piece(link, centre + radius * CIRCLE, colour, 1.5, dashed=True))
     elif teeth > 0:
-        stage.back.append(
+        draft.back.append(
             Piece(link, centre + turn * _outline(wheel, pressure), colour, 1.2, colour, 0.2)
         )
     else:
         inner, rim = turn * _outline(wheel, pressure), turn * radius * (1 - 7 / teeth) * CIRCLE
-        stage.back.append(
+        draft.back.append(
             Piece(link, centre + closed(np.append(inner, rim[::-1])), colour, 0, colour, 0.2)
         )
-        stage.back += [Piece(link, centre + line, colour, 1.2) for line in (inner, rim)]
+        draft.back += [Piece(link, centre + line, colour, 1.2) for line in (inner, rim)]
     if link and teeth >= 0:  # a spoke shows how it turns
-        stage.back.append(Piece(link, centre + turn * radius * np.array([0.45, 0.7]), colour, 3))
+        draft.back.append(Piece(link, centre + turn * radius * np.array([0.45, 0.7]), colour, 3))
 
 
-def _bearing(stage: Stage, joint: LinkageJoint, wheel: Wheel) -> float:
+def _bearing(draft: SceneDraft, joint: LinkageJoint, wheel: DrawnWheel) -> float:
     """The direction of the pitch point from a wheel's centre, in its link, in the first pose."""
-    geometry, poses, (a, b) = stage.geometry, stage.poses[0], stage.links_of(joint)
+    geometry, poses, (a, b) = draft.geometry, draft.poses[0], draft.links_of(joint)
     if joint.type == GEAR:
         line = placed(poses, b, geometry.point(joint, b)) - placed(
             poses, a, geometry.point(joint, a)
@@ -95,14 +103,16 @@ def _bearing(stage: Stage, joint: LinkageJoint, wheel: Wheel) -> float:
     return float(np.angle(line) - poses[wheel.link, 2])
 
 
-def _passed(stage: Stage, joint: LinkageJoint, wheel: Wheel, phase: float) -> float:
+def _passed(draft: SceneDraft, joint: LinkageJoint, wheel: DrawnWheel, phase: float) -> float:
     """How many pitches the pitch point lies beyond the wheel's first tooth."""
-    return (_bearing(stage, joint, wheel) - phase) * abs(wheel.teeth) / math.tau
+    return (_bearing(draft, joint, wheel) - phase) * abs(wheel.teeth) / math.tau
 
 
-def _phases(stage: Stage, meshes: dict[LinkageJoint, list[Wheel]]) -> dict[Wheel, float]:
+def _phases(
+    draft: SceneDraft, meshes: dict[LinkageJoint, list[DrawnWheel]]
+) -> dict[DrawnWheel, float]:
     """Turn each wheel so that a tooth of its mate stands in one of its gaps."""
-    phases: dict[Wheel, float] = {}
+    phases: dict[DrawnWheel, float] = {}
     for start in (wheel for wheels in meshes.values() for wheel in wheels):
         waiting = [] if start in phases else [start]
         phases.setdefault(start, 0.0)
@@ -110,46 +120,46 @@ def _phases(stage: Stage, meshes: dict[LinkageJoint, list[Wheel]]) -> dict[Wheel
             wheel = waiting.pop()
             for joint, wheels in meshes.items():
                 for mate in (w for w in wheels if wheel in wheels and w not in phases):
-                    passed = _passed(stage, joint, wheel, phases[wheel])
+                    passed = _passed(draft, joint, wheel, phases[wheel])
                     wanted = 0.5 - passed if wheel.teeth * mate.teeth > 0 else passed
                     pitch = math.tau / (abs(mate.teeth) or 1)
-                    phases[mate] = _bearing(stage, joint, mate) - wanted * pitch
+                    phases[mate] = _bearing(draft, joint, mate) - wanted * pitch
                     waiting.append(mate)
     return phases
 
 
-def _draw_rack(stage: Stage, joint: LinkageJoint, pinion: Wheel, phase: float) -> None:
-    geometry, (link, _) = stage.geometry, stage.links_of(joint)
+def _draw_rack(draft: SceneDraft, joint: LinkageJoint, pinion: DrawnWheel, phase: float) -> None:
+    geometry, (link, _) = draft.geometry, draft.links_of(joint)
     side = math.copysign(1, geometry.centre_distances[joint.name])
     start, along = geometry.point(joint, link), side * geometry.direction(joint, link)
-    way = dot(stage.seen_from(link, placed(stage.poses, pinion.link, pinion.centre)) - start, along)
+    way = dot(draft.seen_from(link, placed(draft.poses, pinion.link, pinion.centre)) - start, along)
     module = 2 * pinion.radius / (pinion.teeth or USUAL)
     pitch, slope = math.pi * module, math.tan(math.radians(min(joint.pressure_angle, 30)))
-    middle = way[0] - pitch * (_passed(stage, joint, pinion, phase) - 0.5)  # of a tooth
+    middle = way[0] - pitch * (_passed(draft, joint, pinion, phase) - 0.5)  # of a tooth
     ends = (np.array([way.min(), way.max()]) + np.array([-1, 1]) * pinion.radius - middle) / pitch
     numbers = np.arange(*np.round(ends + np.arange(2)).clip(-MOST, MOST))
     flank = module * (np.array([-ROOT, TIP]) * (slope + 1j) - math.pi / 4)
     tooth = np.array([*flank, *-flank[::-1].conj()]) * (1 if pinion.teeth else 0)
     top = (middle + pitch * numbers[:, None] + tooth).ravel()
     back = top[[-1, 0]].real - 3j * module
-    stage.back.append(solid(link, start + along * closed(np.append(top, back)), 1.2))
+    draft.back.append(solid(link, start + along * closed(np.append(top, back)), 1.2))
     if not link:
-        stage.back += hatching(*(start + along * back[::-1]), stage.mark)
+        draft.back += hatching(*(start + along * back[::-1]), draft.mark)
         return
     others = [geometry.point(own, link) for own in geometry.joints_of[link] if own.measures]
     hub = np.mean(others) - start if others else 0j
     if cross(along, hub) < -3 * module or not back[1].real <= dot(along, hub) <= back[0].real:
         reach = np.clip(dot(along, hub), *back.real[::-1]) - 3j * module
-        stage.corners[link].append(start + along * reach)
+        draft.corners[link].append(start + along * reach)
 
 
-def draw_teeth(stage: Stage) -> None:
-    joints = (joint for joint in stage.geometry.linkage.joints if joint.type in TOOTHED)
-    meshes = {joint: _wheels(stage, joint) for joint in joints}
-    phases = _phases(stage, meshes)
+def draw_teeth(draft: SceneDraft) -> None:
+    joints = (joint for joint in draft.geometry.linkage.joints if joint.type in TOOTHED)
+    meshes = {joint: _wheels(draft, joint) for joint in joints}
+    phases = _phases(draft, meshes)
     pressures = {wheel: joint.pressure_angle for joint, own in meshes.items() for wheel in own}
     for joint, wheels in meshes.items():
         if joint.type != GEAR:
-            _draw_rack(stage, joint, wheels[0], phases[wheels[0]])
+            _draw_rack(draft, joint, wheels[0], phases[wheels[0]])
     for wheel, phase in phases.items():
-        _draw_wheel(stage, wheel, phase, math.radians(min(max(pressures[wheel], 14), 30)))
+        _draw_wheel(draft, wheel, phase, math.radians(min(max(pressures[wheel], 14), 30)))

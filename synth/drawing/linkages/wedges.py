@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from synth.drawing.linkages.pieces import Piece, Stage, box, closed, colour_of, hatching, solid
+from synth.drawing.linkages.pieces import Piece, SceneDraft, box, closed, colour_of, hatching, solid
 from synth.model.linkage import Linkage, LinkageJoint
 from synth.planar.geometry import Array, cross, dot, placed
 from synth.structure.pair_types import SLIDER
@@ -74,17 +74,19 @@ def _block(faces: Sequence[Face], points: Sequence[complex], unit: float) -> Arr
     return polygon
 
 
-def _faces(stage: Stage, joints: Sequence[LinkageJoint]) -> tuple[dict[int, list[Face]], float]:
+def _faces(
+    draft: SceneDraft, joints: Sequence[LinkageJoint]
+) -> tuple[dict[int, list[Face]], float]:
     """The faces of each link, that on the ground first, and the usual distance between two."""
-    geometry, points = stage.geometry, dict[int, list[complex]]()
+    geometry, points = draft.geometry, dict[int, list[complex]]()
     for joint in joints:
-        for link in stage.links_of(joint):
+        for link in draft.links_of(joint):
             points.setdefault(link, []).append(geometry.point(joint, link))
     gaps = [abs(a - b) for link in points if link for a, b in combinations(points[link], 2)]
     unit = max(float(np.median(gaps)), geometry.size / 10) if any(gaps) else geometry.size / 2
     faces: dict[int, list[Face]] = {link: [] for link in points}
-    for joint in sorted(joints, key=lambda joint: min(stage.links_of(joint)) > 0):
-        a, b = sorted(stage.links_of(joint))
+    for joint in sorted(joints, key=lambda joint: min(draft.links_of(joint)) > 0):
+        a, b = sorted(draft.links_of(joint))
         frames = {
             link: (geometry.point(joint, link), geometry.direction(joint, link)) for link in (a, b)
         }
@@ -97,7 +99,7 @@ def _faces(stage: Stage, joints: Sequence[LinkageJoint]) -> tuple[dict[int, list
             side = 0
         for link, other, sense in ((a, b, -side), (b, a, side)):
             share = 0.5 if link and other else 0  # of the travel, for each of two wedges
-            low, high = np.clip(stage.travel(joint, link, other), -unit, unit) * share
+            low, high = np.clip(draft.travel(joint, link, other), -unit, unit) * share
             point, along = frames[link]
             span = min(low, 0) - FACE * unit, max(high, 0) + FACE * unit
             faces[link].append(Face(joint, point, along, 1j * along * sense, span))
@@ -105,11 +107,11 @@ def _faces(stage: Stage, joints: Sequence[LinkageJoint]) -> tuple[dict[int, list
 
 
 def _apart(
-    stage: Stage, faces: dict[int, list[Face]], link: int, polygon: Array, gap: float
+    draft: SceneDraft, faces: dict[int, list[Face]], link: int, polygon: Array, gap: float
 ) -> Array:
     """Cut a block back from those that it has no face with, as far as its own faces allow."""
-    sketch, own = stage.geometry.sketch, np.array([face.point for face in faces[link]])
-    neighbours = {other for face in faces[link] for other in stage.links_of(face.joint)}
+    sketch, own = draft.geometry.sketch, np.array([face.point for face in faces[link]])
+    neighbours = {other for face in faces[link] for other in draft.links_of(face.joint)}
     for other in faces.keys() - neighbours - {0}:
         theirs = placed(sketch, other, np.array([face.point for face in faces[other]]))
         theirs = (theirs - placed(sketch, link)) * np.exp(-1j * sketch[link, 2])
@@ -128,16 +130,16 @@ def _is_inside(polygon: Array, points: Array, margin: float) -> Array:
     return np.array(depths.min(axis=-1) > margin)
 
 
-def _bed(stage: Stage, face: Face, blocks: dict[int, Array], unit: float) -> Array:
+def _bed(draft: SceneDraft, face: Face, blocks: dict[int, Array], unit: float) -> Array:
     """The ends of a face of the frame: under all of its block's way, but out of that of others."""
-    geometry, link = stage.geometry, max(stage.links_of(face.joint))
+    geometry, link = draft.geometry, max(draft.links_of(face.joint))
     own = (blocks[link] - geometry.point(face.joint, link)) / geometry.direction(face.joint, link)
     sole = np.sort(np.append(own.real[abs(own.imag) < 1e-6 * unit], 0))[[0, -1]]
-    span = np.clip(stage.travel(face.joint, 0, link), -unit, unit) + sole
+    span = np.clip(draft.travel(face.joint, 0, link), -unit, unit) + sole
     way = np.linspace(span[0] - unit / 20, span[1] + unit / 20, 60)
     points, is_taken = face.point + face.along * way, np.zeros(len(way), bool)
     for other, polygon in blocks.items():
-        for pose in stage.poses[:: max(1, (len(stage.poses) - 1) // 4)] if other != link else ():
+        for pose in draft.poses[:: max(1, (len(draft.poses) - 1) // 4)] if other != link else ():
             is_taken |= _is_inside(placed(pose, other, polygon), points, -unit / 40)
     low = way[is_taken & (way < 0)].max(initial=way[0])
     high = way[is_taken & (way >= 0)].min(initial=way[-1])
@@ -146,27 +148,27 @@ def _bed(stage: Stage, face: Face, blocks: dict[int, Array], unit: float) -> Arr
     )
 
 
-def draw_wedges(stage: Stage, joints: Sequence[LinkageJoint]) -> None:
-    faces, unit = _faces(stage, joints)
+def draw_wedges(draft: SceneDraft, joints: Sequence[LinkageJoint]) -> None:
+    faces, unit = _faces(draft, joints)
     blocks = {}
     for link in sorted(faces.keys() - {0}):
-        polygon = _block(faces[link], stage.corners[link], unit)
-        blocks[link] = polygon = _apart(stage, faces, link, polygon, unit / 6)
-        stage.corners[link].clear()
+        polygon = _block(faces[link], draft.corners[link], unit)
+        blocks[link] = polygon = _apart(draft, faces, link, polygon, unit / 6)
+        draft.corners[link].clear()
         for face in faces[link]:
             # No convex block has this face with the others, so it is a shoe on an arm.
             if not _is_inside(polygon, np.array(face.point), -unit / 100):
                 inward = face.inward or 1j * face.along
                 shoe = face.point + unit * inward * box(0, 0.1, -FACE / 1.5, FACE / 1.5)
                 arm = np.array([face.point + unit * inward / 20, polygon[:-1].mean()])
-                stage.back += [Piece(link, arm, colour_of(link), 4), solid(link, shoe, 2)]
-        stage.back.append(solid(link, polygon, 2))
+                draft.back += [Piece(link, arm, colour_of(link), 4), solid(link, shoe, 2)]
+        draft.back.append(solid(link, polygon, 2))
     for face in faces.get(0, ()):
         if face.inward:
-            ends = _bed(stage, face, blocks, unit)
+            ends = _bed(draft, face, blocks, unit)
             start, end = ends if cross(face.along, face.inward) < 0 else ends[::-1]
-            stage.middle += hatching(start, end, unit / 12)
+            draft.middle += hatching(start, end, unit / 12)
             continue
         for along in (face.along, -face.along):
             start, end = face.point + unit * along * (np.array([-0.6, 0.6]) * FACE - 1j * ROD)
-            stage.middle += hatching(start, end, unit / 12)
+            draft.middle += hatching(start, end, unit / 12)

@@ -94,7 +94,7 @@ def _check_coaxial(top: KeyTable, linkage: Linkage) -> None:
     for joint in linkage.joints:
         if joint.type not in (HINGE, SLIDER, SCREW):
             top.fail(f"joints.{joint.name}.type", f"{why} and has only R, P and H; {other}")
-        if joint.at.imag or joint.axis % 180:
+        if joint.at.imag or joint.axis % 360:
             key = "at" if joint.at.imag else "axis"
             top.fail(f"joints.{joint.name}.{key}", f"{why}, with y = 0 and axis = 0; {other}")
     if linkage.lengths or linkage.axes:
