@@ -1,10 +1,12 @@
 """An atlas: the drawings of many structures, grouped under headings."""
 
 import os
+import re
 import shlex
 import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -14,6 +16,7 @@ from synth._base.calls import public_call
 from synth._base.checks import check_jobs, whole
 from synth._base.errors import Cancelled, InputError
 from synth._base.files import replacing
+from synth._base.notes import withheld
 from synth._base.pool import each
 from synth._base.progress import Cancel, Progress, check_cancelled
 from synth.api.drawings import suffix_of
@@ -21,19 +24,20 @@ from synth.api.sources import is_kind, structures_in
 from synth.catalog.catalog import Catalog
 from synth.catalog.specializations import is_specializations
 from synth.drawing.atlas.contents import Contents
-from synth.drawing.atlas.headings import Key, arrangement_of
+from synth.drawing.atlas.headings import Key, Ranked, arrangement_of, ranked_by
 from synth.drawing.atlas.skeletons import skeleton_arrangement, skeleton_entry
 from synth.drawing.structures.contracted import skeleton_figure
 from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import check_view
 from synth.generate.counting import count
 from synth.generate.evaluator import evaluate
-from synth.generate.expressions import Term
+from synth.generate.expressions import Term, Words, split
 from synth.generate.listing import structures
 from synth.generate.selection import Selection
 from synth.generate.values import option
 from synth.structure.model import Structure
 from synth.structure.pair_types import MESH
+from synth.structure.rank import PLANAR_FAMILY
 from synth.structure.skeleton import SKELETONS, is_skeletons
 
 MAX_ENTRIES = 10_000
@@ -52,12 +56,15 @@ def atlas(
     db: File | None = None,
     where: str | None = None,
     named: str | None = None,
+    sort: Words = None,
+    limit: int | None = None,
     sample: int | None = None,
     seed: int | None = None,
     title: str | None = None,
     view: str | None = None,
     labels: bool = True,
     colour: bool = True,
+    motion: bool = True,
     max_entries: int = MAX_ENTRIES,
     jobs: int | None = None,
     progress: Progress | None = None,
@@ -73,15 +80,19 @@ def atlas(
         by: The headings: fields, expressions or functions of a structure. The default is
             "tau,contour". "paper_code" lays schemes out as Dvornikov and Baklushin do.
         db: A catalogue. Structures come from it if it holds them all, and are enumerated
-            otherwise. A web page shows its attached results.
+            otherwise. A web page shows its attached results, and plays their linkages.
         where: An SQL condition on the catalogue.
         named: A named class of the catalogue, or the name of stored specializations.
+        sort: SQL to rank the entries by, as in `query`, such as "forces.peak_reaction". Each is
+            labelled with its figure. There are then no headings, unless `by` asks for some.
+        limit: Draw only the first so many.
         sample: Draw only this many, chosen uniformly from the whole selection.
         seed: Makes the sample the same each time.
         title: The title. By default it is made from the structures.
         view: The view that a PDF shows and that a page opens with, as for `draw`.
         labels: Whether to write the links' numbers, names or roles.
         colour: False draws in black and grey.
+        motion: False leaves the animations out of a web page.
         max_entries: A larger selection is refused.
         jobs: The number of cores; all by default.
         progress: A function of (description, done, total), called as the work goes on.
@@ -109,17 +120,22 @@ def atlas(
         raise InputError(f"--max-entries must be 1 or more, not {max_entries}")
     if db is not None and not os.path.exists(db):
         raise InputError(f"there is no catalogue {db}; build it, or leave --db out")
+    if limit is not None:
+        limit = whole(limit, "--limit", 1)
+    if sort and db is None:
+        raise InputError("--sort needs a catalogue; run `synth survey`, or name one with --db")
+    sort = ", ".join(split(sort, "--sort")) if sort else None
     selectors = {name: value for name, value in selectors.items() if value is not None}
     stored: dict[str, Any] = {"named": named, "where": where}
     stored = {option: text for option, text in stored.items() if text is not None}
     with replacing(out) as temporary, nullcontext() if db is None else Catalog(db) as catalog:
         temporary.touch()  # find out now, not after the drawing, if it cannot be written
         if is_skeletons(kind):
-            if stored:
-                raise InputError(f"skeletons take no --{max(stored)}")
+            if stored or sort:
+                raise InputError(f"skeletons take no --{max(stored, default='sort')}")
             listed = structures(SKELETONS, sample=sample, seed=seed, jobs=jobs, **selectors)
             contents = Contents(
-                _listed(listed, max_entries),
+                _listed(islice(listed, limit), max_entries),
                 skeleton_arrangement(by),
                 title or "Skeletons",
                 shlex.join([SKELETONS, *_options({**selectors, "sample": sample, "seed": seed})]),
@@ -131,24 +147,89 @@ def atlas(
                 raise InputError("--sample takes a kind with selectors, and no --where or --named")
             origin, found = _sampled(str(kind), selectors, sample, seed, max_entries, jobs)
         elif is_kind(kind):
-            origin, found = _selected(str(kind), selectors, stored, catalog, max_entries, jobs)
+            order = {"sort": sort} if sort else {}
+            origin, found = _selected(
+                str(kind), selectors, stored | order, catalog, max_entries, jobs, limit
+            )
         elif stored or selectors:
             raise InputError("selectors and --where apply to a kind, not to structures of your own")
         else:
             origin, found = "", _listed(structures_in(kind), max_entries)
+        ranking = {}
+        if catalog is not None and sort:
+            ranking = _ranking(catalog, kind, found, sort, stored | selectors)
+            found.sort(key=lambda one: ranking.get(one.id, (len(ranking),))[0])
+        found = found[:limit]
         if view == "section" and not any(MESH in one.pair_types for one in found):
             raise InputError("only gear trains have half-sections; use the view sketch or graph")
         records = None
         if catalog is not None and is_kind(kind) and not is_specializations(kind):
             records = partial(catalog.records, str(kind), **stored, **selectors)
         arrangement = arrangement_of(by, found, partial(_values_of, found, records))
-        contents = Contents(found, arrangement, title, origin)
+        arrangement = ranked_by(sort) if sort and by is None else arrangement
+        contents = Contents(found, replace(arrangement, ranking=ranking), title, origin)
         if catalog is not None and suffix == ".html":
-            contents.results = {structure.id: [] for structure in found}
-            for result in catalog.results():
-                contents.results.get(result["id"], []).append(result)
+            _attach(contents, catalog, ranking, cores if motion else 0)
         _write(contents, suffix, view, look, cores, temporary)
     return len(found)
+
+
+def _ranking(
+    catalog: Catalog, kind: object, found: list[Structure], sort: str, selection: dict[str, Any]
+) -> dict[str, Ranked]:
+    """The place and the figures of each structure that the catalogue holds."""
+    if is_specializations(kind):
+        return {one.id: Ranked(place, {}) for place, one in enumerate(found)}
+    ids = {one.id for one in found}
+    if not is_kind(kind):
+        kind, selection = found[0].kind, _covering(found)
+        if any(one.kind != kind for one in found):
+            raise InputError("--sort ranks structures of one kind, but these are of several")
+    with withheld():  # selecting them has given the notes
+        records = catalog.records(str(kind), sort=sort, columns="id", **selection)
+        records = list(islice((record for record in records if record["id"] in ids), len(ids)))
+    words = set(re.findall(r"[\w.]+", sort)) - {"id"}
+    return {
+        record["id"]: Ranked(place, {n: value for n, value in record.items() if n in words})
+        for place, record in enumerate(records)
+    }
+
+
+def _covering(found: list[Structure]) -> dict[str, Any]:
+    """Selectors whose defaults leave out none of these structures."""
+    kind = found[0].kind
+    selectors: dict[str, Any] = {
+        name: sorted({getattr(one, name) for one in found}) for name in ("id", "dof", "family")
+    }
+    if kind != "gear-trains":
+        selectors["classes"] = sorted({used for one in found for used in one.subfamily})
+    for name in ("sliders", "compound") if kind != "gear-trains" else ():
+        if any(getattr(one, name) for one in found if one.family == PLANAR_FAMILY):
+            selectors[name] = "any"
+    if kind == "drives" and not all(one.grounded for one in found):
+        selectors["inputs"] = "any"
+    return selectors
+
+
+def _attach(contents: Contents, catalog: Catalog, ranking: dict[str, Ranked], cores: int) -> None:
+    """Add the attached results, with that of the ranking first. With cores, animate them too."""
+
+    def is_ranked(result: Mapping[str, Any]) -> bool:
+        figures = ranking[result["id"]].figures if result["id"] in ranking else {}
+        return any(
+            value is not None and result["values"].get(name.rpartition(".")[2]) == value
+            for name, value in figures.items()
+        )
+
+    contents.results = {structure.id: [] for structure in contents.structures}
+    for result in sorted(catalog.results(), key=lambda result: not is_ranked(result)):
+        contents.results.get(result["id"], []).append(result)
+    if cores and any(contents.results.values()):
+        from synth.api.planar.playback import animations, has_linkage  # slow to load
+
+        moving = {id: results for id, results in contents.results.items() if has_linkage(results)}
+        pages = each(animations, list(moving.values()), cores, "Animating", _BATCH)
+        contents.animations = dict(zip(moving, list(pages), strict=True))
 
 
 def _write(
@@ -221,6 +302,7 @@ def _selected(
     catalog: Catalog | None,
     most: int,
     jobs: int | None,
+    limit: int | None,
 ) -> tuple[str, list[Structure]]:
     """The selection in words, and its structures.
 
@@ -238,17 +320,19 @@ def _selected(
     shown = {**({} if selection else selectors), **stored}
     options = (f"--{name} {shlex.quote(str(value))}" for name, value in shown.items())
     origin = " ".join([str(selection or "specializations"), *options])
+    wanted = min(most + 1, limit or most + 1)
     if catalog is not None and (
         selection is None
         or stored
         or selection.allowed("links") is None
         or catalog.is_complete(kind, **selectors)
     ):
-        found = catalog.query(kind, limit=most + 1, **stored, **selectors)
+        found = catalog.query(kind, limit=wanted, **stored, **selectors)
         if len(found) > most:
-            raise _too_many(origin, catalog.count(kind, by=None, **stored, **selectors), most)
+            narrowing = {name: value for name, value in stored.items() if name != "sort"}
+            raise _too_many(origin, catalog.count(kind, by=None, **narrowing, **selectors), most)
     else:
-        found = list(structures(kind, limit=most + 1, jobs=jobs, **selectors))
+        found = list(structures(kind, limit=wanted, jobs=jobs, **selectors))
         if len(found) > most:
             raise _too_many(origin, _size(kind, selectors, jobs), most)
     if not found:

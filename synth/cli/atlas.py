@@ -23,6 +23,18 @@ from synth.cli.draw import look_options
     multiple=True,
     help="The headings; paper_code gives Dvornikov's own layout.  [default: tau,contour]",
 )
+@click.option(
+    "--sort",
+    metavar="SQL",
+    multiple=True,
+    help="Rank by this, such as forces.peak_reaction; a leading minus puts the greatest first.",
+)
+@click.option("--limit", type=int, metavar="N", help="Draw only the first N.")
+@click.option(
+    "--motion/--no-motion",
+    default=True,
+    help="Play attached linkages in a web page.  [default: on]",
+)
 @options.sample_options
 @click.option("--title", metavar="TEXT", help="The title.  [default: from the selection]")
 @look_options
@@ -46,6 +58,7 @@ def command(kind: str, out: str, db: str, by: tuple[str, ...], **arguments: Any)
     Examples:
       synth atlas mechanisms --links 8 --out mechanisms.html
       synth atlas schemes --family 4 --moving 4 --by paper_code --out wedges.pdf
+      synth atlas drives --links 6 --sort forces.peak_reaction --out ranked.html
     """
     source = click.get_current_context().get_parameter_source("db")
     asked = source is click.core.ParameterSource.COMMANDLINE

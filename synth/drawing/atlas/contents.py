@@ -21,6 +21,14 @@ class AtlasSection(NamedTuple):
     entries: range  # places among the atlas's structures
 
 
+class Animation(NamedTuple):
+    """An attached linkage: the page that plays it, and its file."""
+
+    analysis: str
+    page: str
+    file: str
+
+
 class CountTable(NamedTuple):
     """The sections by their headings: the last heading across, if it has few values."""
 
@@ -54,6 +62,7 @@ class Contents:
             self.sections.append(AtlasSection(arrangement.title(key), entries))
         self.table = self._table(places)
         self.results: dict[str, list[dict[str, Any]]] = {}  # from a catalogue, by id
+        self.animations: dict[str, list[Animation]] = {}
 
     def _table(self, places: dict[tuple[Any, ...], int]) -> CountTable:
         across = self.arrangement.headings[-1]

@@ -1,9 +1,9 @@
 """The headings of an atlas: what its entries are grouped by, and how each group is called."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from synth._base.errors import InputError
 from synth.generate.expressions import Term, terms
@@ -71,12 +71,27 @@ class CodePart(Heading):
     phrase = cell
 
 
+class Ranked(NamedTuple):
+    """An entry's place in a ranking, and the figures that gave it."""
+
+    place: int
+    figures: Mapping[str, Any]
+
+
+class RankHeading(Heading):
+    """The one heading over a ranking."""
+
+    def phrase(self, value: Any) -> str:
+        return self.caption
+
+
 @dataclass(frozen=True)
 class Arrangement:
     """How an atlas is divided, and how the entries of a section are ordered and labelled."""
 
     headings: tuple[Heading, ...]
     as_paper: bool = False
+    ranking: Mapping[str, Ranked] = field(default_factory=dict)  # by id
 
     def section_of(self, structure: Structure) -> tuple[Any, ...]:
         return tuple(heading.value_of(structure) for heading in self.headings)
@@ -87,6 +102,11 @@ class Arrangement:
         return (" " if self.as_paper else ", ").join(phrases)
 
     def description(self) -> str:
+        if isinstance(self.headings[0], RankHeading):
+            return f"ranked by {self.headings[0].name}"
+        return f"grouped by {self._grouping()}"
+
+    def _grouping(self) -> str:
         if self.as_paper:
             return "Dvornikov's code: family S, type and subtype V, contours K, order number P"
         if tuple(heading.name for heading in self.headings) == USUAL:
@@ -94,10 +114,14 @@ class Arrangement:
         return ", ".join(heading.name for heading in self.headings)
 
     def label(self, structure: Structure) -> str:
-        return str(structure.paper_code if self.as_paper else structure.code)
+        figures = self.ranking[structure.id].figures if structure.id in self.ranking else {}
+        code = str(structure.paper_code if self.as_paper else structure.code)
+        return " · ".join([code, *(text_of("", value) for value in figures.values())])
 
     def rank(self, structure: Structure) -> tuple[Any, ...]:
         first = structure.order_number if self.as_paper else 0
+        if self.ranking:
+            first = self.ranking.get(structure.id, (len(self.ranking),))[0]
         return first, structure.links, structure.contours, structure.code, structure.id
 
 
@@ -115,6 +139,11 @@ def arrangement_of(
         parts = [CodePart("moving", "n", lambda one: (one.moving, f"n = {one.moving}:"))]
     parts += [CodePart("type", "Type", _type_part), CodePart("contours", "Contours", _contour_part)]
     return Arrangement(tuple(parts), as_paper=True)
+
+
+def ranked_by(sort: str) -> Arrangement:
+    """One section that holds every entry."""
+    return Arrangement((RankHeading(sort, f"Ranked by {sort}", lambda _: None),))
 
 
 def _in_words(heading: Heading, structure: Structure) -> tuple[Any, ...]:
@@ -152,10 +181,10 @@ def _heading(
     if key.text in FIELDS or others is None:
         kinds = [one.kind for one in structures]
         having = FIELDS[key.text].kinds if key.text in FIELDS else ()
-        field = check_field(
+        name = check_field(
             key.text, next((one for one in kinds if one in having), kinds[0]), "--by"
         )
-        return Heading(key.heading, caption_of(key.heading), partial(_field_of, field))
+        return Heading(key.heading, caption_of(key.heading), partial(_field_of, name))
     values = others(key)
     return Heading(key.heading, key.heading, lambda one: values.get(one.id))
 

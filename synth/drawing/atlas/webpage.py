@@ -3,6 +3,8 @@
 import base64
 import hashlib
 import itertools
+import re
+import zlib
 from collections.abc import Mapping, Sequence
 from importlib import resources
 from pathlib import Path
@@ -11,7 +13,7 @@ from typing import Any
 import jinja2
 
 from synth._base.version import VERSION
-from synth.drawing.atlas.contents import Contents
+from synth.drawing.atlas.contents import Animation, Contents
 from synth.drawing.atlas.headings import PARENTS, ROLE_FIELDS, caption_of, text_of
 from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import figure_of, views_of
@@ -27,7 +29,9 @@ FILTERS = (
     "assortment", "subfamily", "sliders", "compound", "planar", "fractionated",
 )  # fmt: skip
 MOST_DRIVES = 12
+MOST_ROWS, LONGEST_CELL = 60, 400  # of a table in an attached result
 LARGE = 40  # links; from here on an entry has only the fields that are quick to find
+_SCRIPT = re.compile(r"<script[^>]*>(.*?)</script>", re.DOTALL)
 
 
 def entry(structure: Structure, view: str | None, look: Look) -> dict[str, Any]:
@@ -80,14 +84,45 @@ def _formulas(structure: Structure, names: Sequence[str]) -> list[tuple[str, str
 
 
 def _result(result: Mapping[str, Any]) -> dict[str, Any]:
-    def rows(part: str) -> list[tuple[str, str]]:
-        return [(str(name), text_of("", value)) for name, value in result[part].items()]
-
+    """Plain figures apart from lists and tables, which the page folds away."""
+    values = {str(name): value for name, value in result["values"].items() if name != "linkage"}
+    nested = {name: v for name, v in values.items() if isinstance(v, Mapping | list) and v}
+    parameters = ((n, value) for n, value in result["parameters"].items() if n != "linkage")
     return {
         "analysis": result["analysis"],
-        "parameters": rows("parameters"),
-        "values": rows("values"),
+        "parameters": [(str(name), _cut(value)) for name, value in parameters],
+        "values": [(name, _cut(value)) for name, value in values.items() if name not in nested],
+        "tables": [(name, _table(value)) for name, value in nested.items()],
     }
+
+
+def _cut(value: object) -> str:
+    text = "none" if value == [] else text_of("", value)
+    return text if len(text) <= LONGEST_CELL else text[: LONGEST_CELL - 1] + "…"
+
+
+def _table(value: Mapping[str, Any] | list[Any]) -> list[list[str]]:
+    """The first row holds the headings, if there are any."""
+    rows: list[Sequence[Any]]
+    if isinstance(value, Mapping):
+        rows = [[], *value.items()]
+    elif all(isinstance(row, Mapping) for row in value):
+        names = list(dict.fromkeys(name for row in value for name in row))
+        rows = [names, *([row.get(name) for name in names] for row in value)]
+    else:
+        rows = [[], *([item] for item in value)]
+    left_out = [[f"and {len(rows) - 1 - MOST_ROWS:,} more"]] * (len(rows) > MOST_ROWS + 1)
+    return [[*map(_cut, row)] for row in rows[: MOST_ROWS + 1]] + left_out
+
+
+def _script_hash(script: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+
+
+def _packed(animation: Animation) -> dict[str, str]:
+    """Compressed, an animation is a fifth of the size; the browser unpacks it when it is opened."""
+    page = base64.b64encode(zlib.compress(animation.page.encode(errors="replace"))).decode()
+    return {"analysis": animation.analysis, "page": page, "file": animation.file}
 
 
 def write(
@@ -100,6 +135,7 @@ def write(
                 section=place,
                 label=contents.arrangement.label(structure),
                 results=[_result(result) for result in contents.results.get(structure.id, ())],
+                animations=[*map(_packed, contents.animations.get(structure.id, ()))],
             )
     kinds = dict.fromkeys(structure.kind for structure in contents.structures)
     meanings = {name: field.meaning for name, field in FIELDS.items()} | ROLE_FIELDS
@@ -108,6 +144,9 @@ def write(
     style, script, template = (
         (folder / f"atlas.{end}").read_text("utf-8") for end in ("css", "js", "html")
     )
+    # A frame runs under the policy of its page, which names each script that may run.
+    pages = (one.page for animations in contents.animations.values() for one in animations)
+    scripts = [script, *(found for page in pages for found in _SCRIPT.findall(page))]
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
     page = environment.from_string(template).render(
@@ -118,7 +157,7 @@ def write(
         version=VERSION,
         style=style,
         script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        script_hashes=" ".join(dict.fromkeys(map(_script_hash, scripts))),
         data={
             "entries": entries,
             "parents": PARENTS,

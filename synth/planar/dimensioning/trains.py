@@ -1,7 +1,5 @@
 """A gear train as a linkage that turns: a frame, inputs, a place for each axis, and teeth."""
 
-import cmath
-import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
@@ -10,7 +8,15 @@ import numpy as np
 
 from synth._base.errors import WorkError
 from synth.model.linkage import GEAR, Linkage, LinkageJoint
-from synth.planar.dimensioning.sketches import BAR, driven, joints_at, link_names, paced
+from synth.planar.dimensioning.sketches import (
+    BAR,
+    distances,
+    driven,
+    joints_at,
+    link_names,
+    paced,
+    spread,
+)
 from synth.planar.geometry import Array
 from synth.structure import epicyclic
 from synth.structure.joint import Pair
@@ -47,32 +53,17 @@ def _input_sets(structure: Structure) -> Iterator[tuple[Pair, ...]]:
     return islice(combinations(pairs, epicyclic.mobility(structure)), 200)
 
 
-def _places(structure: Structure) -> Array:
-    """The axes of each link are the corners of a regular polygon, which points away from those
-    that are placed already.
-    """
+def _places(structure: Structure, random: np.random.Generator) -> Array:
+    """The axes: a BAR apart if their wheels mesh, and else as far as can be. The main one is at 0."""
     axes = epicyclic.axes(structure)
-    main = axes.index(_main_axis(structure))
-    places, waiting, done = {main: 0j}, [(main, 1j, True)], set[int]()
-    while waiting:
-        axis, outwards, is_main = waiting.pop(0)
-        arms = [
-            [other for other, links in enumerate(axes) if link in links and other != axis]
-            for link in axes[axis]
-            if link not in done
-        ]
-        done.update(axes[axis])
-        arms = [arm for arm in arms if arm]
-        for number, arm in enumerate(arms):
-            fan = math.tau * number / len(arms) if is_main else 2 * (number + 0.5) / len(arms) - 1
-            heading, corners = outwards * cmath.rect(1, fan), len(arm) + 1
-            radius = BAR / 2 / math.sin(math.pi / corners)
-            centre = places[axis] + heading * radius
-            for corner, other in enumerate(arm, 1):
-                spoke = -heading * cmath.rect(1, math.tau * corner / corners)
-                places[other] = centre + radius * spoke
-                waiting.append((other, spoke, False))
-    return np.array([places[axis] for axis in range(len(axes))])
+    bars = np.array([(mesh.axis_a, mesh.axis_b) for mesh in epicyclic.meshes(structure)])
+    starts = BAR * random.normal(size=(6, 2 * len(axes))).view(complex)
+    layouts = spread(starts, distances(len(axes), bars), 60)
+    gaps = abs(layouts[:, :, None] - layouts[:, None]) + 2 * BAR * np.eye(len(axes))
+    places = layouts[gaps.min(axis=(1, 2)).argmax()]
+    first = places[bars[0, 1]] - places[bars[0, 0]]
+    places = (places - places[axes.index(_main_axis(structure))]) * BAR / first
+    return np.array(places.round(1) + 0.0)
 
 
 def _teeth(structure: Structure, places: Array, random: np.random.Generator) -> Array:
@@ -124,7 +115,7 @@ def _merits(structure: Structure, inputs: Sequence[Pair], teeth: Array) -> Array
 
 def train(structure: Structure, random: np.random.Generator) -> Linkage:
     """A linkage in which every hinge of a train with a frame turns."""
-    places = _places(structure)
+    places = _places(structure, random)
     teeth = _teeth(structure, places, random)
     for inputs in [structure.inputs] if structure.inputs else _input_sets(structure):
         merits = _merits(structure, inputs, teeth)
@@ -138,7 +129,7 @@ def train(structure: Structure, random: np.random.Generator) -> Linkage:
         )
     is_axis = np.array([joint.type == HINGE for joint in structure.joints])
     points = np.zeros(len(is_axis), complex)
-    points[is_axis] = places.round(9) + 0.0
+    points[is_axis] = places
     joints, names = joints_at(structure, points, points.real), link_names(structure)
     centres = [joint.name for joint in joints if joint.type == HINGE]
     wheels = zip(epicyclic.meshes(structure), teeth[merits.argmax()].tolist(), strict=True)

@@ -18,6 +18,8 @@ function make(tag, properties, ...children) {
   return element;
 }
 
+const analyses = (entry) => [...new Set(entry.results.map((result) => result.analysis))];
+
 // Cards
 
 function paint(entry) {
@@ -54,9 +56,10 @@ entries.forEach((entry, place) => {
     make("span", { className: "picture", ariaHidden: "true" }),
     make("span", {}, make("b", {}, entry.number), " ", entry.label, name ? ` · ${name}` : ""),
     make("span", { className: "id" }, id),
+    entry.results.length ? make("span", { className: "attached" }, entry.animations.length ? "▶ " : "", analyses(entry).join(", ")) : "",
   );
   const texts = [id, code, name, roles, formula, entry.names, ...parents.map((name) => entry.fields[name])];
-  entry.words = [...texts, ...entry.results.map((result) => result.analysis)].join(" ").toLowerCase();
+  entry.words = [...texts, ...analyses(entry)].join(" ").toLowerCase();
   byCard.set(entry.card, entry);
   sections[entry.section].lastElementChild.append(entry.card);
   watcher.observe(entry.card);
@@ -77,6 +80,10 @@ function condition(word) {
   const [, key, value] = word.match(/^([^=]+)=(.*)$/) ?? [];
   const name = key?.replace("τ", "tau").replaceAll("-", "_");
   if (Object.hasOwn(meanings, name)) return (entry) => entry.fields[name]?.toLowerCase() === value;
+  if (name) {
+    const has = ({ analysis, values }) => values.some(([own, text]) => [own, `${analysis}.${own}`].includes(name) && text.toLowerCase() === value);
+    return (entry) => entry.results.some(has) || entry.words.includes(word);
+  }
   // An id may well contain "v3", so a part of a code is looked for in the code alone.
   if (/^(s\d+|[vk]\d+(\/\d+)?|p\d+(-\d+)*)$/.test(word)) {
     const found = (part) => part === word || part.startsWith(word + "/");
@@ -155,6 +162,28 @@ function list(rows) {
   return make("dl", {}, ...rows.map(row));
 }
 
+function table([name, [headings, ...rows]]) {
+  const row = (tag) => (cells) => make("tr", {}, ...cells.map((cell) => make(tag, {}, cell)));
+  return make("details", {}, make("summary", {}, name), make("table", {}, row("th")(headings), ...rows.map(row("td"))));
+}
+
+// An animation is a page of its own, which plays in a frame that can reach nothing else.
+function player(entry) {
+  if (!entry.animations.length) return [];
+  const screen = make("div", {});
+  const buttons = make("div", { className: "related" });
+  async function play(chosen) {
+    const bytes = Uint8Array.from(atob(chosen.page), (letter) => letter.charCodeAt(0));
+    const srcdoc = await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).text();
+    screen.replaceChildren(make("iframe", { sandbox: "allow-scripts", title: `The linkage of ${chosen.analysis} in motion`, srcdoc }));
+    const choice = (one) => make("button", { onclick: () => play(one), disabled: one === chosen }, one.analysis);
+    const download = () => save(new Blob([chosen.file], { type: "application/toml" }), `${entry.fields.id.slice(0, 100)}.toml`);
+    buttons.replaceChildren(...(entry.animations.length > 1 ? entry.animations.map(choice) : []), make("button", { onclick: download }, "↓ Linkage file"));
+  }
+  play(entry.animations[0]);
+  return [Object.assign(screen, { className: "screen" }), buttons];
+}
+
 function relatives(entry, name) {
   const key = (one) => one.fields[name] ?? one.fields.id;
   const others = entries.filter((other) => other !== entry && key(other) === key(entry) && (other.fields[name] || entry.fields[name]));
@@ -174,19 +203,21 @@ function part(id, title, children) {
 function open(entry) {
   const { id, formula, ...rest } = entry.fields;
   const fields = Object.entries(rest).filter(([name, value]) => !parents.includes(name) && !(/^p\d$/.test(name) && value === "0"));
-  const results = entry.results.flatMap(({ analysis, parameters, values }) => [
+  const results = entry.results.flatMap(({ analysis, parameters, values, tables }) => [
     make("p", {}, make("b", {}, analysis), " ", parameters.map((pair) => pair.join(" = ")).join(", ")),
     list(values),
+    ...tables.map(table),
   ]);
   $("name").textContent = `No. ${entry.number} · ${entry.label}`;
   $("about").replaceChildren(
     make("p", {}, make("code", { id: "id" }, id)),
     make("div", { className: "figures" }, ...Object.entries(entry.views).map((view) => figure(entry, ...view))),
+    part("motion", "Motion", player(entry)),
+    part("results", "Attached results", results),
     part("fields", "Fields", [list(fields.map(([name, value]) => [meanings[name][0], value, meanings[name][1]]))]),
     part("pairs", "Pairs", [make("p", {}, entry.pairs)]),
     part("groups", "Assur groups", entry.formulas.map(([inputs, text]) => make("p", {}, `Driven at ${inputs}: `, make("b", {}, text)))),
     part("related", "Related entries", parents.flatMap((name) => relatives(entry, name))),
-    part("results", "Attached results", results),
   );
   const place = shown.indexOf(entry);
   for (const [button, other] of [[$("previous"), shown[place - 1]], [$("next"), shown[place + 1]]]) {
@@ -209,6 +240,7 @@ $("close").onclick = () => dialog.close();
 dialog.onclick = (event) => event.target === dialog && dialog.close();
 dialog.onclose = () => {
   if (dialog.open) return;
+  $("motion")?.remove();
   history.replaceState(null, "", location.href.split("#")[0]);
   if (dialog.contains(document.activeElement) || !tools.contains(document.activeElement)) current.card.focus();
 };
