@@ -16,6 +16,14 @@ def can_drive(joint: LinkageJoint) -> bool:
     return joint.type in JOINT_TYPES and JOINT_TYPES[joint.type].can_drive and len(joint.links) > 1
 
 
+def slot_remark(joint: str) -> str:
+    """Why a structure lacks an input that its linkage has."""
+    return (
+        f"the input {joint} is a slot, and the inputs of a structure are hinges and sliders; "
+        "so the structure is taken without it"
+    )
+
+
 def input_labels(linkage: Linkage) -> list[str]:
     """What the columns call each input: its joint, and its driven link if the joint has several."""
     on_joint = Counter(drive.joint for drive in linkage.inputs)

@@ -7,13 +7,14 @@ together is found by the method of Levenberg and Marquardt.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
 
 import numpy as np
 
-from synth._base.errors import SynthError, WorkError
+from synth._base.errors import InputError, SynthError, WorkError
 from synth._base.notes import note
 from synth._base.progress import check_cancelled
 from synth.model.linkage import GEAR, GUIDES, Linkage
@@ -28,6 +29,8 @@ AGREED = 1e-13
 FARTHEST = 0.1  # a greater change makes another linkage
 FAR_OFF = 0.007  # a pose with such an error may be on another branch
 NEARLY_SINGULAR = 0.03
+# The input between the poses of a gross mismatch, in radians: at the first step and at the last.
+REACHES = ((0.7, 0.7), (0.08, 0.7), (0.3, 0.3), (0.1, 0.1))
 
 
 class Mismatch(WorkError):
@@ -40,6 +43,8 @@ def reconciled(linkage: Linkage) -> Linkage:
     """The linkage, or a copy within its tolerance whose redundant constraints agree."""
     groups = [] if linkage.is_coaxial else _suspects(linkage)
     found = _agreeing(linkage) if groups else None
+    if found is None and groups and linkage.inputs and _is_stuck(linkage):
+        found = _grossly_agreeing(linkage)
     if found is None:
         return _unless_locked(linkage) if groups and linkage.inputs else linkage
     adjusted, size = found
@@ -64,6 +69,14 @@ def reconciled(linkage: Linkage) -> Linkage:
     raise error
 
 
+def _is_stuck(linkage: Linkage) -> bool:
+    try:
+        _ = branch_of(linkage).cycle
+    except WorkError:
+        return True
+    return False
+
+
 def _unless_locked(linkage: Linkage) -> Linkage:
     """If no linkage nearby moves, the error can still say by how much this one fails to close."""
     try:
@@ -72,12 +85,12 @@ def _unless_locked(linkage: Linkage) -> Linkage:
         return linkage
     except WorkError as error:
         geometry = Geometry(linkage)
-        gap = abs(_equations(geometry, *_trial_poses(geometry))[0]).max()
-        if gap < CLOSED * geometry.size:
+        if abs(_equations(geometry, *_trial_poses(geometry))[0]).max() < CLOSED * geometry.size:
             return linkage
+        gap = abs(_equations(geometry, *_poses_along(geometry, 0.3))[0]).max()
         raise Mismatch(
             f"{error}. As the input moves, its joints part by up to {gap:.2g}, "
-            "which is more than --tolerance can make good"
+            "and no linkage near it moves, so --tolerance cannot help; take a link or a joint away"
         ) from None
     return linkage
 
@@ -180,6 +193,87 @@ def _agreeing(linkage: Linkage) -> tuple[Linkage | None, float] | None:
     return None if change is None else (None, dimensions.size(change))
 
 
+def _grossly_agreeing(linkage: Linkage) -> tuple[Linkage | None, float] | None:
+    """The same for a linkage that is far from any that moves.
+
+    The change does not depend on the tolerance, so a tolerance of its size is sure to do.
+    """
+    change = _gross_change(replace(linkage, tolerance=None))
+    if change is None:
+        return None
+    dimensions = _Dimensions(Geometry(linkage))
+    size = dimensions.size(change)
+    return dimensions.changed(change) if size <= (linkage.tolerance or 0) else None, size
+
+
+@lru_cache(maxsize=8)
+def _gross_change(linkage: Linkage) -> Array | None:
+    """A change that brings the linkage near to one that moves, and then the rest of the way."""
+    dimensions = _Dimensions(Geometry(linkage))
+    for reaches in REACHES:
+        with suppress(InputError, np.linalg.LinAlgError):  # lengths that make no link
+            near = _nearly_closing_change(dimensions, reaches)
+            found = near and _closing_change(dimensions, dimensions.units, *near)
+            if found and not _is_stuck(dimensions.changed(found[0])):
+                return found[0]
+    return None
+
+
+def _nearly_closing_change(
+    dimensions: _Dimensions, reaches: tuple[float, float]
+) -> tuple[Array, ...] | None:
+    """A change by least squares over poses that may close badly; and those poses and inputs.
+
+    Over a short way many linkages all but move, so the poses should lie far apart.
+    The change itself has a price that falls step by step (Tikhonov). Without it the errors would
+    be removed by shrinking links to nothing.
+    """
+    free, change = np.flatnonzero(dimensions.units), 0 * dimensions.units
+    units = dimensions.units[free]
+    for price, reach in np.geomspace((0.5, reaches[0]), (0.01, reaches[1]), 10):
+        check_cancelled()
+        geometry = Geometry(dimensions.changed(change))
+        poses, inputs = _poses_along(geometry, reach)
+        errors, matrix = _equations(geometry, poses, inputs)
+        stresses = np.linalg.svd(matrix)[0][..., matrix.shape[2] :].swapaxes(1, 2)
+        step = 1e-7 * geometry.size
+        slopes = _nudged(dimensions, change, free, step, poses, inputs, errors) / step
+        slopes = (stresses @ slopes).reshape(-1, len(free))
+        misses = (stresses @ errors[..., None]).ravel() - slopes @ (change[free] / units)
+        left, values, right = np.linalg.svd(slopes, False)
+        gains = values / (values**2 + (price * values[0]) ** 2 + 1e-300)
+        change[free] = -units * (right.T @ (gains * (left.T @ misses)))
+    return (change, poses, inputs) if abs(errors).max() < FAR_OFF * geometry.size else None
+
+
+def _poses_along(geometry: Geometry, reach: float) -> tuple[Array, Array]:
+    """The poses with the least errors at four steps each way from the sketch, and their inputs."""
+    pace = reach * geometry.pace() * (1 if geometry.turning[0] else geometry.size / 2)
+    drawn = geometry.input_values(geometry.sketch)[:, None]
+    last = now = _settled(geometry, np.array([geometry.sketch] * 2), drawn, 4)
+    found = [(now[:1], drawn)]
+    for halves in range(1, 9):
+        inputs = drawn + np.outer(pace, [-halves / 2, halves / 2])
+        last, now = now, _settled(geometry, 2 * now - last, inputs, 2 if halves % 2 else 4)
+        found += [] if halves % 2 else [(now, inputs)]
+    return np.concatenate([poses for poses, _ in found]), np.hstack([at for _, at in found])
+
+
+def _nudged(
+    dimensions: _Dimensions,
+    change: Array,
+    free: Array,
+    step: float,
+    poses: Array,
+    inputs: Array,
+    errors: Array,
+) -> Array:
+    """What a small step of each free dimension adds to the errors."""
+    nudges = step * np.diag(dimensions.units)[free]
+    nudged = (Geometry(dimensions.changed(change + nudge)) for nudge in nudges)
+    return np.stack([_equations(one, poses, inputs)[0] - errors for one in nudged], -1)
+
+
 def _equations(geometry: Geometry, poses: Array, inputs: Array) -> tuple[Array, Array]:
     """The errors and the Jacobian at each of some poses. `inputs` has a column for each."""
     links = range(1, len(geometry.names))
@@ -272,16 +366,14 @@ def _closing_change(
 ) -> tuple[Array, Array] | None:
     """A change near the given one after which the poses close, and the directions that it needs."""
     free, weights = np.flatnonzero(bounds), bounds / dimensions.size(bounds)
-    taken_at, slopes, last = None, np.empty(0), math.inf
+    start, taken_at, slopes, last = change, None, np.empty(0), math.inf
     for _ in range(60):
         check_cancelled()
         geometry = Geometry(dimensions.changed(change))
         size, poses = geometry.size, _settled(geometry, poses, inputs, 4)
         errors, matrix = _equations(geometry, poses, inputs)
         if taken_at is None or dimensions.size(change - taken_at) > 1e-5 * size:
-            nudges = 1e-7 * size * np.diag(dimensions.units)[free]
-            nudged = (Geometry(dimensions.changed(change + nudge)) for nudge in nudges)
-            slopes = np.stack([_equations(one, poses, inputs)[0] - errors for one in nudged], -1)
+            slopes = _nudged(dimensions, change, free, 1e-7 * size, poses, inputs, errors)
             taken_at, slopes = (
                 change,
                 slopes * (weights / np.maximum(dimensions.units, 1e-300))[free],
@@ -298,6 +390,6 @@ def _closing_change(
         gains = values / (values**2 + (damping * values[0]) ** 2 + 1e-300)
         change, last = change.copy(), miss
         change[free] -= weights[free] * (right.T @ (gains * (left.T @ misses)))
-        if not dimensions.size(change) < FARTHEST * size:
+        if not dimensions.size(change - start) < FARTHEST * size:
             break
     return None

@@ -58,7 +58,7 @@ def test_the_default_input_follows_the_true_mobility():
     assert not synth.analyze(example("triad")).linkage.inputs
 
 
-@pytest.mark.parametrize("y", ["45.01", "45.5", "46"])
+@pytest.mark.parametrize("y", ["45.01", "45.5", "48", pytest.param("60", marks=pytest.mark.slow)])
 def test_a_real_mismatch_locks_until_the_advice_is_followed(run, tmp_path, y):
     path = tmp_path / "off.txt"
     path.write_text((DATA / "double-parallelogram.txt").read_text().replace("45", y))
@@ -70,12 +70,6 @@ def test_a_real_mismatch_locks_until_the_advice_is_followed(run, tmp_path, y):
     followed = run(f"analyze {path} --input P0 {advice} --columns P1.x --format json")
     assert len(json.loads(followed.out)["input"]) == 361
     assert json.loads(run(f"cycle {path} --input P0 {other} --format json").out)["full_turn"]
-
-
-def test_a_gross_mismatch_gives_its_size():
-    text = (DATA / "double-parallelogram.txt").read_text().replace("45", "48")
-    with pytest.raises(synth.WorkError, match=r"locks it.*part by up to 0\.\d+.*--tolerance"):
-        synth.analyze(text.encode(), input="P0")
 
 
 def test_an_offset_that_the_sketch_gives_is_noted_with_its_remedy():

@@ -9,13 +9,14 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.api.planar.load_tables import with_table
 from synth.api.spatial import load_tables as spatial_loads
 from synth.api.spatial.solvers import with_default_inputs
 from synth.formats.structures.reader import read_one
 from synth.formats.text import Source
-from synth.model.inputs import InputNames, named_inputs
-from synth.model.linkage import Linkage, real_number
+from synth.model.inputs import InputNames, named_inputs, slot_remark
+from synth.model.linkage import SLOT, Linkage, real_number
 from synth.model.spatial_linkage import SpatialLinkage
 from synth.planar.branch import Branch
 from synth.planar.dimensioning.choices import Choices, ContactNames
@@ -39,6 +40,9 @@ class Resolved(NamedTuple):
 
     @property
     def structure(self) -> Structure:
+        for drive in () if self.entry else self.linkage.inputs:
+            if self.linkage.joint[drive.joint].type == SLOT:
+                note(slot_remark(drive.joint))
         return self.entry or self.linkage.structure
 
 

@@ -13,6 +13,7 @@ from synth._base.errors import InputError
 from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Name, Pair, Reading
 from synth.formats.table import cell_fault
+from synth.model.inputs import slot_remark
 from synth.structure.joint import WEDGE_FAMILY, Joint
 from synth.structure.link_names import link_names, listing, shown_name
 from synth.structure.model import Structure
@@ -257,7 +258,9 @@ def _places(
 ) -> tuple[int | None, list[tuple[int, int]]]:
     """The frame and inputs, by position."""
     wanted_frame = draft.frame if marks.frame is None else marks.frame
-    wanted_inputs = _without_joint_names(marks.inputs, draft) if marks.inputs else draft.inputs
+    wanted_inputs = (
+        _without_joint_names(marks.inputs, draft, reading) if marks.inputs else draft.inputs
+    )
     if wanted_frame is None:
         if wanted_inputs:
             reading.fail(
@@ -311,7 +314,7 @@ def _no_link(wanted: Name, names: Sequence[str], role: str) -> str:
 
 
 def _without_joint_names(
-    inputs: Sequence[Name | Sequence[Name]], draft: Draft
+    inputs: Sequence[Name | Sequence[Name]], draft: Draft, reading: Reading
 ) -> list[Name | Sequence[Name]]:
     """The inputs, with two links in place of each joint's name."""
     found: list[Name | Sequence[Name]] = []
@@ -319,6 +322,8 @@ def _without_joint_names(
         words = [word.strip() for word in wanted.split(",")] if isinstance(wanted, str) else []
         if words and all(word in draft.joints for word in words):
             found += [draft.joints[word] for word in words if draft.joints[word]]
+            for slot in (word for word in words if not draft.joints[word]):
+                reading.note(draft.line, f"slot {slot}", slot_remark(slot))
         else:
             found.append(wanted)
     return found

@@ -6,11 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from synth._base.errors import InputError
+from synth._base.notes import note
 from synth.formats.linkages import joint_table, pyslvs, reader, tables
 from synth.formats.linkages.draft import DraftJoint, LinkageDraft
 from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.formats.table import Row
 from synth.formats.text import parse_toml
+from synth.model.inputs import slot_remark
 from synth.model.linkage import GROUND, JOINT_TYPES, SLOT, LinkageJoint
 
 
@@ -35,6 +37,9 @@ def _structure(linkage: LinkageDraft, line: int = 1) -> Draft:
     links = list(dict.fromkeys(link for joint in joints.values() for link in joint.links))
     frame = GROUND if GROUND in links else None
     inputs = [drive.links for drive in linkage.inputs if joints[drive.joint].type != SLOT]
+    for drive in linkage.inputs:
+        if joints[drive.joint].type == SLOT:
+            linkage.note(slot_remark(drive.joint))
     if frame and not linkage.has_coordinates:
         options = " ".join(
             [f"--frame {frame}", *(f"--input {shlex.quote(f'{a},{b}')}" for a, b in inputs)]
@@ -69,6 +74,9 @@ def from_toml(text: str, reading: Reading) -> Iterator[Draft]:
     # Its tables of loads lie beside it.
     folder = Path(reading.name).parent if os.path.isfile(reading.name) else None
     linkage = tables.from_tables(parse_toml(text, reading.name), reading.name, folder)
+    for drive in linkage.inputs:
+        if linkage.joint[drive.joint].type == SLOT:
+            note(f"{reading.name}: {slot_remark(drive.joint)}")
     try:
         yield Draft(
             1,
