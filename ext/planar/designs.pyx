@@ -3,7 +3,8 @@
 
 Designs share the tables of a plan and differ only in the vectors of their pairs, so one
 continuation serves them all in turn. `follow_designs` gives the motion of each. `SketchSearch`
-scores sketches by how well they move, and improves one by random changes.
+scores sketches by how well they move, and improves one by random changes; `spread_points` gives it
+sketches to start from.
 
 Every design starts afresh: its result does not depend on those before it.
 """
@@ -101,6 +102,29 @@ def follow_designs(
 
 cdef inline double length(Vector z) noexcept nogil:
     return sqrt(dot(z, z))
+
+
+def spread_points(double complex[:, ::1] points, const double[:, ::1] apart, int rounds):
+    """Bring each row of points nearer to these distances, by stress majorisation."""
+    cdef Py_ssize_t row, i, j, count = points.shape[1]
+    cdef Vector pull
+    cdef double complex[::1] before
+    if not apart.shape[0] == apart.shape[1] == count:
+        raise ValueError("the distances do not fit the points")
+    if not len(points):
+        return
+    before = points[0].copy()
+    with nogil:
+        for row in range(points.shape[0]):
+            for _ in range(rounds):
+                for i in range(count):
+                    before[i], points[row, i] = points[row, i], 0
+                for i in range(count):
+                    for j in range(i):
+                        pull = before[i] - before[j]
+                        pull = scaled(pull, apart[i, j] / count / (length(pull) + 1e-9))
+                        points[row, i] = points[row, i] + pull
+                        points[row, j] = points[row, j] - pull
 
 
 cdef inline double merit(double a, double b, double c, double d) noexcept nogil:

@@ -20,6 +20,7 @@ def follow_designs(
     cosines: NDArray[Any],
     outcomes: NDArray[Any],
 ) -> None: ...
+def spread_points(points: NDArray[Any], apart: NDArray[Any], rounds: int) -> None: ...
 
 class SketchSearch:
     def __init__(

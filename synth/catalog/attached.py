@@ -3,7 +3,9 @@
 import json
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from numbers import Complex, Integral, Real
 from typing import Any
 
@@ -35,14 +37,47 @@ def check_name(name: object, what: str) -> str:
     return name
 
 
+def result_row(id: str, analysis: str, parameters: object, values: object) -> Cells:
+    """A result as it is stored."""
+    check_name(analysis, "an analysis")
+    key = _json({} if parameters is None else parameters, "parameters", is_key=True)
+    return id, analysis, key, _json(values, "values", is_key=False), VERSION, now()
+
+
 def attach(
     store: Store, structure: Structure, analysis: str, parameters: object, values: object
 ) -> None:
-    check_name(analysis, "an analysis")
-    key = _json({} if parameters is None else parameters, "parameters", is_key=True)
-    row = structure.id, analysis, key, _json(values, "values", is_key=False), VERSION, now()
+    row = result_row(structure.id, analysis, parameters, values)
     with entries.adding(store, structure):
         store.insert("results", [row], replace=True)
+
+
+@contextmanager
+def batches(store: Store) -> Iterator[Callable[[Iterable[Cells]], None]]:
+    """Yield a function that takes rows of results for stored structures.
+
+    They are written about once a second, and also when the work is cut off.
+    """
+    rows: list[Cells] = []
+    written = time.monotonic()
+
+    def write() -> None:
+        nonlocal written
+        if rows:
+            with store.transaction():
+                store.insert("results", rows, replace=True)
+        rows.clear()
+        written = time.monotonic()
+
+    def add(more: Iterable[Cells]) -> None:
+        rows.extend(more)
+        if time.monotonic() - written > 1:
+            write()
+
+    try:
+        yield add
+    finally:
+        write()
 
 
 def results(store: Store, id: str | None, analysis: str | None) -> list[dict[str, Any]]:
@@ -127,13 +162,25 @@ def _json(value: object, what: str, is_key: bool) -> str:
 
 def _plain(value: Any, place: str, is_key: bool = False, depth: int = 0) -> Any:
     """What JSON can hold. In a key, equal values get equal text: sorted names, and 2 for 2.0."""
+    if type(value) is float and math.isfinite(value) and not (is_key and value.is_integer()):
+        return value  # the usual cases first: a survey stores many thousands
+    if type(value) is int or (type(value) is str and value.isascii()):
+        return value
     if depth > 50:
         raise InputError(f"{place[:60]}… is nested too deeply")
     value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, list | tuple | range):
+        return [_plain(item, place, is_key, depth + 1) for item in value]
     if isinstance(value, str):
         return value.encode(errors="backslashreplace").decode()
     if value is None or isinstance(value, bool):
         return value
+    if isinstance(value, dict | Mapping):
+        items = {
+            _plain(str(key), place): _plain(item, f"{place}.{key}", is_key, depth + 1)
+            for key, item in value.items()
+        }
+        return dict(sorted(items.items())) if is_key else items
     if isinstance(value, Integral):
         return int(value)
     if isinstance(value, Real):
@@ -141,15 +188,7 @@ def _plain(value: Any, place: str, is_key: bool = False, depth: int = 0) -> Any:
         whole = is_key and number.is_integer() and abs(number) < 2**53
         return int(number) if whole else number if math.isfinite(number) else None
     if isinstance(value, Complex):
-        value = [value.real, value.imag]
-    if isinstance(value, Mapping):
-        items = {
-            _plain(str(key), place): _plain(item, f"{place}.{key}", is_key, depth + 1)
-            for key, item in value.items()
-        }
-        return dict(sorted(items.items())) if is_key else items
-    if isinstance(value, list | tuple | range):
-        return [_plain(item, place, is_key, depth + 1) for item in value]
+        return _plain([value.real, value.imag], place, is_key, depth)
     raise InputError(
         f"{place} is of type {type(value).__name__}; "
         "store numbers, text, and lists or dicts of them"

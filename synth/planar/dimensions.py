@@ -68,9 +68,10 @@ def _with_cranks(group: Structure) -> Structure:
 
 def movable(structure: Structure) -> Structure:
     """The mechanism that a structure stands for; or else an error that says what it lacks."""
-    if structure.frame is None and trains.is_train(structure):
+    is_train = trains.is_train(structure)
+    if structure.frame is None and is_train:
         return trains.with_frame(structure)
-    is_rigid = not trains.is_train(structure) and not mobility(structure)
+    is_rigid = structure.dof < 1 and not is_train and not mobility(structure)
     if structure.frame is None:
         if is_rigid:
             raise InputError(

@@ -97,9 +97,14 @@ class CycleAnalysis:
         cosine = float(samples.cosines.min())  # it would be 0 on the limit itself
         return _Extremes(float(at_low), low, float(at_high), high, 0.0 if cosine < 1e-3 else cosine)
 
-    def measure(self, branch: Branch, goals: Array, cycle: Cycle) -> list[float] | None:
-        """The figures of `names`, NaN where one does not apply; None if a limit is in the way."""
-        samples = self._sample(branch, goals)
+    def measure(
+        self, branch: Branch, goals: Array, cycle: Cycle, samples: Samples | None = None
+    ) -> list[float] | None:
+        """The figures of `names`, NaN where one does not apply; None if a limit is in the way.
+
+        `samples` of the goals may be at hand, with the output's tracers first.
+        """
+        samples = samples or self._sample(branch, goals)
         if samples.limits:
             return None
         curve = self.output.curve(branch.geometry, samples.values)
@@ -172,9 +177,11 @@ def grashof(geometry: Geometry) -> str | None:
     return "double-crank" if shortest == 0 else "crank-rocker" if grounded else "double-rocker"
 
 
-def figures_of(branch: Branch, analysis: CycleAnalysis) -> dict[str, Any]:
+def figures_of(
+    branch: Branch, analysis: CycleAnalysis, samples: Samples | None = None
+) -> dict[str, Any]:
     span = branch.cycle
-    values = analysis.measure(branch, analysis.goals(span), span) or [math.nan] * len(
+    values = analysis.measure(branch, analysis.goals(span), span, samples) or [math.nan] * len(
         analysis.names
     )
     return {

@@ -6,7 +6,7 @@ import numpy as np
 
 from synth.planar.branch import Branch, Samples, Tracers
 from synth.planar.figures import CycleAnalysis
-from synth.planar.peaks import NAMES, ROWS, working_range
+from synth.planar.peaks import NAMES, working_range
 from synth.spatial.branch import SpatialBranch
 from synth.spatial.forces import SELF_STRESS, SpatialEquilibrium
 from synth.spatial.geometry import AT, Array, directions
@@ -69,7 +69,7 @@ def _pressure_cosines(branch: SpatialBranch, goals: Array, link: int, crosses: b
 
 def peak_rates(branch: SpatialBranch) -> dict[str, float]:
     """The peaks of the joints and points, and of the links, at the inputs' own speeds."""
-    geometry, goals = branch.geometry, np.linspace(*working_range(branch), 3 * ROWS + 1)
+    geometry, goals = branch.geometry, np.linspace(*working_range(branch), 361)
     states = States(branch, goals, input_rates(geometry))
     points = np.array([states.of_point(*mark) for mark in geometry.marks().values()])
     vectors = points[:, 1], points[:, 2], states.twists[..., :3], states.changes[..., :3]

@@ -6,11 +6,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from synth.api.spatial.solvers import cycle_analysis, peak_rates
+from synth.api.spatial.solvers import figures_and_peaks
 from synth.model.inputs import input_labels
 from synth.model.linkage import CAM
 from synth.planar.branch import Branch
-from synth.planar.figures import figures_of
 from synth.planar.motion import MotionTable, reactions
 from synth.structure.model import Structure
 
@@ -28,11 +27,11 @@ def attach(db: str | os.PathLike[str], structure: Structure, results: Iterable[R
 
 def of_cycle(branch: Branch, parameters: Mapping[str, Any]) -> Result:
     """The range of the input, the cycle figures of the default output, and the peak rates."""
-    figures = figures_of(branch, cycle_analysis(branch))
+    figures = figures_and_peaks(branch)
     figures["range"] = figures["input_to"] - figures["input_from"]
     known = {name: value for name, value in figures.items() if value is not None}
     tables = branch.geometry.linkage.to_dict()
-    return "motion", {**parameters, "linkage": tables}, known | peak_rates(branch)
+    return "motion", {**parameters, "linkage": tables}, known
 
 
 def of_forces(motion: MotionTable, parameters: Mapping[str, Any]) -> Result:

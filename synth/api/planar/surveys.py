@@ -20,6 +20,7 @@ from synth.api.planar import attachments
 from synth.api.planar.attachments import Result
 from synth.api.planar.load_tables import with_table
 from synth.api.planar.source import dimensioned, marked
+from synth.catalog import attached
 from synth.catalog.catalog import Catalog
 from synth.formats.text import Source, byte_chunks, gather, source_name
 from synth.gears.defaults import TOLERANCE, TORQUE
@@ -281,10 +282,10 @@ def survey(
             request.choices.check(structure)
         waiting, failures = _waiting(catalog, selected, request), []
         found = each(partial(_analysed, request=request), waiting, cores, "Analysing", 4)
-        with catalog._store.long_write() if waiting else nullcontext():
+        store = catalog._store
+        with store.long_write() if waiting else nullcontext(), attached.batches(store) as attach:
             for structure, results in zip(waiting, found, strict=True):
-                for result in results:
-                    catalog.attach(structure, *result)
+                attach(attached.result_row(structure.id, *result) for result in results)
                 failures += [values["reason"] for name, _, values in results if name == FAILURE][:1]
     if failures:
         note(

@@ -1,10 +1,12 @@
 """Each step of a verb, by the planar solver or the spatial one."""
 
+from typing import Any
+
 from synth.model.linkage import Linkage
 from synth.model.spatial_linkage import SpatialLinkage
 from synth.planar import default_inputs, mode_choice, peaks
 from synth.planar.branch import Branch
-from synth.planar.figures import CycleAnalysis
+from synth.planar.figures import CycleAnalysis, figures_of
 from synth.planar.geometry import Array
 from synth.spatial import assembly, figures
 from synth.spatial.branch import SpatialBranch
@@ -33,7 +35,7 @@ def cycle_analysis(
     return analysis(branch, output, tolerance, window, steps)
 
 
-def peak_rates(branch: Branch) -> dict[str, float]:
+def figures_and_peaks(branch: Branch) -> dict[str, Any]:
     if isinstance(branch, SpatialBranch):
-        return figures.peak_rates(branch)
-    return peaks.peak_rates(branch)
+        return figures_of(branch, cycle_analysis(branch)) | figures.peak_rates(branch)
+    return peaks.figures_and_peaks(branch)

@@ -27,7 +27,7 @@ from synth.structure.pair_types import HINGE
 TRIES = 150  # changes to a start
 STARTS = 12
 REACHES = BAR / np.array([20, 6, 2])  # of a change
-GOOD, BEST = 1.7, 1.95  # of the 2 points that a linkage can score
+GOOD, BEST = 1.7, 1.9  # of the 2 points that a linkage can score
 
 
 class HillClimb:
@@ -146,6 +146,8 @@ class HillClimb:
         points, axes = self._starts(crank)
         scores = self.kernel.scores(points, axes)
         best = scores.index(max(scores))
+        if scores[best] > BEST:
+            return ScoredSketch(scores[best], self, points[best], axes[best])
         tries = TRIES * (1 + 2 * self.embedded)  # most changes make links cross, and cost little
         moved = self.random.random((tries, self.count)) < 2 / self.count
         reach = (REACHES[self.random.integers(0, 3, (tries, 1))] * moved)[moved.any(axis=1)]

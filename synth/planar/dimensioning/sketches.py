@@ -6,6 +6,7 @@ from itertools import count, islice
 
 import numpy as np
 
+from synth._ext.designs import spread_points
 from synth.model.linkage import GROUND, GUIDES, Input, Linkage, LinkageJoint
 from synth.planar.geometry import Array
 from synth.structure.joint import Pair
@@ -21,12 +22,15 @@ def link_names(structure: Structure) -> list[str]:
 
     Link 2 becomes link2.
     """
-    names = [name.strip() for name in structure.names or map(str, range(structure.size))]
+    frame = structure.frame
+    if structure.names is None:
+        return [GROUND if link == frame else f"link{link}" for link in range(structure.size)]
+    names = [name.strip() for name in structure.names]
     if all(name.isdigit() for name in names):
         names = [f"link{name}" for name in names]
     spare = next(name for name in (f"{GROUND}{number}" for number in count(1)) if name not in names)
     return [
-        GROUND if link == structure.frame else spare if name == GROUND else name
+        GROUND if link == frame else spare if name == GROUND else name
         for link, name in enumerate(names)
     ]
 
@@ -44,14 +48,14 @@ def joint_between(structure: Structure, pair: Pair) -> int:
 
 def joints_at(structure: Structure, points: Array, axes: Array) -> list[LinkageJoint]:
     """The joints A, B, C and so on, in the structure's order and with its types."""
-    names = link_names(structure)
+    names, frame = link_names(structure), structure.frame
     letters = (chr(ord("A") + number % 26) + str(number // 26 or "") for number in count())
     # B.angle must mean one thing, so no joint has the name of a link.
     free = islice((name for name in letters if name not in names), len(structure.joints))
     return [
         LinkageJoint(
             name,
-            tuple(names[link] for link in sorted(links, key=lambda n: (n != structure.frame, n))),
+            tuple(names[link] for link in sorted(links, key=lambda n: (n != frame, n))),
             type,
             complex(point),
             float(axis) * (type != HINGE),
@@ -100,8 +104,6 @@ def spread(points: Array, apart: Array, rounds: int = 15) -> Array:
     """Rows of points brought nearer to these distances by stress majorisation, so that few of
     their bars cross.
     """
-    weights = apart / len(apart)
-    for _ in range(rounds):
-        gaps = points[:, :, None] - points[:, None]
-        points = (gaps * (weights / (abs(gaps) + 1e-9))).sum(axis=2)
+    points = np.array(points, complex, order="C")
+    spread_points(points, apart, rounds)
     return points

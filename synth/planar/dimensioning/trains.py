@@ -54,7 +54,7 @@ def _input_sets(structure: Structure) -> Iterator[tuple[Pair, ...]]:
 
 
 def _places(structure: Structure, random: np.random.Generator) -> Array:
-    """The axes: a BAR apart if their wheels mesh, and else as far as can be. The main one is at 0."""
+    """The axes: a BAR apart if their wheels mesh, and else farther. The main one is at 0."""
     axes = epicyclic.axes(structure)
     bars = np.array([(mesh.axis_a, mesh.axis_b) for mesh in epicyclic.meshes(structure)])
     starts = BAR * random.normal(size=(6, 2 * len(axes))).view(complex)
