@@ -78,6 +78,11 @@ def test_classes_hinges_and_marks_of_coursework():
     assert (six_bar.hinges, six_bar.frame, six_bar.inputs) == (((2, 3, 4),), 0, ((0, 1),))
 
 
+def test_a_type_among_remarks_is_noted():
+    with pytest.warns(synth.SynthWarning, match="line 5: 'slider' was not taken for a type"):
+        read("Joint,Links,Name\n" + pairs("{j},{a}-{b},{t}", ("bearing", "slider")))
+
+
 def test_a_class_that_contradicts_the_type_is_noted():
     with pytest.warns(synth.SynthWarning, match="line 2: 'В' is of class 5, not 4"):
         read("Пара;Звенья;Вид;Класс\n" + pairs("{j};{a}-{b};{t};IV"))

@@ -197,7 +197,7 @@ def _one_link_a_cell(rows: Iterator[Row], layout: _Layout, reading: Reading) -> 
 def _is_aside(row: Row, cell: str, layout: _Layout) -> bool:
     """Whether a row is the heading again, the numbers of the columns, a total or a remark."""
     cells = _unindented(row)
-    if row.cells == layout.heading or words.is_total(cells[0]):
+    if row.cells == layout.heading or words.is_total(cells[0]) or set(cells) <= {"-", ""}:
         return True
     if cells == [str(number) for number in range(1, len(cells) + 1)] and len(cells) > 1:
         return True

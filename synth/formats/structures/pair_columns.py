@@ -65,29 +65,53 @@ def _type_column(
 ) -> int | None:
     """The column that names the types best. Coursework has several that describe the pair."""
     unnamed = roles.get(None, []) + [at for at in links[2:] if at not in roles.get("link", [])]
-    kinds_in: dict[int, int] = {}
-    for column in roles.get("type", []) + roles.get("pair", []) + unnamed + roles.get("other", []):
-        values = [cell for row in sample if (cell := row.cell(column))]
-        kinds = [
-            words.pair_type(cell) or reading.pair_codes.get(words.plain(cell)) for cell in values
-        ]
-        typed, repeated = sum(map(bool, kinds)), len(set(values)) < len(values)
-        spelled_out = 2 * sum(
-            len(cell) > 3 for cell, kind in zip(values, kinds, strict=True) if kind
-        ) > len(values)
-        if column in roles.get("type", []):
-            is_type = not any(map(words.is_vague, values)) or typed > 0
-        elif column in roles.get("pair", []):  # either the type or the name of a pair
-            few = 2 * len(set(values)) <= len(values)
-            is_type = repeated and ("axis" in roles or 2 * typed > len(values) or few)
-            is_type = is_type or spelled_out or typed == len(values) < 3
-        else:
-            is_type = spelled_out or (repeated and typed == len(values))
-        if values and is_type:
-            if column in roles.get("type", []) and typed == len(values):
+    candidates = {
+        "type": roles.get("type", []),
+        "pair": roles.get("pair", []),
+        "other": unnamed + roles.get("other", []),
+    }
+    typed_in: dict[int, int] = {}
+    role_of = {column: role for role, columns in candidates.items() for column in columns}
+    for column, role in role_of.items():
+        cells = [cell for row in sample if (cell := row.cell(column))]
+        typed = [c for c in cells if words.pair_type(c) or words.plain(c) in reading.pair_codes]
+        if cells and _holds_types(role, cells, typed, "axis" in roles):
+            if role == "type" and typed == cells:
                 return column
-            kinds_in[column] = typed
-    return max(kinds_in, key=kinds_in.__getitem__, default=None)
+            typed_in[column] = len(typed)
+    if not typed_in:
+        _note_stray_types(roles.get("pair", []) + roles.get("other", []), sample, reading)
+    return max(typed_in, key=typed_in.__getitem__, default=None)
+
+
+def _holds_types(role: str, cells: list[str], typed: list[str], has_axes: bool) -> bool:
+    """Whether a column holds types, given those of its cells that can be read as one."""
+    if role == "type":
+        return bool(typed) or not any(map(words.is_vague, cells))
+    if 2 * sum(map(_is_spelled_out, typed)) > len(cells):
+        return True
+    repeated = len(set(cells)) < len(cells)
+    if role == "other":
+        return repeated and typed == cells
+    # Under "pair" stands either its type or its name, and a name may be a letter such as C or P.
+    few = 2 * len(set(cells)) <= len(cells)
+    likely = has_axes or few or 2 * len(typed) > len(cells)
+    return (repeated and likely) or len(typed) == len(cells) < 3
+
+
+def _is_spelled_out(kind: str) -> bool:
+    return len(kind) > 3
+
+
+def _note_stray_types(columns: list[int], sample: Sequence[Row], reading: Reading) -> None:
+    for row in sample:
+        for cell in filter(_is_spelled_out, map(row.cell, columns)):
+            if words.pair_type(cell) not in (None, HINGE):
+                reading.note(
+                    row.line,
+                    "stray type",
+                    f"{excerpt(cell)} was not taken for a type; if it is one, head its column type",
+                )
 
 
 def draft(rows: Sequence[Row], columns: Columns, reading: Reading) -> Draft:
