@@ -1,5 +1,6 @@
 """The work of scripts/portability. Each target keeps its Python and its build under build/."""
 
+import atexit
 import os
 import runpy
 import shlex
@@ -7,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 import tomllib
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -111,7 +113,10 @@ def windows(folder: Path) -> Target:
     python = None
     if shutil.which("wine"):
         install_wheels(system / "Lib" / "site-packages", "3.11", ["win_amd64"])
-        wine = [f"WINEPREFIX={folder / 'wine'}", f"WINEPATH={system / 'Library' / 'bin'}"]
+        # Wine's folder links to the root of the disk, so it must not lie where tools search.
+        prefix = tempfile.mkdtemp(prefix="wine-")
+        atexit.register(shutil.rmtree, prefix, ignore_errors=True)
+        wine = [f"WINEPREFIX={prefix}", f"WINEPATH={system / 'Library' / 'bin'}"]
         # NumPy needs Microsoft's own C library, which comes with this Python.
         wine = ["env", *wine, "WINEDLLOVERRIDES=ucrtbase=n,b", "WINEDEBUG=-all", "wine"]
         run(*wine, "winecfg", "-v", "win10")
