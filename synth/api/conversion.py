@@ -17,6 +17,7 @@ from synth.formats.linkages.writer import DXF, TOML
 from synth.formats.structures import writer as structure_writer
 from synth.formats.structures.reader import read
 from synth.model.linkage import Linkage, real_number
+from synth.model.spatial_linkage import SpatialLinkage
 
 if TYPE_CHECKING:
     from synth._base.progress import Cancel, Progress
@@ -136,6 +137,10 @@ def _linkage(
 def _linkage_text(linkage: Linkage, format: str, sizes: dict[str, float]) -> str:
     if format == TOML:
         return linkage.to_toml()
+    if isinstance(linkage, SpatialLinkage):
+        from synth.api.spatial.export import foreign_text
+
+        return foreign_text(linkage, format)
     linkage_writer.check_pairs(linkage, format)
     from synth.api.planar.poses import posed, traces
     from synth.api.planar.source import resolve

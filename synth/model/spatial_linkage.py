@@ -151,7 +151,9 @@ class SpatialLinkage(Linkage):
             pairs = [
                 (number[a], number[b], _pair_type(joint, family)) for joint, a, b in self.pairs
             ]
-            return Structure(pairs, family=family, frame=0, inputs=inputs, names=self.links)
+            return Structure.by_class(
+                pairs, family=family, frame=0, inputs=inputs, names=self.links
+            )
 
         if self.family is not None:
             return in_family(self.family)
@@ -245,7 +247,7 @@ class SpatialLinkage(Linkage):
 
 
 def _pair_type(joint: SpatialJoint, family: int) -> str:
-    return NAMED_PAIRS[joint.type if family < 4 else HINGE].type
+    return joint.type if family < 4 else HINGE
 
 
 def pivots(joints: Iterable[SpatialJoint]) -> dict[str, SpatialJoint]:

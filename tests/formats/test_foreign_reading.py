@@ -123,11 +123,10 @@ def test_masses_of_geoms_are_those_of_mujoco():
         assert (mass, inertia, abs(centre)) == pytest.approx(expected)
 
 
-def test_a_spatial_mechanism_has_a_structure_and_no_planar_motion():
+def test_a_spatial_mechanism_is_read_in_space():
     skew = SDF.replace("<xyz>0 0 1", "<xyz>0 1 1", 1).encode()
     assert next(synth.read(skew)).family == 0
-    with pytest.raises(InputError, match="not planar"):
-        Linkage.load(skew)
+    assert isinstance(Linkage.load(skew), synth.SpatialLinkage)
 
 
 def test_gears_sliders_and_actuators_of_linkage():

@@ -68,9 +68,12 @@ class Motion(MotionTable):
             >>> import synth
             >>> synth.analyze("examples/press.toml").plot("press.svg", columns=["C.x"])
         """
-        from synth.drawing.linkages.plots import plot_motion
+        from synth.drawing.linkages import plots as planar
+        from synth.drawing.spatial import plots as spatial
 
-        plot_motion(self, path, columns)
+        (spatial if isinstance(self.linkage, SpatialLinkage) else planar).plot_motion(
+            self, path, columns
+        )
 
     @public_call
     def animate(
@@ -90,9 +93,10 @@ class Motion(MotionTable):
             >>> import synth
             >>> synth.analyze("examples/press.toml").animate("press.html")
         """
-        from synth.drawing.linkages.animation import animate
+        from synth.drawing.linkages import animation as planar
+        from synth.drawing.spatial import animation as spatial
 
-        animate(self, path)
+        (spatial if isinstance(self.linkage, SpatialLinkage) else planar).animate(self, path)
 
 
 @public_call

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -33,14 +33,21 @@ def animate(
     motion: MotionTable, path: str | os.PathLike[str], behind: Sequence[Piece] = ()
 ) -> None:
     """`behind` is drawn on the ground, under the linkage."""
+    write_animation(path, lambda: _page(motion, behind), lambda file: _gif(motion, file, behind))
+
+
+def write_animation(
+    path: str | os.PathLike[str], page: Callable[[], str], gif: Callable[[Path], None]
+) -> None:
+    """Write the text of a page, or a GIF, as the name asks."""
     suffix = Path(path).suffix.lower()
     if suffix not in (".html", ".htm", ".gif"):
         raise InputError(f"cannot animate to {path}: the name must end in .html or .gif")
     with replacing(path) as temporary:
         if suffix == ".gif":
-            _gif(motion, temporary, behind)
+            gif(temporary)
         else:
-            temporary.write_text(_page(motion, behind), encoding="utf-8")
+            temporary.write_text(page(), encoding="utf-8")
 
 
 def page_data(
@@ -95,26 +102,37 @@ def _page(motion: MotionTable, behind: Sequence[Piece]) -> str:
 
 
 def _gif(motion: MotionTable, path: Path, behind: Sequence[Piece]) -> None:
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
-    from PIL import Image
 
     from synth.drawing.linkages.plots import corners, draw_linkage
 
     poses = motion._poses_to_draw(GIF_FRAMES)[1]
     scene, loops = scene_of(motion._branch.geometry, poses), _loops(motion, poses)
     scene.pieces[:0] = behind
-    canvas = FigureCanvasAgg(Figure((6, 6), dpi=100))
-    axes = canvas.figure.add_axes((0, 0, 1, 1))
+    figure = Figure(dpi=100)
+    axes = figure.add_axes((0, 0, 1, 1))
     axes.set_axis_off()
     patches = draw_linkage(axes, scene, 0)
+
+    def show(row: int) -> None:
+        for patch, piece in zip(patches, scene.pieces, strict=True):
+            patch.set_xy(corners(scene, piece, row))
+
+    save_gif(figure, show, len(poses), loops, path)
+
+
+def save_gif(figure: Any, show: Callable[[int], None], count: int, loops: bool, path: Path) -> None:
+    """Write a figure of one axes in each of its poses, which `show` puts on it."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
+    canvas, axes = FigureCanvasAgg(figure), figure.axes[0]
     shape = float(np.clip(np.ptp(axes.get_ylim()) / np.ptp(axes.get_xlim()), 0.2, 5))
     canvas.figure.set_size_inches(6 / max(1, shape), 6 * min(1, shape))
     images = []
-    with task("Animating", total=len(poses)) as advance:
-        for row in range(len(poses)):
-            for patch, piece in zip(patches, scene.pieces, strict=True):
-                patch.set_xy(corners(scene, piece, row))
+    with task("Animating", total=count) as advance:
+        for row in range(count):
+            show(row)
             canvas.draw()  # type: ignore[no-untyped-call]
             images.append(Image.fromarray(np.array(canvas.buffer_rgba())[..., :3]))  # type: ignore[no-untyped-call]
             advance(1)

@@ -2,7 +2,8 @@
 
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,18 +25,25 @@ if TYPE_CHECKING:
     from synth.planar.flywheels import FlywheelFigures
     from synth.planar.sweeps import DesignGrid
 
+Panels = dict[str, dict[str, Array]]
+"""The curves of each diagram, by its label."""
 MOST_POINTS = 4000
 UNITS = {
-    **dict.fromkeys(("x", "y", "travel", "curvature_radius"), "{}"),
-    **dict.fromkeys(("vx", "vy"), "{}/s"),
-    **dict.fromkeys(("ax", "ay"), "{}/s²"),
-    **dict.fromkeys(("fx", "fy", "normal"), "N"),
+    **dict.fromkeys(("x", "y", "z", "travel", "curvature_radius"), "{}"),
+    **dict.fromkeys(("vx", "vy", "vz", "speed"), "{}/s"),
+    **dict.fromkeys(("ax", "ay", "az", "acceleration"), "{}/s²"),
+    **dict.fromkeys(("fx", "fy", "fz", "normal"), "N"),
     "loss": "W",
-    "m": "N·m",
+    **dict.fromkeys(("m", "mx", "my", "mz"), "N·m"),
 }
 RATES = {"": "position", "v": "velocity", "a": "acceleration"}
 DRIVES = ("drive", "reverse_drive")
 ANGULAR = {"angle": "°", "omega": "rad/s", "alpha": "rad/s²"}
+_IN_SPACE = {
+    name: key
+    for key, letter in zip(ANGULAR, "rwe", strict=True)
+    for name in (f"{key}2", *(letter + axis for axis in "xyz"))
+}
 
 
 def _label(linkage: Linkage, name: str) -> str:
@@ -45,6 +53,7 @@ def _label(linkage: Linkage, name: str) -> str:
         driven = joint or (linkage.inputs[0].joint if linkage.inputs else "")
         turning = not driven or linkage.joint[driven].type in TURNING
         part = ("m" if turning else "fx") if part in DRIVES else "angle" if turning else "x"
+    part = _IN_SPACE.get(part, part)
     unit = ANGULAR.get(part.removeprefix("pressure_")) or (
         UNITS.get(part, "").format(linkage.length_unit) if linkage.length_unit else ""
     )
@@ -122,28 +131,35 @@ def _ending(motion: MotionTable, suffix: str) -> dict[str, Array]:
     return {name: motion[name] for name in motion if name.endswith(suffix)}
 
 
-def _panels(motion: MotionTable, columns: Sequence[str] | None) -> dict[str, dict[str, Array]]:
-    linkage = motion.linkage
-    for name in columns or ():
+def column_panels(motion: MotionTable, columns: Sequence[str]) -> Panels:
+    for name in columns:
         if name not in motion:
             raise InputError(
                 f"there is no column {name!r} to plot{did_you_mean(name, list(motion))}"
             )
+    return {_label(motion.linkage, name): {name: motion[name]} for name in columns[:12]}
+
+
+def point_panels(motion: MotionTable, owner: str, axes: str) -> Panels:
+    return {
+        _label(motion.linkage, f"{owner}.{rate}x").replace(f".{rate}x", f" {word}", 1): {
+            axis: motion[f"{owner}.{rate}{axis}"] for axis in axes
+        }
+        for rate, word in RATES.items()
+    }
+
+
+def _panels(motion: MotionTable, columns: Sequence[str] | None) -> Panels:
+    linkage = motion.linkage
     if columns or not linkage.inputs:
-        return {_label(linkage, name): {name: motion[name]} for name in (columns or ())[:12]}
+        return column_panels(motion, columns or ())
     tracers = [name for name, (link, _) in motion._branch.geometry.marks().items() if link]
     tracers = [name for name in tracers if len(linkage.joint[name].links) == 1]
     branch = motion._branch
     output = find_output(branch, None)
     owner, _, part = output.name.rpartition(".")
     if tracers and not linkage.is_coaxial:
-        owner = tracers[-1]
-        panels = {
-            _label(linkage, f"{owner}.{rate}x").replace(f".{rate}x", f" {word}", 1): {
-                axis: motion[f"{owner}.{rate}{axis}"] for axis in "xy"
-            }
-            for rate, word in RATES.items()
-        }
+        panels = point_panels(motion, tracers[-1], "xy")
     elif part == "travel":
         values = branch.sample(motion._goals, output.tracers(branch.geometry), motion._rates).values
         panels = {
@@ -160,12 +176,18 @@ def _panels(motion: MotionTable, columns: Sequence[str] | None) -> dict[str, dic
         }
     if angles := _ending(motion, ".pressure_angle"):
         panels["pressure angle (°)"] = angles
+    return panels | force_panels(motion)
+
+
+def force_panels(motion: MotionTable) -> Panels:
+    linkage, panels = motion.linkage, Panels()
     if motion.power_error is not None:
         forces, newtons = reactions(motion), " (N)" * bool(linkage.length_unit)
         frame = {name: forces.pop(name) for name in ("shaking", "ground")}
         drives = _ending(motion, ".drive")
         label = _label(linkage, next(iter(drives))) if len(drives) == 1 else "drives"
-        panels[label] = drives | _ending(motion, ".reverse_drive")
+        if drives:
+            panels[label] = drives | _ending(motion, ".reverse_drive")
         largest = sorted(forces, key=lambda name: -np.nan_to_num(forces[name]).max())[:8]
         if largest:
             panels[f"reactions{newtons}"] = {
@@ -191,12 +213,7 @@ def plot_motion(
     poses = motion._poses_to_draw(MOST_POINTS)[1]
     motion = motion._thinned(MOST_POINTS)
     panels, geometry = _panels(motion, columns), motion._branch.geometry
-    across = math.ceil(len(panels) / 3)
-    with plot_file(path, 6.5 + 4.2 * across, 6.5, motion.linkage.name) as figure:
-        grid = figure.add_gridspec(
-            min(3, len(panels)) or 1, 1 + across, width_ratios=[1.55] + [1] * across
-        )
-        axes = figure.add_subplot(grid[:, 0])
+    with beside_diagrams(motion, path, panels) as axes:
         # At a limit position the links lie on one another, so such a motion is shown halfway.
         row = len(poses) // 2 if motion.limits else 0
         scene = scene_of(geometry, poses)
@@ -206,6 +223,19 @@ def plot_motion(
             xlabel=_label(motion.linkage, ".x").lstrip("."),
             ylabel=_label(motion.linkage, ".y").lstrip("."),
         )
+
+
+@contextmanager
+def beside_diagrams(
+    motion: MotionTable, path: str | os.PathLike[str], panels: Panels
+) -> Iterator[Axes]:
+    """The axes for a linkage, in a figure that is written with its diagrams on leaving."""
+    across = math.ceil(len(panels) / 3)
+    with plot_file(path, 6.5 + 4.2 * across, 6.5, motion.linkage.name) as figure:
+        grid = figure.add_gridspec(
+            min(3, len(panels)) or 1, 1 + across, width_ratios=[1.55] + [1] * across
+        )
+        yield figure.add_subplot(grid[:, 0])
         for number, (label, curves) in enumerate(panels.items()):
             axes = figure.add_subplot(grid[number % 3, 1 + number // 3])
             _diagram(axes, motion["input"], curves, label, bool(motion.limits or motion.crossings))

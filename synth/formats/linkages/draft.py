@@ -17,6 +17,7 @@ from typing import Any, NamedTuple, NoReturn
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
 from synth._base.notes import note
+from synth.formats.linkages import spatial_file
 from synth.formats.linkages.joints import RESERVED
 from synth.formats.linkages.linkage_file import MAX_JOINTS, from_tables
 from synth.model.linkage import GEAR, GROUND, GUIDES, SLOT, Linkage
@@ -92,6 +93,8 @@ class LinkageDraft:
     tolerance: float | None = None
     family: int | None = None
     has_coordinates: bool = True
+    in_space: dict[str, Any] | None = None
+    """The tables of its linkage file, if it is not planar."""
     obstacle: str | None = None
     """Why it cannot be moved as a planar linkage, though its structure is known."""
 
@@ -195,6 +198,8 @@ class LinkageDraft:
 
     def linkage(self) -> Linkage:
         """The linkage, checked as a linkage file is."""
+        if self.in_space:
+            return spatial_file.from_tables(self.in_space, self.source, None)
         if self.obstacle:
             self.fail(self.obstacle)
         if not self.joints:

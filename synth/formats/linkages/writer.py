@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from synth._base.errors import InputError
 from synth._base.notes import note
@@ -10,6 +10,9 @@ from synth.formats.linkages import pmks, pylinkage_json, pyslvs
 from synth.formats.linkages.draft import LinkageDraft
 from synth.model.linkage import CAM, GEAR, RACK, Linkage
 from synth.structure.pair_types import SCREW
+
+if TYPE_CHECKING:
+    from synth.formats.linkages.multibody.description import Multibody
 
 TOML, DXF = "toml", "dxf"
 
@@ -32,15 +35,23 @@ _FEATURES: dict[str, Callable[[Linkage], object]] = {
 _DYNAMICS = ("the unit of length", "masses", "gravity", "speeds", "working ranges")
 
 
-def _write_robot(format: str, draft: LinkageDraft) -> str:
-    from synth.formats.linkages.multibody import from_plane, mjcf_writer, sdf
+def robot_text(model: "Multibody", unit: str | None, format: str) -> str:
+    """The MJCF or SDF of a linkage whose lengths were in `unit`."""
+    from synth.formats.linkages.multibody import mjcf_writer, sdf
+    from synth.formats.linkages.multibody.description import BLOCK, WORLD
 
-    if not draft.unit:
+    if not unit:
         note(f"the linkage has no length_unit, and {format} takes its lengths as metres")
-    model = from_plane.to_multibody(draft, format)
-    if len(draft.masses) < len(draft.joints_by_link()) - 1:
+    links = (body for name, body in model.bodies.items() if not name.endswith(BLOCK))
+    if any(not body.masses and body.name != WORLD for body in links):
         note("a simulator needs masses, so the links that have none were given small ones")
     return (sdf if format == "sdf" else mjcf_writer).write(model)  # type: ignore[no-any-return]
+
+
+def _write_robot(format: str, draft: LinkageDraft) -> str:
+    from synth.formats.linkages.multibody import from_plane
+
+    return robot_text(from_plane.to_multibody(draft, format), draft.unit, format)
 
 
 class LinkageFormat(NamedTuple):

@@ -28,7 +28,7 @@ def _by_name(joints: Iterable[DraftJoint | LinkageJoint]) -> dict[str, Sequence[
 def _structure(linkage: LinkageDraft, line: int = 1) -> Draft:
     """A tracer point is no pair, and a slot's travel is no input of a structure."""
     joints = linkage.joints
-    types = {name: kind.pair_type for name, kind in JOINT_TYPES.items()}
+    types = {name: kind.pair_type for name, kind in JOINT_TYPES.items() if not linkage.in_space}
     pairs: list[Pair] = [
         (line, tuple(joint.links), types.get(joint.type, joint.type))
         for joint in joints.values()

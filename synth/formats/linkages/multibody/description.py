@@ -65,6 +65,8 @@ class BodyJoint:
     """Of a universal joint, fixed in the child."""
     pitch: float = 0.0
     """Of a screw, in metres a turn."""
+    advances: str = ""
+    """The slider that a hinge moves by its pitch, where a format has no screw."""
 
     def reversed(self) -> "BodyJoint":
         """The same joint with the same values, seen from the child."""

@@ -34,11 +34,12 @@ def _vector(point: complex, scale: float = 1.0) -> Array:
     return np.array([point.real * scale, point.imag * scale, 0.0])
 
 
-def _names(draft: LinkageDraft, format: str) -> tuple[dict[str, str], dict[str, str]]:
+def names_in(
+    format: str, moving: list[str], joint_names: list[str]
+) -> tuple[dict[str, str], dict[str, str]]:
     """What the format can call the moving links, and the joints."""
-    moving = [link for link in draft.joints_by_link() if link != GROUND]
     links = safe_names(moving, _UNSAFE, format, _RESERVED)
-    joints = safe_names(draft.joints, _UNSAFE, format, _RESERVED)
+    joints = safe_names(joint_names, _UNSAFE, format, _RESERVED)
     for link in moving:
         if format == "sdf" and links[link] in joints.values():
             links[link] = unused_name(f"{links[link]}_link", {*links.values(), *joints.values()})
@@ -60,7 +61,8 @@ def to_multibody(draft: LinkageDraft, format: str) -> Multibody:
     The parts of a compound hinge A are A, A.2 and so on. A slot is a slider, a block and a hinge.
     """
     metre = METRES[draft.unit or "m"]
-    links, joint_names = _names(draft, format)
+    moving = [link for link in draft.joints_by_link() if link != GROUND]
+    links, joint_names = names_in(format, moving, list(draft.joints))
     model = Multibody(draft.source, draft.title, _vector(draft.gravity))
     axes, bodies, parts = draft.own_axes(), links | {GROUND: WORLD}, {}
     for link, name in links.items():

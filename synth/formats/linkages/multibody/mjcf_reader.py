@@ -226,12 +226,28 @@ class _MjcfReader:
         at = self.placed[names[0]].point(poses.position(self.model, keys["anchor"]))
         return BodyPoint("", names[0], at), BodyPoint("", names[1], at)
 
+    def _add_screw(self, keys: DocumentValue) -> bool:
+        """Take an equality that moves a slide in step with the next hinge on its axis."""
+        slide, hinge = (self.model.joints.get(keys[key].name("")) for key in ("joint1", "joint2"))
+        start, rise, *bends = numbers(keys["polycoef"], [0, 1, 0, 0, 0], range(1, 6))
+        if not slide or not hinge or start or any(bends) or keys["active"].value == "false":
+            return False
+        sense = float(slide.axis @ hinge.axis)
+        shared = {slide.parent, slide.child} & {hinge.parent, hinge.child}
+        is_screw = (slide.kind, hinge.kind) == (JointKind.PRISMATIC, JointKind.REVOLUTE)
+        if not (is_screw and rise and abs(sense) > 1 - 1e-12 and any(BLOCK in b for b in shared)):
+            return False
+        hinge.advances, hinge.pitch = slide.name, math.tau * float(rise) * round(sense)
+        return True
+
     def _close_loops(self) -> None:
         """A connect is a ball joint, and two between the same bodies are a hinge."""
         balls: dict[frozenset[str], BodyJoint] = {}
         anchors = set()
         for element in self.root.iterfind("equality/*"):
             keys = self.keys(element)
+            if element.tag == "joint" and self._add_screw(keys):
+                continue
             if element.tag not in ("connect", "weld") or keys["active"].value == "false":
                 self.model.unused.append(f"the equality {element.get('name') or element.tag}")
                 continue

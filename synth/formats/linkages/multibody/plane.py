@@ -11,10 +11,10 @@ from synth.formats.linkages.draft import (
     DraftMass,
     LinkageDraft,
     heading,
-    listed,
     tidy,
     unused_name,
 )
+from synth.formats.linkages.multibody import space
 from synth.formats.linkages.multibody.description import (
     BLOCK,
     WORLD,
@@ -28,19 +28,10 @@ from synth.formats.linkages.multibody.description import (
     combined,
 )
 from synth.model.linkage import GROUND, SLOT
-from synth.structure.pair_types import CLASS_TYPES, HINGE, SLIDER
+from synth.structure.pair_types import HINGE, SLIDER
 
 MAX_SKEW = 5e-3
 """In radians. Files give a right angle as 1.57 and a half turn as 3.14."""
-_PAIR_TYPES = {
-    JointKind.REVOLUTE: HINGE,
-    JointKind.PRISMATIC: SLIDER,
-    JointKind.SCREW: CLASS_TYPES[5],
-    JointKind.CYLINDRICAL: CLASS_TYPES[4],
-    JointKind.UNIVERSAL: CLASS_TYPES[4],
-    JointKind.BALL: CLASS_TYPES[3],
-    JointKind.PLANAR: CLASS_TYPES[3],
-}
 _X, _Y, _Z = np.eye(3)
 
 
@@ -137,19 +128,16 @@ class _Projection:
     def links(self, joint: BodyJoint) -> list[str]:
         return [self.names[joint.parent], self.names[joint.child]]
 
-    def spatial(self, askew: list[BodyJoint]) -> LinkageDraft:
-        """The structure alone."""
-        self.draft.family = 0
-        self.draft.cannot_move(
-            f"the mechanism is not planar: {listed([joint.name for joint in askew], 3)} "
-            "can move it out of the plane of its first joint"
-        )
-        for joint in self.model.joints.values():
-            added = DraftJoint(joint.name, self.links(joint), type=_PAIR_TYPES[joint.kind])
-            self.draft.add(added)
-            if joint.name in self.model.motors:
-                self.draft.drive(added, added.links[1], added.links[0])
-        return self.draft
+    def spatial(self) -> LinkageDraft:
+        """The structure, and the tables of the linkage in space."""
+        draft = self.draft
+        draft.family, draft.in_space = 0, space.to_tables(self.model)
+        for name, table in draft.in_space["joints"].items():
+            draft.add(DraftJoint(name, table["links"], type=table.get("type", HINGE)))
+        for table in draft.in_space.get("inputs", ()):
+            joint = draft.joints[table["joint"]]
+            draft.drive(joint, joint.links[1], joint.links[0])
+        return draft
 
     def planar(self) -> LinkageDraft:
         model, draft = self.model, self.draft
@@ -259,9 +247,9 @@ class _Projection:
 
 
 def to_draft(model: Multibody) -> LinkageDraft:
-    """The planar linkage of a model, or only its structure if it is not planar."""
+    """The linkage of a model: a planar one if it can be."""
     projection = _Projection(as_links(model))
     askew = _out_of_plane(projection.model, projection.axes[2])
-    draft = projection.spatial(askew) if askew else projection.planar()
+    draft = projection.spatial() if askew else projection.planar()
     draft.note_unused(projection.model.unused)
     return draft

@@ -193,6 +193,10 @@ class _SdfReader:
         if kind == JointKind.UNIVERSAL:
             joint.second_axis = self._axis(scope, name, element, "axis2")
         joint.pitch = self.text(element, "screw_thread_pitch").number(0)
+        if kind == JointKind.SCREW and not joint.pitch:
+            # The older key is in radians a metre, and positive for a left-hand thread.
+            old = self.text(element, "thread_pitch").number(0)
+            joint.pitch = -math.tau / old if old else 1.0
         joint.limits = limits_of(*(self.text(element, f"axis/limit/{end}") for end in _ENDS))
 
     def _add_motor(self, scope: str, plugin: Element) -> None:
@@ -282,7 +286,7 @@ def _write_joint(parent: Element, joint: BodyJoint, origin: Array) -> None:
     if joint.second_axis is not None:
         _leaf(SubElement(element, "axis2"), "xyz", spaced(*joint.second_axis))
     if joint.pitch:
-        _leaf(element, "screw_thread_pitch", spaced(joint.pitch))
+        _leaf(element, "thread_pitch", spaced(-math.tau / joint.pitch))
 
 
 def write(model: Multibody) -> str:
