@@ -45,6 +45,11 @@ class SpatialJoint(NamedTuple):
         return angles + ("travel",) * (pair.slides == "z" or self.type == SCREW)
 
     @property
+    def friction(self) -> float:
+        """Pairs in space are ideal."""
+        return 0.0
+
+    @property
     def holders(self) -> tuple[str, ...]:
         """The links that have its point. Of a slider's two, only the second has."""
         return self.links[1:] if self.type == SLIDER else self.links

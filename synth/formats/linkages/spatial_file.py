@@ -163,6 +163,12 @@ def _joints(top: KeyTable, rows: Sequence[DenavitHartenberg]) -> dict[str, Spati
     for name in table.values:
         if name in RESERVED or name in joints:
             table.fail(name, "this name is taken; call the joint something else")
+        if "friction" in table.table(name).values:
+            table.fail(
+                f"{name}.friction",
+                "pairs in space have none; it is for planar linkages and coaxial screws, "
+                "whose files have two coordinates",
+            )
         joints[name] = _joint(table.table(name, _JOINT_KEYS), name)
     linkage_file.check_grounded(table, joints)
     return joints
