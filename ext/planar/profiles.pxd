@@ -2,7 +2,8 @@
 #
 # A profile is a closed chain of quintics that runs anticlockwise. Each takes a row of WIDTH
 # complex numbers: its coefficients in u from 0 to 1, then its tangent at u = 1. Every piece is
-# searched, so the answer needs no first guess, and a follower bridges a hollow that it cannot enter.
+# searched, so the answer needs no first guess, and a follower bridges a hollow that it cannot
+# enter.
 
 from libc.math cimport INFINITY, M_PI, NAN, atan2, fabs, floor, sqrt
 

@@ -138,7 +138,7 @@ class MotionTable(Mapping[str, Array]):
         # Of a long run, rows that are spread evenly tell which reactions statics can give.
         self._block_rows = BLOCK // len(geometry.names)
         stride = math.ceil(len(goals) / self._block_rows) if self._run.is_long else 1
-        self._block = self._block_of(self._run, slice(None, None, stride))
+        self._block: _Block = self._block_of(self._run, slice(None, None, stride))
         self._forces = self._block.forces if self.linkage.is_loaded else None
         self._names = dict.fromkeys(self._block.kinematics)
         self._names |= dict.fromkeys(self._forces.columns if self._forces else ())
@@ -171,7 +171,7 @@ class MotionTable(Mapping[str, Array]):
             return self._block
         goals, inputs = (np.linspace(rows[0], rows[-1], DENSE) for rows in (goals, inputs))
         samples = samples._replace(values=branch.positions(goals).values)
-        block = self._block_of(Run(branch, goals, inputs, samples), slice(None))
+        block: _Block = self._block_of(Run(branch, goals, inputs, samples), slice(None))
         with withheld():
             _ = block.forces
         return block

@@ -308,3 +308,24 @@ def test_a_long_run_and_few_rows_give_the_same_efficiency():
     figures = [synth.analyze(linkage, steps=steps).efficiency for steps in (3, 361, 20_001)]
     assert figures == pytest.approx([figures[1]] * 3, rel=1e-3)
     assert 0.5 < figures[0] < 1
+
+
+def test_screws_with_three_coordinates_have_the_same_motion_and_may_have_friction():
+    flat = example("differential-screw")
+    tables = flat.to_dict() | {"loads": [{"link": "nut", "force": [0, -1200, -1600]}]}
+    for own in tables["joints"].values():
+        own |= {"at": [5, 0.6 * own["at"][0], 0.8 * own["at"][0]], "axis": [0, 3, 4]}
+    wanted = synth.analyze(flat, at=500)
+    with pytest.warns(synth.SynthWarning, match="side view"):
+        motion = synth.analyze(tables, at=500)
+    for name in ("S.travel", "B.angle", "A.drive", "efficiency"):
+        assert motion[name] == pytest.approx(wanted[name])
+    tables["joints"]["B"]["at"][0] = 6
+    with pytest.raises(synth.InputError, match=r"joints\.B\.at: .*off the axis"):
+        synth.analyze(tables)
+    tables["joints"]["B"]["at"][0] = 5
+    for name in "AB":
+        del tables["joints"][name]["friction"], tables["joints"][name]["radius"]
+    in_space, dry = synth.analyze(tables, at=500), synth.analyze(rubbing(flat, 0), at=500)
+    for name in ("S.travel", "B.angle", "A.drive"):
+        assert in_space[name] == pytest.approx(dry[name])

@@ -39,7 +39,8 @@ class Scene(NamedTuple):
     def shown(self, body: int, points: Array | complex, rows: int | slice) -> Array:
         """Where points of a body are, in one pose or by pose."""
         frames = self.frames[rows, None] if isinstance(rows, slice) else self.frames[rows]
-        stretched = np.real(points) * frames[..., body, 3] + 1j * np.imag(points)
+        own = np.asarray(points)
+        stretched = own.real * frames[..., body, 3] + 1j * own.imag
         return np.array(placed(frames, body, stretched))
 
     def bounds(self) -> tuple[complex, complex]:
@@ -82,7 +83,7 @@ def _guide(draft: SceneDraft, joint: LinkageJoint) -> None:
     else:
         draft.middle += [piece for end in ends for piece in _support(end, -1j * along, 0.6 * mark)]
     if joint.type == SLOT:
-        slot = start + along * box(*span, -0.8 * mark, 0.8 * mark)
+        slot = start + along * box(span[0], span[1], -0.8 * mark, 0.8 * mark)
         draft.middle.append(Piece(a, slot, colour_of(a), 1.5))
         return
     draft.corners[b].append(geometry.point(joint, b))
@@ -105,7 +106,8 @@ def _stem(draft: SceneDraft, joint: LinkageJoint, cam: LinkageJoint) -> tuple[co
     )
     draft.corners[rod].append(start + along * tip)
     for side in (way, -way):
-        draft.middle += hatching(*(fixed + side * (np.array([-half, half]) - 1j * mark)), mark)
+        middle = fixed - 1j * mark * side
+        draft.middle += hatching(middle - half * side, middle + half * side, mark)
     collar = start + along * (tip + cam.radius + 2 * mark)
     if any(spring.joints == (joint.name,) for spring in geometry.linkage.springs):
         draft.middle.append(solid(rod, collar + mark * along * box(-0.6, 0, -2.2, 2.2)))

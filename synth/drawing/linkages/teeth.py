@@ -144,7 +144,7 @@ def _draw_rack(draft: SceneDraft, joint: LinkageJoint, pinion: DrawnWheel, phase
     back = top[[-1, 0]].real - 3j * module
     draft.back.append(solid(link, start + along * closed(np.append(top, back)), 1.2))
     if not link:
-        draft.back += hatching(*(start + along * back[::-1]), draft.mark)
+        draft.back += hatching(start + along * back[1], start + along * back[0], draft.mark)
         return
     others = [geometry.point(own, link) for own in geometry.joints_of[link] if own.measures]
     hub = np.mean(others) - start if others else 0j
