@@ -62,6 +62,7 @@ _HOMES = {
     "draw": "api.drawings",
     "serve": "web.datasette_browser",
     "svg": "api.drawings",
+    "workbench": "web.workbench_server",
     # linkage
     "Flywheel": "api.planar.flywheels",
     "Linkage": "model.linkage",
@@ -164,6 +165,7 @@ if _TYPE_CHECKING:
     from synth.structure.model import Structure as Structure
     from synth.structure.skeleton import Skeleton as Skeleton
     from synth.web.datasette_browser import serve as serve
+    from synth.web.workbench_server import workbench as workbench
 else:
 
     def __getattr__(name: str) -> object:

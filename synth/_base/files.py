@@ -3,9 +3,22 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from synth._base.errors import InputError, WorkError
+
+is_sealed: ContextVar[bool] = ContextVar("is_sealed", default=False)
+
+
+@contextmanager
+def sealed() -> Iterator[None]:
+    """A block in which readers take contents only, so that an upload cannot name a file."""
+    token = is_sealed.set(True)
+    try:
+        yield
+    finally:
+        is_sealed.reset(token)
 
 
 def check_target(path: str | os.PathLike[str]) -> Path:

@@ -53,10 +53,14 @@ def examples(folder: str | os.PathLike[str] = "examples") -> list[Path]:
     return written
 
 
-def _shipped_examples() -> dict[Path, bytes]:
+def examples_folder() -> Path:
     """They lie inside an installed package, and beside a checkout."""
     inside = _PACKAGE / "_examples"
-    root = inside if inside.is_dir() else _PACKAGE.parent / "examples"
+    return inside if inside.is_dir() else _PACKAGE.parent / "examples"
+
+
+def _shipped_examples() -> dict[Path, bytes]:
+    root = examples_folder()
     names = (path.relative_to(root) for path in sorted(root.rglob("*")) if path.is_file())
     return {
         name: (root / name).read_bytes()

@@ -20,6 +20,9 @@ from synth.cli.bars import show_progress
 
 # The commands by task. Each is `command` in the module of its name, loaded only when it is called.
 COMMANDS = {
+    "Work in a web browser": {
+        "workbench": "Browse, draw, move and fit mechanisms, and design gears.",
+    },
     "Enumerate structures": {
         "count": "Count the structures of a kind.",
         "census": "Print Dvornikov's table of mechanisms, and store it.",

@@ -17,6 +17,7 @@ from typing import IO, Any, TypeAlias
 
 from synth._base.checks import excerpt
 from synth._base.errors import InputError
+from synth._base.files import is_sealed
 from synth._base.notes import note
 from synth.formats import codepage
 
@@ -56,6 +57,11 @@ def byte_chunks(source: Source) -> Iterator[bytes]:
             stream: IO[Any]
             if isinstance(source, bytes):
                 stream = io.BytesIO(source)
+            elif is_sealed.get() and not hasattr(source, "read"):
+                raise InputError(
+                    f"the file {excerpt(source_name(source))} is not opened here; "
+                    "write its numbers in place of its name, or use the command line"
+                )
             elif source == "-":
                 if sys.stdin is None:
                     raise InputError("standard input is closed")

@@ -2,17 +2,14 @@
 
 import asyncio
 import os
-import socket
-import webbrowser
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from markupsafe import Markup
 
 from synth._base.calls import public_call
-from synth._base.checks import whole
 from synth._base.errors import InputError, WorkError
 from synth._base.progress import Cancel
 from synth.api.drawings import svg
@@ -21,8 +18,8 @@ from synth.catalog.catalog import Catalog
 from synth.structure import ids
 from synth.structure.fields import FIELDS, KINDS
 from synth.structure.model import Structure
+from synth.web.listener import LOOPBACK, check_port, is_own_host, listening, run
 
-LOOPBACK = "127.0.0.1"
 PORT = 8001
 FACETS = ("links", "dof", "family", "tau", "contour", "outputs", "assur_class")
 # Each column's menu gives its meaning; listed above the table they would push it off the screen.
@@ -70,43 +67,17 @@ def serve(
         >>> stop = threading.Event()
         >>> synth.serve("six.db", port=0, ready=lambda address: stop.set(), cancel=stop)
     """
-    if not 0 <= whole(port, "--port") <= 65535:
-        raise InputError(f"--port must be from 0 to 65535, not {port}")
+    check_port(port)
     try:
         import datasette  # noqa: F401
-        import uvicorn
     except ImportError:
         raise WorkError(
             "serving needs Datasette: pip install datasette, or this package's serve extra"
         ) from None
     with Catalog(db) as catalog:
         catalog.summary()  # refuses a missing or foreign file in the catalogue's own words
-    with _listening(port) as listener, application(catalog.path) as app:
-        address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
-        with suppress(KeyboardInterrupt):
-            if ready:
-                ready(address)
-            if open:
-                webbrowser.open(address)
-
-            async def stop_if_cancelled() -> None:
-                server.should_exit |= cancel is not None and cancel.is_set()
-
-            # uvicorn calls that about once a second.
-            watching: dict[str, Any] = {"callback_notify": stop_if_cancelled, "timeout_notify": 0}
-            config = uvicorn.Config(app, log_level="warning", lifespan="on", **watching)
-            server = uvicorn.Server(config)
-            server.run([listener])
-
-
-def _listening(port: int) -> socket.socket:
-    try:
-        return socket.create_server((LOOPBACK, port))
-    except OSError as error:
-        reason = os.strerror(error.errno or 0)
-        raise WorkError(
-            f"cannot listen on port {port}: {reason}; choose another with --port"
-        ) from None
+    with listening(port) as listener, application(catalog.path) as app:
+        run(app, listener, open=open, ready=ready, cancel=cancel)
 
 
 @contextmanager
@@ -173,10 +144,8 @@ def _plugin() -> object:
     def asgi_wrapper() -> Any:
         def guard(app: Any) -> Any:
             async def guarded(scope: Any, receive: Any, send: Any) -> None:
-                # A web page could otherwise read the catalogue, through a name of its own that
-                # resolves to loopback.
                 host = Request(scope, receive).host if scope["type"] == "http" else LOOPBACK
-                if host.split(":")[0] not in (LOOPBACK, "localhost"):
+                if not is_own_host(host):
                     refusal = Response.text(f"Open this catalogue at {LOOPBACK}.", status=403)
                     await refusal.asgi_send(send)
                 else:
