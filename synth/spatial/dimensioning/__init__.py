@@ -1,0 +1,1 @@
+"""Dimensions with which a structure moves in space or on the sphere."""
