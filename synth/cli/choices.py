@@ -24,7 +24,9 @@ def build_options(command: F) -> F:
         help="Build class-4 pairs, or this one, as slot, cam, gear or rack.  [default: slot]",
     )
     space = click.option(
-        "--space", metavar="NAME", help="For family 4: wedges or screws.  [default: wedges]"
+        "--space",
+        metavar="NAME",
+        help="For family 3, plane or sphere; for family 4, wedges or screws.  [default: the first]",
     )
     return contacts(space(command))
 

@@ -53,6 +53,7 @@ COMMANDS = {
         "assemble": "List the assembly modes of a linkage.",
         "cycle": "Give a linkage's stroke, time ratio, dwell and pressure angle.",
         "sweep": "Map those figures over one or two dimensions.",
+        "relieve": "List the self-aligning choices of pairs for a planar linkage.",
         "flywheel": "Size a flywheel.",
         "survey": "Analyse a whole selection into the catalogue.",
     },

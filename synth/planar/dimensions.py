@@ -25,7 +25,7 @@ FAMILIES = (PLANAR_FAMILY, WEDGE_FAMILY)
 MOST_INPUT_SETS = 4
 
 
-def _input_sets(structure: Structure) -> list[tuple[Pair, ...]]:
+def input_choices(structure: Structure) -> list[tuple[Pair, ...]]:
     """The sets of inputs to try: hinges before sliders, and simple cranks first."""
     if structure.inputs:
         return [structure.inputs]
@@ -48,7 +48,7 @@ def _input_sets(structure: Structure) -> list[tuple[Pair, ...]]:
 
 def _with_cranks(group: Structure) -> Structure:
     """An Assur group, with a crank between the frame and each outer pair that is an input."""
-    frame, joints, inputs = group.frame, list(group.joints), []
+    frame, joints, inputs = group.frame, list(group.named_joints), []
     assert frame is not None
     names = list(group.names or map(str, range(group.size)))
     for pair in group.inputs:
@@ -107,7 +107,7 @@ def _searches(
     structure: Structure, choices: Choices, random: np.random.Generator, embedded: bool
 ) -> list[HillClimb]:
     searches, failure = list[HillClimb](), WorkError(f"{structure.id} has no pair to drive")
-    for inputs in _input_sets(structure):
+    for inputs in input_choices(structure):
         built = construction(structure, inputs, choices)
         try:
             searches.append(HillClimb(built, random, embedded and not built.toothed))
@@ -158,7 +158,7 @@ def find_dimensions(structure: Structure, choices: Choices | int = 0) -> Branch:
     if set(structure.pair_types) == {SLIDER} and (
         structure.family == WEDGE_FAMILY or structure.size > 2
     ):
-        inputs = _input_sets(structure)[0]
+        inputs = input_choices(structure)[0]
         construction(structure, inputs, choices)  # refuses contacts that it does not have
         build = wedges.screws if choices.space == SCREWS else wedges.wedges
         return branch_of(build(structure, inputs, random))

@@ -55,7 +55,7 @@ def pairs_of(branch: Branch) -> list[RelievedPair]:
     geometry, random = branch.geometry, np.random.default_rng(0)
     goal = branch.cycle.start + 0.3183 * (branch.cycle.end - branch.cycle.start)
     origins = Tracers.of((link, 0j) for link in range(len(geometry.names)))
-    poses = branch.sample(np.array([goal]), origins).values[0]
+    poses = branch.sample(np.array([goal]), origins, branch.unit_rates()).values[0]
     marks, found = geometry.marks(), []
     home = geometry.linkage.joints[0].at
     for joint in geometry.linkage.joints:
@@ -77,7 +77,21 @@ def pairs_of(branch: Branch) -> list[RelievedPair]:
             name = joint.name if len(others) == 1 else f"{joint.name}.{geometry.names[other]}"
             found.append(RelievedPair(name, (first, other), twists))
             along *= cmath.rect(1, random.uniform(1, 2))
-    return found
+    driven = geometry.linkage.inputs[0].joint
+    return _round_the_loops(sorted(found, key=lambda pair: pair.name.partition(".")[0] != driven))
+
+
+def _round_the_loops(pairs: Sequence[RelievedPair]) -> list[RelievedPair]:
+    """In the order of a walk from the ground, which is how a loop's letters are written."""
+    left, walked, way = list(pairs), [], [0]
+    while way:
+        if pair := next((pair for pair in left if way[-1] in pair.links), None):
+            left = [other for other in left if other is not pair]
+            walked.append(pair)
+            way.append(sum(pair.links) - way[-1])
+        else:
+            way.pop()
+    return walked
 
 
 def _tilt(at: complex, along: complex) -> Array:

@@ -8,13 +8,13 @@ from synth._base.errors import InputError
 from synth._base.notes import note, withheld
 from synth._base.progress import Cancel, Progress
 from synth.api.planar.source import dimensioned, named_structure, resolve
+from synth.api.spatial.solvers import branch_for, on_duty
 from synth.formats.linkages.reader import LinkageText
 from synth.formats.structures.reader import read_one
 from synth.formats.text import Source, byte_chunks, gather, source_name
 from synth.model.linkage import Linkage
 from synth.planar.dimensioning.choices import Choices, ContactNames
-from synth.planar.dimensioning.duties import LinkageDuty, on_duty
-from synth.planar.mode_choice import branch_for
+from synth.planar.dimensioning.duties import LinkageDuty
 from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE
 
@@ -42,6 +42,7 @@ def dimension(
     The crank turns fully if the search finds such dimensions. Otherwise it has the widest range
     that was found. Inputs that are not marked are chosen, and so is the frame of a gear train.
     A chain needs a frame. A group needs as its input an outer pair, which is put on a crank.
+    In families 0 to 2, pairs that have only a class are given names with which it moves.
     A scheme is drawn in its own embedding if it can move in it. A table of joints with x and y,
     or another program's project or model, keeps its own coordinates.
 
@@ -50,7 +51,8 @@ def dimension(
         seed: The same seed gives the same linkage.
         contacts: How pairs of class 4 are built: "slot" (the default), "cam", "gear" or "rack".
             "cam,1-2=gear" or `{(1, 2): "gear"}` chooses for single pairs.
-        space: For family 4, "wedges" (the default) or coaxial "screws".
+        space: For family 3, the "plane" (the default) or the "sphere". For family 4, "wedges" (the
+            default) or coaxial "screws".
         force: The force in N that resists an output that slides.
         torque: The torque in N·m that resists an output that turns. If only one of the two is
             given, the other follows from an arm of 60 mm.

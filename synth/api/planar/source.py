@@ -19,11 +19,13 @@ from synth.model.inputs import InputNames, named_inputs, slot_remark
 from synth.model.linkage import SLOT, Linkage, real_number
 from synth.model.spatial_linkage import SpatialLinkage
 from synth.planar.branch import Branch
-from synth.planar.dimensioning.choices import Choices, ContactNames
+from synth.planar.dimensioning.choices import SPHERE, Choices, ContactNames
 from synth.planar.dimensions import find_dimensions
 from synth.planar.geometry import Array
+from synth.spatial.dimensioning import search
 from synth.structure.model import Structure, as_structure
 from synth.structure.names import is_id_or_name
+from synth.structure.pair_names import SPATIAL_FAMILIES
 
 LinkageSource: TypeAlias = Linkage | Structure | Mapping[str, Any] | Source
 Values: TypeAlias = float | str | Sequence[float]
@@ -43,7 +45,7 @@ class Resolved(NamedTuple):
         for drive in () if self.entry else self.linkage.inputs:
             if self.linkage.joint[drive.joint].type == SLOT:
                 note(slot_remark(drive.joint))
-        return self.entry or self.linkage.structure
+        return self.entry or self.linkage.structure.named
 
 
 def named_structure(source: LinkageSource) -> Structure | None:
@@ -59,6 +61,8 @@ def named_structure(source: LinkageSource) -> Structure | None:
 def dimensioned(structure: Structure, choices: Choices) -> Branch:
     """Dimensions with which a structure moves, found by the method for its family."""
     choices.check(structure)
+    if structure.family in SPATIAL_FAMILIES or choices.space == SPHERE:
+        return search.find_dimensions(structure, choices)
     return find_dimensions(structure, choices)
 
 

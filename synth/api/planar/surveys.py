@@ -17,20 +17,21 @@ from synth._base.notes import note, withheld
 from synth._base.pool import each
 from synth._base.progress import Cancel, Progress
 from synth.api.planar import attachments
+from synth.api.planar.analysis import Motion
 from synth.api.planar.attachments import Result
 from synth.api.planar.load_tables import with_table
 from synth.api.planar.source import dimensioned, marked
+from synth.api.spatial.solvers import branch_for, on_duty, output_link
 from synth.catalog import attached
 from synth.catalog.catalog import Catalog
 from synth.formats.text import Source, byte_chunks, gather, source_name
 from synth.gears.defaults import TOLERANCE, TORQUE
 from synth.generate.selection import Selection
 from synth.model.linkage import Linkage
-from synth.planar.branch import Branch, branch_of
+from synth.planar.branch import Branch
 from synth.planar.dimensioning.choices import Choices, ContactNames
-from synth.planar.dimensioning.duties import LinkageDuty, on_duty, output_link
+from synth.planar.dimensioning.duties import LinkageDuty
 from synth.planar.mode_counts import count_modes, has_modes
-from synth.planar.motion import MotionTable
 from synth.planar.peaks import working_range
 from synth.planar.runs import plan_run
 from synth.structure.fields import FRAMED
@@ -105,7 +106,7 @@ def _moved(structure: Structure, request: _Request) -> Branch:
     linkage = on_duty(branch, request.duty)
     if request.loads is not None:
         linkage = _with_table(branch, linkage, request.loads)
-    return branch_of(linkage)
+    return branch_for(linkage, None)
 
 
 def _of_train(structure: Structure, analysis: str, gearing: dict[str, Any]) -> dict[str, Any]:
@@ -127,7 +128,7 @@ def _result(
     if analysis == "motion":
         return attachments.of_cycle(branch, parameters)
     ends = (np.array([end]) for end in working_range(branch))
-    return attachments.of_forces(MotionTable(*plan_run(branch, *ends, None)), parameters)
+    return attachments.of_forces(Motion(*plan_run(branch, *ends, None)), parameters)
 
 
 def _analysed(structure: Structure, request: _Request) -> list[Result]:

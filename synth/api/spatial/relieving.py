@@ -14,6 +14,7 @@ from synth.generate.named_pairs import read_letters
 from synth.model.linkage import Linkage
 from synth.planar.mode_choice import branch_for
 from synth.spatial.relief import Relief, RelievedPair, pairs_of
+from synth.structure.joint import WEDGE_FAMILY
 from synth.structure.pair_types import NAMED_PAIRS
 
 LIMIT = 10_000
@@ -46,8 +47,8 @@ def relieve(
         cancel: An object such as a threading.Event, which stops the work once it is set.
 
     Returns:
-        A record for each choice, the plainest first. `pairs` has a letter for each joint in the
-        order of the file, and `joints` the same by name. `idle` counts the `idle_links`.
+        A record for each choice, the plainest first. `pairs` has a letter for each joint, round
+        the loops from the input, and `joints` the same by name. `idle` counts the `idle_links`.
         `keeps_inputs` says that the driven joints are unchanged. `redundant` is 0, unless the
         linkage has redundant constraints in its own plane.
 
@@ -73,7 +74,10 @@ def relieve(
         raise InputError(f"relieve takes a linkage of {MOST_PAIRS} pairs at most")
     relief, names = Relief(found), branch.geometry.names
     drawn = [next(iter(pair.twists)) for pair in found]
-    in_plane = max(0, len(planar.inputs) - planar.structure.dof)
+    in_plane = len(planar.inputs) - planar.structure.dof
+    if planar.structure.family == WEDGE_FAMILY:  # its formula leaves out each loop's turning
+        in_plane += relief.needed // 3
+    in_plane = max(in_plane, 0)
     _note_redundancy(relief.redundant(drawn), in_plane)
     allowed = _allowed(planar, found, pairs, keep)
     choices = (one for one in relief.choices(allowed) if idle or not one[1])

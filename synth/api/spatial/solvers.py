@@ -6,10 +6,12 @@ from synth.model.linkage import Linkage
 from synth.model.spatial_linkage import SpatialLinkage
 from synth.planar import default_inputs, mode_choice, peaks
 from synth.planar.branch import Branch
+from synth.planar.dimensioning import duties
 from synth.planar.figures import CycleAnalysis, figures_of
 from synth.planar.geometry import Array
 from synth.spatial import assembly, figures
 from synth.spatial.branch import SpatialBranch
+from synth.spatial.dimensioning import duties as spatial_duties
 
 
 def with_default_inputs(linkage: Linkage) -> Linkage:
@@ -22,6 +24,20 @@ def branch_for(linkage: Linkage, mode: int | None, values: Array | None = None) 
     if isinstance(linkage, SpatialLinkage):
         return assembly.noted_branch(linkage, mode)
     return mode_choice.branch_for(linkage, mode, values)
+
+
+def on_duty(branch: Branch, duty: duties.LinkageDuty) -> Linkage:
+    linkage = branch.geometry.linkage
+    if isinstance(linkage, SpatialLinkage):
+        return spatial_duties.on_duty(linkage, duty)
+    return duties.on_duty(branch, duty)
+
+
+def output_link(branch: Branch) -> str:
+    linkage = branch.geometry.linkage
+    if isinstance(linkage, SpatialLinkage):
+        return spatial_duties.output_joint(linkage).links[1]
+    return duties.output_link(branch)
 
 
 def cycle_analysis(

@@ -9,8 +9,8 @@ from synth.model.linkage import CAM, GEAR, RACK, SLOT
 from synth.structure.model import Structure
 
 CONTACTS = (SLOT, CAM, GEAR, RACK)
-WEDGES, SCREWS = "wedges", "screws"
-SPACES = {WEDGES: 4, SCREWS: 4}
+WEDGES, SCREWS, PLANE, SPHERE = "wedges", "screws", "plane", "sphere"
+SPACES = {WEDGES: 4, SCREWS: 4, PLANE: 3, SPHERE: 3}
 """The spaces of the families that have more than one, each with its family."""
 
 ContactNames: TypeAlias = str | Iterable[str] | Mapping[Any, str]

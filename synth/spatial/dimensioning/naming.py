@@ -54,7 +54,7 @@ def named_drives(structure: Structure, random: np.random.Generator) -> Iterator[
     space = letters_in(structure.family)
     if structure.family == SCHOENFLIES and set(structure.pairs or ()) & set(NAMED_PAIRS) - {*space}:
         raise WorkError(f"family 2 has only the pairs {', '.join(space)}; give --family 0")
-    found, reason = False, "two of its links are locked together, whatever its pairs are"
+    found, reason = False, "no named pairs of its classes were found that leave every link free"
     if structure.pair_set:
         reason = "in general position two of its links are locked together"
     # A user's structure may have a rigid part, which then moves as one link.

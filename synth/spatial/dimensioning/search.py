@@ -39,7 +39,9 @@ class Candidate(NamedTuple):
 def find_dimensions(structure: Structure, choices: Choices) -> SpatialBranch:
     """A linkage of family 0, 1 or 2, or one of family 3 on the sphere, that moves."""
     if choices.contacts:
-        raise InputError("contacts are for planar linkages; in space, pairs have names of their own")
+        raise InputError(
+            "contacts are for planar linkages; in space, pairs have names of their own"
+        )
     if structure.size > MOST_LINKS:
         raise InputError(f"dimensions in space are found for {MOST_LINKS} links at most")
     structure, random = movable(structure.named), np.random.default_rng(choices.seed)
@@ -87,9 +89,11 @@ def _free(structure: Structure, random: np.random.Generator) -> Iterator[Candida
 def _overconstrained(structure: Structure, random: np.random.Generator) -> Iterator[Candidate]:
     options = naming.options(structure, overconstrained.LETTERS)
     inputs = structure.inputs or naming.by_preference(structure)[: max(structure.dof, 1)]
-    if structure.compound or structure.size == 2 or not inputs:
+    if structure.compound or not inputs:
         return
     drive = structure.replace(inputs=inputs, embedding=None)
+    if len(drive.joints) == 1:
+        yield Candidate(drive, (options[0][0],), scattered(1, random))
     ends = [sorted(links, key=lambda n: (n != drive.frame, n)) for links, _ in drive.joints]
     loops = overconstrained.loops_of(ends)
     if not loops or not all(set(own) <= set(overconstrained.LETTERS) for own in options):
