@@ -8,7 +8,7 @@ these close every loop, and if what is left over is no more than the spin of sin
 """
 
 import cmath
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -107,6 +107,15 @@ def _widened(basis: Array, rows: Array) -> Array:
     return basis
 
 
+def _carried(pairs: Iterable[Array]) -> Array:
+    """A basis of the loads out of the plane that some pairs carry, given the twists of each."""
+    carried = np.zeros((0, 3))
+    for twists in pairs:
+        free = _widened(np.zeros((0, 3)), twists)
+        carried = _widened(carried, np.eye(3) - free.T @ free)
+    return carried
+
+
 class Relief:
     """The search over the pairs of one linkage. Link 0 is the ground."""
 
@@ -165,15 +174,21 @@ class Relief:
         return bool(np.linalg.matrix_rank(np.vstack([basis, more]), 1e-7) == self.needed)
 
     def _spinning(self, chosen: Sequence[str]) -> list[int] | None:
-        """The links that the last pair lets spin alone; None if it lets one float off the plane."""
+        """The links that the last pair lets spin alone; None if it lets one leave the plane."""
         found = []
         for link in self.pairs[len(chosen) - 1].links:
             if link and self.pairs_on[link][-1] == len(chosen) - 1:
-                carried = np.zeros((0, 3))
-                for at in self.pairs_on[link]:
-                    free = _widened(np.zeros((0, 3)), self.pairs[at].twists[chosen[at]])
-                    carried = _widened(carried, np.eye(3) - free.T @ free)
-                if abs(carried @ _SHIFT).max(initial=0) < _NEGLIGIBLE or len(carried) < 2:
+                own = [(self.pairs[at].twists, chosen[at]) for at in self.pairs_on[link]]
+                carried = _carried(twists[letter] for twists, letter in own)
+                if len(carried) == 3:
+                    continue
+                # A spin that took a ball along its groove would swing the link out of the plane.
+                centred = _carried(
+                    twists.get(BALL, twists[letter]) if letter == BALL_IN_GROOVE else twists[letter]
+                    for twists, letter in own
+                )
+                floats = abs(carried @ _SHIFT).max(initial=0) < _NEGLIGIBLE
+                if floats or not len(carried) == len(centred) == 2:
                     return None
-                found += [link] * (3 - len(carried))
+                found.append(link)
         return found

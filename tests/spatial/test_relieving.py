@@ -42,6 +42,11 @@ def literal_choices(ends, points):
         rank = np.linalg.matrix_rank(rows.reshape(len(rows), -1), 1e-9)
         idle = [6 - np.linalg.matrix_rank(rows[:, link], 1e-9) for link in range(size - 1)]
         floats = (abs(rows[:, :, 5]).max(axis=0) < 1e-9).any()
+        # A link with a ball in a groove can spin only about a line through that ball.
+        for pair, letter, point in zip(ends, letters, points, strict=True):
+            for link in (link - 1 for link in pair if letter == "B" and link and idle[link - 1]):
+                spins = np.linalg.svd(rows[:, link])[2][-idle[link] :]
+                floats |= abs(spins[:, 3:] + np.cross(spins[:, :3], point)).max() > 1e-9
         if rank == len(rows) == 6 * (size - 1) - 1 - sum(idle) and not floats:
             found["".join(letters)] = sum(idle)
     return found
@@ -72,7 +77,7 @@ def test_special_dimensions_count():
     def choices(offset):
         joints = {name: FOUR_BAR["joints"][name] for name in "AB"} | {
             "C": {"links": ["rod", "block"], "at": [4, offset]},
-            "S": {"links": ["ground", "block"], "type": "P", "at": [4, offset], "axis": [1, 0]},
+            "S": {"links": ["ground", "block"], "type": "P", "at": [4, offset], "axis": 0},
         }
         with withheld():
             return {choice["pairs"] for choice in synth.relieve(FOUR_BAR | {"joints": joints})}

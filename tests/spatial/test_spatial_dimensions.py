@@ -8,6 +8,8 @@ import pytest
 import synth
 from synth import Structure
 
+pytestmark = pytest.mark.filterwarnings("ignore::synth.SynthWarning")
+
 
 def loop(letters, family=0, driven=True):
     size = len(letters)
@@ -60,6 +62,13 @@ def test_classes_get_names_and_a_mechanism_its_inputs():
     schoenflies = synth.dimension(loop("RRRRR", family=2))
     check_moves(schoenflies)
     assert {joint.axis for joint in schoenflies.joints if joint.type != "P"} == {(0, 0, 1)}
+
+
+def test_classes_that_no_names_can_move_get_point_contacts():
+    with pytest.warns(synth.SynthWarning, match="balls on planes"):
+        linkage = synth.dimension(loop("RSS").plain)
+    check_moves(linkage)
+    assert sorted(joint.type for joint in linkage.joints) == list("FFFRS")
 
 
 @pytest.mark.parametrize("name", ["d3n4-ntc-6", "stephenson-1"])

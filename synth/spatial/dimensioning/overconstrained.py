@@ -95,8 +95,9 @@ def _fit(arcs: Sequence[list[Axis]], directions: dict[Axis, int], letters: Seque
         return False
     for arc in arcs:
         joints = [joint for joint, _ in arc]
-        turning = sum(bool(NAMED_PAIRS[letters[joint]].turns) for joint in joints)
-        if len(set(joints)) < len(joints) or turning < 2:
+        pairs = [NAMED_PAIRS[letters[joint]] for joint in joints]
+        freedoms = sum(1 + len(pair.slides) + (pair.letter == SCREW) for pair in pairs)
+        if len(set(joints)) < len(joints) or freedoms < 3:
             return False
     return True
 

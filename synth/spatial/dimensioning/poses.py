@@ -15,7 +15,7 @@ from synth.planar.dimensioning.sketches import joint_between, joints_at, link_na
 from synth.spatial.geometry import Array
 from synth.structure.model import Structure
 from synth.structure.pair_names import SCHOENFLIES
-from synth.structure.pair_types import BALL, HOOKE, NAMED_PAIRS, SCREW, SLIDER
+from synth.structure.pair_types import BALL, CLASS_OF, HOOKE, NAMED_PAIRS, SCREW, SLIDER
 from synth.structure.rank import PLANAR_FAMILY
 
 SIZE = 100.0  # in mm: the side of the box round the joints, and the radius of the sphere
@@ -98,7 +98,7 @@ def linkage_of(drive: Structure, letters: Sequence[str], poses: JointPoses) -> S
         joints_at(drive, blank, blank), letters, poses.points, axes, poses.seconds, strict=True
     ):
         pair, at = NAMED_PAIRS[letter], _vector(SIZE * point, 1)
-        axis = _UP if drive.family == SCHOENFLIES and pair.turns else axis
+        axis = _UP if drive.family == SCHOENFLIES and pair.turns == "z" else axis
         direction = ZERO if letter == BALL else _vector(axis, 3)
         if drive.family == PLANAR_FAMILY:
             at = ZERO if letter == HOOKE else _vector(SIZE * np.array(direction), 1)
@@ -112,7 +112,7 @@ def linkage_of(drive: Structure, letters: Sequence[str], poses: JointPoses) -> S
         inputs=_inputs(drive, joints),
         name=drive.id,
         length_unit="mm",
-        family=drive.family,
+        family=drive.family if min(map(CLASS_OF.__getitem__, letters)) > drive.family else None,
     )
 
 

@@ -25,7 +25,7 @@ from synth.structure.rank import PLANAR_FAMILY
 
 MOST_LINKS = 60
 FRESH_POSES, NUDGES = 18, 14
-FAMILY_1_POSES = 400  # most are dropped by their rank, before the solver sees them
+FAMILY_1_POSES = 200  # most are dropped by their rank, before the solver sees them
 GOOD, LEAST = 0.85, 0.02  # scores at which the search ends, and below which it has failed
 _THROWS = (0.45, 0.3, 0.2)
 
@@ -52,9 +52,12 @@ def find_dimensions(structure: Structure, choices: Choices) -> SpatialBranch:
         best = _better(best, candidate)
         if best and best[0] >= GOOD:
             break
-    for _ in range(NUDGES if is_free else 0):
+    for _ in range(NUDGES):
         if best and best[0] < GOOD:
-            best = _better(best, best[2]._replace(poses=best[2].poses.nudged(0.1, random)))
+            old = best[2].poses
+            new = old.nudged(0.1, random)
+            poses = new if is_free else old._replace(points=new.points)  # parallels must stay
+            best = _better(best, best[2]._replace(poses=poses))
     if best is None or best[0] < LEAST:
         raise WorkError(
             "no dimensions were found with which it moves; try another --seed"
@@ -80,7 +83,10 @@ def _free(structure: Structure, random: np.random.Generator) -> Iterator[Candida
             raise WorkError("it has no pair to drive")
     else:
         drives = islice(naming.named_drives(structure, random), 2)
-        ways = [(drive, tuple(kind for _, kind in drive.named_joints)) for drive in drives]
+        ways = [
+            (drive, tuple(naming.STAND_INS.get(kind, kind) for _, kind in drive.named_joints))
+            for drive in drives
+        ]
     for throw, (drive, letters) in zip(cycle(_THROWS), cycle(ways[:1] * 3 + ways)):
         poses = scattered(len(letters), random)
         yield Candidate(drive, letters, with_cranks(poses, drive, throw))
@@ -134,7 +140,7 @@ def _score(branch: SpatialBranch) -> float:
         return 0.0
     # Near a limit position every linkage leaps, so the ends are left out.
     goals = np.linspace(0, 1, 37) if full_turn else np.linspace(0.1, 0.9, 37)
-    paths = branch.positions(start + min(end - start, 360) * goals).values
+    paths = branch.positions(start + (360 if full_turn else end - start) * goals).values
     if len(paths) < 2:
         return 0.0
     leap = np.linalg.norm(np.diff(paths, axis=0), axis=-1).max() / (0.25 * SIZE)
