@@ -77,7 +77,7 @@ _HOMES = {
     "flywheel": "api.planar.flywheels",
     "simpler_inputs": "api.planar.analysis",
     "survey": "api.planar.surveys",
-    "relieve": "api.spatial.relieving",
+    "relieve": "api.planar.relieving",
     "sweep": "api.planar.cycles",
     # fitting
     "Fit": "api.fitting.results",
@@ -139,8 +139,8 @@ if _TYPE_CHECKING:
     from synth.api.planar.flywheels import Flywheel as Flywheel
     from synth.api.planar.flywheels import flywheel as flywheel
     from synth.api.planar.modes import complex_modes as complex_modes
+    from synth.api.planar.relieving import relieve as relieve
     from synth.api.planar.surveys import survey as survey
-    from synth.api.spatial.relieving import relieve as relieve
     from synth.api.specializations import specialize as specialize
     from synth.api.tables import table as table
     from synth.catalog.catalog import Catalog as Catalog

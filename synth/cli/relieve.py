@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from synth.api.spatial.relieving import LIMIT, relieve
+from synth.api.planar.relieving import LIMIT, relieve
 from synth.cli.options import format_option
 from synth.cli.output import print_rows
 
