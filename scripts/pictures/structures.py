@@ -1,4 +1,4 @@
-"""The plates of structures in docs/drawing.md."""
+"""The plates of docs/drawing.md, and `plate`, which lays out captioned structures for any page."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,32 +6,35 @@ from pathlib import Path
 import synth
 from synth import Structure
 from synth.drawing.canvas import Page
+from synth.drawing.figure import Figure
 from synth.drawing.structures.look import Look
 from synth.drawing.structures.views import picture
 from synth.drawing.style import write_figure
 
-Entry = tuple[str, Structure, str | None]
+Entry = tuple[str, Structure | Figure, str | None]  # a caption, its subject, and the view
 CELL = 150 + 150j
-CAPTION = 22
+LINE = 11  # from one line of a caption to the next
 
 
 def plate(path: Path, columns: int, entries: Sequence[Entry], scale: float) -> None:
+    below = LINE * (1 + max(len(caption.splitlines()) for caption, _, _ in entries))
     rows = -(-len(entries) // columns)
     page = Page(columns * CELL.real, rows * CELL.imag)
     for place, (caption, structure, view) in enumerate(entries):
         foot = complex(
             (place % columns + 0.5) * CELL.real,
-            (rows - 1 - place // columns) * CELL.imag + CAPTION,
+            (rows - 1 - place // columns) * CELL.imag + below,
         )
-        figure = picture(structure, view, Look())
+        figure = structure if isinstance(structure, Figure) else picture(structure, view, Look())
         low, high = figure.bounds()
         fit = min(
             scale,
             (CELL.real - 12) / (high - low).real,
-            (CELL.imag - CAPTION - 8) / (high - low).imag,
+            (CELL.imag - below - 8) / (high - low).imag,
         )
         page.place(figure, foot - fit * complex((low + high).real / 2, low.imag), fit)
-        page.write(foot - 12j, caption, 9, colour="#444444")
+        for number, line in enumerate(caption.splitlines()):
+            page.write(foot - 1j * (12 + LINE * number), line, 9, colour="#444444")
     page.sheet.set_dpi(170)
     write_figure(page.sheet, path, ".png", {})
 
