@@ -202,6 +202,7 @@ def write(draft: LinkageDraft, traces: Traces, width: float | None, hole: float 
     import ezdxf
     from ezdxf import zoom
 
+    both_given = width and hole
     width = width or (2.5 * hole if hole else _default_width(draft))
     hole = hole or _round_down(0.4 * width)
     if hole >= width:
@@ -230,7 +231,11 @@ def write(draft: LinkageDraft, traces: Traces, width: float | None, hole: float 
         sheet.space.add_lwpolyline(points, dxfattribs={"layer": PATHS})
     _pitch_circles(sheet, draft)
     zoom.extents(sheet.space, 1.1)
-    note(f"the parts are {width:g} wide with holes of {hole:g}; set these with --width and --hole")
+    if not both_given:
+        note(
+            f"the parts are {width:g} wide with holes of {hole:g}; "
+            "set these with --width and --hole"
+        )
     if crowded := [link for link, part in parts.items() if _runs_together(part, hole)]:
         note(
             f"holes or slots run into each other in {listed(crowded)}; "
