@@ -5,7 +5,8 @@ The examples of a page run in order, in a folder that holds only examples/ and c
 - A `sh` or `python` block must succeed. A `text` block directly after it is what it prints.
 - A `python` block that starts with >>> is a doctest.
 - In a `console` block, each `$ synth` command must be a valid call. One that is followed by its
-  output is also run, and must print that. The others are too long to run, or never end.
+  output is also run, and must print that. The others take long or never end, except in the
+  README, where all are run.
 
 In an output, `...` stands for any text.
 """
@@ -87,24 +88,25 @@ def assert_is_a_valid_call(line):
         command.make_context("synth", words)
 
 
-def run_session(code):
+def run_session(code, run_all):
     for line, shown in SESSION.findall(code):
         if line.startswith("synth "):
             assert_is_a_valid_call(line)
-            if shown.strip() and not line.startswith(SERVERS):
-                done = shell(line)
-                assert_prints(line, shown, done.stderr if "Error:" in shown else done.stdout)
+            if (run_all or shown.strip()) and not line.startswith(SERVERS):
+                done, fails = shell(line), "Error:" in shown
+                assert bool(done.returncode) == fails, f"{line}\n{done.stderr}"
+                assert_prints(line, shown.strip() or "...", done.stderr if fails else done.stdout)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(PAGES[page])])
 def test_the_examples_of_a_page_run(page, scratch):
-    if page.startswith("docs/tutorials"):  # they must work in an empty folder
+    if page.startswith(("README", "docs/tutorials")):  # they must work in an empty folder
         for folder in ("examples", "catalogs"):
             shutil.rmtree(folder)
     names = {"__name__": "example"}
     for language, code, shown in BLOCK.findall(PAGES[page]):
         if language == "console":
-            run_session(code)
+            run_session(code, run_all=page == "README.md")
         elif language == "sh":
             done = shell(code)
             assert done.returncode == 0, f"{code}\n{done.stderr}"
@@ -169,3 +171,17 @@ def test_links_lead_somewhere(page):
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.append(f"{name}#{anchor}")
     assert broken == []
+
+
+def test_every_page_can_be_found():
+    navigation = (ROOT / "mkdocs.yml").read_text("utf-8")
+    names = {page.removeprefix("docs/") for page in PAGES} - {"README.md", "index.md"}
+    assert {name for name in names if f"- {name}\n" not in navigation} == set()
+    assert {name for name in names if f"(docs/{name})" not in PAGES["README.md"]} == set()
+    assert {name for name in names if f"({name})" not in PAGES["docs/index.md"]} == set()
+
+
+def test_every_picture_is_shown():
+    manual = "".join(PAGES.values())
+    pictures = [path.name for path in (ROOT / "docs" / "images").iterdir()]
+    assert [name for name in pictures if f"images/{name})" not in manual] == []

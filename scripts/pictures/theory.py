@@ -198,7 +198,11 @@ def assembled(scheme: Structure) -> Structure:
 
 def subtypes() -> list[Entry]:
     return [
-        (f"Subtype {subtype}", assembled(first("schemes", links=8, outputs=3, subtype=subtype)), None)
+        (
+            f"Subtype {subtype}",
+            assembled(first("schemes", links=8, outputs=3, subtype=subtype)),
+            None,
+        )
         for subtype in (1, 2)
     ]
 
