@@ -179,7 +179,7 @@ def classification() -> list[Entry]:
 
 
 def assembled(scheme: Structure) -> Structure:
-    """Each link named by the pairs that it brings, in an order of assembly that gives the subtype."""
+    """Each link named by the pairs that it brings, in an order of assembly that is best."""
     graph = scheme.to_networkx()
     moving = graph.subgraph(set(graph) - {scheme.frame})
 
