@@ -102,7 +102,7 @@ def _stem(draft: SceneDraft, joint: LinkageJoint, cam: LinkageJoint) -> tuple[co
     half = max(joint.length / 2, 2.5 * mark)
     draft.middle.insert(
         0,
-        solid(rod, start + along * box(tip + mark, span[1] + half + mark, -0.7 * mark, 0.7 * mark)),
+        solid(rod, start + along * box(tip + (1 if cam.radius or not cam.is_point_of(cam.links[1]) else 3) * mark, span[1] + half + mark, -0.7 * mark, 0.7 * mark)),
     )
     draft.corners[rod].append(start + along * tip)
     for side in (way, -way):
@@ -140,6 +140,8 @@ def _cam(draft: SceneDraft, joint: LinkageJoint) -> None:
         draft.front.append(Piece(b, point + joint.radius * CIRCLE, colour_of(b), 2, PAPER))
     else:
         outward = np.mean(row.force * np.exp(-1j * draft.poses[:, b, 2]))
+        if stem := _stem_of(draft, joint):
+            outward = geometry.point(stem, b) - point
         tip = np.array([0, 3.5 + 1j, 3.5 - 1j, 0]) * mark * np.exp(1j * np.angle(outward))
         draft.front.append(solid(b, point + tip, 2))
 
