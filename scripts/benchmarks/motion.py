@@ -112,8 +112,34 @@ def run(report: Report) -> None:
         report.figure(
             "  against its bare kernel", whole / kernel_seconds(linkage, count**2), "×", at_most=2
         )
+    contacts(report)
     design_arrays(report)
     surveys(report)
+
+
+ALL_COLUMNS = """
+import sys, time, synth
+linkage, times = synth.Linkage.load(sys.argv[1]), []
+for _ in range(7):
+    start = time.process_time()
+    dict(synth.analyze(linkage, steps=int(sys.argv[2])))
+    times.append(time.process_time() - start)
+print(min(times))
+"""
+
+
+def contacts(report: Report) -> None:
+    """Cams and friction, and that a linkage without them does not pay for them."""
+    steps = 2_000 if report.quick else 20_000
+    press = ["-c", ALL_COLUMNS, str(EXAMPLES / "press.toml"), str(steps)]
+    ours, released = (
+        float(subprocess.check_output([*python, *press]))
+        for python in ([sys.executable], release_python())
+    )
+    report.figure("press, rows with forces", steps / ours, "/s")
+    report.figure("  against release 1.0", released / ours, "×", at_least=0.9)
+    cam = synth.Linkage.load(EXAMPLES / "cam-roller.toml")
+    report.figure("cam with friction, rows with forces", steps / seconds(cam, steps, "loss"), "/s")
 
 
 def design_arrays(report: Report) -> None:

@@ -1,5 +1,7 @@
 """The joints of a planar linkage, and the table of their types."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from synth.model.cams import FLAT, Cam
@@ -90,3 +92,14 @@ class LinkageJoint(NamedTuple):
             return link in self.links
         is_round = self.type == SLOT or (self.cam is not None and self.cam.follower != FLAT)
         return is_round and link == self.links[1]
+
+
+def wedge_joints(joints: Iterable[LinkageJoint]) -> list[LinkageJoint]:
+    """The sliders of loops that have no other pairs, and those that tie such loops together."""
+    sliders = [joint for joint in joints if joint.type == SLIDER]
+    while True:
+        degree = Counter(link for joint in sliders for link in joint.links)
+        kept = [joint for joint in sliders if min(degree[link] for link in joint.links) > 1]
+        if len(kept) == len(sliders):
+            return kept
+        sliders = kept

@@ -319,18 +319,20 @@ class Linkage:
         is_wedge = set(kinds) == {SLIDER} and len(kinds) >= len(self.links)
         family = 4 if is_wedge or self.is_coaxial else 3
         number = {link: place for place, link in enumerate(self.links)}
-        joints = [
-            [
-                *(number[link] for link in joint.links),
-                JOINT_TYPES[joint.type if family == 3 else HINGE].pair_type,
-            ]
-            for joint in self.joints
-            if len(joint.links) > 1
-        ]
+        hubs = {drive.joint: drive.links[0] for drive in self.inputs}
+        joints: list[list[int | str]] = []
+        for joint in (joint for joint in self.joints if len(joint.links) > 1):
+            if family == 3:
+                joints.append(
+                    [*map(number.__getitem__, joint.links), JOINT_TYPES[joint.type].pair_type]
+                )
+            else:  # it has one type of pair, and no compound hinges
+                hub = hubs.get(joint.name, joint.links[0])
+                joints += [[number[hub], number[link]] for link in joint.links if link != hub]
         inputs = [[number[link] for link in drive.links] for drive in self.inputs]
         if any(self.joint[drive.joint].type == SLOT for drive in self.inputs):
             inputs = []  # the inputs of a structure are pairs of class 5
-        return Structure(joints, family=family, frame=0, inputs=inputs, names=self.links)  # type: ignore[arg-type]
+        return Structure(joints, family=family, frame=0, inputs=inputs, names=self.links)
 
     @cached_property
     def is_coaxial(self) -> bool:

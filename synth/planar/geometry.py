@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from synth._base.errors import InputError
+from synth.model.joints import wedge_joints
 from synth.model.linkage import (
     CAM,
     GEAR,
@@ -127,7 +128,7 @@ class Geometry:
             raise InputError(
                 f"joints.{joint.name}.lift: a law of lift needs one link on which "
                 f"{joint.links[0]} turns and {joint.links[1]} slides or turns; "
-                "without it, give the profile as points"
+                "make a roller a part of its follower, or give the profile as points"
             )
         pivot, guide, base = bearings
 
@@ -268,13 +269,13 @@ class Geometry:
     def direction(self, joint: LinkageJoint, link: int) -> Any:
         """A guide's direction in a link's axes.
 
-        When the guide is turned, its block turns with it.
+        When the guide is turned, its block turns with it. A wedge cannot, so it gets a new face.
         """
-        axis = (
-            self.axes.get(joint.name, joint.axis)
-            if self.names[link] == joint.links[0]
-            else joint.axis
-        )
+        axis = joint.axis
+        if joint.name in self.axes and (
+            self.names[link] == joint.links[0] or joint in wedge_joints(self.linkage.joints)
+        ):
+            axis = self.axes[joint.name]
         angle = axis * (math.pi / 180) - self.shapes[link].angle
         return cmath.rect(1, angle) if isinstance(angle, float) else np.exp(1j * angle)
 

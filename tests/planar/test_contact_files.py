@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 import pytest
-from linkage_checks import EXAMPLES, example
+from fuzzing import fuzz
+from linkage_checks import EXAMPLES, driven, example, joint, mesh
 
 import synth
 from synth.drawing.linkages.scene import scene_of
@@ -111,6 +112,19 @@ def test_teeth_stay_in_each_other_s_gaps():
     for row in range(0, 41, 3):
         for rack in (0, 4):
             assert abs(depth(largest(shown, rack, row), largest(shown, 3, row))) < 0.15
+
+
+@pytest.mark.parametrize("teeth", [(17, 31), (20, -50), (1, 2)])
+def test_wheels_are_drawn_in_mesh(teeth):
+    joints = {"A": joint("ground a", 0, 0), "B": joint("ground b", 31, 17)}
+    shown = scene(driven(joints | {"G": mesh("a b", "A B", *teeth)}))
+    for row in range(0, 41, 8):
+        assert abs(depth(largest(shown, 2, row), largest(shown, 1, row))) < 0.05
+
+
+def test_damaged_files_get_clear_errors():
+    seeds = [(EXAMPLES / f"{name}.toml").read_bytes() for name in NAMES]
+    fuzz(lambda data: dict(synth.analyze(data, at=10)), seeds, 30)
 
 
 def test_a_wedge_is_drawn_with_its_slope_and_touches_its_plunger():

@@ -329,3 +329,18 @@ def test_screws_with_three_coordinates_have_the_same_motion_and_may_have_frictio
     in_space, dry = synth.analyze(tables, at=500), synth.analyze(rubbing(flat, 0), at=500)
     for name in ("S.travel", "B.angle", "A.drive"):
         assert in_space[name] == pytest.approx(dry[name])
+
+
+def test_the_angle_of_a_wedge_can_be_swept():
+    grid = synth.sweep(example("wedge"), vary={"W.axis": (-25, -5, 3)})
+    assert grid["stroke"] == pytest.approx(40 * np.tan(np.radians([25, 15, 5])))
+
+
+def test_a_compound_hinge_among_screws_is_a_hinge_for_each_further_link():
+    tables = jack(4)
+    tables["joints"]["A"]["links"].append("idler")
+    tables["joints"]["Z"] = joint("idler nut", 99, 0, "H") | {"lead": 3}
+    tables["inputs"][0]["links"] = ["ground", "spindle"]
+    motion = synth.analyze(tables, at=360)
+    assert motion["idler.angle"][0] == pytest.approx(480)
+    assert (motion.linkage.structure.family, motion.linkage.structure.dof) == (4, 1)

@@ -19,8 +19,9 @@ from synth.drawing.linkages.pieces import (
 from synth.drawing.linkages.screws import draw_screws
 from synth.drawing.linkages.springs import draw_springs
 from synth.drawing.linkages.teeth import draw_teeth
-from synth.drawing.linkages.wedges import draw_wedges, wedge_joints
+from synth.drawing.linkages.wedges import draw_wedges
 from synth.model.cams import FLAT, ROLLER
+from synth.model.joints import wedge_joints
 from synth.model.linkage import CAM, GUIDES, RACK, SLOT, LinkageJoint
 from synth.planar.geometry import Array, Geometry, LinkPair, dot, placed
 from synth.structure.pair_types import HINGE, SLIDER
@@ -102,7 +103,17 @@ def _stem(draft: SceneDraft, joint: LinkageJoint, cam: LinkageJoint) -> tuple[co
     half = max(joint.length / 2, 2.5 * mark)
     draft.middle.insert(
         0,
-        solid(rod, start + along * box(tip + (1 if cam.radius or not cam.is_point_of(cam.links[1]) else 3) * mark, span[1] + half + mark, -0.7 * mark, 0.7 * mark)),
+        solid(
+            rod,
+            start
+            + along
+            * box(
+                tip + (1 if cam.radius or not cam.is_point_of(cam.links[1]) else 3) * mark,
+                span[1] + half + mark,
+                -0.7 * mark,
+                0.7 * mark,
+            ),
+        ),
     )
     draft.corners[rod].append(start + along * tip)
     for side in (way, -way):
@@ -190,7 +201,7 @@ def scene_of(geometry: Geometry, poses: Array) -> Scene:
         draw_screws(draft)
         draw_springs(draft, {})
     else:
-        wedges, seats = wedge_joints(linkage), {}
+        wedges, seats = wedge_joints(linkage.joints), {}
         draw_teeth(draft)
         for cam in (joint for joint in linkage.joints if joint.type == CAM):
             _cam(draft, cam)

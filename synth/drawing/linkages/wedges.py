@@ -1,6 +1,5 @@
 """Links in a loop of sliders, as blocks that lie face to face."""
 
-from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
@@ -8,9 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from synth.drawing.linkages.pieces import Piece, SceneDraft, box, closed, colour_of, hatching, solid
-from synth.model.linkage import Linkage, LinkageJoint
+from synth.model.linkage import LinkageJoint
 from synth.planar.geometry import Array, cross, dot, placed
-from synth.structure.pair_types import SLIDER
 
 # In units of the usual distance between two faces of a link.
 FACE, DEPTH, ROD = 0.3, 0.4, 0.2
@@ -25,17 +23,6 @@ class Face(NamedTuple):
     inward: complex
     span: tuple[float, float]
     """How far the face must reach each way, to stay in touch."""
-
-
-def wedge_joints(linkage: Linkage) -> list[LinkageJoint]:
-    """The sliders that are left when those at loose ends are taken away, again and again."""
-    sliders = [joint for joint in linkage.joints if joint.type == SLIDER]
-    while True:
-        degree = Counter(link for joint in sliders for link in joint.links)
-        kept = [joint for joint in sliders if min(degree[link] for link in joint.links) > 1]
-        if len(kept) == len(sliders):
-            return kept
-        sliders = kept
 
 
 def _clipped(polygon: Array, point: complex, inward: complex) -> Array:
