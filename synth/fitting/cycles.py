@@ -47,7 +47,7 @@ def _ratio(geometry: Geometry) -> float:
 
 def _redrawn(linkage: Linkage, moved: Branch) -> Linkage:
     """The linkage with its sketch in the pose of a branch, so that it picks that mode."""
-    geometry, poses, joints = moved.geometry, moved.assembly.poses, []
+    geometry, poses, joints = moved.geometry, moved.poses, []
     for joint in linkage.joints:
         if joint.type in (HINGE, *GUIDES):
             guide, holder = geometry.number[joint.links[0]], geometry.number[joint.links[-1]]

@@ -19,7 +19,7 @@ from synth.model.target import CURVE, FUNCTION, POINTS, POSES
 from synth.planar.mode_choice import branch_for
 
 Record = dict[str, Any]
-SECONDS_PER_REPORT = 0.012  # to finish and check one design
+SECONDS_PER_REPORT = 0.02  # to finish and check one design
 
 
 class Budget(NamedTuple):

@@ -95,16 +95,18 @@ def linkage_of(job: ScaledJob, plan: LoopPlan, numbers: Array) -> Linkage:
         )
         for at, joint in enumerate(structure.joints)
     ]
+    ends, driven = tuple(names[link] for link in plan.input_links), joints[plan.input_point]
+    others = (link for link in driven.links if link not in ends)
+    joints[plan.input_point] = driven._replace(links=(*ends, *others))
     tracer = LinkageJoint(TRACER, (names[plan.link],), at=rounded(places[-1]))
     if target.task == POSES:  # the first two points of a link are its x axis
         ahead = tracer.at + cmath.rect(job.length / 2, numbers[kernel.OFFSET])
         joints = [tracer, tracer._replace(name=HEADING, at=rounded(ahead)), *joints]
     else:
         joints.append(tracer)
-    ends = tuple(names[link] for link in plan.input_links)
     return Linkage(
         tuple(joints),
-        inputs=(Input(chr(ord("A") + plan.input_point), ends, float(numbers[kernel.WAY])),),
+        inputs=(Input(driven.name, ends, float(numbers[kernel.WAY])),),
         name=structure.id,
         length_unit=target.unit if target.unit in METRES else None,
     )

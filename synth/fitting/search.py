@@ -22,7 +22,7 @@ from synth.fitting.loops import LoopPlan
 from synth.planar.geometry import Array
 
 Item = TypeVar("Item")
-WORK_PER_EFFORT = 1e9
+WORK_PER_EFFORT = 6e8
 EXACT = 1e-8  # a score that leaves nothing to gain
 KEPT = 6  # designs of each plan
 HEAT = Polish(32, 4, stiffness=3.0, patience=0.005)
