@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from synth._base.errors import Cancelled, InputError, WorkError
 from synth._base.notes import note, withheld
 from synth._base.progress import task, uncancellable
 from synth.fitting import exact, kernel
+from synth.fitting.drives import DrivePlans
 from synth.fitting.jobs import LARGEST_RATIO, Limits, ScaledJob
 from synth.fitting.loops import LoopPlan
 from synth.fitting.records import record_of
@@ -35,9 +36,9 @@ class Budget(NamedTuple):
         return max(effort / self.effort, (time.monotonic() - self.began) / allowed)
 
 
-def default_effort(plans: Sequence[LoopPlan]) -> float:
-    """1 for the four-bar, about 4 for six links, 17 for eight and 60 for ten."""
-    return float(min(60, round(math.sqrt(len(plans)))))
+def default_effort(drives: int) -> float:
+    """1 for the four-bar, 2 for six links, 16 for eight and 120 for ten."""
+    return float(min(120, round(1 + drives / 10)))
 
 
 def option(limit: str) -> str:
@@ -122,8 +123,10 @@ def _why_none(search: FitSearch, limits: Limits) -> str:
 class Designer:
     """Runs a search to the end of its budget, and reports its designs."""
 
-    def __init__(self, search: FitSearch, found: Callable[[Record], object] | None) -> None:
-        self.search, self.job, self.found = search, search.job, found
+    def __init__(
+        self, search: FitSearch, plans: DrivePlans, found: Callable[[Record], object] | None
+    ) -> None:
+        self.search, self.plans, self.job, self.found = search, plans, search.job, found
         self._records: dict[Candidate, Record | None] = {}
         self._announced: float | None = None
 
@@ -156,19 +159,19 @@ class Designer:
     def designs(self, budget: Budget, wanted: int, stated: Limits) -> list[Record]:
         """One for each of the best drives, the best first."""
         search, job = self.search, self.job
-        four_bars = [entrant for entrant in search.entrants if exact.is_four_bar(entrant.plan)]
-        for entrant in four_bars:
-            for numbers in exact.burmester_designs(job, entrant.plan, _dyads(job) or ()):
-                search.offer(entrant, numbers)
-        wanted = min(wanted, len({entrant.plan.structure.id for entrant in search.entrants}))
+        first, dyads = search.upcoming, _dyads(job)
+        four_bar = first if first and dyads and exact.is_four_bar(first.plan) else None
+        if four_bar and dyads:
+            for numbers in exact.burmester_designs(job, four_bar.plan, dyads):
+                search.offer(four_bar, numbers)
+        wanted = min(wanted, len(self.plans.drives))
         try:
             self._search(budget, wanted)
         except (KeyboardInterrupt, Cancelled):
             if not any(entrant.designs for entrant in search.entrants):
                 raise
             note("the search was stopped; these are the best designs found so far")
-        if search.untried:
-            note(f"{search.untried:,} drives were not tried; give more --seconds or --effort")
+        self.plans.note_gaps()
         spent, records = search.effort, []
         with uncancellable():
             for designs in search.results(wanted)[: wanted + 2]:
@@ -176,8 +179,8 @@ class Designer:
         floor = EXACT * job.error_unit  # below it, the fewer links the better
         records.sort(key=lambda record: (max(record["error"], floor), record["links"]))
         is_exact = bool(records) and records[0]["error"] <= floor
-        if four_bars == search.entrants and _dyads(job) and not is_exact:
-            record = _burmester_four_bar(job, four_bars[0].plan, stated)
+        if four_bar and len(self.plans.drives) == 1 and not is_exact:
+            record = _burmester_four_bar(job, four_bar.plan, stated)
             if record and (faults := _waived(record, job.limits)):
                 note(
                     f"Burmester's exact four-bar is given, though {faults}; for the best within "

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from random import Random
 
 from synth._base.errors import InputError
 from synth._base.notes import note
@@ -14,7 +15,7 @@ from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE, SLIDER
 
 MAX_DRIVES = 100_000
-_IDLE = "idle"
+_IDLE = "links that would have no part in the job"
 
 
 def _drives_of(structure: Structure) -> Iterator[Structure]:
@@ -61,46 +62,63 @@ def _outputs(loops: DriveLoops, job: ScaledJob) -> list[tuple[int, int | None]]:
     return [(link, None) for link in loops.floating_links()]
 
 
-def plans_for(structures: Iterable[Structure], job: ScaledJob) -> list[LoopPlan]:
-    """A plan for each drive and each link of it that could do the work, small drives first.
+class DrivePlans:
+    """A plan for each drive and each link of it that could do the work.
 
-    A link is passed over if some others have no part in its motion: a smaller drive does the same.
+    Plans are made as they are read, since a short search may never reach most drives. Small drives
+    come first, and those of one size in random order. A link is passed over if some others have
+    no part in its motion: a smaller drive does the same.
     """
-    plans: list[LoopPlan] = []
-    idle: list[tuple[DriveLoops, list[tuple[int, int | None]]]] = []
-    reasons: Counter[str] = Counter()
-    seen: set[str] = set()
-    for drive in (drive for structure in structures for drive in _drives_of(structure)):
-        if drive.id in seen:
-            continue
-        seen.add(drive.id)
-        if len(seen) > MAX_DRIVES:
-            raise InputError(
-                f"the selection has over {MAX_DRIVES:,} drives, which is the limit; "
-                "narrow it, or take a part with --shard"
-            )
-        check_cancelled()
-        loops = DriveLoops(drive)
-        if reason := _obstacle(loops, job):
-            reasons[reason] += 1
-        elif not (outputs := _outputs(loops, job)):
-            kind = "slider (select --sliders 1)" if job.target.output_slides else "rocker"
-            lacks = f"no {kind} as the output" if job.target.task == FUNCTION else "no coupler"
-            reasons[lacks] += 1
-        elif useful := [output for output in outputs if loops.moves_all(output[0])]:
-            plans += loops.plans(useful)
-        else:
-            idle.append((loops, outputs))
-    if not seen:
-        raise InputError("the selection holds no drive")
-    if idle and plans:
-        reasons["links that would have no part in the job"] = len(idle)
-    elif idle:
-        plans = [plan for loops, outputs in idle for plan in loops.plans(outputs)]
-        note("some links of these drives have no part in the job; a smaller drive does as well")
-    listed = "; ".join(f"{count:,} with {reason}" for reason, count in reasons.items())
-    if not plans:
-        raise InputError(f"no drive of the selection suits the job: {listed}")
-    if reasons:
-        note(f"of {len(seen):,} drives, some are left out: {listed}")
-    return sorted(plans, key=lambda plan: plan.structure.size)
+
+    def __init__(self, structures: Iterable[Structure], job: ScaledJob, seed: int = 0) -> None:
+        drives: dict[str, Structure] = {}
+        for drive in (drive for structure in structures for drive in _drives_of(structure)):
+            check_cancelled()
+            drives.setdefault(drive.id, drive)
+            if len(drives) > MAX_DRIVES:
+                raise InputError(
+                    f"the selection has over {MAX_DRIVES:,} drives, which is the limit; "
+                    "narrow it, or take a part with --shard"
+                )
+        if not drives:
+            raise InputError("the selection holds no drive")
+        shuffled = Random(seed).sample(list(drives.values()), len(drives))
+        self.job, self.drives = job, sorted(shuffled, key=lambda drive: drive.size)
+        self.unread = len(drives)
+        self._reasons: Counter[str] = Counter()
+
+    def __iter__(self) -> Iterator[LoopPlan]:
+        job, any_useful = self.job, False
+        idle: list[tuple[DriveLoops, list[tuple[int, int | None]]]] = []
+        for drive in self.drives:
+            check_cancelled()
+            loops, self.unread = DriveLoops(drive), self.unread - 1
+            if reason := _obstacle(loops, job):
+                self._reasons[reason] += 1
+            elif not (outputs := _outputs(loops, job)):
+                kind = "slider (select --sliders 1)" if job.target.output_slides else "rocker"
+                is_function = job.target.task == FUNCTION
+                self._reasons[f"no {kind} as the output" if is_function else "no coupler"] += 1
+            elif useful := [output for output in outputs if loops.moves_all(output[0])]:
+                any_useful = True
+                yield from loops.plans(useful)
+            else:
+                self._reasons[_IDLE] += 1
+                idle += [] if any_useful else [(loops, outputs)]
+        if not any_useful and not idle:
+            raise InputError(f"no drive of the selection suits the job: {self._listed()}")
+        if not any_useful:
+            del self._reasons[_IDLE]
+            note("some links of these drives have no part in the job; a smaller drive does as well")
+            for loops, outputs in idle:
+                yield from loops.plans(outputs)
+
+    def _listed(self) -> str:
+        return "; ".join(f"{count:,} with {reason}" for reason, count in self._reasons.items())
+
+    def note_gaps(self) -> None:
+        """Say which drives the search has left out."""
+        if self._reasons:
+            note(f"of {len(self.drives):,} drives, some are left out: {self._listed()}")
+        if self.unread:
+            note(f"{self.unread:,} drives were not tried; give more --seconds or --effort")

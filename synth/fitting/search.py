@@ -42,6 +42,8 @@ class Entrant:
     plan: LoopPlan
     designs: list["Candidate"] = field(default_factory=list)
     finished: "Candidate | None" = None
+    samples: int = JUDGE.samples
+    """Of a run. They grow if its designs prove worse on a finer one."""
 
     @cached_property
     def loops(self) -> Loops:
@@ -85,19 +87,22 @@ _by_score = attrgetter("score")
 def _race(
     entrant: Entrant, seed: int, parent: Array | None, shake: float, bar: float, solver: Solver
 ) -> _Outcome:
+    """A winner that comes near the score `bar` is polished a little further."""
     sizes = DRAW_SIZES if parent is None else SHAKE_SIZES
     heat = HEAT if parent is None else HEAT._replace(steps=2 * HEAT.steps)
     numbers = solver.race(entrant.loops, seed, parent, shake, sizes, heat)
     if numbers is None:
         return _Outcome(None)
-    judge = JUDGE if numbers[SCORE] < 1.5 * bar else JUDGE._replace(steps=0)
-    solver.polish(entrant.loops, numbers, judge)
+    steps = JUDGE.steps if numbers[SCORE] < 1.5 * bar else 0
+    solver.polish(entrant.loops, numbers, JUDGE._replace(samples=entrant.samples, steps=steps))
     return _Outcome(Candidate(entrant, numbers, float(numbers[SCORE])))
 
 
 def _deepen(old: Candidate, solver: Solver) -> _Outcome:
     numbers = old.numbers.copy()
-    is_settled = solver.polish(old.entrant.loops, numbers, DEEPEN)
+    is_settled = solver.polish(
+        old.entrant.loops, numbers, DEEPEN._replace(samples=old.entrant.samples)
+    )
     score = float(numbers[SCORE])
     return _Outcome(
         Candidate(old.entrant, numbers, score, is_settled or score > 0.98 * old.score), old
@@ -115,14 +120,15 @@ class FitSearch:
     """The state of a search over some plans. Use it in a `with` block, which owns its threads."""
 
     def __init__(self, job: ScaledJob, plans: Iterable[LoopPlan], seed: int, cores: int) -> None:
-        self.job, self.entrants, self.random = job, [Entrant(plan) for plan in plans], Random(seed)
+        self.job, self.random, self._waiting = job, Random(seed), map(Entrant, plans)
+        self.entrants: list[Entrant] = []
+        """Those that have had a move."""
+        self.upcoming = next(self._waiting, None)
         self.effort, self.rounds = 0.0, 0
         self.best: Candidate | None = None
         """The best finished design."""
         self.nearest_miss: Candidate | None = None
         """Of the designs that could not be brought within the limits, the one that came nearest."""
-        self._untried = self.entrants[::-1]
-        self._tried: list[Entrant] = []
         self._threads = ThreadPoolExecutor(cores) if cores > 1 else None
         self._local = threading.local()
 
@@ -141,17 +147,13 @@ class FitSearch:
         solver: Solver = self._local.solver
         return solver
 
-    @property
-    def untried(self) -> int:
-        """The number of drives that have had no move yet."""
-        return len({entrant.plan.structure.id for entrant in self._untried})
-
     def _perform(self, move: _Move) -> tuple[_Outcome, float]:
         self.solver.take_work()
         return move(self.solver), self.solver.take_work()
 
     def _run(self, moves: Sequence[_Move]) -> None:
-        for outcome, work in (self._threads.map if self._threads else map)(self._perform, moves):
+        done = list((self._threads.map if self._threads else map)(self._perform, moves))
+        for outcome, work in done:  # only now, so that no move sees what another has found
             self.effort += work / WORK_PER_EFFORT
             if outcome.is_finish and outcome.found and outcome.replaces:
                 self._take_finished(outcome.found, outcome.replaces)
@@ -160,6 +162,9 @@ class FitSearch:
 
     def _take(self, found: Candidate, old: Candidate | None) -> None:
         designs = [design for design in found.entrant.designs if design is not old]
+        if found.score == math.inf:
+            found.entrant.designs = designs
+            return
         # Two designs with all but the same score are almost surely one, or cognates.
         twins = [design for design in designs if abs(design.score / found.score - 1) < 0.004]
         if found.score < min((twin.score for twin in twins), default=math.inf):
@@ -175,7 +180,9 @@ class FitSearch:
             self.nearest_miss = min(
                 self.nearest_miss or found, found, key=lambda miss: miss.numbers[EXCESSES].max()
             )
-        if not found.is_feasible or found.score > 1.2 * old.score:  # it owed its rank to a flaw
+        if not found.is_feasible or found.score > 1.1 * old.score:  # it owed its rank to a flaw
+            if found.is_feasible and old.is_settled:
+                entrant.samples = min(2 * entrant.samples, 256)
             old.score, old.is_settled = min(found.score, 10 * old.score + 1e-3), True
             entrant.designs.sort(key=_by_score)
 
@@ -184,8 +191,8 @@ class FitSearch:
         return ranked[int(2 * (len(ranked) / 2 + 1) ** self.random.random()) - 2]
 
     def _moves(self, count: int, wanted: int) -> Iterator[_Move]:
-        self._tried.sort(key=_by_score)
-        leaders = self._tried[: max(40, 2 * wanted)]
+        self.entrants.sort(key=_by_score)
+        leaders = self.entrants[: max(40, 2 * wanted)]
         designs = sorted((d for entrant in leaders for d in entrant.designs), key=_by_score)
         bar = 0.97 * self.best.score if self.best else math.inf
         for design in [d for d in designs if not d.was_finished and d.score < bar][:1]:
@@ -193,32 +200,33 @@ class FitSearch:
                 yield partial(_finish, design)
                 designs.remove(design)
         # An exact design leaves the time to the drives that have none yet.
-        open_ = [entrant for entrant in self._tried if entrant.score > EXACT] or self._tried
+        open_ = [entrant for entrant in self.entrants if entrant.score > EXACT] or self.entrants
         designs = [design for design in designs if design.entrant.score > EXACT] or designs
         rough = [design for design in designs if not design.is_settled]
         for _ in range(count):
             choice, seed = self.random.random(), self.random.getrandbits(63)
-            if self._untried and (choice < 0.8 or not designs):
-                self._tried.append(entrant := self._untried.pop())
+            if self.upcoming and (choice < 0.68 or not designs):
+                self.entrants.append(entrant := self.upcoming)
+                self.upcoming = next(self._waiting, None)
                 yield partial(_race, entrant, seed, None, 0, math.inf)
-            elif rough and (choice > 0.8 or self._untried):
+            elif rough and choice > 0.8:
                 rough.remove(design := self._favoured(rough))
                 yield partial(_deepen, design)
             elif designs and choice > 0.45:
                 design, shake = self._favoured(designs), 0.1 * 12 ** self.random.random()
                 yield partial(_race, design.entrant, seed, design.numbers, shake, design.score)
             else:
-                entrant = self._favoured(open_ or self._tried)
+                entrant = self._favoured(open_ or self.entrants)
                 yield partial(_race, entrant, seed, None, 0, entrant.score)
 
     def advance(self, wanted: int) -> None:
         """Make one round of moves. `wanted` is the number of drives that will be reported."""
-        self._run(list(self._moves(min(12 + self.rounds // 2, 64), wanted)))
+        self._run(list(self._moves(min(12 + self.rounds // 2, 48), wanted)))
         self.rounds += 1
 
     def is_exhausted(self) -> bool:
         """Whether every drive has an exact design, and has had some time to find a handsome one."""
-        if self._untried or not self.best or self.effort < 0.15 * len(self.entrants):
+        if self.upcoming or not self.best or self.effort < 0.15 * len(self.entrants):
             return False
         exact = {e.plan.structure.id for e in self.entrants if e.score < EXACT}
         return all(entrant.plan.structure.id in exact for entrant in self.entrants)

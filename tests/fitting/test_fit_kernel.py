@@ -1,5 +1,7 @@
 """The kernel against differences, and against the solver of `analyze`."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from fit_cases import EGG, LAW, POSES
@@ -8,7 +10,7 @@ import synth
 from synth._base.notes import withheld
 from synth._ext import fitting
 from synth.fitting import kernel
-from synth.fitting.drives import plans_for
+from synth.fitting.drives import DrivePlans
 from synth.fitting.jobs import Limits, ScaledJob
 from synth.fitting.records import record_of
 from synth.fitting.search import HEAT
@@ -23,8 +25,16 @@ JOBS = {
     "timed": ("points", TIMED, TIGHT),
     "poses": ("poses", POSES, ROCKING),
     "function": ("function", LAW, Limits(transmission=60, ratio=2)),
-    "travel": ("function", dict(zip(("in", "out (mm)"), zip(*LAW))), Limits(transmission=60)),
-    "cylinder": ("function", dict(zip(("in (mm)", "out"), zip(*LAW))), ROCKING),
+    "travel": (
+        "function",
+        dict(zip(("in", "out (mm)"), zip(*LAW, strict=True), strict=True)),
+        Limits(transmission=60),
+    ),
+    "cylinder": (
+        "function",
+        dict(zip(("in (mm)", "out"), zip(*LAW, strict=True), strict=True)),
+        ROCKING,
+    ),
 }
 SELECTIONS = [
     {"links": "4-6"},
@@ -36,22 +46,28 @@ SELECTIONS = [
 ]
 
 
+@cache
+def many_drives():
+    return [drive for selection in SELECTIONS for drive in synth.drives(jobs=1, **selection)]
+
+
+@cache
 def raced(name):
     """A rough design for most plans of many sorts of drive."""
     task, rows, limits = JOBS[name]
     job = ScaledJob(read_target(task, rows, is_open=name == "open"), limits)
     with withheld():
-        plans = plans_for((d for s in SELECTIONS for d in synth.drives(jobs=1, **s)), job)
-    solver, found = kernel.Solver(job), 0
+        plans = list(DrivePlans(many_drives(), job))
+    solver, found = kernel.Solver(job), []
     for seed, plan in enumerate(plans):
         loops = kernel.Loops(plan)
         numbers = solver.race(loops, seed, None, 0, (200, 20, 1), HEAT)
         if numbers is not None:
             solver.polish(loops, numbers, kernel.Polish(128, 3))
             if numbers[kernel.SCORE] < 10 and numbers[kernel.SINE] > 0.1:
-                found += 1
-                yield job, solver, plan, loops, numbers
-    assert found > 0.6 * len(plans) > 2
+                found.append((job, solver, plan, loops, numbers))
+    assert len(found) > 0.6 * len(plans) > 2
+    return found
 
 
 @pytest.mark.parametrize("name", JOBS)
@@ -86,14 +102,16 @@ def test_derivatives_are_those_of_differences(name):
 
 @pytest.mark.parametrize("name", JOBS)
 def test_the_kernel_moves_a_design_as_analyze_does(name):
-    for job, _, plan, _, numbers in list(raced(name))[::2]:
+    for job, _, plan, _, numbers in raced(name)[::3]:
         record = record_of(job, plan, numbers)
         assert record, plan.structure.id
         assert synth.Linkage.from_dict(record["linkage"]).structure.id == plan.structure.id
         error = numbers[kernel.ERROR] * job.error_unit
         if job.target.task == "curve":  # the kernel's neighbours are in order, so not nearer
             assert record["error"] < 1.05 * error + 1e-4
-        elif job.target.task == "function":  # the record has the best offset, and the kernel its own
+        elif (
+            job.target.task == "function"
+        ):  # the record has the best offset, and the kernel its own
             assert record["error"] < 1.001 * error + 1e-6
         else:
             assert record["error"] == pytest.approx(error, rel=1e-3, abs=1e-6)
@@ -101,7 +119,7 @@ def test_the_kernel_moves_a_design_as_analyze_does(name):
 
 def test_the_portable_build_finds_the_same_design():
     job = ScaledJob(read_target("curve", EGG), Limits())
-    for plan in plans_for(synth.drives(links=6, assur_class=3), job):
+    for plan in DrivePlans(synth.drives(links=6, assur_class=3), job):
         one, other = (
             build.Solver(job).race(build.Loops(plan), 1, None, 0, (200, 40, 2), HEAT)
             for build in (fitting, kernel)

@@ -17,7 +17,7 @@ from synth.api.fitting.results import File, Fit, digest, keep_best
 from synth.api.planar.source import LinkageSource
 from synth.api.sources import structures_in
 from synth.fitting.designing import Budget, Designer, default_effort, stated_limits
-from synth.fitting.drives import plans_for
+from synth.fitting.drives import DrivePlans
 from synth.fitting.jobs import Limits, ScaledJob, checked_limits, number_within
 from synth.fitting.loops import MAX_LINKS
 from synth.fitting.search import FitSearch
@@ -172,11 +172,13 @@ def fit(
         scaled = ScaledJob(
             goal, limits._replace(rocking=limits.rocking or goal.input_slides), weight
         )
-        plans = plans_for(_selection(drives, selectors), scaled)
-        budget = budget._replace(effort=default_effort(plans)) if is_unbounded else budget
+        plans = DrivePlans(_selection(drives, selectors), scaled, seed)
+        budget = (
+            budget._replace(effort=default_effort(len(plans.drives))) if is_unbounded else budget
+        )
         with FitSearch(scaled, plans, seed, cores) as search:
-            designer = Designer(search, found and (lambda record: found(Fit(record, goal))))
-            count = wanted if db is None else len(plans)
+            designer = Designer(search, plans, found and (lambda record: found(Fit(record, goal))))
+            count = wanted if db is None else len(plans.drives)
             records = designer.designs(budget, count, stated_limits(limits, stated))
         parameters = {"target": digest(goal._replace(name="", rows=())), "length": weight}
     designs = [Fit(record, goal) for record in records[:wanted]]
