@@ -112,7 +112,8 @@ def plot_fit(
         panels = figure.subplot_mosaic(layout, width_ratios=[3, 2])  # type: ignore[arg-type]
         axes, geometry = panels.pop("linkage"), motion._branch.geometry
         poses = motion._poses_to_draw(721)[1]
-        row = int(abs(motion["input"] - design.get("input_from", 0)).argmin())
+        gaps = motion["input"] - design.get("input_from", 0)
+        row = int(abs((gaps + 180) % 360 - 180 if design["full_turn"] else gaps).argmin())
         row = row * (len(poses) - 1) // (len(motion["input"]) - 1)
         scene = scene_of(geometry, poses)
         scene.pieces[:0] = target_pieces(target)

@@ -192,10 +192,12 @@ def _without_repeats(
     """Without timing only a row that repeats the one before is dropped: a path may cross itself."""
     rows: list[int] = []
     kept: list[tuple[float, ...]] = []
+    places: dict[tuple[float, ...], int] = {}
     for row in given:
-        if not (row in kept if is_timed else kept[-1:] == [row]):
+        if not (row in places if is_timed else kept[-1:] == [row]):
+            places[row] = len(kept)
             kept.append(row)
-        rows.append(kept.index(row) if is_timed else len(kept) - 1)
+        rows.append(places[row])
     return rows, kept
 
 

@@ -63,7 +63,8 @@ def raced(name):
         loops = kernel.Loops(plan)
         numbers = solver.race(loops, seed, None, 0, (200, 20, 1), HEAT)
         if numbers is not None:
-            solver.polish(loops, numbers, kernel.Polish(128, 3))
+            for steps in (3, 0):  # the second run starts afresh from the drawn pose
+                solver.polish(loops, numbers, kernel.Polish(128, steps))
             if numbers[kernel.SCORE] < 10 and numbers[kernel.SINE] > 0.1:
                 found.append((job, solver, plan, loops, numbers))
     assert len(found) > 0.6 * len(plans) > 2
@@ -84,9 +85,9 @@ def test_derivatives_are_those_of_differences(name):
             moves[at] = 1j * points[at] if role == 2 else moves[at]  # a guide only turns
         try:
             ahead, behind = (
-                solver.derivatives(loops, numbers + step * change, 128)[0] for step in (1e-6, -1e-6)
+                solver.derivatives(loops, numbers + step * change, 128)[0] for step in (1e-5, -1e-5)
             )
-            found = (ahead - values) / 2e-6 + (values - behind) / 2e-6
+            found = (ahead - values) / 2e-5 + (values - behind) / 2e-5
         except ValueError:  # on an edge, where a limit leaves the list or the run ends
             continue
         exact = slopes @ change[kernel.PARAMETERS]

@@ -135,7 +135,9 @@ def _titles(above: Sequence[Row], margin: int, width: int) -> tuple[list[str], l
     lines = [line for line in lines if len(line) >= width]
     if not lines:
         return [], []
-    only_units = all(unit_of(bare or unit) or not bare for bare, unit in lines[0][:width])
+    only_units = all(
+        unit_of(bare or unit) or not bare.strip("-–—") for bare, unit in lines[0][:width]
+    )
     dotted = (line for line in lines if any("." in title for title, _ in line))
     titles = next(dotted, lines[only_units and len(lines) > 1])
     header, units = [title for title, _ in titles], [unit for _, unit in titles]
