@@ -56,7 +56,7 @@ def _pressure_cosines(branch: SpatialBranch, goals: Array, link: int, crosses: b
     given = np.zeros_like(states.twists)
     twist = states.twists[int(abs(states.twists[:, link]).max(axis=1).argmax()), link]
     given[:, link] = directions(twist)  # its guide leaves it one twist, which this wrench resists
-    singular = np.zeros((len(branch.assembly.groups), len(goals)), bool)
+    singular = np.zeros(len(goals), bool)
     cases = SpatialEquilibrium(branch, states.poses, given, singular).reactions[drivers[0].number]
     couple, force = cases[:, :3, 0], cases[:, 3:, 0]
     is_force = abs(couple).max(axis=1) <= SELF_STRESS * abs(force).max(axis=1)

@@ -47,8 +47,8 @@ class SpatialEquilibrium:
         self.reactions: dict[int, Array] = {}
         self.drives: dict[int, Array] = {}
         self.holding: dict[int, Array] = {}
-        for number in reversed(range(len(groups))):
-            self._solve(groups[number], singular[number])
+        for group in reversed(groups):
+            self._solve(group, singular)
 
     def _constraints(self, pair: JointPair) -> tuple[Array, Array]:
         """A pair's unit wrenches in columns, about its own point and about the origin."""
@@ -120,7 +120,7 @@ class SpatialEquilibrium:
 
 def _on_frame(name: str, given: Array, states: States) -> dict[str, Array]:
     """The resultant of some wrenches, with its moment about the ground's origin."""
-    total = given[:, 1:].sum(axis=1) + given[:, 0]
+    total = given.sum(axis=1)
     total[:, :3] -= cross(states.geometry.inside((0, 0, 0)), total[:, 3:])
     total[:, :3] *= loads.metres(states)
     return {f"{name}.{PARTS[part]}": total[:, part] + 0.0 for part in (3, 4, 5, 0, 1, 2)}
@@ -141,13 +141,13 @@ def forces(states: States, inputs: Array, crossings: Sequence[Singularity]) -> F
     inertial = loads.inertial(states)
     given = loads.applied(states, inputs) + inertial
     springs = loads.add_springs(states, given)
-    singular = np.zeros((len(branch.assembly.groups), len(goals)), dtype=bool)
-    for at, group in crossings:  # groups that are alike may cross together
-        singular[: group + 1] |= abs(goals - at) < AT_CROSSING * branch.unit
+    singular = np.zeros(len(goals), dtype=bool)
+    for at, _ in crossings:  # groups that are alike may cross together, so none is solved there
+        singular |= abs(goals - at) < AT_CROSSING * branch.unit
     columns: dict[str, Array] = {}
     indeterminate, holding = set(), dict[int, float]()
     for rows in _batches(branch, len(goals)):
-        batch = SpatialEquilibrium(branch, states.poses[rows], given[rows], singular[:, rows])
+        batch = SpatialEquilibrium(branch, states.poses[rows], given[rows], singular[rows])
         for name, cases, factor in batch.named(unit):
             columns.setdefault(name, np.empty(len(goals)))[rows] = cases[:, 0] * factor + 0.0
             if np.any(abs(cases[:, 1:]) > SELF_STRESS):
@@ -158,7 +158,7 @@ def forces(states: States, inputs: Array, crossings: Sequence[Singularity]) -> F
     named = tuple(name for name in columns if name in indeterminate)
     columns = {name: values for name, values in columns.items() if name not in indeterminate}
     held = {link: share for link, share in holding.items() if share > 1e-7 * abs(given).max()}
-    _note_gaps(states, named, goals[singular.any(axis=0)], held)
+    _note_gaps(states, named, goals[singular], held)
     columns |= springs | _on_frame("shaking", inertial, states) | _on_frame("ground", given, states)
     return Forces(columns, named, power_error)
 
@@ -208,8 +208,8 @@ def _note_gaps(
         )
     if len(crossings):
         note(
-            f"at input {'; '.join(map(branch.text, crossings[:6]))} branches cross, so the cells "
-            "of the reactions that are indeterminate there are empty"
+            f"at input {'; '.join(map(branch.text, crossings[:6]))} branches cross, where statics "
+            "cannot tell the reactions, so their cells are empty"
         )
     if held:
         names = ", ".join(states.geometry.names[link] for link in sorted(held)[:12])

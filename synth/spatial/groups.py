@@ -173,8 +173,18 @@ class Constraints:
         holds = []
         for link, pairs in enumerate(self.geometry.pairs_of[1:], 1):
             twists = null_space(np.vstack([self.rows[pair.number] for pair in pairs]))
-            holds += self._holds_of(Freedom([link], twists[None]))
+            if not self._is_arm(link, twists):
+                holds += self._holds_of(Freedom([link], twists[None]))
         return holds
+
+    def _is_arm(self, link: int, twists: Array) -> bool:
+        """Whether a link ends an open chain and moves a point: it lacks an input, and is not idle."""
+        geometry, (pair, *others) = self.geometry, self.geometry.pairs_of[link]
+        if others or twists.shape[1] != 1:
+            return False
+        tracers = [at for name, at in geometry.shapes[link].items() if name != pair.joint.name]
+        points = placed(geometry.drawn[link], np.reshape(tracers, (-1, 3)))
+        return bool(abs(twists[3:, 0] + cross(twists[:3, 0], points)).max(initial=0) > NEGLIGIBLE)
 
     def swivel_holds(self, freedom: Freedom) -> list[Hold]:
         """The holds of the freedoms in which some links spin as one between two balls."""

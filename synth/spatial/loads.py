@@ -3,6 +3,8 @@
 A wrench is a moment about the solver's origin, in newtons times its unit of length, and a force.
 """
 
+import math
+
 import numpy as np
 
 from synth._base.errors import InputError
@@ -97,7 +99,7 @@ def _stretch(spring: Spring, states: States) -> tuple[Array, Array, float, int, 
     (start, leaving, _), (end, arriving, _) = states.point(*first), states.point(*second)
     along, unit = directions(end - start), metres(states)
     ends = (geometry.linkage.joint[name].at for name in spring.joints)
-    drawn = float(np.linalg.norm(np.subtract(*ends))) * metre
+    drawn = math.dist(*ends) * metre
     value, rate = ((end - start) * along).sum(1), ((arriving - leaving) * along).sum(1)
     return value * unit, rate * unit, drawn, first[0], second[0], wrench_of(end, along)
 

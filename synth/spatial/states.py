@@ -88,7 +88,8 @@ class States:
     def of_point(self, link: int, point: Array) -> Array:
         """The same in the file's units, by derivative, row and axis."""
         at, *rates = self.point(link, point)
-        return np.array([self.geometry.outside(at), *(self.geometry.size * r for r in rates)]) + 0.0
+        scaled = (self.geometry.size * rate + 0.0 for rate in rates)
+        return np.array([self.geometry.outside(at), *scaled])
 
     @cached_property
     def _coordinate_nodes(self) -> Array:

@@ -140,7 +140,7 @@ def test_the_verbs_take_a_spatial_file(run):
     assert "d0n4" in run("identify rssr.toml")[1]
     for line in (
         "draw rssr.toml --out r.svg",
-        "convert rssr.toml r.mjcf",
+        "convert rssr.toml --out r.mjcf",
         "identify r.mjcf",
         "analyze r.mjcf",
     ):
@@ -150,7 +150,7 @@ def test_the_verbs_take_a_spatial_file(run):
         "assemble rssr.toml",
         "flywheel rssr.toml --delta 0.1",
         "sweep rssr.toml --vary A-B=19:21:2",
-        "convert rssr.toml r.dxf",
+        "convert rssr.toml --out r.dxf",
     ):
         status, _, err = run(line)
         assert status == 2 and "planar" in err, line

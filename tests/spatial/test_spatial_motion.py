@@ -291,3 +291,25 @@ def test_cycle_figures():
         synth.cycle(example("sarrus"), output="T.z")["stroke"],
         np.ptp(analyze(example("sarrus"))["T.z"]),
     )
+
+
+def test_the_last_link_of_an_arm_is_idle_only_if_it_moves_no_point():
+    joints = {
+        "A": {"links": ["ground", "arm"], "at": [0, 0, 0], "axis": [0, 0, 1]},
+        "B": {"links": ["arm", "hand"], "at": [1, 0, 0], "axis": [0, 1, 0]},
+    }
+    assert "spin of hand is idle" in analyze({"joints": joints}, steps=2).said
+    joints["T"] = {"links": ["hand"], "at": [2, 0, 0]}
+    assert len(analyze({"joints": joints}, steps=2).linkage.inputs) == 2
+    with pytest.raises(InputError, match="free to move"):
+        analyze({"joints": joints, "inputs": [{"joint": "A"}]})
+
+
+def test_bricards_linkages_move():
+    rows = [(1, 40, 0.3, 50), (1.5, 70, 0.2, 60), (0.8, 100, 0.5, 70)] * 2
+    keys = ("a", "alpha", "d", "theta")
+    symmetric = analyze({"dh": [dict(zip(keys, row, strict=True)) for row in rows]})
+    assert symmetric.full_turn and symmetric.redundant == 1
+    close(np.sin(np.radians(symmetric["J4.angle"] - symmetric["J1.angle"]) / 2), 0)
+    ring = [{"a": 1, "alpha": 90}, {"a": 1, "alpha": -90, "theta": 120}] * 3
+    close(analyze({"dh": ring}).limits, [-120, 120], 1e-7)

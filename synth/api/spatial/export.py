@@ -43,9 +43,9 @@ def posed(linkage: SpatialLinkage) -> SpatialLinkage:
         drive._replace(range=tuple(end - float(drawn) for end in drive.range))
         for drive, drawn in zip(linkage.inputs, geometry.inputs / geometry.units, strict=True)
     ]
-    changed: dict[str, Any] = {"joints": joints, "masses": masses, "inputs": inputs}
+    changed: dict[str, Any] = {"joints": (*joints,), "masses": (*masses,), "inputs": (*inputs,)}
     changed |= {"dh": (), "lengths": (), "loads": (), "in_ground_axes": linkage.links[1:]}
-    return replace(linkage, **{key: tuple(value) for key, value in changed.items()})
+    return replace(linkage, **changed)
 
 
 def foreign_text(linkage: SpatialLinkage, format: str) -> str:

@@ -103,6 +103,6 @@ def plot_motion(
     is_chosen = columns or not motion.linkage.inputs
     panels = plots.column_panels(motion, columns or ()) if is_chosen else _panels(motion)
     with plots.beside_diagrams(motion, path, panels) as axes:
-        painter, row = Painter(axes, scene), len(scene.poses) // 2 * (not scene.loops)
+        painter, row = Painter(axes, scene), scene.telling_row
         painter.paint(row)
         painter.label(row)

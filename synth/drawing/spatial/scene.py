@@ -40,6 +40,11 @@ class SpatialScene(NamedTuple):
     loops: bool
     """Whether it comes back to its start. If not, it is played there and back."""
 
+    @property
+    def telling_row(self) -> int:
+        """The pose for a picture. At a limit position links lie on one another, so it is halfway."""
+        return 0 if self.loops else len(self.poses) // 2
+
     def faces(self, row: int) -> Array:
         return np.concatenate([placed(self.poses[row, body], own) for body, _, own in self.parts])
 
@@ -60,7 +65,7 @@ class SpatialScene(NamedTuple):
 
     def best_view(self) -> tuple[float, float]:
         """The azimuth and elevation, among the usual ones, that keep the joints most apart."""
-        row = len(self.poses) // 2 * (not self.loops)
+        row = self.telling_row
         points = np.array([placed(self.poses[row, body], at) for body, at in self.labels.values()])
 
         def clearness(azimuth: float) -> float:
@@ -216,5 +221,6 @@ def scene_of(motion: MotionTable, most: int) -> SpatialScene:
     ]
     ends = branch.sample(goals[[0, -1]], branch._returning()).values
     loops = first != last and abs(ends[-1] - ends[0]).max() < 1e-6 * geometry.size
-    inputs = np.linspace(*motion._run.inputs[[0, -1], :1].sum(axis=1), len(goals))
+    start, end = motion._run.inputs[[0, -1], :1].sum(axis=1).tolist()
+    inputs = np.linspace(start, end, len(goals))
     return SpatialScene(shop.parts, poses, inputs, paths, shop.labels, bool(loops))

@@ -43,7 +43,7 @@ def to_multibody(linkage: SpatialLinkage, format: str) -> Multibody:
     A pair A that the format lacks becomes joints A, A.2 and so on, with blocks between them.
     """
     metre = linkage.metre
-    links, names = names_in(format, linkage.links[1:], list(linkage.joint))
+    links, names = names_in(format, list(linkage.links[1:]), list(linkage.joint))
     model = Multibody("the linkage", linkage.name, np.array(linkage.gravity))
     bodies = links | {GROUND: WORLD}
     for joint in linkage.joints:
@@ -70,9 +70,12 @@ def to_multibody(linkage: SpatialLinkage, format: str) -> Multibody:
             made.second_axis = np.array(unit(joint.axis2))
         if made.pitch and made.kind == JointKind.REVOLUTE:
             made.advances = names[joint.name]
-        last[joint.name, (first, second)] = made
+        last[joint.name, first, second] = made
     for drive in linkage.inputs:
-        made, slides = last[drive.joint, drive.links], linkage.joint[drive.joint].type == SLIDER
+        made, slides = (
+            last[drive.joint, drive.links[0], drive.links[1]],
+            linkage.joint[drive.joint].type == SLIDER,
+        )
         model.motors[made.name] = drive.speed * (metre if slides else 1)
         made.limits = tuple(end * (metre if slides else math.pi / 180) for end in drive.range)
     return model

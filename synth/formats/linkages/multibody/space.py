@@ -68,7 +68,7 @@ def _as_pair(series: Sequence[BodyJoint], model: Multibody) -> FoundPair | None:
     turns = series[len(slides) :]
     if letter is None or any(joint.gap.any() for joint in series[:-1]):
         return None
-    axis = np.cross(*slides) if len(slides) == 2 else (slides or [turns[0].axis])[0]
+    axis = np.cross(slides[0], slides[1]) if len(slides) == 2 else (slides or [turns[0].axis])[0]
     hinges = [joint.axis for joint in turns if joint.kind == JointKind.REVOLUTE]
     if letter == CYLINDER and turns[0].advances == series[0].name:
         letter = SCREW
