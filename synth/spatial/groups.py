@@ -178,7 +178,7 @@ class Constraints:
         return holds
 
     def _is_arm(self, link: int, twists: Array) -> bool:
-        """Whether a link ends an open chain and moves a point: it lacks an input, and is not idle."""
+        """Whether a link ends an open chain and moves a point, so that it needs an input."""
         geometry, (pair, *others) = self.geometry, self.geometry.pairs_of[link]
         if others or twists.shape[1] != 1:
             return False

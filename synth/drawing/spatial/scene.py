@@ -42,7 +42,7 @@ class SpatialScene(NamedTuple):
 
     @property
     def telling_row(self) -> int:
-        """The pose for a picture. At a limit position links lie on one another, so it is halfway."""
+        """The pose for a picture: halfway, if it ends at limits where links lie on one another."""
         return 0 if self.loops else len(self.poses) // 2
 
     def faces(self, row: int) -> Array:
