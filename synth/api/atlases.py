@@ -183,8 +183,8 @@ def _ranking(
     ids = {one.id for one in found}
     if not is_kind(kind):
         kind, selection = found[0].kind, _covering(found)
-        if any(one.kind != kind for one in found):
-            raise InputError("--sort ranks structures of one kind, but these are of several")
+        if len({(one.kind, one.family) for one in found}) > 1:
+            raise InputError("--sort ranks structures of one kind and family; these are of several")
     with withheld():  # selecting them has given the notes
         records = catalog.records(str(kind), sort=sort, columns="id", **selection)
         records = list(islice((record for record in records if record["id"] in ids), len(ids)))
