@@ -48,6 +48,7 @@ nav:
           - tables.md
       - Linkages:
           - linkages.md
+          - surveys.md
           - forces.md
           - contacts.md
           - spatial.md

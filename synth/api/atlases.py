@@ -186,8 +186,8 @@ def _ranking(
         if len({(one.kind, one.family) for one in found}) > 1:
             raise InputError("--sort ranks structures of one kind and family; these are of several")
     with withheld():  # selecting them has given the notes
-        records = catalog.records(str(kind), sort=sort, columns="id", **selection)
-        records = list(islice((record for record in records if record["id"] in ids), len(ids)))
+        stored = catalog.records(str(kind), sort=sort, columns="id", **selection)
+        records = list(islice((record for record in stored if record["id"] in ids), len(ids)))
     words = set(re.findall(r"[\w.]+", sort)) - {"id"}
     return {
         record["id"]: Ranked(place, {n: value for n, value in record.items() if n in words})

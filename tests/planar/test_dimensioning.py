@@ -124,11 +124,16 @@ def test_a_scheme_is_drawn_in_its_embedding():
 
 def test_the_wedges_of_a_scheme_have_their_faces_in_its_order():
     for scheme in some("schemes", 12, family=4, moving=4):
-        at = [joint.at for joint in synth.dimension(scheme).joints]
-        for ring in scheme.embedding[1:]:
-            sides = [(at[a], at[b]) for a, b in zip(ring, ring[1:] + ring[:1], strict=True)]
-            assert len(ring) < 3 or sum(cross(a, b) for a, b in sides) > 0, scheme.id
-            assert not any(crosses(*one, *other) for one, other in combinations(sides, 2))
+        joints = synth.dimension(scheme).joints
+        centres = [np.mean([joints[at].at for at in ring]) for ring in scheme.embedding]
+        for link, ring in enumerate(scheme.embedding[1:], 1):
+            outwards = {}
+            for at in ring:
+                other = sum(scheme.joints[at].links) - link
+                along = np.exp(1j * np.radians(joints[at].axis))
+                away = (centres[other] if other else joints[at].at) - centres[link]
+                outwards[at] = np.angle(1j * along * cross(along, away))
+            assert from_least(sorted(ring, key=outwards.get)) == from_least(ring), scheme.id
 
 
 @pytest.mark.parametrize("dof", [1, 2])

@@ -127,8 +127,8 @@ def _result(
         return analysis, parameters, _of_train(structure, analysis, parameters)
     if analysis == "motion":
         return attachments.of_cycle(branch, parameters)
-    ends = (np.array([end]) for end in working_range(branch))
-    return attachments.of_forces(Motion(*plan_run(branch, *ends, None)), parameters)
+    start, end = (np.array([side]) for side in working_range(branch))
+    return attachments.of_forces(Motion(*plan_run(branch, start, end, None)), parameters)
 
 
 def _analysed(structure: Structure, request: _Request) -> list[Result]:
@@ -143,13 +143,17 @@ def _analysed(structure: Structure, request: _Request) -> list[Result]:
                 if analysis == "motion":
                     branch = _moved(structure, request)
                 moves = analysis in ("motion", "forces")
-                *head, values = _result(structure, analysis, parameters, branch if moves else None)
+                _, used, values = _result(
+                    structure, analysis, parameters, branch if moves else None
+                )
         except (Cancelled, _WrongTable):
             raise
         except (InputError, WorkError) as error:
             results.append((FAILURE, parameters | {"of": analysis}, {"reason": str(error)}))
         else:
-            results.append((*head, values | {"notes": notes} if notes and moves else values))
+            results.append(
+                (analysis, used, values | {"notes": notes} if notes and moves else values)
+            )
     return results
 
 
