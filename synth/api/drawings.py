@@ -8,6 +8,7 @@ from synth._base.calls import public_call
 from synth._base.checks import whole
 from synth._base.errors import InputError
 from synth._base.files import replacing
+from synth._base.notes import note
 from synth.drawing.figure import Figure
 from synth.drawing.structures.contracted import skeleton_figure
 from synth.drawing.structures.look import Look
@@ -90,16 +91,20 @@ def draw(
     if whole(dpi, "dpi") not in DPI:
         raise InputError(f"dpi must be from {DPI[0]} to {DPI[-1]}, not {dpi}")
     with replacing(out) as temporary:
-        figure = _figure(structure, view, Look(labels, colour), reading)
-        if suffix == ".svg":
-            temporary.write_bytes(f"{to_svg(figure)}\n".encode())
-        elif suffix == ".tex":
-            temporary.write_bytes(to_tikz(figure).encode())
-        else:
-            from synth.drawing import canvas
-
-            canvas.save(figure, temporary, suffix, dpi)
+        save_figure(_figure(structure, view, Look(labels, colour), reading), temporary, suffix, dpi)
     return Path(out)
+
+
+def save_figure(figure: Figure, path: Path, suffix: str, dpi: int = 300) -> None:
+    """Write a figure in the format of a suffix."""
+    if suffix == ".svg":
+        path.write_bytes(f"{to_svg(figure)}\n".encode())
+    elif suffix == ".tex":
+        path.write_bytes(to_tikz(figure).encode())
+    else:
+        from synth.drawing import canvas
+
+        canvas.save(figure, path, suffix, dpi)
 
 
 def _figure(source: Source, view: str | None, look: Look, reading: dict[str, Any]) -> Figure:
@@ -108,6 +113,12 @@ def _figure(source: Source, view: str | None, look: Look, reading: dict[str, Any
             raise InputError("a skeleton takes no frame, inputs or options of reading")
         return skeleton_figure(skeleton_of(source), view, look)
     entry = only_entry(source, **reading) if reading else _entry(source)
+    if entry.gearing.transmission and view in (None, "section"):
+        from synth.drawing.gears.stations import half_section  # this brings in NumPy
+
+        if figure := half_section(entry.gearing.transmission, look):
+            return figure
+        note("found no half-section with the brakes and clutches, so they are left out")
     return picture(entry.structure, view, look, entry.gearing)
 
 

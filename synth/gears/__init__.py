@@ -16,8 +16,10 @@ _HOMES = {
     "rack": "parts",
     "rate": "rating",
     "roller": "parts",
+    "shifts": "transmissions",
     "spur": "least_mass",
     "teeth": "stages",
+    "transmission": "transmissions",
     "two_flow": "two_flows",
     "worm": "parts",
 }
@@ -34,6 +36,8 @@ if _TYPE_CHECKING:
     from synth.api.gears.rating import rate as rate
     from synth.api.gears.searches import lightest as lightest
     from synth.api.gears.stages import teeth as teeth
+    from synth.api.gears.transmissions import shifts as shifts
+    from synth.api.gears.transmissions import transmission as transmission
     from synth.api.gears.two_flows import two_flow as two_flow
 else:
 

@@ -16,6 +16,7 @@ from synth.gears.operation import circulating, operate
 from synth.gears.rated import report
 from synth.gears.rated.loading import Loading, SizingRules
 from synth.gears.roles import Choice, choices, greatest_reduction
+from synth.gears.shifting.analysis import can_shift, in_all_gears
 from synth.gears.sizing import Material
 from synth.model.train import Record
 from synth.model.train_design import (
@@ -56,16 +57,21 @@ def analysis(
         return result | tables | {"ratios": _ratio_rows(design, None, None, TORQUE)}, None
 
     rated = None if model == "classic" else _rated(design, rules)
-    leads = rated is not None and (model == "rated" or design.is_cut)
+    shifting = can_shift(design)
+    leads = rated is not None and (model == "rated" or design.is_cut or shifting)
     first = rated if rated and leads else ClassicModel(design, friction, material)
     beside = None if leads else rated
     result |= {"model": first.name, "torque": duty.torque or TORQUE}
-    tables["ratios"] = _ratio_rows(design, first, beside, result["torque"]) if ratios else []
+    listed = ratios and not shifting
+    tables["ratios"] = _ratio_rows(design, first, beside, result["torque"]) if listed else []
     _extend(tables, {"meshes": _efficiencies(first)})
     if rated:
         shapes = report.wheel_geometry(rated.gears), report.mesh_geometry(rated.gears)
         _extend(tables, dict(zip(("wheels", "meshes"), shapes, strict=True)))
-    if duty.inputs and duty.outputs:
+    if shifting:
+        tables["ratios"], sizes = in_all_gears(design, first, result["torque"])
+        result |= _extend(tables, sizes)
+    elif duty.inputs and duty.outputs:
         result |= _extend(tables, operate(design, first, result["torque"]))
         if beside:
             result["rated"] = _beside(design, beside, result["torque"])

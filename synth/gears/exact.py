@@ -79,9 +79,10 @@ def symbols(train: Train) -> list[str]:
     )
 
 
-def _reduced(rows: Iterable[Iterable[int]]) -> dict[int, list[Fraction]]:
+def reduced_rows(rows: Iterable[Iterable[int | Fraction]]) -> dict[int, list[Fraction]]:
     """The rows of the reduced echelon form, by pivot column."""
-    matrix, pivots = DomainMatrix.from_list([list(row) for row in rows], sympy.QQ).rref()
+    quotients = [[(x.numerator, x.denominator) for x in row] for row in rows]
+    matrix, pivots = DomainMatrix.from_list(quotients, sympy.QQ).rref()
     exact = [
         [Fraction(int(x.numerator), int(x.denominator)) for x in row] for row in matrix.to_list()
     ]
@@ -97,7 +98,7 @@ def speed_relations(
     order = [
         link for link in dict.fromkeys([*preferred, *range(len(train.links))]) if link not in fixed
     ][::-1]
-    reduced = _reduced(
+    reduced = reduced_rows(
         [row[link] for link in order] for row in mesh_rows(train, list(train.teeth[:, 0]))
     )
     relations: list[dict[int, Fraction]] = [{} for _ in train.links]
@@ -115,7 +116,7 @@ def unit_forces(train: Train, loads: Mapping[int, int]) -> tuple[bool, list[Frac
     unique.
     """
     rows, count = mesh_rows(train, list(train.teeth[:, 0])), len(train.meshes)
-    reduced = _reduced([*(row[link] for row in rows), torque] for link, torque in loads.items())
+    reduced = reduced_rows([*(row[link] for row in rows), torque] for link, torque in loads.items())
     if count in reduced:
         return False, None
     return True, [row[-1] for row in reduced.values()] if len(reduced) == count else None

@@ -1,7 +1,10 @@
 """What a gear train's file says beyond the structure, as far as a drawing needs it."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from synth.model.train_design import Design
 
 
 class Rim(NamedTuple):
@@ -24,6 +27,8 @@ class Gearing(NamedTuple):
     roles: Mapping[str, tuple[int, ...]]
     """The fixed, input and output links."""
     planets: frozenset[int]
+    transmission: "Design | None" = None
+    """The whole design, if it has brakes or clutches."""
 
     @property
     def fixed(self) -> tuple[int, ...]:

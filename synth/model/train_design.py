@@ -9,6 +9,7 @@ from synth._base import arguments
 from synth._base.checks import excerpt, whole
 from synth._base.errors import InputError
 from synth._base.notes import note
+from synth.model.controls import Controls
 from synth.model.gearing import Gearing, Rim
 from synth.model.materials import material_of
 from synth.model.train import CUT, MOST_PLANETS, MOST_TEETH, Train, Wheel, planet_axes
@@ -93,6 +94,7 @@ class Design:
     duty: Duty
     efficiencies: Mapping[int, float] = field(default_factory=dict)
     name: str | None = None
+    controls: Controls | None = None
 
     @property
     def planets(self) -> dict[int, int]:

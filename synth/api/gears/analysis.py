@@ -117,6 +117,8 @@ def analyze(
         The tables "links", "wheels", "meshes" and "planets", and "ratios" with a row for each
         choice of fixed, input and output links. If inputs and outputs are named, here or in the
         file, also "ratio", "efficiency", "mass" and the other figures of the train at work.
+        A train with brakes or clutches has its gears under "ratios", and is sized for the worst of
+        them; if links or speeds are named here, all its elements count as open.
 
     Raises:
         InputError: The source is no sound gear train, or an argument is out of range.
@@ -157,6 +159,8 @@ def analyze(
                 "internal teeth count as negative; for figures give the teeth of links "
                 + mesh_order(design.train.structure)
             )
+    if any(given is not None for given in (fixed, input, output, speeds)):
+        design = replace(design, controls=None)
     if planets is not None:
         design = design.with_planets(planets)
     design = replace(design, train=design.train.with_helix(cut_value("helix", helix, "helix")))

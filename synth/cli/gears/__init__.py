@@ -10,6 +10,8 @@ COMMANDS = {
     "rate": "Contact and root stress by ISO 6336, and losses.",
     "lightest": "The lightest train for a ratio and a torque.",
     "design": "Formulas and a light design for one catalogued train.",
+    "shifts": "The gears that brakes and clutches give, and the lever diagram.",
+    "transmission": "Planetary transmissions for a list of ratios.",
     "two-flow": "The lightest two-motor planetary drive.",
     "paired": "The lightest stage with paired satellites.",
     "spur": "The lightest multi-stage spur train.",

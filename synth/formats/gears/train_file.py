@@ -1,12 +1,15 @@
 """The TOML file that describes a gear train."""
 
 import itertools
+from collections import Counter
 from collections.abc import Mapping, Sequence, Sized
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from synth._base import arguments
 from synth._base.checks import did_you_mean, excerpt, whole
 from synth._base.errors import InputError
+from synth.formats.gears import controls
 from synth.model.materials import material_of
 from synth.model.train import CUT, MOST_PLANETS, Record, Train, Wheel, planet_axes
 from synth.model.train_design import (
@@ -26,14 +29,14 @@ from synth.model.train_design import (
 
 MAX_BYTES = 1 << 20
 _DUTY = ("fixed", "input", "output", "speeds", "torque")
-_KEYS = ("name", "axes", "meshes", "wheels", "planets", "material", *_DUTY)
+_KEYS = ("name", "axes", "meshes", "wheels", "planets", "material", *controls.KEYS, *_DUTY)
 _WHEEL_KEYS = ("link", "teeth", "internal", "bevel", *CUT)
 
 
 def parse(table: Mapping[str, Any], place: str) -> Design:
     """The design that a file's tables describe. Errors start with ``place``."""
     try:
-        return _design(table)
+        return _shifting(table) if shifts(table) else _design(table)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
 
@@ -52,7 +55,7 @@ def describe(design: Design) -> Record:
         entry["material"] = None if usual or not wheel.material else wheel.material.written
         entry["bevel"] = bool(wheel.bevel) if wheel.bevel or number in doubtful else None
         wheels[wheel.name] = {key: value for key, value in entry.items() if value is not None}
-    return {
+    tables = {
         "axes": [[train.links[link] for link in axis] for axis in train.axes],
         "meshes": [[train.wheels[wheel].name for wheel in mesh] for mesh in train.meshes],
         **{role: [train.links[link] for link in links] for role, links in roles.items()},
@@ -61,6 +64,7 @@ def describe(design: Design) -> Record:
         "wheels": wheels,
         "planets": {train.links[link]: count for link, count in design.planets.items()},
     }
+    return controls.with_controls(tables, design)
 
 
 class Wiring(NamedTuple):
@@ -111,6 +115,40 @@ def planets_of(table: Mapping[str, Any], links: Sequence[str]) -> dict[int, int]
         links_named("planets", name, links)[0]: whole(count, f"planets.{name}", 1, MOST_PLANETS)
         for name, count in _table(table, "planets").items()
     }
+
+
+def shifts(table: Mapping[str, Any]) -> bool:
+    """Whether the train has brakes or clutches."""
+    return any(table.get(key) not in (None, {}) for key in controls.KEYS)
+
+
+def bare_shafts(table: Mapping[str, Any]) -> list[str]:
+    """The links of a transmission that bear neither wheel nor planet, and so are no part of its
+    train: an input that only clutches join to it, or the housing.
+    """
+    if not shifts(table):
+        return []
+    links, axes, _, owners = wiring(table)
+    named = [
+        table.get("fixed", ()),
+        *(v for key in controls.KEYS for v in _table(table, key).values()),
+    ]
+    used = {str(name).strip() for names in named for name in arguments.several(names)}
+    places = Counter(itertools.chain(*axes))
+    geared = {links[owner] for owner in owners.values()}
+    return [link for link in links if link in used and link not in geared and places[link] == 1]
+
+
+def _shifting(table: Mapping[str, Any]) -> Design:
+    bare = bare_shafts(table)
+    if len(bare) > MOST_LINKS:
+        raise InputError(f"a train may have {MOST_LINKS} links at most")
+    design = _design(controls.without_shafts(table, bare))
+    shafts = (*design.train.links, *bare)
+    tables = {key: _table(table, key) for key in controls.KEYS}
+    elements = controls.elements_of(tables, shafts, wiring(table).axes)
+    found = controls.controls_of(design, shafts, elements, duty_of(table, shafts))
+    return replace(design, controls=found)
 
 
 def _design(table: Mapping[str, Any]) -> Design:
@@ -243,8 +281,11 @@ def _table(table: Mapping[str, Any], key: str) -> dict[str, Any]:
     entries = table.get(key, {})
     if not isinstance(entries, Mapping):
         raise InputError(f"{key} must be a table: a line [{key}], then name = value for each")
+    keys = set(_KEYS) - {"input", "output"} if key == "clutches" else _KEYS  # usual clutch names
     if misplaced := [
-        name for name, value in entries.items() if name in _KEYS and isinstance(value, str | list)
+        name
+        for name, value in entries.items()
+        if (name in keys and isinstance(value, list)) or (name in _KEYS and isinstance(value, str))
     ]:
         raise InputError(f"{misplaced[0]} has fallen into [{key}]; move it above the first [table]")
     return {_name(name, key): value for name, value in entries.items()}

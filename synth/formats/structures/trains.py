@@ -23,12 +23,14 @@ def looks_like(text: str) -> bool:
 
 def drafts(text: str, reading: Reading) -> Iterator[Draft]:
     """Each axis is a hinge, and each mesh a pair between the links of its wheels."""
-    from synth.formats.gears import train_file  # these bring in NumPy
+    from synth.formats.gears import controls, train_file  # these bring in NumPy
     from synth.model.train_design import gearing_of
 
-    table = parse_toml(text, reading.name)
+    table = whole = parse_toml(text, reading.name)
     lines = {key: _line_of(key, text) or 1 for key in ("axes", "meshes")}
     try:
+        if bare := train_file.bare_shafts(whole):
+            table = controls.without_shafts(whole, bare)
         links, axes, meshes, owners = train_file.wiring(table)
     except InputError as error:
         reading.fail(lines["axes" if str(error).startswith("axes") else "meshes"], str(error))
@@ -37,11 +39,15 @@ def drafts(text: str, reading: Reading) -> Iterator[Draft]:
     gearing = BARE
     try:
         wheels, duty = train_file.wheels_of(table, owners), train_file.duty_of(table, links)
+        design = None
         with suppress(InputError):  # only a sound train shows which of its wheels are bevel
-            wheels = {one.name: one for one in train_file.parse(table, reading.name).train.wheels}
+            design = train_file.parse(whole, reading.name)
+            wheels = {one.name: one for one in design.train.wheels}
         roles = {"fixed": duty.fixed, "input": duty.inputs, "output": duty.outputs}
         planets = train_file.planets_of(table, links)
         gearing = gearing_of([(wheels[a], wheels[b]) for a, b in meshes], roles, planets)
+        if train_file.shifts(whole):
+            gearing = gearing._replace(transmission=design or train_file.parse(whole, "the file"))
     except InputError as error:
         note(f"{reading.name}: only the structure was read, because {error}")
     title = str(table.get("name", "")) or None

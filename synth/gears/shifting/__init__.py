@@ -1,0 +1,1 @@
+"""Trains with clutches and brakes: their gears, their arrangement, and the search for them."""
