@@ -81,7 +81,8 @@ kernels = [
 
 setup(
     packages=[
-        *find_namespace_packages(include=["synth*"], exclude=["*.__pycache__"]),
+        "synth",
+        *(f"synth.{name}" for name in find_namespace_packages("synth", exclude=["*__pycache__"])),
         "synth.catalogs",
         "synth._examples",
         *(
