@@ -12,13 +12,13 @@ SHOWN = {
     "cam-roller": 40,
     "cam-eccentric": 110,
     "cam-rocker": 100,
-    "self-aligning": 0,
+    "d4n4-q76-c": 180,
     "rack-doubler": 300,
     "hypocycloid": 40,
     "wedge-friction": 180,
     "differential-screw": 100,
 }
-"""Examples, each with the row of its pose."""
+"""Examples and an id, each with the row of its pose."""
 
 
 def main(images: Path) -> None:
@@ -26,10 +26,11 @@ def main(images: Path) -> None:
         with plot_file(images / "contacts.png", 13, 6.4, "") as figure:
             grid = figure.subplots(2, 4, height_ratios=[1.3, 1])
             for axes, (name, row) in zip(grid.flat, SHOWN.items(), strict=True):
-                motion = synth.analyze(f"examples/{name}.toml")
+                file = Path("examples", f"{name}.toml")
+                motion = synth.analyze(file if file.exists() else name)
                 scene = scene_of(motion._branch.geometry, motion._poses_to_draw(361)[1])
                 draw_linkage(axes, scene, row)
                 draw_labels(axes, scene, row)
-                axes.set_title(f"{name}.toml")
+                axes.set_title(file.name if file.exists() else name, pad=16)
                 axes.set_axis_off()
         synth.analyze("examples/cam-roller.toml", plot=images / "cam-roller.png")

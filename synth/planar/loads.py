@@ -19,6 +19,7 @@ from synth.planar.geometry import (
     point_rates,
 )
 from synth.planar.outputs import Output, find_output
+from synth.planar.plane import turned
 
 
 def _factor(load: Load, branch: Branch, states: Array, inputs: Array) -> Array:
@@ -74,7 +75,7 @@ def scale_by_input(load: Load, branch: Branch, inputs: Array) -> Array:
 def _add(
     wrenches: Array, states: Array, link: int, point: complex, force: Array, torque: Array
 ) -> None:
-    arm = np.exp(1j * states[:, link, 2]) * point
+    arm = turned(point, states[:, link, 2])
     wrenches[:, link] += np.column_stack([force.real, force.imag, torque + cross(arm, force)])
 
 

@@ -47,6 +47,7 @@ class _Block:
         if not run.is_long:
             self.positions = run.samples.values[rows]
         self.inputs = inputs
+        self._last_rates: tuple[int, tuple[Array, Array]] | None = None
         self.first = inputs[:, 0] if inputs.shape[1] else self.goals
         # These take the block: bound methods would make a circle that keeps its memory.
         self.kinematics: dict[str, Callable[[_Block], Array]] = {"input": attrgetter("first")}
@@ -102,7 +103,10 @@ class _Block:
     def _of_point(self, at: int, mark: tuple[int, complex], part: int) -> Array:
         if part < 2:
             return self.positions[:, at, part]
-        rate = point_rates(self.states, *mark)[part // 2 - 1]
+        last = self._last_rates  # the four rates of a point are mostly asked for in a row
+        if last is None or last[0] != at:
+            last = self._last_rates = at, point_rates(self.states, *mark)
+        rate = last[1][part // 2 - 1]
         return np.array((rate.imag if part % 2 else rate.real) + 0.0)
 
     def _of_link(self, link: int, part: int) -> Array:

@@ -75,10 +75,15 @@ def wrapped(angle: Any) -> Any:
     return math.pi - (math.pi - angle) % math.tau
 
 
+def turned(vector: complex | Array, angle: Array) -> Any:
+    """Most points are the origins of their links, which need no sine and cosine."""
+    return 0j if isinstance(vector, complex) and not vector else np.exp(1j * angle) * vector
+
+
 def placed(poses: Array, link: int, point: complex | Array = 0j) -> Any:
     """Where a point in a link's own axes is."""
     pose = poses[..., link, :]
-    return pose[..., 0] + 1j * pose[..., 1] + np.exp(1j * pose[..., 2]) * point
+    return pose[..., 0] + 1j * pose[..., 1] + turned(point, pose[..., 2])
 
 
 def point_rates(states: Array, link: int, point: complex) -> tuple[Any, Any]:
@@ -87,7 +92,7 @@ def point_rates(states: Array, link: int, point: complex) -> tuple[Any, Any]:
     States are poses with six more columns: three velocities, then three accelerations.
     """
     _, _, angle, vx, vy, omega, ax, ay, alpha = np.moveaxis(states[..., link, :], -1, 0)
-    arm = np.exp(1j * angle) * point
+    arm = turned(point, angle)
     return vx + 1j * (vy + omega * arm), ax + 1j * ay + (1j * alpha - omega**2) * arm
 
 
