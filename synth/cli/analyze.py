@@ -42,13 +42,14 @@ def command(
 ) -> None:
     """Move a linkage: positions, velocities and accelerations, and with masses or loads its forces.
 
-    FILE is a linkage file, ours or another program's. An ID is dimensioned first. Angles are in
-    degrees.
+    FILE is a linkage file, ours or another program's, planar or spatial. An ID is dimensioned
+    first. Angles are in degrees.
 
     \b
     Examples:
       synth analyze examples/jansen.toml --steps 5 --columns F --animate jansen.html
       synth analyze examples/press.toml --at 300 --format json
+      synth analyze examples/spatial/rssr.toml --steps 5 --columns D.angle --animate rssr.html
     """
     motion = analyze(linkage, **options)
     names = linkages.chosen(list(motion), linkages.words(columns))

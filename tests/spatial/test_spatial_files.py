@@ -42,6 +42,7 @@ def test_a_file_is_written_as_it_was_read(name):
     linkage = Linkage.load(EXAMPLES / f"{name}.toml")
     assert isinstance(linkage, synth.SpatialLinkage)
     assert Linkage.load(linkage.to_toml().encode()) == linkage
+    assert next(synth.read(EXAMPLES / f"{name}.toml")).id == linkage.structure.id
 
 
 @pytest.mark.parametrize(

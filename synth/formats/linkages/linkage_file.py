@@ -42,7 +42,7 @@ def looks_like(text: str) -> bool:
     """Whether clean text is a linkage's TOML file."""
     return (
         re.search(
-            r"^[ \t]*(\[[ \t]*joints[ \t]*[\].]|joints[ \t]*[=.])",
+            r"^[ \t]*(\[\[?[ \t]*(joints|dh)[ \t]*[\].]|joints[ \t]*[=.]|dh[ \t]*=[ \t]*[\[{])",
             text,
             re.MULTILINE | re.IGNORECASE,
         )
