@@ -13,7 +13,6 @@ from itertools import count
 import numpy as np
 
 from synth.spatial.dimensioning.poses import JointPoses, normalised, scattered
-from synth.spatial.geometry import Array
 from synth.structure.model import Structure
 from synth.structure.pair_types import HINGE, NAMED_PAIRS, SCREW
 
@@ -81,7 +80,9 @@ def sarrus(
             known = [directions[axis] for axis in arc if axis in directions]
             directions |= dict.fromkeys(arc, known[0] if known else next(fresh))
     poses = scattered(len(letters), random)
-    vectors = _directions(next(fresh), random)
+    vectors = normalised(random.normal(size=(next(fresh), 3)))
+    if any(part for _, part in directions):  # the two axes of a pair are at right angles
+        vectors[:2] = np.eye(3)[:0:-1]
     for (joint, part), direction in directions.items():
         if NAMED_PAIRS[letters[joint]].turns:
             (poses.seconds if part else poses.axes)[joint] = vectors[direction]
@@ -93,18 +94,13 @@ def _fit(arcs: Sequence[list[Axis]], directions: dict[Axis, int], letters: Seque
     known = [{directions[axis] for axis in arc if axis in directions} for arc in arcs]
     if max(map(len, known)) > 1 or known[0] & known[1]:
         return False
+    hinges_only = all(letters[joint] == HINGE for arc in arcs for joint, _ in arc)
     for arc in arcs:
         joints = [joint for joint, _ in arc]
-        pairs = [NAMED_PAIRS[letters[joint]] for joint in joints]
-        freedoms = sum(1 + len(pair.slides) + (pair.letter == SCREW) for pair in pairs)
-        if len(set(joints)) < len(joints) or freedoms < 3:
+        freedoms = sum(1 + len(NAMED_PAIRS[letters[joint]].slides) for joint in joints)
+        if len(set(joints)) < len(joints) or freedoms < 2 + hinges_only:
             return False
     return True
-
-
-def _directions(number: int, random: np.random.Generator) -> Array:
-    """The first two are at right angles, as the axes of one pair must be; so are most others."""
-    return np.vstack([np.eye(3)[::-1], normalised(random.normal(size=(number, 3)))])
 
 
 def moves_as_counted(
