@@ -1,8 +1,8 @@
 """Gives each pair of a spatial structure a name, such as ball or screw, and marks a drive's inputs.
 
 The structure comes with the classes of its pairs, and with its frame if it has one. Pairs are named
-one at a time, depth-first. Each name adds its constraints to an exact basis of motions, and a branch
-ends as soon as a constraint is redundant. A whole labelling stands if no two links are locked
+one at a time, depth-first. Each name adds its constraints to an exact basis of motions, and a
+branch ends as soon as a constraint is redundant. A labelling stands if no two links are locked
 together. Of those that the automorphisms exchange, the least is passed on. The automorphisms are
 listed as permutations of the pairs, which includes the exchange of two pairs of the same links.
 
@@ -94,7 +94,6 @@ cdef class NameStage(Stage):
     cdef uint8_t chosen[PAIRS]  # pair → its choice
     cdef int idle[NODE_ROOM]
     cdef char text[16 * PAIRS]
-    cdef readonly uint64_t tested  # labellings, whole or cut short, whose rank was decided
 
     def __init__(self, Sink sink not None, int freedoms, choices, str inputs, bint spell):
         Stage.__init__(self, sink)
@@ -202,7 +201,6 @@ cdef class NameStage(Stage):
     cdef int name_pairs(self, int named) except -1 nogil:
         cdef int pair, choice
         if named == self.pairs:
-            self.tested += 1
             return self.pass_on() if self.is_least() and self.moves_freely() else 0
         if self.stop.raised:
             self.poll()
@@ -214,8 +212,6 @@ cdef class NameStage(Stage):
                 if self.motions.push_pair(pair):
                     self.name_pairs(named + 1)
                     self.motions.pop_pair(pair)
-                else:
-                    self.tested += 1
         self.graph.label[pair] = self.given[pair]
         return 0
 
@@ -332,7 +328,9 @@ cdef class NameStage(Stage):
         self.write_tags(out, best, ends)[0] = 0
         return 0
 
-    cdef void least_tags(self, const uint8_t* place, uint64_t inputs, uint64_t* best) noexcept nogil:
+    cdef void least_tags(
+        self, const uint8_t* place, uint64_t inputs, uint64_t* best
+    ) noexcept nogil:
         """Each tag's places, in their least image under the symmetries of the plain structure.
 
         Place 0 is the highest bit, so the lesser of two lists is the greater word.
@@ -356,7 +354,9 @@ cdef class NameStage(Stage):
             if keeps and found[choice] > best[choice]:
                 memcpy(best, found, size)
 
-    cdef char* write_tags(self, char* out, const uint64_t* tags, const uint32_t* ends) noexcept nogil:
+    cdef char* write_tags(
+        self, char* out, const uint64_t* tags, const uint32_t* ends
+    ) noexcept nogil:
         cdef char* start = out
         cdef int choice, place, parallel
         for choice in range(self.choice_count):

@@ -93,7 +93,7 @@ def linkage_of(drive: Structure, letters: Sequence[str], poses: JointPoses) -> S
     """The linkage, with short numbers. Rounding keeps equal axes equal, and so keeps the space."""
     blank = np.zeros(len(letters))
     axes = normalised(poses.axes)
-    joints = []
+    joints: list[SpatialJoint] = []
     for named, letter, point, axis, second in zip(
         joints_at(drive, blank, blank), letters, poses.points, axes, poses.seconds, strict=True
     ):

@@ -1,4 +1,4 @@
-"""Named pairs by the letter of the definitions: every labelling, real numbers, every renumbering."""
+"""Named pairs as the definitions have them: every labelling, real numbers, every renumbering."""
 
 from itertools import combinations, permutations, product
 
