@@ -13,6 +13,7 @@ In an output, `...` stands for any text.
 
 import contextlib
 import doctest
+import functools
 import importlib
 import io
 import itertools
@@ -39,6 +40,7 @@ PAGES = {
 BLOCK = re.compile(r"^```(python|sh|console)\n(.*?)^```\n(?:\n```text\n(.*?)^```)?", re.M | re.S)
 SESSION = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.M)
 LINK = re.compile(r"\]\((?!https?:)([^)#\s]*)(?:#([^)\s]*))?\)")
+PLAIN_CALL = re.compile(r"""synth (?:[^|<>$&;*"']|"[^"$]*"|'[^']*')*""")
 SERVERS = ("synth serve", "synth workbench")
 LOOSELY = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 WITH_DOCTESTS = [
@@ -73,6 +75,20 @@ def shell(code):
     return subprocess.run(["sh", "-e", "-c", code], capture_output=True, encoding="utf-8")
 
 
+def shortcut(code, cli):
+    """Plain `synth` commands run in this process, which saves loading NumPy and SciPy for each."""
+    lines = code.replace("\\\n", " ").splitlines()
+    if not all(PLAIN_CALL.fullmatch(line) for line in lines):
+        return shell(code)
+    printed = ""
+    for line in lines:
+        status, out, err = cli(*shlex.split(line, comments=True)[1:])
+        printed += out
+        if status:
+            break
+    return subprocess.CompletedProcess(code, status, printed, err)
+
+
 def assert_prints(code, shown, printed):
     same = doctest.OutputChecker().check_output(shown, printed, LOOSELY)
     assert same, f"{code}\nprints:\n{printed}"
@@ -88,27 +104,28 @@ def assert_is_a_valid_call(line):
         command.make_context("synth", words)
 
 
-def run_session(code, run_all):
+def run_session(code, run, run_all):
     for line, shown in SESSION.findall(code):
         if line.startswith("synth "):
             assert_is_a_valid_call(line)
             if (run_all or shown.strip()) and not line.startswith(SERVERS):
-                done, fails = shell(line), "Error:" in shown
+                done, fails = run(line), "Error:" in shown
                 assert bool(done.returncode) == fails, f"{line}\n{done.stderr}"
                 assert_prints(line, shown.strip() or "...", done.stderr if fails else done.stdout)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(PAGES[page])])
-def test_the_examples_of_a_page_run(page, scratch):
+def test_the_examples_of_a_page_run(page, scratch, cli):
+    run = functools.partial(shortcut, cli=cli)
     if page.startswith(("README", "docs/tutorials")):  # they must work in an empty folder
         for folder in ("examples", "catalogs"):
             shutil.rmtree(folder)
     names = {"__name__": "example"}
     for language, code, shown in BLOCK.findall(PAGES[page]):
         if language == "console":
-            run_session(code, run_all=page == "README.md")
+            run_session(code, run, run_all=page == "README.md")
         elif language == "sh":
-            done = shell(code)
+            done = run(code)
             assert done.returncode == 0, f"{code}\n{done.stderr}"
             assert_prints(code, shown or "...", done.stdout)
         elif code.startswith(">>> "):

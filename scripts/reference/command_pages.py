@@ -12,8 +12,7 @@ from synth.cli.main import LazyGroup, synth
 from synth.cli.options import KIND_HELP, selector_options
 
 SELECTORS = click.command()(selector_options(lambda **selectors: None)).params
-OPENING = """# Commands
-
+OPENING = """\
 Every command with its options, as `synth COMMAND --help` gives them.
 [Counting and listing](../commands.md) explains what all commands share: output formats, exit codes
 and selectors."""
@@ -22,6 +21,7 @@ and selectors."""
 def page() -> str:
     top = click.Context(synth, info_name="synth")
     parts = [
+        "# Commands",
         GENERATED.format("help of the commands"),
         OPENING,
         table(["Command", "Purpose"], _summaries(top)),

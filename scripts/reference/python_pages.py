@@ -12,14 +12,13 @@ from prose import GENERATED, fenced, inline, table
 import synth
 from synth.structure.fields import FIELDS
 
-OPENING = """# Python API
-
+OPENING = """\
 Every public function and class, as `help()` describes it. [Working in Python](../api.md) explains
 what they share: notes, errors, progress and threads. An example uses the name that it describes
 without `synth.` in front. The files in `examples/` come from `synth examples`."""
 SECTION = re.compile(r"^(Args|Attributes|Returns|Yields|Raises|Examples?|References):\n", re.M)
 TABLES = {"Args": "Argument", "Attributes": "Attribute"}
-WIDTH = 88
+WIDTH = 76
 
 
 def page() -> str:
@@ -28,7 +27,7 @@ def page() -> str:
         "Gear functions": _public(synth.gears, classes=False),
         "Classes": _public(synth, classes=True) | _public(synth.gears, classes=True),
     }
-    parts = [GENERATED.format("docstrings"), OPENING]
+    parts = ["# Python API", GENERATED.format("docstrings"), OPENING]
     for title, members in groups.items():
         links = (f"[`{name.removeprefix('synth.')}`](#{_anchor(name)})" for name in members)
         parts.append(f"**{title}:** {', '.join(links)}")
@@ -112,7 +111,7 @@ def _docstring(text: str) -> Iterator[str]:
             yield table([TABLES[title], "Meaning"], _items(body))
         elif title == "Raises":
             errors = (f"{error}: {when}" for error, when in _items(body))
-            yield f"**Raises** {' '.join(errors)}"
+            yield f"**Raises:** {' '.join(errors)}"
         elif title.startswith("Example"):
             yield fenced("pycon", re.sub(r" *# doctest: .*", "", body))
         else:
