@@ -144,7 +144,9 @@ def draw_wedges(draft: SceneDraft, joints: Sequence[LinkageJoint]) -> None:
         draft.corners[link].clear()
         for face in faces[link]:
             # No convex block has this face with the others, so it is a shoe on an arm.
-            if not _is_inside(polygon, np.array(face.point), -unit / 100):
+            on_face = abs(cross(face.along, polygon - face.point)) < 1e-6 * unit
+            slack = FACE if on_face.any() else 0.01
+            if not _is_inside(polygon, np.array(face.point), -slack * unit):
                 inward = face.inward or 1j * face.along
                 shoe = face.point + unit * inward * box(0, 0.1, -FACE / 1.5, FACE / 1.5)
                 arm = np.array([face.point + unit * inward / 20, polygon[:-1].mean()])
