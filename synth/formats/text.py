@@ -83,7 +83,10 @@ def byte_chunks(source: Source) -> Iterator[bytes]:
                 yield mark + chunk.encode("utf-8", "replace") if isinstance(chunk, str) else chunk
                 mark = b""
     except OSError as error:
-        raise InputError(f"cannot read {source_name(source)}: {error.strerror or error}") from None
+        name = source_name(source)
+        lacks_examples = name.startswith("examples/") and not os.path.exists("examples")
+        advice = "; get the manual's files with: synth examples" if lacks_examples else ""
+        raise InputError(f"cannot read {name}: {error.strerror or error}{advice}") from None
     except UnicodeError as error:
         raise InputError(
             f"cannot read {source_name(source)}: {error}; open it in binary mode"

@@ -27,3 +27,10 @@ def test_a_file_in_the_way_is_named(cli):
     assert cli("examples", "taken").code == 2
     code, _, err = cli("examples", "taken/inside")
     assert code == 1 and "cannot write taken" in err
+
+
+def test_a_missing_example_says_how_to_get_it(cli):
+    assert "with: synth examples" in cli("cycle", "examples/press.toml").err
+    cli("examples")
+    assert cli("cycle", "examples/press.toml").code == 0
+    assert "synth examples" not in cli("cycle", "examples/unheard-of.toml").err
