@@ -15,15 +15,15 @@ from synth.model.spatial_linkage import SpatialLinkage
 from synth.spatial import rounding
 from synth.spatial.branch import Jammed, SpatialAssembly, SpatialBranch
 from synth.spatial.closing import CLOSED, WholeLinkage, closed_sketch
-from synth.spatial.geometry import Geometry
+from synth.spatial.geometry import SpatialGeometry
 from synth.spatial.groups import NEGLIGIBLE, Constraints, Freedom, SpatialGroup, decompose
 
 _AWAY = 0.03  # how far the inputs move to leave a singular pose, in radians or sizes
 _FINITE = 0.02  # a shaky linkage seems to move less far than this
 
 
-def closed_geometry(linkage: SpatialLinkage) -> Geometry:
-    geometry = Geometry(linkage)
+def closed_geometry(linkage: SpatialLinkage) -> SpatialGeometry:
+    geometry = SpatialGeometry(linkage)
     return closed_sketch(geometry, rounding.tolerance_of(linkage)) if geometry.misfits else geometry
 
 
@@ -66,7 +66,9 @@ def _idle_notes(branch: SpatialBranch) -> Iterator[str]:
             yield f"the {word} of {shown} is idle: it moves nothing else, and is held still"
 
 
-def _regular(geometry: Geometry, notes: tuple[str, ...]) -> tuple[SpatialBranch, Constraints]:
+def _regular(
+    geometry: SpatialGeometry, notes: tuple[str, ...]
+) -> tuple[SpatialBranch, Constraints]:
     """The branch from the reference pose, or from one beside it if that is singular."""
     constraints, groups, freedom = decompose(geometry)
     if freedom.links:
@@ -202,7 +204,9 @@ def with_default_inputs(linkage: SpatialLinkage) -> SpatialLinkage:
     return driven
 
 
-def _driven(linkage: SpatialLinkage, drives: Sequence[Input], closed: Geometry) -> SpatialLinkage:
+def _driven(
+    linkage: SpatialLinkage, drives: Sequence[Input], closed: SpatialGeometry
+) -> SpatialLinkage:
     """The linkage with each of the drives that the earlier ones leave free."""
     freedom, chosen = decompose(closed)[2], list[Input]()
     for drive in drives:

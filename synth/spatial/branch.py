@@ -13,9 +13,9 @@ import numpy as np
 from synth._base.errors import InputError, WorkError
 from synth._ext import marching
 from synth.planar.branch import INSETS, Branch, Samples, Singularity, Tracers
-from synth.spatial.geometry import Array, Geometry
+from synth.spatial.geometry import Array, SpatialGeometry
 from synth.spatial.groups import SpatialGroup
-from synth.spatial.plan import Plan
+from synth.spatial.plan import SpatialPlan
 
 MAX_KNOT_NUMBERS = 20_000_000  # of the way out in one sense
 STATE_WIDTH = 27
@@ -50,19 +50,19 @@ class _Way(NamedTuple):
 
 
 class SpatialBranch(Branch):
-    geometry: Geometry  # type: ignore[assignment]
+    geometry: SpatialGeometry  # type: ignore[assignment]
     assembly: SpatialAssembly  # type: ignore[assignment]
 
     def __init__(
-        self, geometry: Geometry, assembly: SpatialAssembly, slopes: Array | None = None
+        self, geometry: SpatialGeometry, assembly: SpatialAssembly, slopes: Array | None = None
     ) -> None:
         super().__init__(geometry, assembly, slopes)  # type: ignore[arg-type]
         self.link_origins = self.of_nodes(self.plan.link_nodes, 3)
         self._ways: dict[float, _Way] = {}
 
     @cached_property
-    def plan(self) -> Plan:  # type: ignore[override]
-        return Plan(self.geometry, self.assembly.groups)
+    def plan(self) -> SpatialPlan:  # type: ignore[override]
+        return SpatialPlan(self.geometry, self.assembly.groups)
 
     @cached_property
     def redundant(self) -> int:

@@ -11,9 +11,9 @@ import numpy as np
 from synth._base.errors import InputError, WorkError
 from synth._base.progress import check_cancelled
 from synth._ext.loop_closure import Loops
-from synth.spatial.geometry import Array, Geometry
+from synth.spatial.geometry import Array, SpatialGeometry
 from synth.spatial.groups import Constraints, null_space
-from synth.spatial.plan import TURN, Plan
+from synth.spatial.plan import TURN, SpatialPlan
 
 CLOSED = 1e-13
 MAX_PAIRS = 150  # of a linkage that is closed as a whole
@@ -30,7 +30,7 @@ class WholeLinkage:
                 f"a spatial linkage of {count} pairs, more than {MAX_PAIRS}, must be drawn closed, "
                 "with all its inputs, and away from dead points"
             )
-        self.plan = Plan(constraints.geometry, [constraints.whole()], driven)
+        self.plan = SpatialPlan(constraints.geometry, [constraints.whole()], driven)
         self.loops = self.plan.loops()
         self.rows, self.columns = self.plan.groups[0, 4:].tolist()
         self.poses = np.empty((len(self.plan.nodes), 12))
@@ -78,7 +78,7 @@ class WholeLinkage:
         change = basis @ random.normal(size=basis.shape[1])
         return self.stepped(state, change * size / (abs(change).max(initial=0) or 1))
 
-    def redrawn(self, state: Array) -> Geometry:
+    def redrawn(self, state: Array) -> SpatialGeometry:
         self.errors(state)
         _, kinds, places, _ = self.plan.nodes.T
         values = state[places]
@@ -87,7 +87,7 @@ class WholeLinkage:
         return self.plan.redrawn(self.poses, values)
 
 
-def closed_sketch(geometry: Geometry, tolerance: float) -> Geometry:
+def closed_sketch(geometry: SpatialGeometry, tolerance: float) -> SpatialGeometry:
     """The linkage in the closed pose nearest to its sketch, at its drawn inputs if it has one.
 
     A gap within `tolerance` is taken for the rounding of the file's numbers.

@@ -71,7 +71,7 @@ def poses_of(numbers: Array) -> Array:
     return np.concatenate([rotations, numbers[..., 9:12, None]], axis=-1)
 
 
-class Geometry:
+class SpatialGeometry:
     """The dimensions of a linkage in its reference pose.
 
     Attributes:
@@ -193,12 +193,12 @@ class Geometry:
         """A point that the file gives in a link's own axes."""
         return placed(self.own_axes(link), np.array(local) / self.size)
 
-    def changed(self, **attributes: Any) -> "Geometry":
+    def changed(self, **attributes: Any) -> "SpatialGeometry":
         other = copy.copy(self)
         vars(other).update(attributes)
         return other
 
-    def redrawn(self, poses: Array, coordinates: Array) -> "Geometry":
+    def redrawn(self, poses: Array, coordinates: Array) -> "SpatialGeometry":
         """The same linkage with another reference, in which it closes."""
         vectors = np.empty_like(self.vectors)
         for at, joint, a, b, _ in self.pairs:
@@ -233,7 +233,9 @@ def _stretch(shape: dict[str, Array], lengths: list[tuple[str, str, float]], lin
     shape.update(zip(names, points, strict=True))
 
 
-def wrenches(geometry: Geometry, pair: JointPair, on_a: Array, on_b: Array) -> tuple[Array, Array]:
+def wrenches(
+    geometry: SpatialGeometry, pair: JointPair, on_a: Array, on_b: Array
+) -> tuple[Array, Array]:
     """The forces at a pair's point, and the couples, that it can put on its second link.
 
     `on_a` and `on_b` are the poses of its links. The last axis but one counts the constraints, of

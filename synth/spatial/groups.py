@@ -11,7 +11,16 @@ import numpy as np
 
 from synth._base.errors import InputError
 from synth._base.progress import check_cancelled
-from synth.spatial.geometry import AT, Array, Geometry, JointPair, cross, placed, turned, wrenches
+from synth.spatial.geometry import (
+    AT,
+    Array,
+    JointPair,
+    SpatialGeometry,
+    cross,
+    placed,
+    turned,
+    wrenches,
+)
 from synth.structure.pair_types import NAMED_PAIRS
 
 NEGLIGIBLE = 1e-7
@@ -30,7 +39,7 @@ class Hold(NamedTuple):
     axis: Array
     together: tuple[int, ...]
 
-    def placed(self, geometry: Geometry) -> tuple[Array, Array]:
+    def placed(self, geometry: SpatialGeometry) -> tuple[Array, Array]:
         pose = geometry.drawn[self.link]
         return placed(pose, self.point), turned(pose, self.axis)
 
@@ -80,7 +89,9 @@ def _about_origin(point: Array, forces: Array, couples: Array) -> Array:
 class Constraints:
     """The constraints of a linkage in its reference pose, as rows that annul its twists."""
 
-    def __init__(self, geometry: Geometry, holds: Iterable[Hold] = (), driven: bool = True) -> None:
+    def __init__(
+        self, geometry: SpatialGeometry, holds: Iterable[Hold] = (), driven: bool = True
+    ) -> None:
         self.geometry, still = geometry, np.eye(3, 4)
         self.rows = []
         for pair in geometry.pairs:
@@ -216,7 +227,7 @@ class Constraints:
         return holds
 
 
-def decompose(geometry: Geometry) -> tuple[Constraints, list[SpatialGroup], Freedom]:
+def decompose(geometry: SpatialGeometry) -> tuple[Constraints, list[SpatialGroup], Freedom]:
     """The constraints with every idle freedom held, the groups, and the freedom that is left."""
     constraints = Constraints(geometry)
     for hold in constraints.lone_holds():
@@ -229,7 +240,7 @@ def decompose(geometry: Geometry) -> tuple[Constraints, list[SpatialGroup], Free
     return constraints, groups, freedom
 
 
-def _from_inputs(geometry: Geometry) -> list[int]:
+def _from_inputs(geometry: SpatialGeometry) -> list[int]:
     """The moving links by their distance from the inputs, so that few are in hand at a time."""
     order: list[int] = []
     seen = {0}

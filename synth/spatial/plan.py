@@ -14,8 +14,8 @@ from synth.spatial.geometry import (
     AXIS,
     AXIS2,
     Array,
-    Geometry,
     JointPair,
+    SpatialGeometry,
     axes_about,
     directions,
     poses_of,
@@ -46,7 +46,7 @@ def motions_of(letter: str) -> tuple[ElementaryMotion, ...]:
     return tuple(ElementaryMotion(*motion) for motion in motions)
 
 
-class Plan:
+class SpatialPlan:
     """The kernel's tables for some groups. With `driven` false the inputs are unknown too.
 
     Attributes:
@@ -56,7 +56,7 @@ class Plan:
     """
 
     def __init__(
-        self, geometry: Geometry, groups: Sequence[SpatialGroup], driven: bool = True
+        self, geometry: SpatialGeometry, groups: Sequence[SpatialGroup], driven: bool = True
     ) -> None:
         self.geometry, self.driven = geometry, driven
         self._nodes, self._ties = [(0, TURN, 0, -1)], list[tuple[int, int, int, int]]()
@@ -187,7 +187,7 @@ class Plan:
             *(self.tables if vectors is None else self.tables_for(vectors)), len(self.start)
         )
 
-    def redrawn(self, poses: Array, values: Array) -> Geometry:
+    def redrawn(self, poses: Array, values: Array) -> SpatialGeometry:
         """The geometry whose reference has these poses and coordinates of the nodes."""
         return self.geometry.redrawn(
             poses_of(poses[self.link_nodes]), values[self.coordinate_nodes]

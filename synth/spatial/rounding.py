@@ -12,7 +12,7 @@ import numpy as np
 
 from synth.model.spatial_linkage import SpatialLinkage
 from synth.spatial.closing import CLOSED, WholeLinkage
-from synth.spatial.geometry import AT, AXIS, Array, Geometry, directions
+from synth.spatial.geometry import AT, AXIS, Array, SpatialGeometry, directions
 from synth.spatial.groups import Constraints
 
 ROUGHEST = 1e-3  # of the size: digits alone never excuse more
@@ -51,7 +51,7 @@ def _rough_states(whole: WholeLinkage, slopes: Array) -> list[Array]:
     return states
 
 
-def reconciled(constraints: Constraints, slopes: Array) -> tuple[Geometry, float] | None:
+def reconciled(constraints: Constraints, slopes: Array) -> tuple[SpatialGeometry, float] | None:
     """The nearest linkage that moves along the slopes, and how far it is; None if none is near."""
     geometry = constraints.geometry
     if len(geometry.pairs) > _MOST_PAIRS:

@@ -11,12 +11,12 @@ from synth._base.errors import InputError
 from synth.model.linkage import GROUND
 from synth.model.spatial_linkage import pivots
 from synth.spatial.branch import SpatialBranch
-from synth.spatial.geometry import Array, Geometry, JointPair, cross, placed, poses_of
+from synth.spatial.geometry import Array, JointPair, SpatialGeometry, cross, placed, poses_of
 from synth.spatial.plan import motions_of
 from synth.structure.pair_types import SCREW
 
 
-def input_rates(geometry: Geometry) -> Array:
+def input_rates(geometry: SpatialGeometry) -> Array:
     """The speeds of the inputs, and their accelerations."""
     rates = [(drive.speed, drive.acceleration) for drive in geometry.linkage.inputs]
     return np.array(rates, float).reshape(-1, 2).T.copy()
@@ -31,7 +31,7 @@ class Coordinate(NamedTuple):
     is_angle: bool
 
 
-def coordinates(geometry: Geometry) -> dict[str, Coordinate]:
+def coordinates(geometry: SpatialGeometry) -> dict[str, Coordinate]:
     """The angles and travels of the joints, and the angles of the links on a fixed axis."""
     found = {}
     for pair in geometry.pairs:
@@ -139,7 +139,7 @@ class Quantity(NamedTuple):
     curve_in: Callable[[States], Array]
     """By row: its value and its two rates, with an angle and its rates in degrees."""
 
-    def curve(self, geometry: Geometry, values: Array) -> Array:
+    def curve(self, geometry: SpatialGeometry, values: Array) -> Array:
         """The samples of a spatial cycle hold the curve itself."""
         return values
 

@@ -199,3 +199,17 @@ def test_the_page_turns_with_the_mouse(tmp_path, require):
         page.mouse.move(600, 320)
         page.wait_for_function("!stale")
         assert page.screenshot(path=tmp_path / "turned.png") != before and not faults
+
+
+def test_mjcf_as_people_write_it():
+    """The RSSR example, with turned frames, masses from its shapes, and a connect for one ball."""
+    model = b"""<mujoco><worldbody>
+    <body name="crank"><joint name="A"/><geom size=".005"/>
+      <body name="rod" pos=".02 0 0" euler="0 0 90"><joint name="B" type="ball"/>
+        <geom type="capsule" size=".002" fromto="0 0 0 .08 -.01 .02"/></body></body>
+    <body name="rocker" pos=".03 .08 .07" zaxis="1 0 0"><joint name="D"/><geom size=".005"/></body>
+    </worldbody>
+    <equality><connect name="C" body1="rod" body2="rocker" anchor=".08 -.01 .02"/></equality>
+    <actuator><motor joint="A"/></actuator></mujoco>"""
+    read, ours = analyze(model, steps=9), analyze(example("rssr"), steps=9)
+    assert np.allclose(read["D.angle"], ours["D.angle"], 0, 1e-9) and "A.drive" in read

@@ -5,7 +5,17 @@ import re
 
 import numpy as np
 import pytest
-from spatial_checks import LOOPS, NAMES, analyze, example, hinges, random_loop, rotations, vectors
+from spatial_checks import (
+    LOOPS,
+    NAMES,
+    analyze,
+    example,
+    hinges,
+    random_loop,
+    rotation,
+    rotations,
+    vectors,
+)
 
 import synth
 from synth import InputError, WorkError
@@ -313,3 +323,12 @@ def test_bricards_linkages_move():
     close(np.sin(np.radians(symmetric["J4.angle"] - symmetric["J1.angle"]) / 2), 0)
     ring = [{"a": 1, "alpha": 90}, {"a": 1, "alpha": -90, "theta": 120}] * 3
     close(analyze({"dh": ring}).limits, [-120, 120], 1e-7)
+
+
+def test_a_rounded_linkage_in_a_tilted_plane_moves():
+    tables, tilt = hinges([(0, 0), (10, 0), (30, 20), (40, 0)]), rotation(np.array([0.3, 0.7, 0.2]))
+    exact = analyze(tables, steps=13)
+    for joint in tables["joints"].values():
+        joint["at"] = (tilt @ joint["at"]).round(4).tolist()
+        joint["axis"] = (tilt[:, 2] * math.hypot(1, *joint["at"])).round(4).tolist()
+    close(analyze(tables, steps=13)["D.angle"], exact["D.angle"], 0.01)

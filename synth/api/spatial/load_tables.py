@@ -9,12 +9,12 @@ from synth._base.errors import InputError
 from synth.formats.linkages.load_table import check_unit, read_numbers, rising
 from synth.formats.text import Source, source_name
 from synth.model.spatial_linkage import ZERO, SpatialLinkage, SpatialLoad, spatial_quantities
-from synth.spatial.geometry import Geometry
+from synth.spatial.geometry import SpatialGeometry
 
 
 def _unit_loads(linkage: SpatialLinkage) -> dict[str, SpatialLoad]:
     """The load that each title stands for: on a link at its origin, or at a joint or point."""
-    geometry, loads = Geometry(linkage), {}
+    geometry, loads = SpatialGeometry(linkage), {}
     places = {link: (link, ZERO) for link in linkage.links[1:]}
     for name, (link, point) in geometry.marks().items():
         axes = geometry.own_axes(link)

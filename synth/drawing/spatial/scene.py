@@ -13,8 +13,8 @@ from synth.spatial.geometry import (
     AT,
     AXIS,
     Array,
-    Geometry,
     JointPair,
+    SpatialGeometry,
     axes_about,
     directions,
     placed,
@@ -86,7 +86,7 @@ def view_axes(azimuth: float, elevation: float) -> Array:
 class _Workshop:
     """Makes the solids of the pairs, and then the links between the places where they are held."""
 
-    def __init__(self, geometry: Geometry, poses: Array) -> None:
+    def __init__(self, geometry: SpatialGeometry, poses: Array) -> None:
         self.geometry, self.poses = geometry, poses
         self.radius = 0.022 / max(1, len(geometry.pairs) / 6) ** 0.45
         self.parts: list[tuple[int, str, Array]] = []
