@@ -157,6 +157,22 @@ def build(target: Target, tree: Path, sources: list[Path], wider: dict[str, list
         list(pool.map(compile_one, sources))
 
 
+def test(python: Sequence[object], tree: Path, tests: Sequence[str]) -> None:
+    """Run pytest through pipes, since Python under Wine cannot use a file as a standard stream."""
+    with subprocess.Popen(
+        [*map(str, python), "-m", "pytest", "--quiet", *tests],
+        cwd=tree,
+        env=os.environ | {"PYTHONPATH": str(tree)},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    ) as tester:
+        while output := tester.stdout.read1():
+            os.write(sys.stdout.fileno(), output)
+    if tester.returncode:
+        sys.exit("the tests failed")
+
+
 def main(words: list[str]) -> None:
     end = words.index("--") if "--" in words else len(words)
     names, tests = words[:end] or list(TARGETS), words[end + 1 :] or KERNEL_TESTS
@@ -169,8 +185,7 @@ def main(words: list[str]) -> None:
         build(target, tree, sources, wider)
         print(f"{name}: the kernels compile", flush=True)
         if target.python:
-            environment = os.environ | {"PYTHONPATH": str(tree)}
-            run(*target.python, "-m", "pytest", "--quiet", *tests, cwd=tree, env=environment)
+            test(target.python, tree, tests)
             print(f"{name}: the tests pass", flush=True)
 
 

@@ -19,8 +19,8 @@ def relax(
     Each table is flat, row after row:
 
     springs     a, b, length, weight
-    angles      a, b, c, target, weight, limit, bend: the angle at b, anticlockwise from a to c, stays
-                under `limit`; `bend` is the cost of a straight angle
+    angles      a, b, c, target, weight, limit, bend: the angle at b, anticlockwise from a to c,
+                stays under `limit`; `bend` is the cost of a straight angle
     offsets     i, j, difference, weight: between two entries of the flattened `xy`
     walls       a, b: a segment that keeps other points at the least `reach` of the three points
     reach       one number a point; 0 lets it pass through walls

@@ -15,8 +15,7 @@ from synth._base.notes import note
 from synth._base.progress import check_cancelled
 from synth._base.version import VERSION
 from synth._ext.stage import StopFlag
-from synth.generate.executor import Results
-from synth.generate.work import Order, Unit, Worker
+from synth.generate.work import Order, Results, Unit, Worker
 
 CONNECT_SECONDS = 5
 IDLE_SECONDS = 10  # without any worker, before the user is told

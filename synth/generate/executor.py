@@ -5,16 +5,15 @@ Results come in the units' order, so they do not depend on how many cores there 
 
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 from contextvars import copy_context
 from typing import Any
 
 from synth._base.checks import check_jobs
 from synth._base.progress import check_cancelled
 from synth._ext.stage import StopFlag, Stopped
-from synth.generate.work import Order, Unit, Worker
+from synth.generate.work import Order, Results, Unit, Worker
 
-Results = Generator[tuple[int, Any], None, None]
 _WAITING_BATCHES = {
     "tally": 4096,
     "graph6": 48,

@@ -297,6 +297,7 @@ def gear_trains(**options: Any) -> Iterator[Structure]:
     return structures("gear-trains", **options)
 
 
+@public_call
 def skeletons(**options: Any) -> Iterator[Skeleton]:
     """List skeletons, the contracted graphs of chains.
 

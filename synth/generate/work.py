@@ -4,7 +4,7 @@ A unit needs nothing but itself, so any thread or machine can take it.
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -26,6 +26,8 @@ from synth.structure.joint import pair_type
 from synth.structure.model import Structure
 from synth.structure.pair_types import LABEL_TYPES
 
+Results = Generator[tuple[int, Any], None, None]
+"""Each batch that an executor gives, after the number of its unit."""
 # Raise this whenever a case's atoms or units change their meaning: shards and checkpoints of two
 # plans do not fit.
 PLAN_VERSION = 2

@@ -5,7 +5,7 @@ Points and vectors are complex numbers.
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -316,8 +316,7 @@ class Linkage:
         Coaxial screws, and loops of sliders alone, belong to family 4.
         """
         kinds = [joint.type for joint in self.joints if len(joint.links) > 1]
-        is_wedge = set(kinds) == {SLIDER} and len(kinds) >= len(self.links)
-        family = 4 if is_wedge or self.is_coaxial else 3
+        family = 4 if are_wedges(kinds, len(self.links)) or self.is_coaxial else 3
         number = {link: place for place, link in enumerate(self.links)}
         hubs = {drive.joint: drive.links[0] for drive in self.inputs}
         joints: list[list[int | str]] = []
@@ -403,3 +402,8 @@ def real_number(value: Any, name: str) -> float:
     if not is_number(found):
         raise InputError(f"{name} must be a number, not {excerpt(value)}")
     return float(found)
+
+
+def are_wedges(kinds: Sequence[str], links: int) -> bool:
+    """Whether pairs of these types, between so many links, make loops of sliders alone."""
+    return set(kinds) == {SLIDER} and len(kinds) >= links

@@ -343,3 +343,9 @@ def test_a_graph_of_joints_without_coordinates_is_a_chain(cli):
     assert outcome.out == "c3n4-mk\n"
     marks = shlex.split(re.search("(--frame .*) gives", outcome.err)[1])
     assert cli("identify", path, "--format", "ids", *marks).out == "d3n4-ntc-6\n"
+
+
+def test_another_programs_wedges_belong_to_family_4():
+    wedge = Path(__file__).parents[2] / "examples" / "wedge.toml"
+    exported = synth.convert(wedge, format="pmks").encode()
+    assert [found.id for found in synth.read(exported)] == ["d4n3-q6-c"]

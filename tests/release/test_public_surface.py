@@ -1,4 +1,7 @@
-"""Programs written against a release keep working. Run this file to print today's surface, for surface.txt."""
+"""Programs written against a release keep working.
+
+Run this file to print today's surface, for surface.txt.
+"""
 
 import dataclasses
 import inspect
@@ -68,7 +71,8 @@ def command_line(name, command):
             else one.opts + one.secondary_opts
         )
         for spelling in spellings:
-            yield f"{name} {spelling}{' (flag)' * getattr(one, 'is_flag', False)}{' (required)' * one.required}"
+            flag = " (flag)" * getattr(one, "is_flag", False)
+            yield f"{name} {spelling}{flag}{' (required)' * one.required}"
             yield from (
                 f"{name} {spelling} {choice}" for choice in getattr(one.type, "choices", ())
             )

@@ -1,4 +1,6 @@
-"""The canonical order as docs/ids.md defines it: every leaf of the search tree is visited, and the least one wins."""
+"""The canonical order as docs/ids.md defines it: every leaf of the search tree is visited, and the
+least one wins.
+"""
 
 WORD = 2**32
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from synth.drawing.atlas.headings import Arrangement
+from synth.drawing.atlas.headings import AtlasOrder
 from synth.structure.model import Structure
 
 MOST_COLUMNS = 14
@@ -43,7 +43,7 @@ class Contents:
     def __init__(
         self,
         structures: Iterable[Structure],
-        arrangement: Arrangement,
+        arrangement: AtlasOrder,
         title: str | None = None,
         origin: str = "",
     ) -> None:

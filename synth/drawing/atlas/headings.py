@@ -86,7 +86,7 @@ class RankHeading(Heading):
 
 
 @dataclass(frozen=True)
-class Arrangement:
+class AtlasOrder:
     """How an atlas is divided, and how the entries of a section are ordered and labelled."""
 
     headings: tuple[Heading, ...]
@@ -127,23 +127,23 @@ class Arrangement:
 
 def arrangement_of(
     by: Key | Iterable[Key] | None, structures: list[Structure], others: Lookup | None = None
-) -> Arrangement:
+) -> AtlasOrder:
     """Check `by`. `others` gives, by id, the values of a term that is no field."""
     headings = [_heading(key, structures, others) for key in _keys(by)]
     if headings[-1].name != PAPER_CODE:
-        return Arrangement(tuple(headings))
+        return AtlasOrder(tuple(headings))
     if any(structure.kind != "schemes" for structure in structures):
         raise InputError("--by paper_code needs schemes alone")
     parts = [CodePart(one.name, one.caption, partial(_in_words, one)) for one in headings[:-1]]
     if not parts and len({structure.moving for structure in structures}) > 1:
         parts = [CodePart("moving", "n", lambda one: (one.moving, f"n = {one.moving}:"))]
     parts += [CodePart("type", "Type", _type_part), CodePart("contours", "Contours", _contour_part)]
-    return Arrangement(tuple(parts), as_paper=True)
+    return AtlasOrder(tuple(parts), as_paper=True)
 
 
-def ranked_by(sort: str) -> Arrangement:
+def ranked_by(sort: str) -> AtlasOrder:
     """One section that holds every entry."""
-    return Arrangement((RankHeading(sort, f"Ranked by {sort}", lambda _: None),))
+    return AtlasOrder((RankHeading(sort, f"Ranked by {sort}", lambda _: None),))
 
 
 def _in_words(heading: Heading, structure: Structure) -> tuple[Any, ...]:

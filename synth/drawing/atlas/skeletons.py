@@ -5,7 +5,7 @@ from operator import attrgetter
 from typing import Any
 
 from synth._base.errors import InputError
-from synth.drawing.atlas.headings import Arrangement, Heading, Key, caption_of, text_of
+from synth.drawing.atlas.headings import AtlasOrder, Heading, Key, caption_of, text_of
 from synth.drawing.structures.contracted import skeleton_figure
 from synth.drawing.structures.look import Look
 from synth.drawing.vector import to_svg
@@ -15,7 +15,7 @@ from synth.structure.skeleton import SKELETON_FIELDS, SKELETONS, Skeleton
 USUAL = ("loops", "vertices")
 
 
-class SkeletonArrangement(Arrangement):
+class SkeletonArrangement(AtlasOrder):
     def label(self, structure: Any) -> str:
         return f"assortment {text_of('assortment', structure.assortment)}"
 
@@ -23,7 +23,7 @@ class SkeletonArrangement(Arrangement):
         return structure.loops, structure.vertices, structure.assortment, structure.id
 
 
-def skeleton_arrangement(by: Key | Iterable[Key] | None) -> Arrangement:
+def skeleton_arrangement(by: Key | Iterable[Key] | None) -> AtlasOrder:
     """Headings by fields of skeletons, or by functions of one."""
     given = [by] if isinstance(by, str) or callable(by) else USUAL if by is None else by
     headings = []

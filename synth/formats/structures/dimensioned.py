@@ -13,7 +13,8 @@ from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.formats.table import Row
 from synth.formats.text import parse_toml
 from synth.model.inputs import slot_remark
-from synth.model.linkage import GROUND, JOINT_TYPES, SLOT, LinkageJoint
+from synth.model.linkage import GROUND, JOINT_TYPES, SLOT, LinkageJoint, are_wedges
+from synth.structure.joint import WEDGE_FAMILY
 
 
 def _by_name(joints: Iterable[DraftJoint | LinkageJoint]) -> dict[str, Sequence[str]]:
@@ -35,6 +36,7 @@ def _structure(linkage: LinkageDraft, line: int = 1) -> Draft:
         if len(joint.links) > 1
     ]
     links = list(dict.fromkeys(link for joint in joints.values() for link in joint.links))
+    is_wedge = not linkage.in_space and are_wedges([kind for *_, kind in pairs], len(links))
     frame = GROUND if GROUND in links else None
     inputs = [drive.links for drive in linkage.inputs if joints[drive.joint].type != SLOT]
     for drive in linkage.inputs:
@@ -52,7 +54,7 @@ def _structure(linkage: LinkageDraft, line: int = 1) -> Draft:
         links=links,
         frame=frame,
         inputs=inputs,
-        family=linkage.family,
+        family=WEDGE_FAMILY if is_wedge else linkage.family,
         title=linkage.title or None,
         joints=_by_name(joints.values()),
     )

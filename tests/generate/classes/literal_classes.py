@@ -31,7 +31,9 @@ def least_mobility(structure, locked=()):
 
 
 def plane_motions(structure, locked=(), without=None):
-    """A basis of the velocities (ω, vx, vy) of the links, in exact fractions, for randomly placed real joints."""
+    """A basis of the velocities (ω, vx, vy) of the links, in exact fractions, for randomly placed
+    real joints.
+    """
     rng = random.Random(1)
     rows = []
 
@@ -137,7 +139,9 @@ def merged(structure, links, kept=None):
 
 
 def drive_class(drive):
-    """Weld the inputs. Then weld, one by one, the smallest set that the frame holds, or first a truss within it."""
+    """Weld the inputs. Then weld, one by one, the smallest set that the frame holds, or first a
+    truss within it.
+    """
     highest = 1
     while drive and drive.inputs:
         drive = merged(drive, drive.inputs[0])
@@ -155,7 +159,10 @@ def drive_class(drive):
 
 
 def random_structure(rng, size, family=3, types=("R",), compound=0.0, extra=None):
-    """A connected structure: a random tree, and more joints on it. Its mobility is near 0 unless `extra` is given."""
+    """A connected structure: a random tree, and more joints on it.
+
+    Its mobility is near 0 unless `extra` is given.
+    """
     joints = [Joint((rng.randrange(link), link), rng.choice(types)) for link in range(1, size)]
     goal = rng.randint(-2, 3)
     while (

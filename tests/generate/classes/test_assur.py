@@ -68,7 +68,8 @@ def test_the_class_of_a_stephenson_drive_depends_on_its_input():
 
 
 def test_a_cylinder_between_moving_links_closes_a_group_of_its_own():
-    # Link 1 carries the lever 2, pushed by the cylinder 3-4; the rocker 5 ties the lever to the frame.
+    # Link 1 carries the lever 2, pushed by the cylinder 3-4; the rocker 5 ties the lever to the
+    # frame.
     joints = [(0, 1), (1, 2), (1, 3), (3, 4, "P"), (4, 2), (2, 5), (5, 0)]
     first, second = assur.decompose(Structure(joints, frame=0, inputs=[(3, 4)]))
     assert (first.links, first.assur_class, first.base, first.outputs) == ((2, 3, 4), 2, (1,), 2)

@@ -1,4 +1,6 @@
-"""Sliders, drives, schemes and classes from the enumerator, against trying every marking of every structure."""
+"""Sliders, drives, schemes and classes from the enumerator, against trying every marking of every
+structure.
+"""
 
 from collections import Counter
 from itertools import product

@@ -1,4 +1,6 @@
-"""Dvornikov's atlases of wedge mechanisms and of gear and cam groups, and the faces of single schemes."""
+"""Dvornikov's atlases of wedge mechanisms and of gear and cam groups, and the faces of single
+schemes.
+"""
 
 import networkx as nx
 import pytest
