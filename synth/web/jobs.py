@@ -50,9 +50,8 @@ class Workers:
         )
 
     async def warm(self) -> None:
-        """Have a worker ready, since one takes a second to start."""
-        if not self._idle:
-            self._idle.append(await self._started())
+        """Have one more worker ready, since it takes a second to start."""
+        self._idle.append(await self._started())
 
     @asynccontextmanager
     async def one(self) -> AsyncIterator[Process]:
@@ -160,7 +159,7 @@ class Jobs:
     async def running(self) -> AsyncIterator[None]:
         """The life of the server. No process and no file outlasts it."""
         with tempfile.TemporaryDirectory(prefix="synth-", ignore_cleanup_errors=True) as folder:
-            for workers in (self._quick, self._long):
+            for workers in (self._quick, self._long, self._long):  # Browse counts as it lists
                 workers.folder = folder
                 await workers.warm()
             tasks = [asyncio.create_task(self._watch())]

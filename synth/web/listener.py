@@ -2,6 +2,7 @@
 
 import os
 import socket
+import threading
 import webbrowser
 from collections.abc import Callable
 from contextlib import suppress
@@ -57,8 +58,8 @@ def run(
     with suppress(KeyboardInterrupt):
         if ready:
             ready(address)
-        if open:
-            webbrowser.open(address)
+        if open:  # some browsers return only when they are closed
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
 
         async def stop_if_cancelled() -> None:
             server.should_exit |= cancel is not None and cancel.is_set()

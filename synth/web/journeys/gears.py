@@ -24,8 +24,9 @@ def designs(call: Call) -> Answer:
         "stages": int(call.number("stages", 1, 4)),
         "limit": LIMIT,
     }
-    call.emit(command=command("gears", "lightest", **options))
-    options["links"] = range(3, int(options["links"][-1]) + 1)
+    most = int(options["links"][-1])
+    call.emit(command=command("gears", "lightest", **options, no_stepped=most == 4))
+    options |= {"links": range(3, most + 1), "stepped": most > 4}
     return {
         "designs": [
             {key: design.get(key) for key in (*_FIGURES, "teeth")}

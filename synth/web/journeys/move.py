@@ -10,7 +10,7 @@ from synth.api.conversion import convert
 from synth.api.planar.analysis import Motion, analyze, assemble
 from synth.api.planar.cycles import cycle
 from synth.drawing.linkages.scene import scene_of
-from synth.model.linkage import GEAR, GUIDES, Linkage
+from synth.model.linkage import GEAR, GUIDES, Linkage, LinkageJoint
 from synth.planar.geometry import Geometry, placed
 from synth.structure.pair_types import HINGE
 from synth.web.journeys.call import Answer, Call, command, csv_text, download, written
@@ -88,11 +88,19 @@ def _diagrams(motion: Motion, subject: str) -> list[Answer]:
         for title, parts in _DIAGRAMS.items()
     }
     groups["drive"] = [name for name in motion if name.endswith(".drive")]
-    return [
-        {"title": title, "curves": [[name, rounded(motion[name], 6)] for name in names]}
-        for title, names in groups.items()
-        if names
-    ]
+    diagrams = []
+    for title, names in groups.items():
+        if names:  # rounded together, so that the noise in a curve at rest becomes zero
+            curves = rounded(np.array([motion[name] for name in names]), 6)
+            diagrams.append({"title": title, "curves": list(zip(names, curves, strict=True))})
+    return diagrams
+
+
+def _most_telling(motion: Motion, points: list[LinkageJoint]) -> str:
+    """The last tracer point that moves, or else the last joint that does."""
+    spans = [sum(np.ptp(motion.get(f"{j.name}.{axis}", 0)) for axis in "xy") for j in points]
+    moving = [j for j, span in zip(points, spans, strict=True) if span >= 1e-6 * max(spans)]
+    return min(reversed(moving or points), key=lambda joint: len(joint.links) > 1).name
 
 
 def moved(call: Call) -> Answer:
@@ -104,8 +112,7 @@ def moved(call: Call) -> Answer:
     subjects += [link for link in linkage.links if f"{link}.angle" in motion]
     subject = call.get("subject", str, "")
     if subject not in subjects:
-        moving = [joint for joint in points if np.ptp(motion[f"{joint.name}.x"])] or points
-        subject = min(reversed(moving), key=lambda joint: len(joint.links) > 1).name
+        subject = _most_telling(motion, points)
     return _scene(motion) | {
         "along": rounded(motion["input"]),
         "diagrams": _diagrams(motion, subject),

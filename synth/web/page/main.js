@@ -89,8 +89,11 @@ function show(about, headerChanged) {
 /** @param {(state: store.State) => void} apply */
 async function followLink(apply) {
   const before = store.state;
+  if (!location.hash) return;
   try {
-    if (location.hash) apply(await stateOf(location.hash.slice(1)));
+    const state = await stateOf(location.hash.slice(1));
+    built.clear();
+    apply(state);
   } catch {
     built.clear();
     store.amend(before);

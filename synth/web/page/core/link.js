@@ -1,6 +1,6 @@
 /** The whole state in the fragment of a link. A link may come from anyone, so it is checked. */
 
-import { START } from "./store.js";
+import { changed, START } from "./store.js";
 
 /** @import { State } from "./store.js" */
 
@@ -39,7 +39,8 @@ export async function stateOf(fragment) {
     text += piece.value;
     if (text.length > MOST_CHARACTERS) throw new RangeError("the link is too long");
   }
-  const state = JSON.parse(text);
+  // What a link lacks, as one of an earlier release may, has its first value.
+  const state = changed(START, JSON.parse(text));
   const { length_unit: _, ...linkage } = START.linkage;
   const model = { ...START, linkage, browse: { ...START.browse, selectors: {} } };
   const isJoint = (/** @type {unknown} */ joint) => isLike(joint, { name: "", links: [] });

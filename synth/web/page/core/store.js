@@ -4,6 +4,8 @@
 
 export const START = {
   view: "browse",
+  /** Counts the linkages that were opened, so that a view knows when to frame another. */
+  opened: 0,
   /** @type {Linkage} */
   linkage: { length_unit: "mm", joints: [], links: [], lengths: [], inputs: [], loads: [] },
   browse: {
@@ -72,17 +74,19 @@ function become(next) {
 /** @param {() => void} listener */
 export const subscribe = (listener) => listeners.push(listener);
 
+/** @type {(old: State, change: Change) => State} */
+export const changed = (old, change) => ({
+  view: change.view ?? old.view,
+  opened: change.opened ?? old.opened,
+  linkage: change.linkage ?? old.linkage,
+  browse: { ...old.browse, ...change.browse },
+  move: { ...old.move, ...change.move },
+  fit: { ...old.fit, ...change.fit },
+  gears: { ...old.gears, ...change.gears },
+});
+
 /** @param {Change} change It joins the last step of the history. */
-export function amend(change) {
-  become({
-    view: change.view ?? state.view,
-    linkage: change.linkage ?? state.linkage,
-    browse: { ...state.browse, ...change.browse },
-    move: { ...state.move, ...change.move },
-    fit: { ...state.fit, ...change.fit },
-    gears: { ...state.gears, ...change.gears },
-  });
-}
+export const amend = (change) => become(changed(state, change));
 
 /** @param {Change} change It is a step that can be undone. */
 export function commit(change) {
@@ -113,12 +117,9 @@ export const redo = () => travel(future, past);
 export const canUndo = () => past.length > 0;
 export const canRedo = () => future.length > 0;
 
-/** Counts the linkages that were opened, so that a view knows when to frame a new one. */
-export let opened = 0;
-
 /** @type {(found: {linkage?: Linkage, spatial?: string}, view: string, target?: Point[]) => void} */
 export function openLinkage({ linkage, spatial = "" }, view, target = []) {
-  opened += 1;
+  const opened = state.opened + 1;
   const move = { ...START.move, spatial, target };
-  commit({ linkage, view: spatial ? "move" : view, move, browse: { entry: "" } });
+  commit({ linkage, opened, view: spatial ? "move" : view, move, browse: { entry: "" } });
 }

@@ -5,29 +5,30 @@ import { commit, state } from "../core/store.js";
 import { say } from "../core/words.js";
 import { jointAt, jointOf, linksOf, ownPoint, pointsOf } from "./edits.js";
 
-/** @import { Load } from "../core/types.js" */
+/** @import { Linkage, Load } from "../core/types.js" */
 
 /** @param {Load[]} loads */
 const keep = (loads) => commit({ linkage: { ...state.linkage, loads } });
 
-/** @type {(link: string, joint?: string) => {link: string, at: Load["at"]}} */
-function placeOn(link, joint = pointsOf(state.linkage, link).at(-1)?.name ?? "") {
-  const at = jointOf(state.linkage, joint)?.at;
-  return { link, at: at ? ownPoint(state.linkage, link, at) : [0, 0] };
+/** @type {(linkage: Linkage, link: string, joint?: string) => {link: string, at: Load["at"]}} */
+function placeOn(linkage, link, joint = pointsOf(linkage, link).at(-1)?.name ?? "") {
+  const at = jointOf(linkage, joint)?.at;
+  return { link, at: at ? ownPoint(linkage, link, at) : [0, 0] };
 }
 
-function add() {
+/** @param {Linkage} linkage */
+function add(linkage) {
   const { joints, loads } = state.linkage;
   const tracer = joints.findLast(
     (joint) => joint.links.length === 1 && joint.links[0] !== "ground",
   );
   const link = tracer?.links[0] ?? linksOf(state.linkage).at(-1) ?? "";
-  keep([...loads, { ...placeOn(link, tracer?.name), force: [0, -100] }]);
+  keep([...loads, { ...placeOn(linkage, link, tracer?.name), force: [0, -100] }]);
 }
 
-/** @type {(load: Load, number: number) => HTMLElement} */
-function form(load, number) {
-  const { linkage } = state;
+/** @type {(load: Load, number: number, exact: () => Linkage) => HTMLElement} */
+function form(load, number, exact) {
+  const linkage = exact();
   const change = (/** @type {Partial<Load>} */ keys) =>
     keep(state.linkage.loads.map((old, at) => (at === number ? { ...old, ...keys } : old)));
   const field = (/** @type {string} */ text, /** @type {HTMLElement} */ control) => {
@@ -42,14 +43,14 @@ function form(load, number) {
   const links = select(
     linksOf(linkage).flatMap((link, at) => (at ? [[link, link]] : [])),
     load.link,
-    (link) => change(placeOn(link)),
+    (link) => change(placeOn(exact(), link)),
   );
   return div(
     "fields load",
     field(say("Link"), links),
     field(
       say("Point"),
-      select(points, joint, (name) => change(placeOn(load.link, name))),
+      select(points, joint, (name) => change(placeOn(exact(), load.link, name))),
     ),
     button(say("Remove"), () => keep(state.linkage.loads.filter((_, at) => at !== number))),
     field(
@@ -67,8 +68,12 @@ function form(load, number) {
   );
 }
 
-export const loadForms = () => [
-  ...state.linkage.loads.map(form),
+/** @param {() => Linkage} exact The linkage with its joints in their true places, not as sketched. */
+export const loadForms = (exact) => [
+  ...state.linkage.loads.map((load, number) => form(load, number, exact)),
   !state.linkage.loads.length && hint(say("Add a load to see the forces in the joints.")),
-  div("row", button(say("Add a load"), add)),
+  div(
+    "row",
+    button(say("Add a load"), () => add(exact())),
+  ),
 ];

@@ -5,7 +5,7 @@ import { CommandBar } from "../core/command.js";
 import { button, div, fill, html, panel, set, svg, watcher } from "../core/dom.js";
 import { downloads } from "../core/files.js";
 import { Task } from "../core/server.js";
-import { amend, gesture, opened, START, state } from "../core/store.js";
+import { amend, gesture, openLinkage, START, state } from "../core/store.js";
 import { say } from "../core/words.js";
 import * as edits from "../linkage/edits.js";
 import { Handles } from "../linkage/handles.js";
@@ -136,7 +136,7 @@ export function drawView() {
 
   function update() {
     const { linkage } = state;
-    if (isOther(opened)) {
+    if (isOther(state.opened)) {
       board.frame(whole());
       take(linkage.joints.length ? SELECT : BAR);
     }
@@ -185,11 +185,7 @@ export function drawView() {
   handles.element.addEventListener("keydown", (event) => {
     if (event.key === "Enter") press(board.cursor);
   });
-  const clear = button(say("New drawing"), () => {
-    edit(START.linkage);
-    board.frame(whole());
-    take(BAR);
-  });
+  const clear = button(say("New drawing"), () => openLinkage(START, "draw"));
   const files = downloads(
     "export-linkage",
     ["toml", "svg", "dxf"],

@@ -5,10 +5,10 @@ import * as dom from "../core/dom.js";
 import { button, div, fill, html, labelled, panel, select, set, svg } from "../core/dom.js";
 import { downloads } from "../core/files.js";
 import { Task } from "../core/server.js";
-import { amend, commit, gesture, opened, state } from "../core/store.js";
+import { amend, commit, gesture, state } from "../core/store.js";
 import { degrees, figure, say } from "../core/words.js";
 import { chart } from "../linkage/chart.js";
-import { canDrive, jointOf, moved, pruned } from "../linkage/edits.js";
+import { canDrive, jointAt, jointOf, moved, pruned } from "../linkage/edits.js";
 import { Handles } from "../linkage/handles.js";
 import { loadForms } from "../linkage/loads.js";
 import { EXAMPLES, openExample, openers } from "../linkage/opening.js";
@@ -84,6 +84,7 @@ export function moveView() {
   let [modes, timer] = [1, 0];
   /** The linkage that the player shows, which lags behind the state. */
   let shown = state.linkage;
+  const exact = () => (shown === state.linkage ? player.redrawn(shown) : state.linkage);
   const body = () => ({ linkage: state.linkage, mode: state.move.mode || null });
 
   function showChoices() {
@@ -101,8 +102,8 @@ export function moveView() {
     }
   }
 
-  /** @type {(scene: Scene | null, request: number) => void} */
-  function showScene(scene, request) {
+  /** @type {(scene: Scene | null, opened: number) => void} */
+  function showScene(scene, opened) {
     set(board.element, { "data-stale": !scene });
     if (!scene) return;
     const unit = state.linkage.length_unit ?? "";
@@ -123,12 +124,22 @@ export function moveView() {
     player.show(
       scene,
       isOther(
-        request,
+        opened,
         scene.marks.map((mark) => mark.name),
       ),
     );
     showChoices();
     bar.show(scene.command);
+  }
+
+  function showLoads() {
+    const linkage = exact();
+    const rows = linkage.loads.map((load) => ({
+      ...load,
+      at: jointAt(linkage, load.link, load.at),
+    }));
+    const shape = linkage.joints.map((joint) => [joint.name, joint.links]);
+    if (loadsChanged(rows, shape)) fill(loads, loadForms(exact));
   }
 
   async function measure() {
@@ -142,8 +153,7 @@ export function moveView() {
   /** @type {(joint: string) => (by: Point) => void} Take hold of a joint in the pose shown. */
   function grasp(joint) {
     player.seek(player.scene?.redrawable ? player.row : null);
-    const isCurrent = shown === state.linkage;
-    const linkage = isCurrent ? player.redrawn(state.linkage) : state.linkage;
+    const linkage = exact();
     const [apply, [x, y]] = [gesture(), jointOf(linkage, joint)?.at ?? [0, 0]];
     return ([u, v]) => {
       const at = board.snap([x + u, y + v], board.step / 1000);
@@ -162,7 +172,7 @@ export function moveView() {
   }
 
   function update() {
-    const { linkage, move } = state;
+    const { linkage, move, opened } = state;
     welcome.hidden = Boolean(move.spatial || linkage.joints.length);
     columns.hidden = Boolean(move.spatial || !linkage.joints.length);
     space.update();
@@ -173,19 +183,12 @@ export function moveView() {
     }
     fill(name, linkage.name || say("Linkage"));
     set(target, { points: move.target.join(" ") });
-    if (
-      loadsChanged(
-        linkage.loads,
-        linkage.joints.map((j) => j.links),
-      )
-    )
-      fill(loads, loadForms());
     showChoices();
     if (motionChanged(body(), move.subject, opened)) {
-      const request = opened;
       moving.follow("move", { ...body(), subject: move.subject }, (scene) => {
         if (scene) shown = linkage;
-        showScene(scene, request);
+        showScene(scene, opened);
+        if (!moving.isBusy) showLoads();
       });
     }
     if (linkageChanged(body())) {
