@@ -39,7 +39,7 @@ def tour(page: Any) -> Iterator[str]:
     yield "draw"
 
     press("Move")
-    page.get_by_label("Examples").first.select_option("jansen")
+    page.get_by_label("Examples").last.select_option("jansen")
     page.get_by_role("heading", name="Jansen").wait_for()
     page.locator("[data-joint=O1]").wait_for()
     page.get_by_label("Position of the input").fill("22")
@@ -62,7 +62,7 @@ def photograph(address: str, images: Path) -> None:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         size = {"width": 1280, "height": 760}
         page = browser.new_page(viewport=size, reduced_motion="reduce", locale="en")
-        page.set_default_timeout(300_000)
+        page.set_default_timeout(90_000)
         page.goto(address)
         for name in tour(page):
             page.wait_for_timeout(500)

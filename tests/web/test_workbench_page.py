@@ -19,7 +19,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 @pytest.fixture(scope="module")
 def browser(require):
     executable = require(shutil.which("chromium"), "Debian's chromium")
-    expect.set_options(timeout=90_000)
+    expect.set_options(timeout=60_000)
     with sync_api.sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=executable)
 
@@ -30,7 +30,7 @@ def page(browser, address):
     size = {"width": 1366, "height": 768}
     context = browser.new_context(viewport=size, reduced_motion="reduce", locale="en")
     context.grant_permissions(["clipboard-read", "clipboard-write"])
-    context.set_default_timeout(90_000)
+    context.set_default_timeout(60_000)
     faults, own = [], (address.split("?")[0], "data:", "blob:")
     context.on("weberror", lambda error: faults.append(error.error))
     context.on("request", lambda asked: asked.url.startswith(own) or faults.append(asked.url))
@@ -179,7 +179,7 @@ def test_move(page):
     columns = synth.analyze(saved(page, "TOML"))
     assert columns["O1.drive"] * 2 * np.pi == pytest.approx(100 * columns["F.vy"] / 1000, abs=1e-5)
 
-    page.get_by_label("Examples").first.select_option("four-bar")
+    page.get_by_label("Examples").last.select_option("four-bar")
     expect(page.locator(".handle")).to_have_count(5)
     page.get_by_label("Assembly mode").select_option("2")
     expect(page.locator(".commands")).to_contain_text("--mode 2")

@@ -59,7 +59,7 @@ export function drawView() {
       chosen,
     );
     stretch();
-    if (formChanged(edits.jointOf(linkage, chosen), linkage.inputs, linkage.name)) {
+    if (formChanged(chosen, linkage.joints, linkage.inputs, linkage.name)) {
       fill(inspector, jointForm(chosen));
       fill(naming, nameField());
     }

@@ -28,16 +28,15 @@ export function jointForm(name) {
   const [x, y] = joint.at;
   const xBox = numberBox(x, (value) => edit(edits.moved(state.linkage, name, [value, y])));
   const yBox = numberBox(y, (value) => edit(edits.moved(state.linkage, name, [x, value])));
+  // A block lies under its pin, where no click can reach it.
+  const guide = [joint, ...state.linkage.joints].find(
+    (one) => edits.isGuide(one) && String(one.at) === String(joint.at),
+  );
   const isDriven = state.linkage.inputs.some((input) => input.joint === name);
   const drive = () => edit(edits.toggledInput(state.linkage, name));
   return [
     hint(`${say("Joint {0}", name)}: ${joint.links.join(", ")}`),
-    div(
-      "fields",
-      labelled("x", xBox),
-      labelled("y", yBox),
-      edits.isGuide(joint) && guideFields(joint),
-    ),
+    div("fields", labelled("x", xBox), labelled("y", yBox), guide && guideFields(guide)),
     div(
       "row",
       edits.canDrive(joint) && button(say(isDriven ? "Remove the motor" : "Add a motor"), drive),
