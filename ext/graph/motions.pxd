@@ -37,9 +37,11 @@ cdef class Motions(Workspace):
     cdef int allow_shapes(self) except -1
     # For 6 freedoms, or for the 4 of Schoenflies motion. The shape must fit the edge's class.
     cdef void set_shape(self, int joint, int shape) noexcept nogil
-    # Start from links that no pair joins. With `nested` room, push_pair() then adds all of an
-    # edge's constraints, or none if one is redundant, and pop_pair() takes them back.
-    cdef void free_links(self) noexcept nogil
+    # For a search with `nested` room, after start(). add_link() places the next link of `order`
+    # free. push_pair() adds all of an edge's constraints, or none if one is redundant. Each is
+    # taken back by its opposite, in the reverse order.
+    cdef void add_link(self) noexcept nogil
+    cdef void drop_link(self) noexcept nogil
     cdef bint push_pair(self, int edge) noexcept nogil
     cdef void pop_pair(self, int edge) noexcept nogil
     # The motions in which this link alone moves. The graph must be indexed, and have no inputs.
@@ -62,7 +64,6 @@ cdef class Motions(Workspace):
 
     cdef int start(self, int skipped) noexcept nogil
     cdef void place(self, bint undecided) noexcept nogil
-    cdef void add_link(self) noexcept nogil
     cdef void wrench_of(self, int key, int index, bint slider, uint64_t* wrench) noexcept nogil
     cdef int measure(self, int a, int b, int key, int index, bint slider) noexcept nogil
     cdef bint impose(

@@ -104,11 +104,6 @@ cdef class Motions(Workspace):
             shape_wrenches(self.wrenches + <size_t>joint * PER_JOINT, joint, shape, self.freedoms)
         self.shapes[joint] = shape
 
-    cdef void free_links(self) noexcept nogil:
-        cdef int links = self.start(-1)
-        while self.placed < links:
-            self.add_link()
-
     cdef void build(self, int skipped, bint undecided) noexcept nogil:
         cdef int links = self.start(skipped)
         while self.placed < links:
@@ -146,10 +141,20 @@ cdef class Motions(Workspace):
         cdef int link = self.order[self.placed], i
         self.column[link] = self.freedoms * self.placed
         self.placed += 1
+        for i in range(self.count):  # a copy of the basis holds only the links placed before
+            memset(
+                self.rows + <size_t>i * self.width + self.column[link],
+                0,
+                self.freedoms * sizeof(uint64_t),
+            )
         for i in range(self.freedoms if self.placed > 1 else 0):
             memset(self.rows + <size_t>self.count * self.width, 0, self.width * sizeof(uint64_t))
             self.rows[<size_t>self.count * self.width + self.column[link] + i] = 1
             self.count += 1
+
+    cdef void drop_link(self) noexcept nogil:
+        self.placed -= 1
+        self.count -= self.freedoms if self.placed else 0
 
     cdef void place(self, bint undecided) noexcept nogil:
         """Add the next link free, then impose its pairs with the links before it."""

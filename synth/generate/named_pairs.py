@@ -4,8 +4,8 @@ It becomes a condition on the field `pair_set`, which may be any set of the pair
 """
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import combinations
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import combinations, product
 from typing import Any
 
 from synth._base.checks import excerpt
@@ -86,12 +86,11 @@ def _check_meaning(kind: str, given: Mapping[str, Any], families: Iterable[int])
         raise InputError("with --pairs an input is an R, P or H pair; wide inputs need --classes")
 
 
-def sets_for(sets: Iterable[str], pairs: Sequence[int]) -> frozenset[str]:
+def sets_for(sets: Collection[str], pairs: Sequence[int]) -> frozenset[str]:
     """Those sets of named pairs that so many pairs of each class, from 5 down, can have."""
-
-    def fits(letters: str) -> bool:
-        classes = [NAMED_PAIRS[letter].pair_class for letter in letters]
-        used = [classes.count(5 - place) for place in range(5)]
-        return all(min(count, 1) <= own <= count for own, count in zip(used, pairs, strict=True))
-
-    return frozenset(filter(fits, sets))
+    by_class = []
+    for place, count in enumerate(pairs):
+        alike = [letter for letter, pair in NAMED_PAIRS.items() if pair.pair_class == 5 - place]
+        sizes = range(min(count, 1), min(count, len(alike)) + 1)
+        by_class.append(["".join(some) for size in sizes for some in combinations(alike, size)])
+    return frozenset(filter(sets.__contains__, map("".join, product(*by_class))))

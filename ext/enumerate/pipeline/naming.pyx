@@ -90,6 +90,7 @@ cdef class NameStage(Stage):
     cdef int choice_count, pairs
     cdef bint driven, anywhere, spell
     cdef uint8_t order[PAIRS]   # the pairs in the order in which they are named
+    cdef uint8_t needs[PAIRS]   # and how many links must be placed for each
     cdef uint8_t given[PAIRS]   # pair → the label of its class
     cdef uint8_t chosen[PAIRS]  # pair → its choice
     cdef int idle[NODE_ROOM]
@@ -112,23 +113,22 @@ cdef class NameStage(Stage):
             self.choice_count += 1
 
     cdef int accept(self) except -1 nogil:
-        cdef int pair, choice, options, wanted, placed = 0
+        cdef int turn[NODE_ROOM]
+        cdef int pair, link, named = 0
         self.pairs = self.graph.edges
         if self.pairs > PAIRS:
             with gil:
                 raise WorkError(f"pairs can be named in structures of {PAIRS} pairs at most")
         memcpy(self.given, self.graph.label, self.pairs)
         self.list_group()
-        # Pairs with few choices come first, so that more labellings share their work.
-        for wanted in range(4):
+        # Links are placed breadth-first, each with its pairs, so that the basis stays small.
+        for link in range(self.motions.start(-1)):
+            turn[self.motions.order[link]] = link
+        for link in range(self.graph.links):
             for pair in range(self.pairs):
-                options = 0
-                for choice in range(self.choice_count):
-                    options += self.fits(choice, pair)
-                if min(options, 3) == wanted:
-                    self.order[placed] = pair
-                    placed += 1
-        self.motions.free_links()
+                if max(turn[self.graph.a[pair]], turn[self.graph.b[pair]]) == link:
+                    self.order[named], self.needs[named] = pair, link + 1
+                    named += 1
         return self.name_pairs(0)
 
     cdef inline bint fits(self, int choice, int pair) noexcept nogil:
@@ -204,6 +204,11 @@ cdef class NameStage(Stage):
             return self.pass_on() if self.is_least() and self.moves_freely() else 0
         if self.stop.raised:
             self.poll()
+        if self.motions.placed < self.needs[named]:
+            self.motions.add_link()
+            self.name_pairs(named)
+            self.motions.drop_link()
+            return 0
         pair = self.order[named]
         for choice in range(self.choice_count):
             if self.fits(choice, pair):
