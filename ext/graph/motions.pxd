@@ -29,7 +29,7 @@ cdef class Motions(Workspace):
     cdef int* column
     cdef int* order
     cdef uint64_t* work  # motion → the work of the wrench being imposed
-    # Joint → its Shape, 0 for a pair known by its class, and then the wrenches of that shape.
+    # Joint → its Shape, 0 for a pair known by its class, and its wrenches followed by its twists.
     # Both are NULL until allow_shapes(). A compound hinge counts from the graph's `edge_room`.
     cdef int* shapes
     cdef uint64_t* wrenches
@@ -38,10 +38,11 @@ cdef class Motions(Workspace):
     # For 6 freedoms, or for the 4 of Schoenflies motion. The shape must fit the edge's class.
     cdef void set_shape(self, int joint, int shape) noexcept nogil
     # For a search with `nested` room, after start(). add_link() places the next link of `order`
-    # free. push_pair() adds all of an edge's constraints, or none if one is redundant. Each is
-    # taken back by its opposite, in the reverse order.
+    # free, and push_link() on a named pair with an earlier link. push_pair() adds all of an edge's
+    # constraints, or none if one is redundant. Each push is taken back by its pop.
     cdef void add_link(self) noexcept nogil
-    cdef void drop_link(self) noexcept nogil
+    cdef void push_link(self, int edge) noexcept nogil
+    cdef void pop_link(self, int edge) noexcept nogil
     cdef bint push_pair(self, int edge) noexcept nogil
     cdef void pop_pair(self, int edge) noexcept nogil
     # The motions in which this link alone moves. The graph must be indexed, and have no inputs.

@@ -53,7 +53,7 @@ cdef inline void cross(const uint64_t* a, const uint64_t* b, uint64_t* out) noex
 
 
 cdef void shape_wrenches(uint64_t* out, int joint, int shape, int freedoms) noexcept nogil:
-    """Write the wrenches of a named pair, each in MOST_FREEDOMS numbers."""
+    """Write the wrenches of a named pair and then its twists, each in MOST_FREEDOMS numbers."""
     cdef uint64_t drawn[10]  # the centre, the z axis, a direction off it, and the lead
     cdef uint64_t axes[3][3]
     cdef uint64_t moment[3]
@@ -75,6 +75,17 @@ cdef void shape_wrenches(uint64_t* out, int joint, int shape, int freedoms) noex
             for k in range(3 if axis == 2 and shape & ADVANCES else 0):
                 moment[k] = field_dot(moment[k], 1, axes[2][k], drawn[9])
             memcpy(out, moment + 3 - turning, turning * sizeof(uint64_t))
+            memcpy(out + turning, axes[axis], sizeof(moment))
+            out += MOST_FREEDOMS
+    for axis in range(3):
+        if shape & TURNS << axis:
+            memcpy(out, &axes[axis][3 - turning], turning * sizeof(uint64_t))
+            cross(drawn, axes[axis], out + turning)
+            for k in range(turning, freedoms if shape & ADVANCES else 0):
+                out[k] = field_dot(out[k], 1, axes[2][k - turning], field_difference(0, drawn[9]))
+            out += MOST_FREEDOMS
+        if shape & SLIDES << axis:
+            memset(out, 0, turning * sizeof(uint64_t))
             memcpy(out + turning, axes[axis], sizeof(moment))
             out += MOST_FREEDOMS
 
@@ -141,20 +152,31 @@ cdef class Motions(Workspace):
         cdef int link = self.order[self.placed], i
         self.column[link] = self.freedoms * self.placed
         self.placed += 1
-        for i in range(self.count):  # a copy of the basis holds only the links placed before
-            memset(
-                self.rows + <size_t>i * self.width + self.column[link],
-                0,
-                self.freedoms * sizeof(uint64_t),
-            )
         for i in range(self.freedoms if self.placed > 1 else 0):
             memset(self.rows + <size_t>self.count * self.width, 0, self.width * sizeof(uint64_t))
             self.rows[<size_t>self.count * self.width + self.column[link] + i] = 1
             self.count += 1
 
-    cdef void drop_link(self) noexcept nogil:
+    cdef void push_link(self, int edge) noexcept nogil:
+        # It follows the earlier link in each motion so far, and the pair's own twists are new.
+        cdef int link = self.order[self.placed], own = self.freedoms * self.placed, i, _
+        cdef int earlier = self.column[self.graph.a[edge] + self.graph.b[edge] - link]
+        cdef size_t size = self.freedoms * sizeof(uint64_t)
+        cdef uint64_t* row = self.rows
+        self.column[link] = own
+        self.placed += 1
+        for _ in range(self.count):
+            memcpy(row + own, row + earlier, size)
+            row += self.width
+        for i in range(constraints(self.graph.label[edge], self.freedoms), self.freedoms):
+            memset(row, 0, own * sizeof(uint64_t))
+            memcpy(row + own, self.wrenches + <size_t>edge * PER_JOINT + i * MOST_FREEDOMS, size)
+            row += self.width
+            self.count += 1
+
+    cdef void pop_link(self, int edge) noexcept nogil:
         self.placed -= 1
-        self.count -= self.freedoms if self.placed else 0
+        self.count -= self.freedoms - constraints(self.graph.label[edge], self.freedoms)
 
     cdef void place(self, bint undecided) noexcept nogil:
         """Add the next link free, then impose its pairs with the links before it."""

@@ -129,6 +129,7 @@ cdef class NameStage(Stage):
                 if max(turn[self.graph.a[pair]], turn[self.graph.b[pair]]) == link:
                     self.order[named], self.needs[named] = pair, link + 1
                     named += 1
+        self.motions.add_link()
         return self.name_pairs(0)
 
     cdef inline bint fits(self, int choice, int pair) noexcept nogil:
@@ -204,17 +205,16 @@ cdef class NameStage(Stage):
             return self.pass_on() if self.is_least() and self.moves_freely() else 0
         if self.stop.raised:
             self.poll()
-        if self.motions.placed < self.needs[named]:
-            self.motions.add_link()
-            self.name_pairs(named)
-            self.motions.drop_link()
-            return 0
         pair = self.order[named]
         for choice in range(self.choice_count):
             if self.fits(choice, pair):
                 self.chosen[pair], self.graph.label[pair] = choice, self.choices[choice].label
                 self.motions.set_shape(pair, self.choices[choice].shape)
-                if self.motions.push_pair(pair):
+                if self.motions.placed < self.needs[named]:
+                    self.motions.push_link(pair)
+                    self.name_pairs(named + 1)
+                    self.motions.pop_link(pair)
+                elif self.motions.push_pair(pair):
                     self.name_pairs(named + 1)
                     self.motions.pop_pair(pair)
         self.graph.label[pair] = self.given[pair]
