@@ -30,7 +30,7 @@ GOOD, LEAST = 0.85, 0.02  # scores at which the search ends, and below which it 
 _THROWS = (0.45, 0.3, 0.2)
 
 
-class Candidate(NamedTuple):
+class TrialPose(NamedTuple):
     drive: Structure
     letters: tuple[str, ...]
     poses: JointPoses
@@ -47,7 +47,7 @@ def find_dimensions(structure: Structure, choices: Choices) -> SpatialBranch:
     structure, random = movable(structure.named), np.random.default_rng(choices.seed)
     is_free = structure.family in (*SPACES, PLANAR_FAMILY)
     proposals = _free(structure, random) if is_free else _overconstrained(structure, random)
-    best: tuple[float, SpatialBranch, Candidate] | None = None
+    best: tuple[float, SpatialBranch, TrialPose] | None = None
     for candidate in islice(proposals, FRESH_POSES):
         best = _better(best, candidate)
         if best and best[0] >= GOOD:
@@ -68,7 +68,7 @@ def find_dimensions(structure: Structure, choices: Choices) -> SpatialBranch:
     return best[1]
 
 
-def _free(structure: Structure, random: np.random.Generator) -> Iterator[Candidate]:
+def _free(structure: Structure, random: np.random.Generator) -> Iterator[TrialPose]:
     """Poses in a space, where any pose moves."""
     if structure.family == PLANAR_FAMILY:
         if structure.sliders or structure.kind == "gear-trains":
@@ -89,17 +89,17 @@ def _free(structure: Structure, random: np.random.Generator) -> Iterator[Candida
         ]
     for throw, (drive, letters) in zip(cycle(_THROWS), cycle(ways[:1] * 3 + ways)):
         poses = scattered(len(letters), random)
-        yield Candidate(drive, letters, with_cranks(poses, drive, throw))
+        yield TrialPose(drive, letters, with_cranks(poses, drive, throw))
 
 
-def _overconstrained(structure: Structure, random: np.random.Generator) -> Iterator[Candidate]:
+def _overconstrained(structure: Structure, random: np.random.Generator) -> Iterator[TrialPose]:
     options = naming.options(structure, overconstrained.LETTERS)
     inputs = structure.inputs or naming.by_preference(structure)[: max(structure.dof, 1)]
     if structure.compound or not inputs:
         return
     drive = structure.replace(inputs=inputs, embedding=None)
     if len(drive.joints) == 1:
-        yield Candidate(drive, (options[0][0],), scattered(1, random))
+        yield TrialPose(drive, (options[0][0],), scattered(1, random))
     ends = [sorted(links, key=lambda n: (n != drive.frame, n)) for links, _ in drive.joints]
     loops = overconstrained.loops_of(ends)
     if not loops or not all(set(own) <= set(overconstrained.LETTERS) for own in options):
@@ -115,12 +115,12 @@ def _overconstrained(structure: Structure, random: np.random.Generator) -> Itera
         if overconstrained.suits_bricard(letters, loops) and random.random() < 0.3:
             poses = overconstrained.bricard(loops, random)
         if poses and overconstrained.moves_as_counted(drive, letters, poses, len(inputs)):
-            yield Candidate(drive, letters, poses)
+            yield TrialPose(drive, letters, poses)
 
 
 def _better(
-    best: tuple[float, SpatialBranch, Candidate] | None, candidate: Candidate
-) -> tuple[float, SpatialBranch, Candidate] | None:
+    best: tuple[float, SpatialBranch, TrialPose] | None, candidate: TrialPose
+) -> tuple[float, SpatialBranch, TrialPose] | None:
     check_cancelled()
     try:
         branch = branch_of(linkage_of(*candidate))
