@@ -149,7 +149,8 @@ static int measure_curve(const Job *job, const Drive *drive, Trial *trial, const
 
     double outward = 0, inward = 0, drift = 0;
     for (int i = 0; i < n; i++) { /* from the path to the target */
-        Point speed = p_sub(p_scale(p_sub(path[i + 1], path[i - 1]), 8), p_sub(path[i + 2], path[i - 2]));
+        Point speed =
+            p_sub(p_scale(p_sub(path[i + 1], path[i - 1]), 8), p_sub(path[i + 2], path[i - 2]));
         double before = i ? length[i - 1] : closed ? length[n - 1] - whole : 0;
         double weight = (length[i < pieces ? i + 1 : i] - before) / (4 * whole);
         int middle = (int)((length[i] / whole + phase) * count);
@@ -186,7 +187,8 @@ static int measure_curve(const Job *job, const Drive *drive, Trial *trial, const
         inward += weight * p_dot(miss, miss);
         drift += mark - middle;
     }
-    for (int k = 1; k >= 0; k--) { /* hand the pulls beyond the ends to the stations they come from */
+    for (int k = 1; k >= 0;
+         k--) { /* hand the pulls beyond the ends to the stations they come from */
         Point *ends[2] = {pulls - 1 - k, pulls + n + k};
         for (int end = 0, step = 1; end < 2; end++, step = -1) {
             Point *q = ends[end];

@@ -53,10 +53,19 @@ INLINE int any(flags f) { return f != 0; }
 INLINE real larger(real a, real b) { return pick(below(b, a), a, b); }
 INLINE real smaller(real a, real b) { return pick(below(a, b), a, b); }
 INLINE real sign_of(real a) { return pick(below(a, splat(0)), splat(-1), splat(1)); }
-INLINE double clamp(double a, double low, double high) { return a > low ? a < high ? a : high : low; }
+INLINE double clamp(double a, double low, double high)
+{
+    return a > low ? a < high ? a : high : low;
+}
 
-typedef struct { real x, y; } Vectors;
-INLINE Vectors vectors(real x, real y) { Vectors v = {x, y}; return v; }
+typedef struct {
+    real x, y;
+} Vectors;
+INLINE Vectors vectors(real x, real y)
+{
+    Vectors v = {x, y};
+    return v;
+}
 INLINE Vectors all_at(double x, double y) { return vectors(splat(x), splat(y)); }
 INLINE Vectors plus(Vectors a, Vectors b) { return vectors(a.x + b.x, a.y + b.y); }
 INLINE Vectors minus(Vectors a, Vectors b) { return vectors(a.x - b.x, a.y - b.y); }
@@ -71,8 +80,14 @@ INLINE Vectors turned(Vectors a, Vectors by)
 }
 
 /* One complex number. */
-typedef struct { double x, y; } Point;
-INLINE Point point(double x, double y) { Point p = {x, y}; return p; }
+typedef struct {
+    double x, y;
+} Point;
+INLINE Point point(double x, double y)
+{
+    Point p = {x, y};
+    return p;
+}
 INLINE Point p_add(Point a, Point b) { return point(a.x + b.x, a.y + b.y); }
 INLINE Point p_sub(Point a, Point b) { return point(a.x - b.x, a.y - b.y); }
 INLINE Point p_scale(Point a, double k) { return point(a.x * k, a.y * k); }
@@ -83,8 +98,15 @@ INLINE double p_abs(Point a) { return sqrt(p_dot(a, a)); }
 INLINE Point p_unit(Point a) { return p_scale(a, 1 / (p_abs(a) + 1e-300)); }
 INLINE Point p_turn(double angle) { return point(cos(angle), sin(angle)); }
 INLINE Point p_mix(Point a, Point b, double t) { return p_add(a, p_scale(p_sub(b, a), t)); }
-INLINE Point in_lane(const Vectors *v, int lane) { return point(LANE(v->x, lane), LANE(v->y, lane)); }
-INLINE void set_lane(Vectors *v, int lane, Point p) { LANE(v->x, lane) = p.x; LANE(v->y, lane) = p.y; }
+INLINE Point in_lane(const Vectors *v, int lane)
+{
+    return point(LANE(v->x, lane), LANE(v->y, lane));
+}
+INLINE void set_lane(Vectors *v, int lane, Point p)
+{
+    LANE(v->x, lane) = p.x;
+    LANE(v->y, lane) = p.y;
+}
 
 /* Solve n equations for the `sides` columns that follow the matrix in its rows, in place. Each
  * lane chooses its own pivots. Returns the determinant. */

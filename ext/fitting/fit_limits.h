@@ -22,7 +22,8 @@ static Limit *add_limit(Trial *trial, int kind, double value, int item, int othe
     if (value > 0) *(kind == PREFERENCE ? &trial->dislikes : &trial->excesses) += value * value;
     limit->kind = kind, limit->value = value;
     limit->item = item, limit->other = other, limit->sample = sample;
-    if (value > (kind == PREFERENCE ? 0 : -NEARLY) && trial->limits < MAX_LIMITS - 1) trial->limits++;
+    if (value > (kind == PREFERENCE ? 0 : -NEARLY) && trial->limits < MAX_LIMITS - 1)
+        trial->limits++;
     return limit;
 }
 
@@ -34,7 +35,8 @@ static int limit_transmission(const Job *job, const Drive *drive, Trial *trial, 
     for (int g = 0; g < drive->groups; g++) {
         const Group *group = drive->group + g;
         for (int k = 0; k < (group->size == 2 ? 1 : group->size); k++) {
-            for (int b = 0; b < n / LANES; b++) AS_LANES(sine2)[b] = trial->run[b].sine2[group->first + k];
+            for (int b = 0; b < n / LANES; b++)
+                AS_LANES(sine2)[b] = trial->run[b].sine2[group->first + k];
             sine2[-1] = job->is_rocking ? 2 : sine2[n - 1];
             sine2[n] = job->is_rocking ? 2 : sine2[0];
             for (int i = 0; i < n; i++) {
@@ -89,7 +91,8 @@ static void limit_bars(const Job *job, const Drive *drive, Trial *trial, double 
     }
     for (int a = 0, b = drive->points - 1; a < b && drive->bars && drive->role[b] != UNUSED; a++)
         if (drive->holds_tracer[a] && bar_square(design, a, b) > near_high)
-            add_limit(trial, PREFERENCE, 0.5 * log(bar_square(design, a, b)) - high, a, b, -1)->scale = 1;
+            add_limit(trial, PREFERENCE, 0.5 * log(bar_square(design, a, b)) - high, a, b, -1)
+                ->scale = 1;
     design->ratio = exp(range.y - range.x);
     design->excess[RATIO] = range.y - range.x - job->log_ratio + margin;
 }
@@ -167,8 +170,10 @@ static void limit_row(const Job *job, const Drive *drive, const Trial *trial, co
         return;
     }
     if (limit->sample < 0) {
-        Point bar = p_sub(point_of(&trial->design, limit->item), point_of(&trial->design, limit->other));
-        double *head = row + FIRST_POINT + 2 * limit->item, *tail = row + FIRST_POINT + 2 * limit->other;
+        Point bar =
+            p_sub(point_of(&trial->design, limit->item), point_of(&trial->design, limit->other));
+        double *head = row + FIRST_POINT + 2 * limit->item,
+               *tail = row + FIRST_POINT + 2 * limit->other;
         bar = p_scale(bar, limit->scale / (p_dot(bar, bar) + 1e-30));
         head[0] = bar.x, head[1] = bar.y, tail[0] = -bar.x, tail[1] = -bar.y;
         row[SHORTEST] = -limit->scale;
@@ -196,7 +201,8 @@ static void limit_row(const Job *job, const Drive *drive, const Trial *trial, co
             row[FIRST_POINT + 2 * j + 1] += weight * LANE(gradient.at[j].y, lane);
         }
         if (job->is_rocking && !job->is_timed)
-            row[SPAN] += weight * LANE(gradient.coordinate[INPUT], lane) * trial->design.way * i / (n - 1);
+            row[SPAN] +=
+                weight * LANE(gradient.coordinate[INPUT], lane) * trial->design.way * i / (n - 1);
     }
 }
 

@@ -25,8 +25,12 @@ enum { MOVING, PIVOT, GUIDE, UNUSED };
 /* The parameters of a design. The coordinates of its points follow these. */
 enum { SPAN, OFFSET, SHORTEST, FIRST_POINT = 4, MAX_PARAMETERS = FIRST_POINT + 2 * MAX_POINTS };
 
-typedef struct { int turn, column, travel, head, tail; } Term;
-typedef struct { int first, end; } Walk;
+typedef struct {
+    int turn, column, travel, head, tail;
+} Term;
+typedef struct {
+    int first, end;
+} Walk;
 
 typedef struct {
     int first, size, is_dyad; /* its unknowns; its loops are half as many */
@@ -166,7 +170,8 @@ INLINE flags settle_group(const Drive *drive, const Shape *shape, Pose *pose, in
     for (int k = 0; k < n; k++) {
         steps[k] = splat(0);
         for (int i = 0; i < n; i++) steps[k] += (inverse[k * n + i] = rows[k][n + i]) * gaps[i];
-        pose->sine2[group->first + k] = 1.0 / (lever[k] * squares(group->shared, rows[k] + n, 1, n));
+        pose->sine2[group->first + k] =
+            1.0 / (lever[k] * squares(group->shared, rows[k] + n, 1, n));
     }
     return alive & below(newton_step(drive, pose, group->first, n, steps), splat(near));
 }
@@ -186,7 +191,8 @@ INLINE flags settle_dyad(const Drive *drive, const Shape *shape, Pose *pose, int
     real area2 = aa * dd - along * along;
     flags closes = below(splat(0), area2);
     real area = shape->side[g] * root(pick(closes, area2, splat(1)));
-    real all = 1.0 / (aa * bb * dd * area), by_sides = all * dd * area, by_area = all * aa * bb * dd;
+    real all = 1.0 / (aa * bb * dd * area), by_sides = all * dd * area,
+         by_area = all * aa * bb * dd;
     Vectors one = scaled(turned(base, vectors(along, -area)), all * aa * bb * area);
     Vectors other = minus(base, one);
     real *inverse = pose->inverse + first * first;
@@ -261,7 +267,8 @@ INLINE void add_walk(const Drive *drive, const Shape *shape, const Pose *pose, W
 
 /* The adjoint solve: let the unknowns follow the loops, so that the derivatives by the points and
  * by the input are total. It is statics, with the derivatives by the unknowns as loads. */
-static void follow_loops(const Drive *drive, const Shape *shape, const Pose *pose, Gradient *gradient)
+static void follow_loops(const Drive *drive, const Shape *shape, const Pose *pose,
+                         Gradient *gradient)
 {
     for (int g = drive->groups - 1; g >= 0; g--) {
         const int first = drive->group[g].first, n = drive->group[g].size;
@@ -304,7 +311,8 @@ static void add_transmission(const Drive *drive, const Shape *shape, const Pose 
     for (int l = 0; l < n; l += 2) {
         Walk walk = drive->loop[(first + l) / 2];
         Vectors weight[8]; /* of each entry of the Jacobian in this loop */
-        for (int m = 0; m < n; m++) weight[m] = scaled(vectors(forces[l], forces[l + 1]), motion[m]);
+        for (int m = 0; m < n; m++)
+            weight[m] = scaled(vectors(forces[l], forces[l + 1]), motion[m]);
         weight[k] = minus(weight[k], vectors(least[l], least[l + 1]));
         for (int t = walk.first; t < walk.end; t++) {
             const Term *term = drive->term + t;

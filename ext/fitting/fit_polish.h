@@ -28,9 +28,9 @@ typedef struct {
 typedef struct {
     Trial trials[2];
     Marks target;
-    Row normal[MAX_PARAMETERS], slope;      /* the normal equations of the errors */
+    Row normal[MAX_PARAMETERS], slope; /* the normal equations of the errors */
     Row limit_rows[MAX_LIMITS];
-    Row coupling[MAX_SAMPLES];              /* of each free input with the parameters */
+    Row coupling[MAX_SAMPLES];                       /* of each free input with the parameters */
     double own[MAX_SAMPLES], own_slope[MAX_SAMPLES]; /* its own equation */
     real rows[MAX_PARAMETERS][3 * MAX_BLOCKS + 1];
     double work; /* a count of the arithmetic done, the same on every machine */
@@ -54,7 +54,7 @@ static int evaluate(const Job *job, const Drive *drive, Bench *bench, Trial *tri
 {
     const int is_curve = job->task == CURVE, n = polish->samples;
     /* The nearer a design is to its targets, the better its poses must be known. */
-    const double near = similar && similar->squares > 1e-8 && !polish->margin ? 1e-3 : 1e-8;
+    const double near = !similar ? 1e-12 : similar->squares > 1e-8 && !polish->margin ? 1e-3 : 1e-8;
     trial->samples = n, trial->stations = is_curve ? n : job->targets;
     bench->work += 300 + pose_cost(drive) * (n / 4.0 + (drive->has_newton && !similar ? n : 0));
     if (!solve_run(job, drive, trial, similar, near)) return 0;
@@ -95,7 +95,8 @@ INLINE void add_outer(Row *matrix, const double *row, double weight, int count)
 }
 
 /* The derivatives of the misses of a block of stations in one direction, by the parameters. */
-INLINE real station_rows(const Job *job, const Drive *drive, const Trial *trial, int b, int d, real *row)
+INLINE real station_rows(const Job *job, const Drive *drive, const Trial *trial, int b, int d,
+                         real *row)
 {
     const Pose *pose = (job->is_closed ? trial->run : trial->station) + b;
     Vectors normal = vectors(AS_LANES(trial->normal_x)[b], AS_LANES(trial->normal_y)[b]);
@@ -106,13 +107,13 @@ INLINE real station_rows(const Job *job, const Drive *drive, const Trial *trial,
                  d ? left_of(normal) : normal, &gradient);
     else if (drive->output == CARRIED)
         gradient.coordinate[drive->carrier] = gradient.coordinate[INPUT] = splat(1);
-    else
-        gradient.coordinate[drive->output] = splat(1);
+    else gradient.coordinate[drive->output] = splat(1);
     follow_loops(drive, &trial->shape, pose, &gradient);
     keep_guides(drive, &trial->shape, &gradient);
     for (int k = 0; k < FIRST_POINT; k++) row[k] = splat(k == OFFSET && d == 2);
     for (int j = 0; j < drive->points; j++)
-        row[FIRST_POINT + 2 * j] = gradient.at[j].x, row[FIRST_POINT + 2 * j + 1] = gradient.at[j].y;
+        row[FIRST_POINT + 2 * j] = gradient.at[j].x,
+                              row[FIRST_POINT + 2 * j + 1] = gradient.at[j].y;
     real speed = gradient.coordinate[INPUT] * trial->design.way;
     for (int lane = 0; lane < LANES && !job->is_closed && !job->is_timed; lane++) {
         double share = (b * LANES + lane) / (trial->stations - 1.0);
@@ -140,9 +141,11 @@ static void normal_equations(const Job *job, const Drive *drive, Bench *bench, c
             real scale = root(weight);
             for (int a = 0; a < count; a++) bench->rows[a][used] = scale * row[a];
             used++;
-            for (int lane = 0, i = b * LANES; lane < LANES && is_free && i < trial->stations; lane++, i++) {
+            for (int lane = 0, i = b * LANES; lane < LANES && is_free && i < trial->stations;
+                 lane++, i++) {
                 double factor = LANE(weight, lane) * LANE(speed, lane);
-                for (int a = 0; a < count; a++) bench->coupling[i][a] += factor * LANE(row[a], lane);
+                for (int a = 0; a < count; a++)
+                    bench->coupling[i][a] += factor * LANE(row[a], lane);
                 bench->own[i] += factor * LANE(speed, lane);
                 bench->own_slope[i] += LANE(pull, lane) * LANE(speed, lane);
             }
@@ -154,7 +157,8 @@ static void normal_equations(const Job *job, const Drive *drive, Bench *bench, c
         for (int c = 0; c <= a; c += 2) { /* four sums at once, which share their loads */
             real sums[4] = {splat(0), splat(0), splat(0), splat(0)};
             for (int k = 0; k < used; k++)
-                for (int m = 0; m < 4; m++) sums[m] += bench->rows[a + m / 2][k] * bench->rows[c + m % 2][k];
+                for (int m = 0; m < 4; m++)
+                    sums[m] += bench->rows[a + m / 2][k] * bench->rows[c + m % 2][k];
             for (int m = 0; m < 4; m++) bench->normal[a + m / 2][c + m % 2] = total(sums[m]);
         }
     for (int i = 0; i < trial->limits; i++)
@@ -206,8 +210,10 @@ static void keep_order(const Job *job, Design *design)
     design->x[SPAN] = fmax(design->x[SPAN], job->task == CURVE ? 0.01 : 2 * last * LEAST_GAP);
     if (job->task == CURVE) return;
     design->at[0] = 0, design->at[last] = design->x[SPAN];
-    for (int i = 1; i < last; i++) design->at[i] = fmax(design->at[i], design->at[i - 1] + LEAST_GAP);
-    for (int i = last - 1; i > 0; i--) design->at[i] = fmin(design->at[i], design->at[i + 1] - LEAST_GAP);
+    for (int i = 1; i < last; i++)
+        design->at[i] = fmax(design->at[i], design->at[i - 1] + LEAST_GAP);
+    for (int i = last - 1; i > 0; i--)
+        design->at[i] = fmin(design->at[i], design->at[i + 1] - LEAST_GAP);
 }
 
 /* Write the design that one damped step leads to. */
@@ -224,7 +230,8 @@ static int take_step(const Job *job, const Drive *drive, Bench *bench, const Tri
     for (int i = 1; i < inner; i++) {
         double freedom = freedom_of(bench, &start->design, i, damping);
         add_outer(base, bench->coupling[i], -freedom, count);
-        for (int a = 0; a < count; a++) base_slope[a] -= freedom * bench->own_slope[i] * bench->coupling[i][a];
+        for (int a = 0; a < count; a++)
+            base_slope[a] -= freedom * bench->own_slope[i] * bench->coupling[i][a];
     }
     for (int i = 0; i < start->limits; i++) is_active[i] = start->limit[i].value > 0;
     for (int round = 0, changes = 1; round < 4 && changes; round++) {
@@ -234,7 +241,8 @@ static int take_step(const Job *job, const Drive *drive, Bench *bench, const Tri
             if (!is_active[i]) continue;
             double weight = weights[start->limit[i].kind == PREFERENCE];
             add_outer(matrix, bench->limit_rows[i], weight, count);
-            for (int a = 0; a < count; a++) slope[a] += weight * start->limit[i].value * bench->limit_rows[i][a];
+            for (int a = 0; a < count; a++)
+                slope[a] += weight * start->limit[i].value * bench->limit_rows[i][a];
         }
         bench->work += 2.5 * count * count;
         if (!solve_step(matrix, slope, step, count)) return 0;
@@ -262,7 +270,8 @@ static void centre_band(const Job *job, const Drive *drive, Design *design)
     Point range = bar_range(drive, design);
     double room = job->log_ratio - (range.y - range.x);
     if (room > 0.02) design->x[SHORTEST] = range.x - fmin(room / 2, 2 * NEARLY);
-    else if (fabs(design->x[SHORTEST] - (range.x - room / 2)) > 0.02) design->x[SHORTEST] = range.x - room / 2;
+    else if (fabs(design->x[SHORTEST] - (range.x - room / 2)) > 0.02)
+        design->x[SHORTEST] = range.x - room / 2;
 }
 
 /* Improve a design in place, and set its figures. The score of one that does not run is infinite.
@@ -284,7 +293,8 @@ static int polish_design(const Job *job, const Drive *drive, Bench *bench, Desig
         normal_equations(job, drive, bench, now);
         for (; tries < 8; tries++, damping *= 2 + 2 * tries)
             if (take_step(job, drive, bench, now, polish, damping, &next->design)
-                && evaluate(job, drive, bench, next, now, polish) && cost_of(next, now, polish) < cost)
+                && evaluate(job, drive, bench, next, now, polish)
+                && cost_of(next, now, polish) < cost)
                 break;
         if ((is_settled = tries == 8)) break;
         damping = fmax(damping * (tries ? 0.8 : 0.4), 1e-14);

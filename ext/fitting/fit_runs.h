@@ -17,11 +17,11 @@ enum { PREFERENCE = LIMIT_KINDS, MAX_LIMITS = 256 };
 
 typedef struct {
     int task, is_timed, is_closed, is_rocking, targets, probes;
-    int has_box[2];        /* for the pivots, and for the whole */
-    double box[2][4];      /* least x and y, greatest x and y */
+    int has_box[2];   /* for the pivots, and for the whole */
+    double box[2][4]; /* least x and y, greatest x and y */
     double sine, log_ratio, reach;
-    double lever;          /* the length that weighs an angle against a distance */
-    double span;           /* of the inputs of timed targets */
+    double lever;              /* the length that weighs an angle against a distance */
+    double span;               /* of the inputs of timed targets */
     Point target[OUTLINE + 1]; /* a curve is sampled evenly along its length */
     Point heading[MAX_SAMPLES];
     double value[MAX_SAMPLES], input[MAX_SAMPLES];
@@ -73,7 +73,8 @@ INLINE int blocks_of(int count) { return (count + LANES - 1) / LANES; }
 
 INLINE size_t design_bytes(const Job *job)
 {
-    return sizeof(Design) - sizeof(double) * (MAX_SAMPLES - (job->task == CURVE ? 0 : job->targets));
+    return sizeof(Design)
+           - sizeof(double) * (MAX_SAMPLES - (job->task == CURVE ? 0 : job->targets));
 }
 
 /* How far the input moves from one sample to the next. */

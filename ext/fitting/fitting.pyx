@@ -2,7 +2,8 @@
 
 The work is in the headers beside this file, which use the compiler's vector types: fit_loops.h
 solves the loops, fit_runs.h moves a design, fit_errors.h and fit_limits.h judge it, fit_polish.h
-improves it, and fit_draws.h finds designs to start from. Here they are given their data.
+improves it, and fit_overlays.h and fit_draws.h find designs to start from. Here they are given
+their data.
 
 A design is an array of doubles with the layout of `Design`. A result depends on the arguments
 alone, and never on what a solver did before. A solver serves one thread at a time.

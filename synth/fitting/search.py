@@ -25,14 +25,14 @@ Item = TypeVar("Item")
 WORK_PER_EFFORT = 6e8
 EXACT = 1e-8  # a score that leaves nothing to gain
 KEPT = 6  # designs of each plan
-HEAT = Polish(32, 4, stiffness=3.0, patience=0.005)
-JUDGE, DEEPEN = Polish(64, 10), Polish(64, 120, patience=0.0005)
+HEAT = Polish(32, 6, stiffness=1.5, patience=0.01)
+JUDGE, DEEPEN = Polish(64, 10), Polish(64, 80, patience=0.001)
 FINISH = (
     Polish(128, 40, 20.0, 2e-3),
     Polish(256, 15, 200.0, 2e-4),
     Polish(512, 8, 2000.0, 5e-5),
 )
-DRAW_SIZES, SHAKE_SIZES = (320, 160, 8), (48, 0, 4)  # draws, climbs, and the field of a race
+DRAW_SIZES, SHAKE_SIZES = (128, 32, 3), (16, 0, 2)  # draws, climbs, and the field of a race
 
 
 @dataclass(eq=False)

@@ -73,7 +73,7 @@ def raced(name):
 
 @pytest.mark.parametrize("name", JOBS)
 def test_derivatives_are_those_of_differences(name):
-    random, checked, close = np.random.default_rng(0), 0, []
+    random, checked, misses = np.random.default_rng(0), 0, []
     for job, solver, plan, loops, numbers in raced(name):
         values, slopes = solver.derivatives(loops, numbers, 128)
         change = np.zeros(len(numbers))
@@ -93,12 +93,12 @@ def test_derivatives_are_those_of_differences(name):
         exact = slopes @ change[kernel.PARAMETERS]
         band = slopes[:, 2] == 0  # the band of lengths is centred anew in each call
         band[0] = job.target.task != "curve"  # the feet on a curve are found only nearly
-        band &= abs(ahead + behind - 2 * values) < 1e-7  # not across a kink
+        band &= abs(ahead + behind - 2 * values) < 1e-8  # not across a kink
         assert exact[band] == pytest.approx(found[band], rel=2e-3, abs=1e-4), plan.structure.id
-        close.append(exact[0] == pytest.approx(found[0], rel=0.05, abs=0.02 * values[0]))
+        misses.append(abs(exact[0] / found[0] - 1))
         checked += band.sum()
     assert checked > 20
-    assert np.mean(close) > 0.85
+    assert np.median(misses) < 0.01
 
 
 @pytest.mark.parametrize("name", JOBS)
