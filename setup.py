@@ -43,7 +43,7 @@ class BuildKernels(build_ext):
                 extension.extra_compile_args = (
                     ["-O1", "-g1", *SANITIZE] if CHECKS else ["-O3", "-g0"]
                 )
-                extension.extra_compile_args.append("-Wno-unused-function")
+                extension.extra_compile_args += ["-Wno-unused-function", "-Wno-psabi"]
                 extension.extra_compile_args += WIDER.get(extension.name.rpartition("_")[2], [])
                 extension.extra_link_args = SANITIZE
         self.parallel = self.parallel or os.cpu_count()

@@ -39,7 +39,7 @@ INLINE int any(flags f) { return (f[0] | f[1] | f[2] | f[3]) != 0; }
 #define INLINE static inline
 typedef double real;
 typedef int flags;
-#define LANE(value, lane) (value)
+#define LANE(value, lane) ((&(value))[lane])
 INLINE real splat(double a) { return a; }
 INLINE flags below(real a, real b) { return -(a < b); }
 INLINE double total(real a) { return a; }

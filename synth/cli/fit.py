@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -6,14 +7,14 @@ from synth._base.errors import InputError
 from synth._base.notes import note
 from synth.api.fitting.exact import burmester, cognates, freudenstein
 from synth.api.fitting.searches import fit
-from synth.cli.options import format_option, jobs_option, selector_options
+from synth.cli.options import F, format_option, jobs_option, selector_options
 from synth.cli.output import print_record, print_rows
 from synth.model.target import CYCLE, FUNCTION, POSES
 
 _FOR_PEOPLE = ("id", "links", "assur_class", "error", "worst", "transmission", "ratio", "full_turn")
 
 
-def _text_option(name: str, metavar: str, meaning: str) -> Any:
+def _text_option(name: str, metavar: str, meaning: str) -> Callable[[F], F]:
     return click.option(name, metavar=metavar, help=meaning)
 
 

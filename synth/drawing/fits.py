@@ -54,7 +54,7 @@ def _output(motion: MotionTable, name: str, inputs: Array) -> Array:
 
 def _close_up(axes: Axes, motion: MotionTable, design: Mapping[str, Any], target: Target) -> None:
     for at, piece in enumerate(target_pieces(target)):
-        style = {"color": piece.colour, "linewidth": 0.8 * piece.width}
+        style: dict[str, Any] = {"color": piece.colour, "linewidth": 0.8 * piece.width}
         axes.plot(piece.points.real, piece.points.imag, label="_" * (at > 0) + "target", **style)
     inputs = np.linspace(design["input_from"], design["input_to"], 721)
     x, y = (_output(motion, f"T.{part}", inputs) for part in "xy")

@@ -14,7 +14,7 @@ from synth.fitting.drives import DrivePlans
 from synth.fitting.jobs import LARGEST_RATIO, Limits, ScaledJob
 from synth.fitting.loops import LoopPlan
 from synth.fitting.records import record_of
-from synth.fitting.search import EXACT, FINISH, Candidate, FitSearch
+from synth.fitting.search import EXACT, FINISH, TrialDesign, FitSearch
 from synth.model.linkage import Linkage
 from synth.model.target import CURVE, FUNCTION, POINTS, POSES
 from synth.planar.mode_choice import branch_for
@@ -127,10 +127,10 @@ class Designer:
         self, search: FitSearch, plans: DrivePlans, found: Callable[[Record], object] | None
     ) -> None:
         self.search, self.plans, self.job, self.found = search, plans, search.job, found
-        self._records: dict[Candidate, Record | None] = {}
+        self._records: dict[TrialDesign, Record | None] = {}
         self._announced: float | None = None
 
-    def _record(self, design: Candidate) -> Record | None:
+    def _record(self, design: TrialDesign) -> Record | None:
         if design not in self._records:
             self._records[design] = _report(self.job, design.entrant.plan, design.numbers)
         return self._records[design]

@@ -40,8 +40,8 @@ class Entrant:
     """One plan in the search, with its best designs so far."""
 
     plan: LoopPlan
-    designs: list["Candidate"] = field(default_factory=list)
-    finished: "Candidate | None" = None
+    designs: list["TrialDesign"] = field(default_factory=list)
+    finished: "TrialDesign | None" = None
     samples: int = JUDGE.samples
     """Of a run. They grow if its designs prove worse on a finer one."""
 
@@ -56,7 +56,7 @@ class Entrant:
 
 
 @dataclass(eq=False)
-class Candidate:
+class TrialDesign:
     """A design, as the kernel's numbers."""
 
     entrant: Entrant
@@ -75,8 +75,8 @@ class Candidate:
 
 
 class _Outcome(NamedTuple):
-    found: Candidate | None
-    replaces: Candidate | None = None
+    found: TrialDesign | None
+    replaces: TrialDesign | None = None
     is_finish: bool = False
 
 
@@ -95,25 +95,25 @@ def _race(
         return _Outcome(None)
     steps = JUDGE.steps if numbers[SCORE] < 1.5 * bar else 0
     solver.polish(entrant.loops, numbers, JUDGE._replace(samples=entrant.samples, steps=steps))
-    return _Outcome(Candidate(entrant, numbers, float(numbers[SCORE])))
+    return _Outcome(TrialDesign(entrant, numbers, float(numbers[SCORE])))
 
 
-def _deepen(old: Candidate, solver: Solver) -> _Outcome:
+def _deepen(old: TrialDesign, solver: Solver) -> _Outcome:
     numbers = old.numbers.copy()
     is_settled = solver.polish(
         old.entrant.loops, numbers, DEEPEN._replace(samples=old.entrant.samples)
     )
     score = float(numbers[SCORE])
     return _Outcome(
-        Candidate(old.entrant, numbers, score, is_settled or score > 0.98 * old.score), old
+        TrialDesign(old.entrant, numbers, score, is_settled or score > 0.98 * old.score), old
     )
 
 
-def _finish(old: Candidate, solver: Solver) -> _Outcome:
+def _finish(old: TrialDesign, solver: Solver) -> _Outcome:
     numbers = old.numbers.copy()
     for polish in FINISH:
         solver.polish(old.entrant.loops, numbers, polish)
-    return _Outcome(Candidate(old.entrant, numbers, float(numbers[SCORE])), old, is_finish=True)
+    return _Outcome(TrialDesign(old.entrant, numbers, float(numbers[SCORE])), old, is_finish=True)
 
 
 class FitSearch:
@@ -125,9 +125,9 @@ class FitSearch:
         """Those that have had a move."""
         self.upcoming = next(self._waiting, None)
         self.effort, self.rounds = 0.0, 0
-        self.best: Candidate | None = None
+        self.best: TrialDesign | None = None
         """The best finished design."""
-        self.nearest_miss: Candidate | None = None
+        self.nearest_miss: TrialDesign | None = None
         """Of the designs that could not be brought within the limits, the one that came nearest."""
         self._threads = ThreadPoolExecutor(cores) if cores > 1 else None
         self._local = threading.local()
@@ -160,7 +160,7 @@ class FitSearch:
             elif outcome.found:
                 self._take(outcome.found, outcome.replaces)
 
-    def _take(self, found: Candidate, old: Candidate | None) -> None:
+    def _take(self, found: TrialDesign, old: TrialDesign | None) -> None:
         designs = [design for design in found.entrant.designs if design is not old]
         if found.score == math.inf:
             found.entrant.designs = designs
@@ -171,7 +171,7 @@ class FitSearch:
             designs = [*(design for design in designs if design not in twins), found]
         found.entrant.designs = sorted(designs, key=_by_score)[:KEPT]
 
-    def _take_finished(self, found: Candidate, old: Candidate) -> None:
+    def _take_finished(self, found: TrialDesign, old: TrialDesign) -> None:
         entrant, old.was_finished = found.entrant, True
         if found.is_feasible:
             entrant.finished = min(entrant.finished or found, found, key=_by_score)
@@ -234,9 +234,9 @@ class FitSearch:
     def offer(self, entrant: Entrant, numbers: Array) -> None:
         """Enter a design that was found in another way."""
         self.solver.polish(entrant.loops, numbers, JUDGE._replace(steps=0))
-        self._take(Candidate(entrant, numbers, float(numbers[SCORE])), None)
+        self._take(TrialDesign(entrant, numbers, float(numbers[SCORE])), None)
 
-    def results(self, wanted: int) -> list[list[Candidate]]:
+    def results(self, wanted: int) -> list[list[TrialDesign]]:
         """The finished designs of about so many of the best drives, the best of each first."""
         drives: dict[str, list[Entrant]] = {}
         for entrant in sorted(self.entrants, key=_by_score):

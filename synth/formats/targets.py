@@ -80,7 +80,8 @@ def read_target(task: str, source: TargetSource, *, is_open: bool = False) -> Ta
         found.get("angle") or found.get("output", ()),
         not is_open if task == CURVE else is_closed,
         unit,
-        *(unit_of(columns.units.get(key, "")) in _MILLIMETRES for key in ("input", "output")),
+        input_slides=unit_of(columns.units.get("input", "")) in _MILLIMETRES,
+        output_slides=unit_of(columns.units.get("output", "")) in _MILLIMETRES,
         rows=() if task == CURVE else tuple(rows),
     )
     _check(target, columns.places)
@@ -149,8 +150,8 @@ def _choose_columns(
     chosen = {key: meanings.index(key) for key in keys if key in meanings}
     spare = [at for at in range(width) if at >= len(meanings) or meanings[at] is None]
     missing = [key for key in keys[:needed] if key not in chosen]
-    counts = [row[0] for row in rows] in (list(range(at, at + len(rows))) for at in (0, 1))
-    if counts and spare[:1] == [0] and len(spare) > len(missing):
+    counts = {row[0] - at for at, row in enumerate(rows)} in ({0}, {1})
+    if counts and spare[:1] == [0] and len(spare) > (len(missing) if header else len(keys)):
         spare.pop(0)  # it numbers the rows
     if not header:
         missing = list(keys[: max(needed, len(spare))])

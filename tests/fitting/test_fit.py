@@ -161,7 +161,10 @@ def test_files_catalogue_and_atlas(cli, tmp_path):
     assert synth.Linkage.load("best.toml").to_dict() == best["linkage"]
     assert "path of T" in (tmp_path / "best.svg").read_text("utf-8")
     assert "#8fc7a4" in (tmp_path / "best.html").read_text("utf-8")  # the target
-    for words in (["draw", "best.toml", "--out", "a.svg"], ["convert", "best.toml", "--out", "a.dxf"]):
+    for words in (
+        ["draw", "best.toml", "--out", "a.svg"],
+        ["convert", "best.toml", "--out", "a.dxf"],
+    ):
         assert cli(*words).code == 0
     with synth.Catalog("c.db") as catalog:
         before = {row["id"]: row["values"]["error"] for row in catalog.results(None, "fit")}

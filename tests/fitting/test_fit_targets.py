@@ -36,7 +36,7 @@ def slot_dxf():
         "x,y,input\n1,2,0\n3,4.5,90\n5,1,180\n",
         "1 2 0\n3 4.5 90\n5 1 180",
         "Path of the cutter\n\nX (mm);Y (mm);Input (°)\n1;2;0\n3;4,5;90\n3;4,5;90\n5;1;180\n",
-        "n\tinput [rad]\ty [cm]\tx [mm]\n1\t0\t.2\t1\n2\t1.5707963268\t.45\t3\n3\t3.14159265\t.1\t5",
+        "n\tinput [rad]\ty [cm]\tx [mm]\n1\t0\t.2\t1\n2\t1.570796\t.45\t3\n3\t3.14159265\t.1\t5",
         "x,y,input\n-,-,-\n1,2,0\n3,4.5,90\n5,1,180\n",
     ],
 )

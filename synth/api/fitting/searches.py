@@ -177,7 +177,9 @@ def fit(
             budget._replace(effort=default_effort(len(plans.drives))) if is_unbounded else budget
         )
         with FitSearch(scaled, plans, seed, cores) as search:
-            designer = Designer(search, plans, found and (lambda record: found(Fit(record, goal))))
+            designer = Designer(
+                search, plans, None if found is None else lambda record: found(Fit(record, goal))
+            )
             count = wanted if db is None else len(plans.drives)
             records = designer.designs(budget, count, stated_limits(limits, stated))
         parameters = {"target": digest(goal._replace(name="", rows=())), "length": weight}
