@@ -12,8 +12,9 @@ from synth._base.checks import did_you_mean, excerpt
 from synth._base.errors import Cancelled, InputError, SynthError, WorkError
 from synth._base.notes import note, withheld
 from synth._base.progress import check_cancelled, task, uncancellable
-from synth.fitting.designing import Budget, option
+from synth.fitting.designing import option
 from synth.fitting.jobs import Limits
+from synth.fitting.stopping import Budget
 from synth.model.linkage import GROUND, GUIDES, Linkage
 from synth.planar.branch import Branch
 from synth.planar.designs import Start

@@ -1,10 +1,9 @@
 """A whole fit over a selection: the budget, the exact answers, and the report."""
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 from synth._base.errors import Cancelled, InputError, WorkError
 from synth._base.notes import note, withheld
@@ -14,26 +13,14 @@ from synth.fitting.drives import DrivePlans
 from synth.fitting.jobs import LARGEST_RATIO, Limits, ScaledJob
 from synth.fitting.loops import LoopPlan
 from synth.fitting.records import record_of
-from synth.fitting.search import EXACT, FINISH, TrialDesign, FitSearch
+from synth.fitting.search import EXACT, FINISH, FitSearch, TrialDesign
+from synth.fitting.stopping import Budget
 from synth.model.linkage import Linkage
 from synth.model.target import CURVE, FUNCTION, POINTS, POSES
 from synth.planar.mode_choice import branch_for
 
 Record = dict[str, Any]
 SECONDS_PER_REPORT = 0.02  # to finish and check one design
-
-
-class Budget(NamedTuple):
-    """A search ends when it has spent either. `began` is a reading of the monotonic clock."""
-
-    effort: float
-    seconds: float
-    began: float
-
-    def spent(self, effort: float, reserve: float = 0.0) -> float:
-        """The share that is used up, with some seconds kept in reserve."""
-        allowed = max(self.seconds - reserve, self.seconds / 2)
-        return max(effort / self.effort, (time.monotonic() - self.began) / allowed)
 
 
 def default_effort(drives: int) -> float:
@@ -191,6 +178,6 @@ class Designer:
             raise WorkError(_why_none(search, job.limits))
         self._announce(records[0])
         if records[0]["binds"] and records[0]["error"] > floor:
-            binding = " and ".join(map(option, records[0]["binds"]))
+            binding = ", ".join(map(option, records[0]["binds"]))
             note(f"the best design is at the limit of {binding}; a looser one may lower its error")
         return [record | {"effort": spent} for record in records[:wanted]]

@@ -104,11 +104,11 @@ class ScaledJob:
         low = complex(points.real.min(), points.imag.min())
         high = complex(points.real.max(), points.imag.max())
         self.centre, self.size = (low + high) / 2, abs(high - low)
-        self.length = length or self.size / 2 or 1.0
+        self.length = length or self.size / 2
         if target.task == POSES:
             values = np.unwrap(values, period=360)
             swing = min(math.radians(np.ptp(values)), 1)
-            self.size = max(self.size, self.length * swing) or 1.0
+            self.size = max(self.size, self.length * swing)
         if target.task == FUNCTION:
             travel = inputs if target.input_slides else values if target.output_slides else None
             self.size = 1.0 if travel is None else float(np.ptp(travel))

@@ -214,8 +214,9 @@ def _check(target: Target, places: Sequence[str]) -> None:
         spread = max((abs(value - column[0]) for value in column), default=0)
         if 0 < spread < max(1e-9 * abs(column[0]), 1e-12):
             raise InputError(f"{name}: the numbers differ too little to be told apart")
-    if target.task != POSES and len(set(points or target.values)) < 2:
-        raise InputError(f"{name}: the {'point' if points else 'output'} never moves")
+    if len(set(points or target.values)) < 2:
+        advice = ", so one hinge there guides the body" * (target.task == POSES)
+        raise InputError(f"{name}: the {'point' if points else 'output'} never moves{advice}")
     if target.task == CURVE and target.is_closed:
         sides = [abs(b - a) for a, b in pairwise(points)]
         if (gap := abs(points[-1] - points[0])) > 3 * max(sides) and gap > sum(sides) / 8:

@@ -1,6 +1,7 @@
 """`fit` on each task. Every figure of a design is checked again through `analyze`."""
 
 import json
+import signal
 import threading
 
 import numpy as np
@@ -148,7 +149,9 @@ def test_a_stopped_search_gives_its_best(how):
         if "best error" in description:
             cancel.set()
             if how == "interrupt":
-                raise KeyboardInterrupt
+                cancel.clear()
+                for _ in range(2):  # as `timeout` sends it
+                    signal.raise_signal(signal.SIGINT)
 
     designs = fitted("curve", EGG, links=6, limit=2, effort=1e6, progress=watch, cancel=cancel)
     assert designs[0]["error"] < 0.2 and "stopped" in synth.notes(designs)[0]

@@ -79,6 +79,7 @@ def test_dxf():
         ("function", [(0, 1), (20, 1), (40, 1)], "never moves"),
         ("points", b"x (N),y\n1,2\n3,4\n5,7", "must be a length"),
         ("points", [(0, 1), (2, float("nan")), (4, 1)], "row 2"),
+        ("poses", [(1, 1, 0), (1, 1, 20)], "one hinge there"),
         ("points", 5, "must be a file"),
         ("points", SVG, "only `fit curve`"),
         ("curve", b"<svg><text>a</text></svg>", "no path"),

@@ -8,8 +8,9 @@ from synth._base.errors import InputError
 from synth.api.fitting.results import digest
 from synth.api.planar.source import resolve
 from synth.fitting.cycles import CycleFit
-from synth.fitting.designing import Budget, Record
+from synth.fitting.designing import Record
 from synth.fitting.jobs import Limits
+from synth.fitting.stopping import Budget
 from synth.model.linkage import real_number
 from synth.planar.figures import CycleAnalysis
 from synth.planar.mode_choice import branch_for

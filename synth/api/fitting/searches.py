@@ -16,11 +16,12 @@ from synth.api.fitting.cycles import Settings, fit_cycle
 from synth.api.fitting.results import File, Fit, digest, keep_best
 from synth.api.planar.source import LinkageSource
 from synth.api.sources import structures_in
-from synth.fitting.designing import Budget, Designer, default_effort, stated_limits
+from synth.fitting.designing import Designer, default_effort, stated_limits
 from synth.fitting.drives import DrivePlans
 from synth.fitting.jobs import Limits, ScaledJob, checked_limits, number_within
 from synth.fitting.loops import MAX_LINKS
 from synth.fitting.search import FitSearch
+from synth.fitting.stopping import Budget, interrupt_cancels
 from synth.formats.targets import TargetSource, read_target
 from synth.generate.listing import structures
 from synth.generate.values import numbers
@@ -162,7 +163,8 @@ def fit(
     goal: Target | None = None
     if task == CYCLE:
         budget = budget._replace(effort=1.0) if is_unbounded else budget
-        record, parameters = fit_cycle(target, limits, stated, budget, seed, **of_cycle)
+        with interrupt_cancels():
+            record, parameters = fit_cycle(target, limits, stated, budget, seed, **of_cycle)
         records = [record]
         if found:
             found(Fit(records[0]))
@@ -176,7 +178,7 @@ def fit(
         budget = (
             budget._replace(effort=default_effort(len(plans.drives))) if is_unbounded else budget
         )
-        with FitSearch(scaled, plans, seed, cores) as search:
+        with interrupt_cancels(), FitSearch(scaled, plans, seed, cores) as search:
             designer = Designer(
                 search, plans, None if found is None else lambda record: found(Fit(record, goal))
             )
