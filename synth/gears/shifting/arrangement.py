@@ -110,8 +110,10 @@ def arrange(design: Design, *, transverse: bool = False) -> Arrangement | None:
         ):
             stations = []
             for part, way in found[1]:
-                is_web = part < 0
-                stations += [Station("web", *[central[way]] * 2)] if is_web else parts[part][way]
+                if part < 0:
+                    stations.append(Station("web", central[way], central[way]))
+                else:
+                    stations += parts[part][way]
             return Arrangement(stations, _runs(stations, controls.input))
     return None
 

@@ -69,7 +69,7 @@ def rated(
         return None
     with withheld():
         safety = report.verdict(report.wheel_loads(box.loading), brief.rules)
-    rows = [
+    rows: list[Record] = [
         row | {"target": target, "error": row["ratio"] / target - 1}
         for row, target in zip(transmission.rows(gears, meshes), brief.ratios, strict=True)
     ]

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 
@@ -44,9 +45,9 @@ Sets = tuple[PlacedSet, ...]
 
 MOST_COST = 8
 MOST_EXTRA_CHANGES = 2
-WIDEST_TOLERANCE = 0.3
+WIDEST_TOLERANCE = 0.15
 _WORK = 1.5e9  # steps of the kernel for one number of sets and engaged elements, at one cost
-_MOST_PROPOSALS = 4000
+_MOST_OF_A_SCHEME, _MOST_CANDIDATES, _MOST_FAILURES = 100, 4000, 300
 _SPARE = 3  # designs beyond the limit that are sized, since the first order is only an estimate
 _TRIES = 6  # choices of teeth for one layout
 _BATCH = 64
@@ -65,7 +66,7 @@ class TransmissionSearch:
         """The best designs. If none is within the tolerance, the nearest that a wider one has."""
         found, tolerance = self._cheapest(self.brief.tolerance, MOST_ENGAGED), self.brief.tolerance
         while not found and tolerance < WIDEST_TOLERANCE:
-            tolerance = max(1.5 * tolerance, 0.005)
+            tolerance = max(2 * tolerance, 0.005)
             found = sorted(self._cheapest(tolerance, 2), key=lambda one: one["error"])
         return [one | {"exhaustive": self.exhaustive} for one in found[: self.brief.limit]]
 
@@ -102,6 +103,8 @@ class TransmissionSearch:
             found, work = gearshift.schedules(
                 scheme, *ways[1:], targets, tolerance, LEVER_RANGE, cost, extra, allowance
             )
+            if len(found) > (most := math.ceil(_MOST_OF_A_SCHEME * brief.effort)):
+                found, self.exhaustive = sorted(found, key=itemgetter(2))[:most], False
             return [
                 Proposal(levers, places, tuple(map(pairs.__getitem__, masks)), brief.ratios, error)
                 for masks, places, error in found
@@ -119,14 +122,15 @@ class TransmissionSearch:
                 ):
                     found += [one for one in own if len(one.elements) in brief.elements]
                     work_left -= work
-                    self.exhaustive &= work <= allowance
+                    if work > allowance:
+                        self.exhaustive = False
                 advance(len(batch))
         return found
 
     def _candidates(self, proposals: list[Proposal]) -> list[tuple[Proposal, Sets]]:
         """Those within the limits that may nest, each with its sets, the most promising first."""
-        most = int(_MOST_PROPOSALS * self.brief.effort)
-        ranked = []
+        most = int(_MOST_CANDIDATES * self.brief.effort)
+        ranked: list[tuple[tuple[int, float], Proposal, Sets]] = []
         for proposal in sorted(proposals, key=lambda one: (one.extra_changes, one.error)):
             progress.check_cancelled()
             if len(ranked) >= most:
@@ -157,16 +161,23 @@ class TransmissionSearch:
     def _designs(self, proposals: list[Proposal], tolerance: float) -> list[Record]:
         """The best design of each train, for as many trains as are wanted."""
         found: dict[object, Record] = {}
-        wanted = self.brief.limit + _SPARE
+        wanted, failures = self.brief.limit + _SPARE, 0
         with progress.task("Choosing teeth and sizes", wanted) as advance:
             for proposal, sets in self._candidates(proposals):
                 progress.check_cancelled()
                 train = _wiring(sets)
-                if train not in found and (design := self._design(proposal, sets, tolerance)):
+                if train in found:
+                    continue
+                if design := self._design(proposal, sets, tolerance):
                     found[train] = design
                     advance(1)
-                    if len(found) == wanted:
-                        break
+                else:
+                    failures += 1
+                if failures > _MOST_FAILURES * self.brief.effort:
+                    self.exhaustive = False
+                    break
+                if len(found) == wanted:
+                    break
         return list(found.values())
 
     def _design(self, proposal: Proposal, sets: Sets, tolerance: float) -> Record | None:

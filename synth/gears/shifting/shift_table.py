@@ -77,8 +77,8 @@ class Transmission:
 
     def gear(self, engaged: Engaged) -> Gear | str | None:
         """The gear, or why there is none. None if some element only repeats what the others do."""
-        rows = [[*self._slip(element), 0] for element in engaged]
-        solved = reduced_rows([*rows, [*self._motions[self.input], 1]])
+        rows = [[*self._slip(element), Fraction()] for element in engaged]
+        solved = reduced_rows([*rows, [*self._motions[self.input], Fraction(1)]])
         if self.freedoms in solved:
             return "the input is locked"
         free = [column for column in range(self.freedoms) if column not in solved]
@@ -137,7 +137,7 @@ class Transmission:
         They gain a last link, the housing, and their last rows are those of the elements.
         """
         housing = len(self.controls.shafts)
-        ties = [(shaft,) for shaft in (*self.controls.fixed, *gear.idlers)]
+        ties: list[tuple[int, ...]] = [(shaft,) for shaft in (*self.controls.fixed, *gear.idlers)]
         ties += [self.controls.elements[element].shafts for element in gear.engaged]
         ones = np.ones((len(ties), 1))
         return Equations(
