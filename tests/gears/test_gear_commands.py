@@ -16,6 +16,8 @@ from synth.structure import epicyclic
 WOLFROM = Path(__file__).parents[2] / "examples" / "gears" / "wolfrom.toml"
 CALLS = {
     "analyze": (WOLFROM,),
+    "shifts": (WOLFROM.with_name("simpson.toml"),),
+    "transmission": ("--ratios", "2.45,1.45,1,-2.2", "--limit", 1),
     "teeth": ("--ratio", "21/5", "--planets", "3-4"),
     "lightest": (
         "--ratio",

@@ -74,7 +74,9 @@ def _lever(
         own = [row["speeds"][controls.shafts[link]] for link in links]
         if None not in own:
             speeds = [speed / source for speed in own]
-            panel.plot(places, speeds, "o" + _dashes(place, row), color=_colour(place), markersize=3)
+            panel.plot(
+                places, speeds, "o" + _dashes(place, row), color=_colour(place), markersize=3
+            )
             near = next((y for y in ends if abs(y - speeds[-1]) < 0.09), speeds[-1])
             ends.setdefault(near, []).append(row["gear"])
     for speed, gears in ends.items():

@@ -1,6 +1,7 @@
 """The half-section of a transmission, with its clutches and brakes."""
 
 import itertools
+import operator
 from collections.abc import Iterator
 
 from synth.drawing.figure import BLACK, MEDIUM, Figure, Ink, Path, Shape, Text, printable
@@ -8,15 +9,19 @@ from synth.drawing.structures import symbols
 from synth.drawing.structures.labels import Room, Spot
 from synth.drawing.structures.look import COLOURS, PLAIN, Look
 from synth.drawing.structures.section import BACKLASH, CENTRE_LINE, HUB, LINE, STEP, TOOTH
-from synth.gears.shifting.arrangement import Arrangement, Run, Station, arrange
+from synth.gears.shifting.arrangement import AxialRow, Sleeve, Station, arrange
 from synth.model.controls import Controls
 from synth.model.train import planet_axes
 from synth.model.train_design import Design
 
-_ROOM = {"wheels": 0.62, "clutch": 0.8, "brake": 0.56, "fixed": 0.4, "output": 0.7}
+_ROOM = {"wheels": 0.62, "clutch": 0.55, "brake": 0.4, "fixed": 0.4, "output": 0.7}
 _GEARS = 2.0  # the height between the shafts and the drums
 _PLATE = 0.07
 _OVERHANG = HUB.real + 0.07
+
+
+def _caption(text: str, colour: str = BLACK) -> Text:
+    return Text(0, printable(text)[:30], 0.17, colour)
 
 
 def half_section(design: Design, look: Look) -> Figure | None:
@@ -31,14 +36,14 @@ def half_section(design: Design, look: Look) -> Figure | None:
 
 class _TransmissionPainting:
     def __init__(
-        self, design: Design, controls: Controls, arrangement: Arrangement, look: Look
+        self, design: Design, controls: Controls, arrangement: AxialRow, look: Look
     ) -> None:
         self.train, self.controls, self.look = design.train, controls, look
         self.stations, self.runs = arrangement
         rooms = [_ROOM.get(station.kind, 0.3) for station in self.stations]
-        self.xs = [
-            end - room / 2 for end, room in zip(itertools.accumulate(rooms), rooms, strict=True)
-        ]
+        names = [2 * _caption(station.name).half.real for station in self.stations]
+        starts = itertools.accumulate(map(operator.add, rooms, names), initial=0.0)
+        self.xs = [start + room / 2 for start, room in zip(starts, rooms, strict=False)]
         self.xs.append(-0.5)  # where the input starts
         depths = [arrangement.depth(run) for run in self.runs]
         deepest = {
@@ -73,7 +78,7 @@ class _TransmissionPainting:
                 self.radii[link] = radius
                 self.pins[link] = self.floor + _GEARS / 2 + radius * (2 * level + 1 - len(own))
 
-    def _shaft_height(self, run: Run) -> float:
+    def _shaft_height(self, run: Sleeve) -> float:
         under = sum(
             not other.is_drum and other.first < run.first <= run.last < other.last
             for other in self.runs
@@ -232,7 +237,6 @@ class _TransmissionPainting:
                 name = self.controls.shafts[link]
                 self.captions.append((name, self._colour(link), list(self._name_spots(link))))
             shapes += [
-                room.write(Text(0, printable(text)[:30], 0.17, colour), spots)
-                for text, colour, spots in self.captions
+                room.write(_caption(text, colour), spots) for text, colour, spots in self.captions
             ]
         return Figure(shapes)

@@ -43,7 +43,7 @@ class Station(NamedTuple):
 
 
 @dataclass
-class Run:
+class Sleeve:
     """A length of shaft or drum between two stations. The input starts at −1."""
 
     link: int
@@ -52,11 +52,11 @@ class Run:
     last: int
 
 
-class Arrangement(NamedTuple):
+class AxialRow(NamedTuple):
     stations: list[Station]
-    runs: list[Run]
+    runs: list[Sleeve]
 
-    def depth(self, run: Run) -> int:
+    def depth(self, run: Sleeve) -> int:
         """How many runs lie between this one and the wheels, one within the other."""
         inner = (
             other
@@ -86,7 +86,7 @@ def _is_planar(edges: Iterable[Sequence[int]]) -> bool:
     return blocks_and_planarity(graph)[1]
 
 
-def arrange(design: Design, *, transverse: bool = False) -> Arrangement | None:
+def arrange(design: Design, *, transverse: bool = False) -> AxialRow | None:
     """A good arrangement, or None if none is found or the train is no row of planetary sets."""
     controls, train = design.controls, design.train
     if controls is None or controls.input is None or controls.output is None:
@@ -114,7 +114,7 @@ def arrange(design: Design, *, transverse: bool = False) -> Arrangement | None:
                     stations.append(Station("web", central[way], central[way]))
                 else:
                     stations += parts[part][way]
-            return Arrangement(stations, _runs(stations, controls.input))
+            return AxialRow(stations, _runs(stations, controls.input))
     return None
 
 
@@ -221,9 +221,9 @@ def _wheel_rows(design: Design, planets: PlanetAxes) -> list[tuple[int, ...]]:
     return rows if set(mates) == set().union(*rows) else []
 
 
-def _runs(stations: Sequence[Station], source: int) -> list[Run]:
-    runs = [Run(source, False, -1, -1)]
-    stacks = runs[:], list[Run]()
+def _runs(stations: Sequence[Station], source: int) -> list[Sleeve]:
+    runs = [Sleeve(source, False, -1, -1)]
+    stacks = runs[:], list[Sleeve]()
     for place, station in enumerate(stations):
         for stack, link in zip(stacks, (station.shaft, station.drum), strict=True):
             if link is None:
@@ -233,7 +233,7 @@ def _runs(stations: Sequence[Station], source: int) -> list[Run]:
                 del stack[links.index(link) + 1 :]
                 stack[-1].last = place
             else:
-                stack.append(Run(link, stack is stacks[1], place, place))
+                stack.append(Sleeve(link, stack is stacks[1], place, place))
                 runs.append(stack[-1])
         if station.shaft is None and station.kind in ("brake", "fixed", "takeoff"):
             del stacks[1][:-1]

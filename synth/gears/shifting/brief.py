@@ -8,7 +8,7 @@ from synth.gears.models import RatedModel
 from synth.gears.rated import report
 from synth.gears.rated.loading import SizingRules
 from synth.gears.shifting import masses
-from synth.gears.shifting.arrangement import Arrangement
+from synth.gears.shifting.arrangement import AxialRow
 from synth.gears.shifting.planet_sets import PlacedSet
 from synth.gears.shifting.proposals import MOST_CIRCULATING, Proposal, SetTeeth
 from synth.gears.shifting.shift_table import Gear, Transmission
@@ -47,7 +47,7 @@ def rated(
     proposal: Proposal,
     sets: Sequence[PlacedSet],
     teeth: Sequence[SetTeeth],
-    arrangement: Arrangement,
+    arrangement: AxialRow,
     brief: Brief,
 ) -> Record | None:
     """A design with its figures, and under "train" as it is cut. None if it is unfit."""

@@ -8,7 +8,7 @@ import numpy as np
 from synth.gears.equations import Equations
 from synth.gears.rated.loading import Gearset, Loading
 from synth.gears.rated.parts import LEAST_PLATE, Gearbox
-from synth.gears.shifting.arrangement import Arrangement
+from synth.gears.shifting.arrangement import AxialRow
 from synth.gears.shifting.shift_table import Gear, Transmission
 
 LINING_FRICTION, LINING_PRESSURE, RESERVE = 0.12, 2.0, 1.5
@@ -27,7 +27,7 @@ def sized(
     gearset: Gearset,
     meshes: Equations,
     torque: float,
-    arrangement: Arrangement | None,
+    arrangement: AxialRow | None,
 ) -> tuple[Gearbox, dict[str, float]]:
     """The gearbox for an input torque, and the kilograms of each kind of part."""
     count, elements = len(meshes.meshes), transmission.controls.elements
@@ -60,7 +60,7 @@ def _pack(torque: float, diameter: float, piston: float) -> float:
     return (area + math.pi * diameter * LEAST_PLATE) * (FACE * faces + piston)
 
 
-def _drums(arrangement: Arrangement, diameter: float) -> float:
+def _drums(arrangement: AxialRow, diameter: float) -> float:
     """The volume of the webs, and of the drums and sleeves between the parts."""
     webs = sum(station.kind == "web" for station in arrangement.stations)
     tubes = sum((run.last - run.first) * (0.9 if run.is_drum else 0.3) for run in arrangement.runs)
