@@ -139,6 +139,7 @@ def test_other_commands_take_a_transmission(path):
     assert [row["exact"] for row in result["ratios"]] == [row["exact"] for row in rows]
     assert result["safe"] and result["mass"] == approx(sum(result["parts"].values()))
     assert result["id"] == rows[0]["id"] == next(synth.identify(path))["id"]
+    assert gears.rate(path)["root_safety"] == result["root_safety"]
     design = train_file.parse(tables(path), "train")
     assert train_file.parse(train_file.describe(design), "copy").controls == design.controls
     picture = synth.svg(path)

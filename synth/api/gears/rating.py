@@ -193,10 +193,12 @@ def _wheels(teeth: Iterable[int], cut: Record, planets: int | None) -> Design:
 
 def _whole_train(design: Design, rules: SizingRules) -> tuple[Record, Loading | None]:
     from synth.gears.analysis import analysis  # SymPy is slow to load
+    from synth.gears.shifting.analysis import can_shift
 
-    if not (design.train.wheels[0].teeth and design.duty.inputs and design.duty.outputs):
+    has_ends = can_shift(design) or (design.duty.inputs and design.duty.outputs)
+    if not (design.train.wheels[0].teeth and has_ends):
         raise InputError("to be rated, a train file needs teeth, an input and an output")
     work, loading = analysis(design, "rated", Friction(), Material(), rules, ratios=False)
     if "safe" not in work:
         raise WorkError("the train cannot be rated: its teeth do not mesh, or it is not in balance")
-    return {key: work[key] for key in (*_OF_A_TRAIN, "wheels", "meshes")}, loading
+    return {key: work.get(key) for key in (*_OF_A_TRAIN, "wheels", "meshes")}, loading

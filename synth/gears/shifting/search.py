@@ -45,7 +45,7 @@ Sets = tuple[PlacedSet, ...]
 
 MOST_COST = 8
 MOST_EXTRA_CHANGES = 2
-WIDEST_TOLERANCE = 0.15
+WIDEST_TOLERANCE = 0.3
 _WORK = 1.5e9  # steps of the kernel for one number of sets and engaged elements, at one cost
 _MOST_OF_A_SCHEME, _MOST_CANDIDATES, _MOST_FAILURES = 100, 4000, 300
 _SPARE = 3  # designs beyond the limit that are sized, since the first order is only an estimate
