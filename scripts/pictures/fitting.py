@@ -9,7 +9,7 @@ JOBS = {
     "line": ("curve", {"open": True, "links": 4, "min_transmission": 45, "max_reach": 2}),
     "foot": ("points", {"links": 6, "pivot_box": "-100,90,100,200", "box": "-150,-3,150,250"}),
     "dwell": ("function", {"links": 6, "min_transmission": 40, "max_ratio": 6}),
-    "heart": ("curve", {"links": 8, "effort": 4}),
+    "heart": ("curve", {"links": 8, "max_ratio": 5, "max_reach": 2, "effort": 4}),
 }
 
 
