@@ -98,14 +98,15 @@ def _dxf_lines(entities: Any, depth: int = 0) -> Iterator[Any]:
 
 
 def _dxf_chains(data: bytes, name: str) -> tuple[list[Chain], str]:
-    from ezdxf import path, recover
+    from ezdxf import path
     from ezdxf.document import Drawing
     from ezdxf.lldxf.tagger import binary_tags_loader
 
     if data.startswith(b"AutoCAD Binary DXF"):
         drawing = Drawing.load(binary_tags_loader(data))
     else:
-        drawing, _ = recover.read(io.BytesIO(data))
+        text = data.removeprefix(b"\xef\xbb\xbf").decode("latin-1")  # only numbers matter
+        drawing = Drawing.read(io.StringIO(text, newline=None))
     entities = list(islice(_dxf_lines(drawing.modelspace()), MAX_PIECES + 1))
     _check_count(len(entities), name)
     paths = [path.make_path(e, segments=4) for e in entities if e.dxftype() in _DXF_LINES]

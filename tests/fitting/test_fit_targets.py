@@ -66,6 +66,9 @@ def test_dxf():
     points = np.array(target.points)
     assert abs(points - np.roll(points, 1)).sum() == pytest.approx(40 + 10 * np.pi, 1e-3)
     assert target.unit == "mm"
+    assert read_target("curve", slot_dxf().replace(b"\n", b"\r\n")) == target
+    with pytest.raises(synth.InputError, match="not a readable DXF"):
+        read_target("curve", slot_dxf().replace(b"\n-5.0\n", b"\n-5,x\n"))
 
 
 @pytest.mark.parametrize(
