@@ -28,6 +28,7 @@ nav:
   - Start:
       - index.md
       - gallery.md
+      - workbench.md
       - upgrading.md
   - Tutorials:
       - tutorials/atlas.md
@@ -51,11 +52,14 @@ nav:
           - surveys.md
           - forces.md
           - contacts.md
+          - surveys.md
           - spatial.md
+          - spatial-pairs.md
           - fitting.md
           - exchange.md
       - Gears:
           - gears.md
+          - transmissions.md
           - gears-rating.md
           - gears-methods.md
   - Theory:

@@ -41,7 +41,7 @@ def opened(path: Path, height: int = 720) -> Iterator[Page]:
 
 def photograph_entry(page: Page, id: str, path: Path) -> None:
     page.goto(f"{page.url}#{id}")
-    page.wait_for_timeout(500)
+    page.wait_for_timeout(4000)  # an animation starts in a frame of its own
     page.screenshot(path=path)
 
 
