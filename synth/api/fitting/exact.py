@@ -66,7 +66,7 @@ def freudenstein(function: TargetSource) -> dict[str, Any]:
         0.806
 
     References:
-        Freudenstein (1954).
+        Freudenstein (1955).
     """
     target = read_target(FUNCTION, function)
     if len(target.inputs) != 3 or target.input_slides or target.output_slides:
