@@ -4,6 +4,7 @@ site_description: Structural synthesis of mechanisms
 strict: true
 use_directory_urls: false  # so that site/index.html opens without a server
 hooks: [scripts/site_hooks.py]
+extra_css: [site.css]
 
 theme:
   name: material
