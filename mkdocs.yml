@@ -53,7 +53,6 @@ nav:
           - surveys.md
           - forces.md
           - contacts.md
-          - surveys.md
           - spatial.md
           - spatial-pairs.md
           - fitting.md
