@@ -69,8 +69,7 @@ def photograph(address: str, images: Path) -> None:
             page.locator("[aria-busy=true]").first.wait_for(state="detached")
             page.mouse.move(0, 0)
             screen = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-            small = screen.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-            small.save(images / f"workbench-{name}.png", optimize=True)
+            screen.save(images / f"workbench-{name}.png", optimize=True)
 
 
 def main(images: Path) -> None:

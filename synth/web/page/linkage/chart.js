@@ -43,7 +43,7 @@ export function chart({ title: name, curves }, along, lengthUnit) {
     LEFT + ((RIGHT - LEFT) * (value - first)) / (last - first || 1);
   const y = (/** @type {number} */ value) =>
     Math.min(BOTTOM, Math.max(TOP, BOTTOM - ((BOTTOM - TOP) * (value - low)) / (high - low)));
-  const levels = ticks(low, high, roundStep((high - low) / 4)).flatMap((value) => [
+  const levels = ticks(low, high, roundStep((high - low) / 5)).flatMap((value) => [
     svg("path", { class: "grid", d: `M${LEFT} ${y(value)}H${RIGHT}` }),
     svg("text", { x: LEFT - 5, y: y(value) + 3, "text-anchor": "end" }, figure(value)),
   ]);

@@ -11,10 +11,14 @@ export const COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #b8860b #56b4e9 #7b5ea7 
 const SUPPORT = "M0 0L-10 18H10ZM-15 18H15M-9 18l-6 6M-2 18l-6 6M5 18l-6 6M12 18l-6 6";
 const MOTOR = "M19 0A19 19 0 1 0 -19 0l-4 -8m4 8l7 -6";
 
+/** @type {(points: Point[]) => number[]} */
+const middleOf = (points) =>
+  [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+
 /** @type {(linkage: Linkage, link: string) => Point[]} The corners of a link, in turn. */
 export function cornersOf({ joints }, link) {
   const points = joints.flatMap(({ at, links }) => (at && links.includes(link) ? [at] : []));
-  const [x, y] = [0, 1].map((axis) => points.reduce((sum, p) => sum + p[axis], 0) / points.length);
+  const [x, y] = middleOf(points);
   const angle = (/** @type {Point} */ point) => Math.atan2(point[1] - y, point[0] - x);
   return points.sort((a, b) => angle(a) - angle(b));
 }
@@ -85,5 +89,11 @@ export function sketch(linkage, pixel, { rigid = [], chosen = "", isSmall = fals
       svg("path", { class: "motor", d: MOTOR, transform: small }),
     svg("circle", { class: joint.links.length > 1 ? "hinge" : "tracer", r: isSmall ? 2.5 : 6 }),
   ]);
-  return [...behind, ...bodies, ...inFront];
+  const names = (isSmall ? [] : linksOf(linkage).slice(1)).map((link) => {
+    const corners = cornersOf(linkage, link).map(pixel);
+    const [x, y] = middleOf(corners);
+    const hasRoom = corners.some((corner) => distance(corner, [x, y]) > 30);
+    return hasRoom && svg("text", { class: "link-name", x, y: y + 4 }, link);
+  });
+  return [...behind, ...bodies, ...names, ...inFront];
 }
