@@ -39,6 +39,10 @@ def answer(order: Mapping[str, Any], send: Callable[[dict[str, Any]], None]) -> 
         return {"error": f"the workbench failed with {type(error).__name__}; see its terminal"}
 
 
+def _listed(value: np.ndarray[Any, Any] | np.generic) -> Any:
+    return value.tolist()
+
+
 def _finite(value: Any) -> Any:
     """The value with None for the numbers that JSON lacks."""
     if isinstance(value, np.ndarray | np.generic):
@@ -52,7 +56,7 @@ def _finite(value: Any) -> Any:
 
 def encoded(message: Mapping[str, Any]) -> bytes:
     try:
-        text = json.dumps(message, allow_nan=False, separators=(",", ":"), default=_finite)
+        text = json.dumps(message, allow_nan=False, separators=(",", ":"), default=_listed)
     except ValueError:
         text = json.dumps(_finite(message), separators=(",", ":"))
     return text.encode() + b"\n"

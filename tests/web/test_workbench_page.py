@@ -216,7 +216,9 @@ def test_fit(page):
 def test_gears(page):
     button(page, "Gears").click()
     page.get_by_label("Ratio").fill("5")
-    page.get_by_label("Most stages").fill("1")
+    for key in ("Tab", "Tab", "Tab", "1"):  # Tab selects a box's text, and no change may undo that
+        page.keyboard.press(key)
+    expect(page.get_by_label("Most stages")).to_have_value("1")
     button(page, "Find designs").click()
     wheel = page.locator(".wheel").first
     before = wheel.get_attribute("transform")

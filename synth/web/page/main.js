@@ -1,5 +1,6 @@
 /** The frame of the page: its tabs, undo, link and language, and the keys that work anywhere. */
 
+import { whenAtRest } from "./core/board.js";
 import { copyButton } from "./core/command.js";
 import { button, div, fill, html, set, watcher } from "./core/dom.js";
 import { linkTo, stateOf } from "./core/link.js";
@@ -35,7 +36,10 @@ const VIEWS = new Map([
 /** @type {Map<string, View>} */
 const built = new Map();
 const [header, main] = [html("header"), html("main")];
-let timer = 0;
+const keepLink = whenAtRest(async () => {
+  const link = await linkTo(store.state);
+  history.replaceState({ view: store.state.view }, "", link);
+});
 
 function showHeader() {
   const tabs = [...VIEWS].map(([view, [name]], number) =>
@@ -74,16 +78,13 @@ function show(about, headerChanged) {
   if (headerChanged(name, language(), store.canUndo(), store.canRedo())) showHeader();
   if (!view.element.isConnected) {
     document.querySelector("dialog")?.close();
-    if (main.firstChild && history.state?.view !== name) history.pushState({ view: name }, "");
+    if (!main.firstChild) history.replaceState({ view: name }, "");
+    else if (history.state && history.state.view !== name) history.pushState({ view: name }, "");
     fill(main, view.element);
     document.title = `${say(phrase)} · mechsynth`;
   }
   view.update();
-  clearTimeout(timer);
-  timer = setTimeout(async () => {
-    const link = await linkTo(store.state);
-    history.replaceState({ view: store.state.view }, "", link);
-  }, 300);
+  keepLink();
 }
 
 /** @param {(state: store.State) => void} apply */

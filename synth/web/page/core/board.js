@@ -34,6 +34,21 @@ export function roundStep(size) {
   return decade * ([1, 2, 5].find((factor) => factor * decade >= size) ?? 10);
 }
 
+let isDragging = false;
+
+/**
+ * Returns a function that asks for `action` to run when changes and drags have ceased.
+ * @param {() => unknown} action
+ */
+export function whenAtRest(action) {
+  let timer = 0;
+  const ask = () => {
+    clearTimeout(timer);
+    timer = setTimeout(() => (isDragging ? ask() : action()), 250);
+  };
+  return ask;
+}
+
 export class Board {
   /** In the units of the drawing, with y upwards. */
   world = svg("g", { class: "world" });
@@ -172,12 +187,14 @@ export class Board {
     };
     const end = () => {
       listening.abort();
+      isDragging = false;
       onEnd?.(hasMoved);
     };
     this.sheet.setPointerCapture(down.pointerId);
+    isDragging = true;
     this.sheet.addEventListener("pointermove", move, { signal });
-    this.sheet.addEventListener("pointerup", end, { signal });
-    this.sheet.addEventListener("pointercancel", end, { signal });
+    addEventListener("pointerup", end, { signal });
+    addEventListener("pointercancel", end, { signal });
   }
 
   /** @param {PointerEvent} down */

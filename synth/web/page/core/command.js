@@ -1,6 +1,6 @@
 /** The commands that would give the same result in a terminal. */
 
-import { button, div, fill, html } from "./dom.js";
+import { button, div, fill, html, watcher } from "./dom.js";
 import { say } from "./words.js";
 
 /** @type {(text: string, get: () => string | Promise<string>) => HTMLButtonElement} */
@@ -15,10 +15,12 @@ export function copyButton(text, get) {
 
 export class CommandBar {
   element = html("footer", { class: "commands" });
+  #hasChanged = watcher();
 
   /** @param {...(string | undefined)} commands */
   show(...commands) {
     const lines = [...new Set(commands)].filter(Boolean);
+    if (!this.#hasChanged(lines)) return;
     fill(
       this.element,
       lines.length > 0 && html("span", {}, say("The same in a terminal")),

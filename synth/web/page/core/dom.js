@@ -15,7 +15,11 @@ export function set(element, keys) {
   for (const [key, value] of Object.entries(keys)) {
     if (typeof value === "function") element.addEventListener(key, value);
     else if (value === false || value === undefined) element.removeAttribute(key);
-    else element.setAttribute(key, value === true ? "" : String(value));
+    else {
+      // Setting the same value again would cost a repaint.
+      const text = value === true ? "" : String(value);
+      if (element.getAttribute(key) !== text) element.setAttribute(key, text);
+    }
   }
   return element;
 }
@@ -80,42 +84,68 @@ export const labelled = (text, control) =>
     set(control, { "data-key": control.getAttribute("data-key") ?? text, "aria-label": text }),
   );
 
-/**
- * @param {[string, string][]} options Each value with its text.
- * @param {string} value
- * @param {(value: string) => unknown} change
- */
-export function select(options, value, change) {
-  const items = options.map(([key, text]) => html("option", { value: key }, text));
-  /** @type {HTMLSelectElement} */
-  const element = html("select", { change: () => change(element.value) }, items);
-  element.value = value;
-  return element;
-}
+/** @typedef {HTMLInputElement | HTMLSelectElement} Control */
 
-/**
- * A box of text, which reports when it is left or Enter is pressed.
- * @param {string | number} value
- * @param {(value: string) => unknown} change
- * @param {Keys} keys
- */
-export function textBox(value, change, keys = {}) {
+/** @type {WeakMap<Control, (value: string, control: Control) => unknown>} */
+const reporters = new WeakMap();
+
+/** @type {<T extends Control>(control: T, report: (value: string, control: Control) => unknown) => T} */
+function reporting(control, report) {
+  reporters.set(control, report);
   // By the next task the focus has moved on, so a form that is built anew can keep it.
-  const report = () => setTimeout(change, 0, element.value.trim());
-  /** @type {HTMLInputElement} */
-  const element = html("input", { value, autocomplete: "off", change: report, ...keys });
-  return element;
+  const change = () =>
+    setTimeout((text) => reporters.get(control)?.(text, control), 0, control.value);
+  return set(control, { change });
 }
 
-/** @type {(value: number, change: (value: number) => unknown, keys?: Keys) => HTMLInputElement} */
-export function numberBox(value, change, keys = {}) {
-  const report = (/** @type {string} */ text) => {
-    const number = Number(text.replace(",", ".").replace("−", "-") || "none");
-    set(element, { "aria-invalid": !Number.isFinite(number) && "true" });
+/** @type {(options: [string, string][], value: string, change: (value: string) => unknown) => HTMLSelectElement} */
+export function select(options, value, change) {
+  const element = html(
+    "select",
+    {},
+    options.map(([key, text]) => html("option", { value: key }, text)),
+  );
+  element.value = value;
+  return reporting(element, (chosen) => change(chosen));
+}
+
+/** @type {(value: string, change: (value: string) => unknown, keys?: Keys) => HTMLInputElement} */
+export const textBox = (value, change, keys = {}) =>
+  reporting(html("input", { value, autocomplete: "off", ...keys }), (text) => change(text.trim()));
+
+/** @type {(value: number, change: (value: number) => unknown) => HTMLInputElement} */
+export function numberBox(value, change) {
+  const keys = { value: Number(value.toPrecision(6)), autocomplete: "off", inputmode: "decimal" };
+  return reporting(html("input", keys), (text, control) => {
+    const number = Number(text.replace(",", ".").replace("−", "-").trim() || "none");
+    set(control, { "aria-invalid": !Number.isFinite(number) && "true" });
     if (Number.isFinite(number)) change(number);
-  };
-  const element = textBox(Number(value.toPrecision(6)), report, { inputmode: "decimal", ...keys });
-  return element;
+  });
+}
+
+/**
+ * Like `fill`, for a form. If only its values differ, the old controls take them and stay, so that
+ * what is being typed and a list that is open are not lost.
+ * @type {(form: Element, ...children: (Child | Child[])[]) => void}
+ */
+export function refill(form, ...children) {
+  const fresh = div("", ...children);
+  /** @type {(root: Element) => Control[]} */
+  const controls = (root) => [
+    ...root.querySelectorAll("input"),
+    ...root.querySelectorAll("select"),
+  ];
+  if (fresh.textContent !== form.textContent) {
+    fill(form, ...fresh.childNodes);
+    return;
+  }
+  const olds = controls(form);
+  for (const [number, control] of controls(fresh).entries()) {
+    const [old, value] = [olds[number], control.getAttribute("value")];
+    reporters.set(old, reporters.get(control) ?? (() => {}));
+    if (value !== null && value === old.getAttribute("value")) continue;
+    set(old, { value: value ?? undefined, "aria-invalid": false }).value = control.value;
+  }
 }
 
 /** @type {(rows: ([string, Child] | false)[]) => HTMLElement} Rows with no value are left out. */

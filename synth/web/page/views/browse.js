@@ -128,7 +128,7 @@ export function browseView(about) {
   function update() {
     const { kind, selectors, stored, cell, page } = state.browse;
     const given = Object.fromEntries(Object.entries(selectors).filter(([, value]) => value));
-    if (formChanged(kind, selectors, stored)) fill(fields, form(about));
+    if (formChanged(kind, selectors, stored)) dom.refill(fields, form(about));
     if (countChanged(kind, given, stored)) count({ kind, selectors: given, stored });
     if (pageChanged(kind, given, stored, cell, page)) {
       list({ kind, selectors: { ...given, ...cell }, stored });

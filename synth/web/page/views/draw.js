@@ -2,7 +2,7 @@
 
 import { Board, boxOf } from "../core/board.js";
 import { CommandBar } from "../core/command.js";
-import { button, div, fill, html, panel, set, svg, watcher } from "../core/dom.js";
+import { button, div, fill, html, panel, refill, set, svg, watcher } from "../core/dom.js";
 import { downloads } from "../core/files.js";
 import { Task } from "../core/server.js";
 import { amend, gesture, openLinkage, START, state } from "../core/store.js";
@@ -60,8 +60,8 @@ export function drawView() {
     );
     stretch();
     if (formChanged(chosen, linkage.joints, linkage.inputs, linkage.name)) {
-      fill(inspector, jointForm(chosen));
-      fill(naming, nameField());
+      refill(inspector, jointForm(chosen));
+      refill(naming, nameField());
     }
   }
 

@@ -101,7 +101,7 @@ export function fitView() {
 
   function update() {
     const { points, designs, command, ...options } = state.fit;
-    if (formChanged(options)) fill(fields, form());
+    if (formChanged(options)) dom.refill(fields, form());
     dom.set(target, { points: options.task === "points" ? "" : outline().join(" ") });
     dom.set(traced, { points: designs[0]?.path.join(" ") });
     const marked = options.task === "points" || points.length < 30 ? points : [];

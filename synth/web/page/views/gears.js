@@ -90,7 +90,7 @@ export function gearsView() {
 
   function update() {
     const { designs, train, command, ...duty } = state.gears;
-    if (formChanged(duty)) fill(fields, form());
+    if (formChanged(duty)) dom.refill(fields, form());
     if (tableChanged(designs, train)) {
       const empty = hint(say("Give a ratio and a torque, and press “Find designs”."));
       fill(table, designs.length ? comparison(designs, train) : empty);

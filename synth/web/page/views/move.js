@@ -1,5 +1,6 @@
 /** Move: drag a joint, and the paths, diagrams and forces follow. */
 
+import { whenAtRest } from "../core/board.js";
 import { CommandBar } from "../core/command.js";
 import * as dom from "../core/dom.js";
 import { button, div, fill, html, labelled, panel, select, set, svg } from "../core/dom.js";
@@ -16,8 +17,6 @@ import { Player } from "../linkage/player.js";
 import { spatialPanel } from "./spatial.js";
 
 /** @import { Input, Point, Scene } from "../core/types.js" */
-
-const SETTLE = 250; // milliseconds of rest before the figures of the cycle are asked for
 
 /** @param {Input[]} drives */
 function inputFields(drives) {
@@ -81,7 +80,8 @@ export function moveView() {
   ];
   /** @type {ReturnType<typeof chart>[]} */
   let charts = [];
-  let [modes, timer] = [1, 0];
+  let modes = 1;
+  const measureSoon = whenAtRest(measure);
   /** The linkage that the player shows, which lags behind the state. */
   let shown = state.linkage;
   const exact = () => (shown === state.linkage ? player.redrawn(shown) : state.linkage);
@@ -98,7 +98,7 @@ export function moveView() {
         state.move.mode,
       )
     ) {
-      fill(choices, inputFields(drives), modeField(modes));
+      dom.refill(choices, inputFields(drives), modeField(modes));
     }
   }
 
@@ -139,7 +139,7 @@ export function moveView() {
       at: jointAt(linkage, load.link, load.at),
     }));
     const shape = linkage.joints.map((joint) => [joint.name, joint.links]);
-    if (loadsChanged(rows, shape)) fill(loads, loadForms(exact));
+    if (loadsChanged(rows, shape)) dom.refill(loads, loadForms(exact));
   }
 
   async function measure() {
@@ -181,7 +181,8 @@ export function moveView() {
       if (!move.spatial) bar.show();
       return;
     }
-    fill(name, linkage.name || say("Linkage"));
+    const heading = linkage.name || say("Linkage");
+    if (name.textContent !== heading) fill(name, heading);
     set(target, { points: move.target.join(" ") });
     showChoices();
     if (motionChanged(body(), move.subject, opened)) {
@@ -191,10 +192,7 @@ export function moveView() {
         if (!moving.isBusy) showLoads();
       });
     }
-    if (linkageChanged(body())) {
-      clearTimeout(timer);
-      timer = setTimeout(measure, SETTLE);
-    }
+    if (linkageChanged(body())) measureSoon();
   }
 
   board.world.prepend(target);
