@@ -94,6 +94,7 @@ def test_browse(page):
     button(page, "17").click()
     expect(page.locator(".commands").first).to_contain_text("--links 8 --tau 3 --contour 5")
     page.get_by_label("Links", exact=True).fill("6")
+    page.keyboard.press("Enter")
     page.get_by_label("Source").select_option("db")
     expect(page.locator(".commands").first).to_contain_text("synth query mechanisms --links 6")
     page.locator(".card", has_text="watt-1").click()

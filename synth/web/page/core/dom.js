@@ -93,8 +93,8 @@ const reporters = new WeakMap();
 function reporting(control, report) {
   reporters.set(control, report);
   // By the next task the focus has moved on, so a form that is built anew can keep it.
-  const change = () =>
-    setTimeout((text) => reporters.get(control)?.(text, control), 0, control.value);
+  const later = (/** @type {string} */ text) => reporters.get(control)?.(text, control);
+  const change = () => setTimeout(later, 0, control.value);
   return set(control, { change });
 }
 
