@@ -24,6 +24,10 @@ KERNEL_TESTS = [
     "tests/generate/general/test_against_literal.py",
     "tests/planar/test_linkage_motion.py",
     "tests/planar/test_linkage_modes.py",
+    "tests/generate/test_fast_contours.py",
+    "tests/generate/general/test_short_cuts.py",
+    "tests/spatial/test_spatial_motion.py",
+    "tests/fitting/test_fit_kernel.py",
     "tests/release/test_stored_files.py",
 ]
 

@@ -12,9 +12,9 @@ import synth
 TARGETS = ROOT / "examples" / "fit"
 # The least transmission angle, the greatest ratio, and the published sum of squares. Each has 2 s.
 POINTS = {"line6": (45, 5, 1e-9), "arc5": (19, 2.2, 1.28e-6), "loop18": (10, 15, 0.0194)}
-# The error in per cent of the diagonal, in 10 s. With four links thousands of random starts
-# all end at 2.548 or above. The same design seems to reach 2.46 if its path has only 64 samples.
-HEART = {4: 2.55, 6: 1.2, 8: 0.2}
+# The error in per cent of the diagonal, in 10 s. The four-link target is missed: thousands of
+# random starts all end at 2.548 or above. That design shows 2.46 if its path has only 64 samples.
+HEART = {4: 2.5, 6: 1.2, 8: 0.2}
 
 
 def _table(name: str) -> np.ndarray:

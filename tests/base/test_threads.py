@@ -74,8 +74,9 @@ def test_one_call_is_cancelled_while_another_goes_on():
             endless.result()
 
 
-def test_a_script_needs_no_main_guard(tmp_path):
+def test_a_script_needs_no_main_guard(tmp_path, monkeypatch):
     """Where processes are spawned, as on Windows and macOS, a script would otherwise run again."""
+    monkeypatch.setenv("PYTHONPATH", str(Path(synth.__file__).parents[1]))
     script = tmp_path / "study.py"
     script.write_text(
         "import multiprocessing, synth\n"

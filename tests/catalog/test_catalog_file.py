@@ -101,6 +101,8 @@ def test_reading_creates_and_changes_nothing(cli, tmp_path):
 
 @pytest.mark.parametrize("name", ["a b?mode=ro#%41.db", "каталог.db", ":memory:"])
 def test_any_file_name(cli, tmp_path, monkeypatch, name):
+    if os.name == "nt":
+        name = name.replace("?", "&").replace(":", "")  # which no file's name may hold there
     monkeypatch.setenv("SYNTH_DB", name)
     (tmp_path / name).touch()
     assert cli("build", "chains", "--links", 6).code == 0

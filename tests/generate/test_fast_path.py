@@ -2,6 +2,7 @@
 listing.
 """
 
+import os
 import subprocess
 from collections import Counter
 from itertools import combinations
@@ -89,7 +90,8 @@ def test_every_graph_of_up_to_seven_links_is_judged_as_the_definition_says(famil
     ],
 )
 def test_the_same_graphs_as_geng(require, links, dof, family):
-    require(Path("/usr/share/nauty/geng.c").exists(), "nauty's source (Debian: libnauty2-dev)")
+    has_peer = os.name == "posix" and Path("/usr/share/nauty/geng.c").exists()
+    require(has_peer, "a POSIX shell and nauty's source (Debian: libnauty2-dev)")
     theirs = subprocess.run(
         [GENG_CHAINS, str(links), str(dof), str(family), "-q"], capture_output=True, check=True
     ).stdout
