@@ -34,6 +34,10 @@ export function roundStep(size) {
   return decade * ([1, 2, 5].find((factor) => factor * decade >= size) ?? 10);
 }
 
+// A pointermove waits for the next frame, which is time that the server could be working in.
+const MOVES = /** @type {"pointermove"} */ (
+  "onpointerrawupdate" in window ? "pointerrawupdate" : "pointermove"
+);
 let isDragging = false;
 
 /**
@@ -192,7 +196,7 @@ export class Board {
     };
     this.sheet.setPointerCapture(down.pointerId);
     isDragging = true;
-    this.sheet.addEventListener("pointermove", move, { signal });
+    this.sheet.addEventListener(MOVES, move, { signal });
     addEventListener("pointerup", end, { signal });
     addEventListener("pointercancel", end, { signal });
   }
