@@ -89,7 +89,10 @@ export const labelled = (text, control) =>
 /** @type {WeakMap<Control, (value: string, control: Control) => unknown>} */
 const reporters = new WeakMap();
 
-/** @type {<T extends Control>(control: T, report: (value: string, control: Control) => unknown) => T} */
+/**
+ * @type {<T extends Control>(control: T, report: (value: string, control: Control) => unknown)
+ *   => T}
+ */
 function reporting(control, report) {
   reporters.set(control, report);
   // By the next task the focus has moved on, so a form that is built anew can keep it.
@@ -98,7 +101,10 @@ function reporting(control, report) {
   return set(control, { change });
 }
 
-/** @type {(options: [string, string][], value: string, change: (value: string) => unknown) => HTMLSelectElement} */
+/**
+ * @type {(options: [string, string][], value: string, change: (value: string) => unknown) =>
+ *   HTMLSelectElement}
+ */
 export function select(options, value, change) {
   const element = html(
     "select",

@@ -17,7 +17,10 @@ export async function linkTo(state) {
   return `${location.origin}/#${code.replace(/\+/g, "-").replace(/\//g, "_").replace(/=/g, "")}`;
 }
 
-/** @type {(value: any, model: any) => boolean} Whether a value has the keys and types of another. */
+/**
+ * Whether a value has the keys and types of another.
+ * @type {(value: any, model: any) => boolean}
+ */
 function isLike(value, model) {
   if (Array.isArray(model)) return Array.isArray(value);
   if (typeof value !== typeof model || value === null) return false;

@@ -53,7 +53,10 @@ export const START = {
 };
 
 /** @typedef {typeof START} State */
-/** @typedef {{[Key in keyof State]?: Key extends "linkage" ? Linkage : Partial<State[Key]>}} Change */
+/**
+ * Change
+ * @typedef {{[Key in keyof State]?: Key extends "linkage" ? Linkage : Partial<State[Key]>}}
+ */
 
 const MOST_STEPS = 200;
 /** @type {State[]} */
@@ -117,7 +120,9 @@ export const redo = () => travel(future, past);
 export const canUndo = () => past.length > 0;
 export const canRedo = () => future.length > 0;
 
-/** @type {(found: {linkage?: Linkage, spatial?: string}, view: string, target?: Point[]) => void} */
+/**
+ * @type {(found: {linkage?: Linkage, spatial?: string}, view: string, target?: Point[]) => void}
+ */
 export function openLinkage({ linkage, spatial = "" }, view, target = []) {
   const opened = state.opened + 1;
   const move = { ...START.move, spatial, target };

@@ -35,7 +35,10 @@ function unitOf(column, length) {
   return units.get(column.split(".").at(-1) ?? "") ?? "";
 }
 
-/** @type {(diagram: Diagram, along: number[], lengthUnit: string) => {element: HTMLElement, mark: (input: number) => void}} */
+/**
+ * @type {(diagram: Diagram, along: number[], lengthUnit: string) => {element: HTMLElement, mark:
+ *   (input: number) => void}}
+ */
 export function chart({ title: name, curves }, along, lengthUnit) {
   const [first, last] = [Math.min(...along), Math.max(...along)];
   const [low, high] = rangeOf(curves.flatMap(([, values]) => values.filter((v) => v !== null)));

@@ -55,7 +55,10 @@ export const changed = (linkage, name, change) => ({
   joints: linkage.joints.map((joint) => (joint.name === name ? { ...joint, ...change } : joint)),
 });
 
-/** @type {(linkage: Linkage, name: string, link: string) => Linkage} Put a hinge on one more link. */
+/**
+ * Put a hinge on one more link.
+ * @type {(linkage: Linkage, name: string, link: string) => Linkage}
+ */
 export function joined(linkage, name, link) {
   const links = jointOf(linkage, name)?.links ?? [];
   if (links.includes(link)) return linkage;

@@ -68,7 +68,10 @@ function form(load, number, exact) {
   );
 }
 
-/** @param {() => Linkage} exact The linkage with its joints in their true places, not as sketched. */
+/**
+ * @param {() => Linkage} exact The linkage with its joints in their true places, not as
+ *   sketched.
+ */
 export const loadForms = (exact) => [
   ...state.linkage.loads.map((load, number) => form(load, number, exact)),
   !state.linkage.loads.length && hint(say("Add a load to see the forces in the joints.")),

@@ -28,7 +28,10 @@ const short = ([x, y]) => [Number(x.toPrecision(5)), Number(y.toPrecision(5))];
 export const sampled = (curve) =>
   Array.from({ length: 60 }, (_, at) => short(curve((at * PI) / 30)));
 
-/** @type {(stroke: Point[]) => Point[]} At most 120 points, with the tremor of the hand averaged out. */
+/**
+ * At most 120 points, with the tremor of the hand averaged out.
+ * @type {(stroke: Point[]) => Point[]}
+ */
 export function smoothed(stroke) {
   const length = stroke.reduce(
     (sum, point, at) => sum + distance(point, stroke[at - 1] ?? point),

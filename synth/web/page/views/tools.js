@@ -15,7 +15,8 @@ import * as edits from "../linkage/edits.js";
  * @property {Point} [start] Where a bar began, if that was on no joint.
  *
  * @typedef {{linkage?: Linkage, held?: string, start?: Point}} Outcome
- * @typedef {{key: string, name: Phrase, help: Phrase, icon: string, use: (click: Click) => Outcome}} Tool
+ * @typedef {{key: string, name: Phrase, help: Phrase, icon: string, use: (click: Click) =>
+ *   Outcome}} Tool
  */
 
 /** @type {(click: Pick<Click, "linkage" | "at" | "joint">, link: string) => [Linkage, string]} */
@@ -89,7 +90,9 @@ export const TOOLS = [
     key: "G",
     name: "Ground",
     help: "Click a joint to pin it to the ground, or to free it.",
-    icon: "M9 6a3 3 0 1 0 6 0 3 3 0 1 0-6 0M10.5 9 6 17h12l-4.5-8M3 17h18M8 17l-3 4M14 17l-3 4M20 17l-3 4",
+    icon:
+      "M9 6a3 3 0 1 0 6 0 3 3 0 1 0-6 0M10.5 9 6 17h12l-4.5-8" +
+      "M3 17h18M8 17l-3 4M14 17l-3 4M20 17l-3 4",
     use: ground,
   },
   {
