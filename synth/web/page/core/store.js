@@ -54,8 +54,9 @@ export const START = {
 
 /** @typedef {typeof START} State */
 /**
- * Change
- * @typedef {{[Key in keyof State]?: Key extends "linkage" ? Linkage : Partial<State[Key]>}}
+ * @typedef {{
+ *   [Key in keyof State]?: Key extends "linkage" ? Linkage : Partial<State[Key]>
+ * }} Change
  */
 
 const MOST_STEPS = 200;
