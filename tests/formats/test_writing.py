@@ -174,3 +174,11 @@ def test_convert_may_overwrite_its_source(cli, tmp_path):
     assert cli("convert", "chain.csv", "--frame", 0, "--out", "chain.csv").code == 0
     assert (tmp_path / "chain.csv").read_text().startswith("link1,link2,type,frame\n0,1,R,0\n")
     assert cli("convert", "chain.csv", "--format", "ids").out == CHAIN.replace(frame=0).id + "\n"
+
+
+@pytest.mark.parametrize("format", ["jsonl", "pairs", "graphml", "dot"])
+def test_drives_with_a_wide_input_are_read_back(format):
+    drives = list(synth.drives(links=4, classes="5,4", inputs="wide"))
+    file = io.StringIO()
+    synth.write(drives, file, format=format)
+    assert [found.id for found in synth.read(file.getvalue().encode())] == [d.id for d in drives]

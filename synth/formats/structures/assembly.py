@@ -18,7 +18,7 @@ from synth.structure.joint import WEDGE_FAMILY, Joint
 from synth.structure.link_names import link_names, listing, shown_name
 from synth.structure.model import Structure
 from synth.structure.pair_names import TAGGED
-from synth.structure.pair_types import CLASS_OF, HINGE, SCREW, SLIDER
+from synth.structure.pair_types import CLASS_OF, HINGE, MESH, SCREW, SLIDER
 from synth.structure.rank import PLANAR_FAMILY
 
 Numbered = tuple[int, tuple[int, ...], str]
@@ -285,10 +285,12 @@ def _places(
         kinds = {joint.type for joint in joints if a != b and a in joint.links and b in joint.links}
         if not kinds:
             reading.fail(draft.line, f"input {shown} is no pair of the structure")
-        if not kinds & {HINGE, SLIDER, SCREW}:
+        # One freedom of a wider pair may be driven, but only on the frame.
+        if not kinds & {HINGE, SLIDER, SCREW} and (frame not in (a, b) or MESH in kinds):
             reading.fail(
                 draft.line,
-                f"input {shown} is of type {min(kinds)}; an input is a hinge or a slider",
+                f"input {shown} is of type {min(kinds)}; "
+                "an input is a hinge, a slider, a screw, or a pair on the frame that is no mesh",
             )
         if (a, b) in inputs[:at] or (b, a) in inputs[:at]:
             reading.fail(draft.line, f"input {shown} is given twice")
