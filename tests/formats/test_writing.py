@@ -182,3 +182,12 @@ def test_drives_with_a_wide_input_are_read_back(format):
     file = io.StringIO()
     synth.write(drives, file, format=format)
     assert [found.id for found in synth.read(file.getvalue().encode())] == [d.id for d in drives]
+
+
+@pytest.mark.parametrize("format", ["jsonl", "pairs", "graphml", "dot"])
+def test_named_pairs_are_read_back(format):
+    drives = list(synth.drives(family=0, links=4, pairs="R,H,C,U,S"))[::20]
+    file = io.StringIO()
+    synth.write(drives, file, format=format)
+    found = synth.read(file.getvalue().encode())
+    assert [one.typed_id for one in found] == [drive.id for drive in drives] != []

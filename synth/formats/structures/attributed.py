@@ -5,14 +5,14 @@ and ``input``, its place among the inputs. A node may have a ``label`` and be th
 graph may have a ``family``.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from synth._base.checks import excerpt
 from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.structure.model import Structure
-from synth.structure.pair_types import CLASS_TYPES, HINGE
+from synth.structure.pair_types import CLASS_OF, CLASS_TYPES, HINGE
 
 Attributes = dict[str, str]
 
@@ -102,11 +102,11 @@ def from_structure(structure: Structure) -> Graph:
     if structure.frame is not None:
         graph.nodes[f"n{structure.frame}"]["frame"] = "true"
     inputs = dict(enumerate(structure.inputs, 1))
-    for at, joint in enumerate(structure.joints):
+    for at, joint in enumerate(structure.named_joints):
         driven = [
             place
             for place, pair in inputs.items()
-            if set(pair) <= set(joint.links) and joint.type in "RP"
+            if set(pair) <= set(joint.links) and may_be_driven(structure, pair, joint.type)
         ]
         if len(joint.links) == 2:
             data = {"type": joint.type} | ({"input": str(driven[0])} if driven else {})
@@ -123,3 +123,9 @@ def _spokes(
     hinge: str, links: tuple[int, ...]
 ) -> Iterator[tuple[int, tuple[str, ...], Attributes]]:
     return ((0, (f"n{link}", hinge), {}) for link in links)
+
+
+def may_be_driven(structure: Structure, links: Sequence[int], kind: str) -> bool:
+    """Whether an input between two links is at a pair of this type, their narrowest."""
+    between = (joint for joint in structure.joints if set(links) <= set(joint.links))
+    return CLASS_OF[kind] == max(CLASS_OF[joint.type] for joint in between)

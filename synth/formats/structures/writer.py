@@ -14,9 +14,10 @@ from synth._base.errors import InputError
 from synth._base.files import replacing
 from synth._base.notes import note
 from synth.formats.structures import dot, graph6, graphml, words
+from synth.formats.structures.attributed import may_be_driven
 from synth.structure.link_names import link_names, plain_names
 from synth.structure.model import Structure, as_structure
-from synth.structure.pair_types import CLASS_OF, HINGE
+from synth.structure.pair_types import HINGE
 
 _FEATURES: dict[str, Callable[[Structure], object]] = {
     "pair types": lambda s: s.family != 4 and any(joint.type != HINGE for joint in s.named_joints),
@@ -80,7 +81,9 @@ def _pair_rows(structure: Structure) -> Iterator[dict[str, object]]:
             pair for pair in structure.inputs if links[0] not in pair and set(pair) < set(links)
         ]
         for a, b in pairs:
-            driven = inputs.pop(frozenset((a, b)), "") if CLASS_OF[kind] == 5 else ""
+            ends = frozenset((a, b))
+            is_input = ends in inputs and may_be_driven(structure, (a, b), kind)
+            driven = inputs.pop(ends) if is_input else ""
             row = {
                 "link1": names[a],
                 "link2": names[b],
