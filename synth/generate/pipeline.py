@@ -101,6 +101,8 @@ def _sliders(case: Case, following: Stage) -> Stage:
 
     counts = case.allowed("sliders")
     general = SliderStage(following, counts)
-    if case.dof == 0 or case.compound or sum(case.pairs) > case.pairs[0]:
+    # The quicker stage needs a closed, movable chain of simple hinges.
+    closed = sum(case.pairs) >= case.size
+    if not closed or case.dof == 0 or case.compound or sum(case.pairs) > case.pairs[0]:
         return general
     return ChainSliders(following, general, counts, following.only_counts(_OF_THE_GRAPH))

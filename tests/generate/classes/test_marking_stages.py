@@ -219,3 +219,10 @@ def test_selectors_without_meaning_are_refused(cli, words):
     outcome = cli("count", *words.split())
     assert (outcome.code, outcome.out) == (2, "")
     assert "no meaning" in outcome.err
+
+
+@pytest.mark.parametrize("kind", ["mechanisms", "drives", "schemes"])
+@pytest.mark.parametrize(("sliders", "number"), [(0, 1), (1, 1), (2, 0), ("1-3", 1), ("any", 2)])
+def test_the_lone_pair_may_be_a_hinge_or_a_slider(kind, sliders, number):
+    assert synth.count(kind, links=2, sliders=sliders) == number
+    assert len(list(synth.structures(kind, links=2, sliders=sliders))) == number
