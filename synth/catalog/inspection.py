@@ -25,6 +25,7 @@ from synth.catalog.store import Cells
 from synth.generate.work import row_of
 from synth.structure import ids
 from synth.structure.fields import FIELDS
+from synth.structure.ids import NEIGHBOURS
 from synth.structure.model import Structure
 
 # The frame of each kind, and the field that names its unframed parent.
@@ -94,7 +95,10 @@ def _inspect_row(batch: RowBatch, row: Cells, findings: RowFindings) -> None:
         findings.faults.append(("ids", str(error)))
         return
     id, frames = structure.id, inversions(structure) if kind == "chains" else None
-    findings.forms.append((id, certificate(structure), frames))
+    form = certificate(structure)
+    if kind in NEIGHBOURS:  # each may well be one of our own chains or groups too
+        form = kind.encode() + form
+    findings.forms.append((id, form, frames))
     if reason := fault(structure):
         findings.faults.append(("definitions", f"{id} does not belong among the {kind}: {reason}"))
     elif (right := row_of(structure, names)) != row:

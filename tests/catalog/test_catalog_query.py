@@ -412,7 +412,7 @@ def test_wrong_calls(catalog, cli, words, message):
 def test_the_sql_of_the_manual_runs(catalog):
     catalog.build("groups", links=4)
     catalog.attach(catalog.query("drives")[0], "cost", {}, {"total": 1})
-    page = (Path(__file__).parents[2] / "docs" / "catalog.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "catalog-file.md").read_text(encoding="utf-8")
     statements = page.partition("```sql")[2].partition("```")[0].split(";")[:-1]
     assert [bool(sql(catalog.path, statement)) for statement in statements] == [
         True,

@@ -249,3 +249,10 @@ def test_the_quick_route_accepts_just_what_the_general_one_does(kind, selectors)
         general = inspection.RowFindings([], [], 1)
         inspection._inspect_row(batch, row, general)
         assert quick.accepted(row) == (None if general.faults else general.forms[0])
+
+
+def test_a_neighbouring_class_may_hold_our_own_structures(tmp_path):
+    with synth.Catalog(tmp_path / "both.db") as catalog:
+        for kind in ("chains", "generalised-chains", "groups", "assur-graphs"):
+            catalog.build(kind, links="4-6")
+        assert catalog.verify()

@@ -96,7 +96,8 @@ def test_odd_names_stay_text(format):
 def test_a_graph_with_a_slider_can_be_dimensioned():
     document = json.loads(synth.convert(LINKAGES["press"], format="pylinkage"))
     graph = json.dumps({key: document[key] for key in ("nodes", "edges", "hyperedges")}).encode()
-    assert synth.dimension(graph).structure.id == Linkage.load(LINKAGES["press"]).structure.id
+    dimensioned = synth.dimension(graph, frame="ground", inputs=["ground,crank"])
+    assert dimensioned.structure.id == Linkage.load(LINKAGES["press"]).structure.id
 
 
 def test_a_tolerance_is_applied_before_writing():

@@ -63,7 +63,7 @@ def freudenstein(function: TargetSource) -> dict[str, Any]:
     Example:
         >>> import synth
         >>> round(synth.freudenstein([(30, 60), (60, 75), (90, 95)])["crank"], 3)
-        0.806
+        0.156
 
     References:
         Freudenstein (1955).

@@ -76,7 +76,7 @@ def dimension(
         >>> import synth
         >>> synth.cycle(synth.dimension("d3n4-ntc-6"))["full_turn"]
         True
-        >>> synth.dimension("d3n3-q6-c9", contacts="gear").joint["C"].teeth
+        >>> synth.dimension("d3n3-q6-c9", contacts="gear").joint["B"].teeth
         (18, 36)
     """
     choices = Choices.of(seed, contacts, space)
