@@ -46,6 +46,13 @@ def test_the_layout_of_the_paper():
         assert all(labels[place].startswith(f"{title} P") for place in entries)
 
 
+def test_titles_call_a_field_by_its_heading():
+    found = list(synth.structures("drives", links=6))
+    order = arrangement_of("assur_class", found)
+    assert Contents(found, order).sections[0].title == "Assur class = 2"
+    assert order.description() == "grouped by Assur class"
+
+
 def test_functions_expressions_and_fields_of_ones_own(tmp_path):
     page, db = tmp_path / "atlas.html", tmp_path / "catalog.db"
 

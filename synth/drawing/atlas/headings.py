@@ -49,6 +49,11 @@ class Heading:
     caption: str
     value_of: Callable[[Structure], Any]
 
+    @property
+    def label(self) -> str:
+        """What titles call it. A name that the user chose keeps its spelling."""
+        return self.caption if self.name in FIELDS or self.name in CAPTIONS else self.name
+
     def cell(self, value: Any) -> str:
         """The value alone, as over a column of the table of counts."""
         return "none" if self.name == "contour" and not value else text_of(self.name, value)
@@ -58,8 +63,7 @@ class Heading:
         if self.name == "contour":
             return f"contour class {value}" if value else "no contour"
         name = name_of(value) if self.name in PARENTS and value else None
-        label = "τ" if self.name == "tau" else self.name
-        return f"{label} = {self.cell(value)}" + (f" ({name})" if name else "")
+        return f"{self.label} = {self.cell(value)}" + (f" ({name})" if name else "")
 
 
 class CodePart(Heading):
@@ -111,7 +115,7 @@ class AtlasOrder:
             return "Dvornikov's code: family S, type and subtype V, contours K, order number P"
         if tuple(heading.name for heading in self.headings) == USUAL:
             return "τ, the number of pairs on the most complex link, and the largest contour's size"
-        return ", ".join(heading.name for heading in self.headings)
+        return ", ".join(heading.label for heading in self.headings)
 
     def label(self, structure: Structure) -> str:
         figures = self.ranking[structure.id].figures if structure.id in self.ranking else {}
