@@ -27,7 +27,7 @@ from catalog_tools import (
 
 import synth
 from synth import Catalog, InputError, SynthWarning
-from synth.catalog import building, columns, location, querying, schema, store, writing
+from synth.catalog import building, columns, location, migrations, querying, schema, store, writing
 from synth.structure.fields import FIELDS, fields_of
 
 RELEASED = Path(__file__).parents[1] / "data" / "released"
@@ -85,6 +85,25 @@ def test_released_catalogues_open_whole(tmp_path, version):
     assert sql(path, "PRAGMA user_version") == [(schema.FORMAT_VERSION,)]
     for table, layout in schema.TABLES.items():
         assert set(table_columns(path, table)) == set(layout.columns)
+
+
+def test_the_tables_change_only_with_the_format_version(tmp_path):
+    released = shutil.copy(RELEASED / f"catalog-{schema.FORMAT_VERSION}.sqlite", tmp_path)
+    synth.build("chains", links=4, db=tmp_path / "new.db")
+    layout = """SELECT m.type, m.name, c.name, c.type, c.pk
+        FROM sqlite_master AS m LEFT JOIN pragma_table_info(m.name) AS c"""
+    assert set(sql(tmp_path / "new.db", layout)) == set(sql(released, layout))
+
+
+def test_a_migration_that_is_cut_off_changes_nothing(old, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    before = contents(old.parent)
+    monkeypatch.setattr(migrations, "add_column", interrupt)  # the new tables are made by then
+    with Catalog(old) as catalog, pytest.raises(KeyboardInterrupt):
+        catalog.build("chains", links=6)
+    assert contents(old.parent) == before
 
 
 @pytest.mark.parametrize(

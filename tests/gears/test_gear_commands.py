@@ -160,7 +160,7 @@ def test_a_listed_design_can_be_analysed(cli):
     result = json.loads(
         cli("gears", "analyze", row["id"], *options, "--model", "rated", "--format", "json").out
     )
-    assert result["mass"] == approx(float(row["mass"]), rel=1e-4)
+    assert result["mass"] == approx(float(row["mass"]), rel=1e-5)
 
 
 def test_an_unreachable_ratio_lists_the_nearest_and_fails(cli):
