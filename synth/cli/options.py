@@ -27,6 +27,17 @@ def format_option(*more: str) -> Callable[[F], F]:
     )
 
 
+def port_option(default: int) -> Callable[[F], F]:
+    return click.option(
+        "--port",
+        type=int,
+        metavar="N",
+        default=default,
+        show_default=True,
+        help="The port; 0 takes a free one.",
+    )
+
+
 kind_argument = click.argument("kind")
 db_option = click.option(
     "--db",

@@ -8,14 +8,7 @@ from synth.web.datasette_browser import PORT, serve
 
 @click.command()
 @options.db_option
-@click.option(
-    "--port",
-    type=int,
-    metavar="N",
-    default=PORT,
-    show_default=True,
-    help="The port; 0 takes a free one.",
-)
+@options.port_option(PORT)
 @click.option("--open", is_flag=True, help="Show it in a web browser.")
 def command(db: str, port: int, open: bool) -> None:
     """Browse the catalogue in Datasette, with facets and drawings.

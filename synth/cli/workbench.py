@@ -2,6 +2,7 @@
 
 import click
 
+from synth.cli import options
 from synth.web.workbench_server import PORT, workbench
 
 
@@ -11,14 +12,7 @@ from synth.web.workbench_server import PORT, workbench
     metavar="FILE",
     help="A catalogue to browse.  [default: $SYNTH_DB, else catalog.db, if any]",
 )
-@click.option(
-    "--port",
-    type=int,
-    metavar="N",
-    default=PORT,
-    show_default=True,
-    help="The port; 0 takes a free one.",
-)
+@options.port_option(PORT)
 @click.option("--open/--no-open", default=True, help="Show it in a web browser.  [default: open]")
 def command(db: str | None, port: int, open: bool) -> None:
     """Browse, draw, move and fit mechanisms, and design gears, in a web browser.

@@ -4,23 +4,11 @@ import itertools
 from html import escape
 
 from synth.drawing.figure import BASELINE, BLACK, UNIT, Disc, Figure, Ink, Path, Shape, Text
+from synth.formats.tabular.markup import LATEX_ESCAPES
 
 GRID = 500  # SVG coordinates are whole numbers, this many to a bar
 FONTS = "Helvetica,Arial,'Liberation Sans','DejaVu Sans',sans-serif"
-TEX = str.maketrans(
-    {character: "\\" + character for character in "#$%&_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        '"': r"\texttt{\char34}",
-        "`": r"\textasciigrave{}",
-        "-": "-{}",
-    }
-)
+TEX = str.maketrans(LATEX_ESCAPES | {'"': r"\texttt{\char34}", "-": "-{}"})
 
 
 def to_svg(figure: Figure) -> str:

@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -110,6 +111,11 @@ class Drive:
         return np.asarray(sum(self.masses(u)) * scale)
 
 
+def _imbalance(drive: Drive, variables: Variables, x: Array) -> float:
+    """Zero when the power in is 1. `x` holds the logarithms of the independent ratios."""
+    return math.log(drive.flow(variables.ratios(np.exp(x)))[1])
+
+
 def minimum(drive: Drive, variables: Variables, least: Array, most: Array) -> Array | None:
     """The independent ratios of the lightest drive whose ratios lie within the limits, if there is
     one.
@@ -121,8 +127,7 @@ def minimum(drive: Drive, variables: Variables, least: Array, most: Array) -> Ar
         return None
     low, high = np.log(low), np.log(np.maximum(low, high))
 
-    def imbalance(x: Array) -> float:
-        return math.log(drive.flow(variables.ratios(np.exp(x)))[1])
+    imbalance = partial(_imbalance, drive, variables)
 
     def mass(x: Array) -> float:
         return math.log(drive.objective(variables.ratios(np.exp(x))))
@@ -156,9 +161,7 @@ def unmet(drive: Drive, variables: Variables) -> str:
         tied = names[[own == root for own, _, _ in variables.forms]]
         return f"the bounds and ties of {' and '.join(tied)} contradict each other"
 
-    def imbalance(x: Array) -> float:
-        return math.log(drive.flow(variables.ratios(np.exp(x)))[1])
-
+    imbalance = partial(_imbalance, drive, variables)
     high = np.maximum(low, high)
     sign = math.copysign(1, imbalance(low))
     ends = list(zip(low, high, strict=True))

@@ -12,9 +12,11 @@ from synth._base.checks import excerpt
 from synth.formats.structures import words
 from synth.formats.structures.draft import Draft, Pair, Reading
 from synth.structure.model import Structure
-from synth.structure.pair_types import CLASS_OF, CLASS_TYPES, HINGE
+from synth.structure.pair_types import CLASS_OF, CLASS_TYPES, HINGE, PAIR_TYPES, SLIDER
 
 Attributes = dict[str, str]
+# The labels of an edge that are taken for its type.
+_TYPE_LABELS = (SLIDER, PAIR_TYPES[SLIDER].russian, *(CLASS_TYPES[k] for k in range(1, 5)))
 
 
 @dataclass
@@ -89,9 +91,7 @@ def _code(data: Attributes) -> str:
     code = next((data[key] for key in ("pair_type", "joint", "pair", "type") if data.get(key)), "")
     if code.lower() in ("directed", "undirected"):
         code = ""
-    return code or (
-        data["label"] if data.get("label") in ("P", "П", "p4", "p3", "p2", "p1") else ""
-    )
+    return code or (data["label"] if data.get("label") in _TYPE_LABELS else "")
 
 
 def from_structure(structure: Structure) -> Graph:

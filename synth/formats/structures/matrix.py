@@ -11,15 +11,11 @@ from synth.formats.structures.entries import entry_value, refuse_entry, without_
 from synth.formats.table import Row
 from synth.structure.checks import MAX_LINKS
 from synth.structure.link_names import shown_name
+from synth.structure.pair_types import HINGE, SLIDER
 
 _TRIANGLE = "; if only one half is filled in on purpose, use --read-as triangle"
 _INCIDENCE = "; if the columns are joints, use --read-as links-by-joints"
 _COLUMNS = re.compile(r"Columns? (\d+)( (through|and) \d+)?:?")
-
-
-def _name(cell: str) -> str:
-    value = words.whole(cell)
-    return cell if value is None else str(value)
 
 
 def _indent(row: Row) -> int:
@@ -42,13 +38,13 @@ def _only_marks(row: Row) -> bool:
 
 def _labelled(rows: Sequence[Row]) -> list[str]:
     """The names that start the rows below the first, if that one is their heading."""
-    heading = [_name(cell) for cell in _filled(rows[0])]
+    heading = [words.link_name(cell) for cell in _filled(rows[0])]
     unused = set(heading)
     if len(unused) < len(heading) or (heading[0] == "0" and all(map(words.pair_type, heading[1:]))):
         return []
     names = []
     for row in rows[1:]:
-        name = _name(row.cells[_indent(row)])
+        name = words.link_name(row.cells[_indent(row)])
         if name not in unused:
             break
         unused.remove(name)
@@ -69,7 +65,7 @@ def looks_like(rows: Sequence[Row]) -> bool:
         below = rows[at + 1 : at + 1 + len(_labelled(rows[at:]))]
         entries = [entry_value(cell) for row in below for cell in row.cells[_indent(row) + 1 :]]
         if (
-            sum(entry in ("0", "1", "R", "P") for entry in entries) > 0.8 * len(entries)
+            sum(entry in ("0", "1", HINGE, SLIDER) for entry in entries) > 0.8 * len(entries)
             and "0" in entries
         ):
             return True
@@ -134,11 +130,11 @@ def _take_relabelled(ahead: _Lookahead, reading: Reading) -> Draft | None:
     and V1, V2, …
     """
     top = ahead.peek(1)[0]
-    heading = [_name(cell) for cell in top.cells[1:]]
+    heading = [words.link_name(cell) for cell in top.cells[1:]]
     if top.cells[0] or not all(heading) or len(set(heading)) < max(3, len(heading)):
         return None
     body = ahead.peek(len(heading) + 1)[1:]
-    names = [_name(row.cells[0]) for row in body]
+    names = [words.link_name(row.cells[0]) for row in body]
     odd = [row for row, name in zip(body, names, strict=True) if name not in heading]
     if len(body) < len(heading) or any(len(row.cells) != len(top.cells) for row in body) or not odd:
         return None
@@ -163,7 +159,7 @@ def _take_labelled(ahead: _Lookahead, reading: Reading) -> Draft | None:
     if not names:
         return None
     body = ahead.take(len(names) + 1)[1:]
-    heading = [_name(cell) for cell in _filled(top)]
+    heading = [words.link_name(cell) for cell in _filled(top)]
     if (
         heading[0] not in names
         and _indent(top) == _indent(body[0])
@@ -236,7 +232,7 @@ def _take_plain(ahead: _Lookahead, reading: Reading) -> Draft | None:
         return None  # a title, or the number of links
     numbers = all(map(_is_number, cells)) and (len(cells) > 2 or entry_value(cells[0]) != "0")
     if alike and len(set(cells)) == len(cells) and (numbers or not _is_body(first)):
-        names = [_name(cell) for cell in _filled(ahead.take(1)[0])]
+        names = [words.link_name(cell) for cell in _filled(ahead.take(1)[0])]
         first = more[0]
     if names is None and not (
         _is_body(first) and (alike or all(entry_value(cell) is not None for cell in cells[1:]))
@@ -244,7 +240,7 @@ def _take_plain(ahead: _Lookahead, reading: Reading) -> Draft | None:
         return None
     indent = min(_indent(row) for row in ahead.peek(2))
     size = len(first.cells) - indent
-    starts = [_name(_filled(row)[0]) for row in ahead.peek(size - 1)]
+    starts = [words.link_name(_filled(row)[0]) for row in ahead.peek(size - 1)]
     beside = (
         names is None
         and len(set(starts)) == len(starts)

@@ -123,7 +123,9 @@ def from_rows(rows: Sequence[Row], reading: Reading, *, hinges: bool = False) ->
                 row.line,
                 f"a pair needs two links, but this has only {excerpt(' '.join(row.cells))}",
             )
-    uses = Counter(_link(cell) for row in rows for cell in row.cells[:2] + row.cells[2:-1])
+    uses = Counter(
+        words.link_name(cell) for row in rows for cell in row.cells[:2] + row.cells[2:-1]
+    )
     codes = {row.cells[-1] for row in rows if len(row.cells) > 2}
     column = all(len(row.cells) > 2 for row in rows)
     pairs: list[Pair] = []
@@ -139,16 +141,11 @@ def from_rows(rows: Sequence[Row], reading: Reading, *, hinges: bool = False) ->
     return Draft(rows[0].line, pairs)
 
 
-def _link(cell: str) -> str:
-    value = words.whole(cell)
-    return cell if value is None else str(value)
-
-
 def _refuse_extras(line: int, cells: Sequence[str], uses: Counter[str], reading: Reading) -> None:
     if (
         words.pair_type(cells[2])
         and not words.pair_type(cells[-1])
-        and _link(cells[-1]) not in uses
+        and words.link_name(cells[-1]) not in uses
     ):
         reading.fail(
             line,
@@ -167,9 +164,9 @@ def _ends_with_type(
     reading: Reading,
 ) -> bool:
     last = cells[-1]
-    is_link = _link(last) in uses
+    is_link = words.link_name(last) in uses
     is_number = words.whole(last) is not None
-    if words.plain(_link(last)) in reading.pair_codes or reading.read_as == "edges":
+    if words.plain(words.link_name(last)) in reading.pair_codes or reading.read_as == "edges":
         return True
     if words.pair_type(last) and (not is_link or (column and all(map(words.pair_type, codes)))):
         return True

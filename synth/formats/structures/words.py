@@ -123,6 +123,12 @@ def whole(cell: str) -> int | None:
     return int(value) if value is not None and value.is_integer() and abs(value) < 1e15 else None
 
 
+def link_name(cell: str) -> str:
+    """The link that a cell names: ``2``, ``2,0`` and ``2.0e+00`` are the same one."""
+    value = whole(cell)
+    return cell if value is None else str(value)
+
+
 def is_set(cell: str | None) -> bool:
     """Whether a cell or attribute says yes."""
     return cell is not None and plain(cell) not in (

@@ -10,9 +10,9 @@ from synth.formats.tabular.layout import TableStream
 
 # An underscore between two letters or digits has no meaning in Markdown.
 _MARKDOWN_SPECIAL = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])")
-_LATEX_COMMANDS = {
+# What TeX would not print as it stands, in a table or in a drawing.
+LATEX_ESCAPES = {
     **{char: "\\" + char for char in "&%$#_{}"},
-    **{char: "{" + char + "}" for char in "[]*"},  # after \\ they would begin its argument
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -20,6 +20,10 @@ _LATEX_COMMANDS = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
     "`": r"\textasciigrave{}",
+}
+_LATEX_COMMANDS = {
+    **LATEX_ESCAPES,
+    **{char: "{" + char + "}" for char in "[]*"},  # after \\ they would begin its argument
     "'": r"\textquotesingle{}",
     "−": "$-$",
     "≤": r"$\le$",

@@ -20,6 +20,7 @@ from synth.planar.dimensioning.sketches import (
     joints_at,
     link_names,
     pair_text,
+    rounded,
 )
 from synth.planar.geometry import Array, cross
 from synth.structure.joint import Joint, Pair
@@ -69,7 +70,7 @@ class Construction(NamedTuple):
                 guide, hinge = held
                 joint = joint._replace(
                     type=RACK,
-                    at=_rounded(hinge.at - 1j * cmath.rect(PINION, math.radians(guide.axis))),
+                    at=rounded(hinge.at - 1j * cmath.rect(PINION, math.radians(guide.axis))),
                     axis=guide.axis,
                     centres=(joint.name, hinge.name),
                 )
@@ -95,10 +96,6 @@ class Construction(NamedTuple):
         return self._replace(contacts=contacts)
 
 
-def _rounded(point: complex) -> complex:
-    return complex(round(point.real, 9), round(point.imag, 9))
-
-
 def _cam(linkage: Linkage, slot: LinkageJoint) -> LinkageJoint:
     """A pin that is grown into a disc, against one face of its slot, moves just as it did."""
     follower, cam = slot.links
@@ -112,7 +109,7 @@ def _cam(linkage: Linkage, slot: LinkageJoint) -> LinkageJoint:
     return slot._replace(
         links=(cam, follower),
         type=CAM,
-        at=_rounded(slot.at + 1j * side * radius * along),
+        at=rounded(slot.at + 1j * side * radius * along),
         cam=Cam(FLAT, circle=(slot.at, radius)),
     )
 

@@ -18,7 +18,7 @@ from synth.model.linkage import (
     real_number,
 )
 from synth.planar.branch import Branch
-from synth.planar.dimensioning.sketches import BAR
+from synth.planar.dimensioning.sketches import BAR, rounded
 from synth.planar.geometry import Geometry
 from synth.planar.outputs import find_output
 from synth.structure.pair_types import HINGE, SCREW, SLIDER
@@ -77,7 +77,7 @@ def _resistance(branch: Branch, duty: LinkageDuty) -> tuple[Load, ...]:
             1 if guide.links[0] == GROUND else -1
         )
         at = geometry.point(guide, output.link)
-        load = Load(name, _tidy(at), _tidy(along), by=f"{guide.name}.travel")
+        load = Load(name, rounded(at), rounded(along), by=f"{guide.name}.travel")
     else:
         torque = (duty.force or 0) * arm if duty.torque is None else duty.torque
         load = Load(name, torque=torque, by=f"{name}.angle")
@@ -88,10 +88,6 @@ def _resistance(branch: Branch, duty: LinkageDuty) -> tuple[Load, ...]:
     )
 
 
-def _tidy(point: complex) -> complex:
-    return complex(round(point.real, 9), round(point.imag, 9))
-
-
 def _mass(geometry: Geometry, link: int, mass: float) -> Mass:
     """The centre is the mean of the link's joints. The inertia is that of a uniform bar, if it has
     two.
@@ -100,7 +96,7 @@ def _mass(geometry: Geometry, link: int, mass: float) -> Mass:
     centre = sum(points) / len(points)
     square = sum(abs(point - centre) ** 2 for point in points) / len(points) / 3 or (BAR / 4) ** 2
     inertia = float(f"{mass * square * geometry.linkage.metre**2:.6g}")
-    return Mass(geometry.names[link], mass, inertia, _tidy(centre))
+    return Mass(geometry.names[link], mass, inertia, rounded(centre))
 
 
 def _rough(joint: LinkageJoint, friction: float) -> LinkageJoint:

@@ -17,6 +17,11 @@ BAR = 60.0  # the usual distance between two joints of a link
 CRANK = 18.0
 
 
+def rounded(point: complex) -> complex:
+    """The point without the noise in its last digits, which a file would show."""
+    return complex(round(point.real, 9), round(point.imag, 9))
+
+
 def link_names(structure: Structure) -> list[str]:
     """The user's own names, but for the frame, which a linkage file calls the ground.
 
