@@ -22,6 +22,21 @@ def sql(path, statement, *parameters):
         return connection.execute(statement, parameters).fetchall()
 
 
+@contextmanager
+def watching(watch):
+    """Call `watch` just before SQLite starts each statement."""
+    connect = sqlite3.connect
+
+    def watched(*arguments, **options):
+        connection = connect(*arguments, **options)
+        connection.set_trace_callback(watch)
+        return connection
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sqlite3, "connect", watched)
+        yield
+
+
 def ids(structures):
     return [structure.id for structure in structures]
 

@@ -25,6 +25,7 @@ from catalog_tools import (
     notes,
     small_steps,
     sql,
+    watching,
 )
 
 import synth
@@ -159,17 +160,8 @@ def check_recovery(path, kind="mechanisms", links=(8, 10)):
     assert list(contents(path.parent)) == [path.name]
 
 
-def watched_build(path, monkeypatch, watch):
-    """Call `watch` just before SQLite starts each statement."""
-    connect = sqlite3.connect
-
-    def watched(*arguments, **options):
-        connection = connect(*arguments, **options)
-        connection.set_trace_callback(watch)
-        return connection
-
-    with monkeypatch.context() as patch:
-        patch.setattr(sqlite3, "connect", watched)
+def watched_build(path, watch):
+    with watching(watch):
         synth.build("mechanisms", links=[8, 10], db=path, jobs=1)
 
 
@@ -179,14 +171,13 @@ def test_a_killed_build_resumes(tmp_path, monkeypatch):
         seen = itertools.count()
         watched_build(
             path,
-            monkeypatch,
             lambda _: next(seen) == number and os.kill(os.getpid(), signal.SIGKILL),
         )
 
     small_steps(monkeypatch)
     monkeypatch.setattr(writing, "INTERVAL", 1000)
     statements = []
-    watched_build(tmp_path / "whole.db", monkeypatch, statements.append)
+    watched_build(tmp_path / "whole.db", statements.append)
     commits = [number for number, text in enumerate(statements) if text == "COMMIT"]
     moments = [3, commits[0], commits[0] + 1, commits[-1], commits[-1] + 1, len(statements) - 1]
     for number in {*moments, *random.Random(1).sample(range(len(statements)), 6)}:

@@ -23,6 +23,7 @@ from catalog_tools import (
     notes,
     small_steps,
     sql,
+    watching,
 )
 
 import synth
@@ -202,17 +203,11 @@ def test_a_read_only_old_file():
 
 
 @needs_fork
-def test_a_killed_upgrade_loses_nothing(old, tmp_path, monkeypatch):
-    connect, rows, statements = sqlite3.connect, users_rows(old), []
+def test_a_killed_upgrade_loses_nothing(old, tmp_path):
+    rows, statements = users_rows(old), []
 
     def upgrade(path, watch):
-        def watched(*arguments, **options):
-            connection = connect(*arguments, **options)
-            connection.set_trace_callback(watch)
-            return connection
-
-        with monkeypatch.context() as patch:
-            patch.setattr(sqlite3, "connect", watched)
+        with watching(watch):
             synth.build("chains", columns="all", db=path, jobs=1)
 
     def killed(path, number):
