@@ -3,6 +3,7 @@
 SYNTH_CHECKS=bounds or =sanitize makes a checked build for tests.
 """
 
+import multiprocessing
 import os
 import shutil
 import sys
@@ -96,6 +97,8 @@ setup(
     ext_modules=cythonize(
         kernels,
         build_dir=f"build/cython{CHECKS}",
+        # A process that is not forked would run this script again.
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
         include_path=[declarations(), *folders],
         compiler_directives={
             "language_level": 3,

@@ -28,7 +28,7 @@ environment() {
     export PATH
     if [ ! -e "$stamp" ] || [ -n "$(find ext setup.py pyproject.toml -newer "$stamp")" ] ||
         ! synth count chains --links 6 >/dev/null 2>&1; then
-        echo "Installing mechsynth into $1; compiling its kernels takes a minute or two." >&2
+        echo "Installing mechsynth into $1; compiling its kernels takes a few minutes." >&2
         pip install --quiet --disable-pip-version-check --editable "$2"
         touch "$stamp"
     fi

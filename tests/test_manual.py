@@ -143,8 +143,7 @@ def test_the_examples_of_a_page_run(page, scratch, cli):
 def test_the_examples_in_docstrings_hold(path, scratch):
     module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
     outcome = doctest.testmod(module, extraglobs={"synth": synth}, optionflags=doctest.ELLIPSIS)
-    only_shown = "doctest: +SKIP" in path.read_text("utf-8")  # a server never returns
-    assert outcome.failed == 0 and (outcome.attempted or only_shown)
+    assert outcome.attempted > outcome.failed == 0
 
 
 def test_every_command_has_an_example_and_an_entry(cli):
