@@ -119,6 +119,20 @@ def test_the_scene_puts_each_joint_where_analyze_does(name):
         assert np.allclose(np.array(curves, float), wanted, 0, step, equal_nan=True)
 
 
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_draft_has_the_same_pose_and_every_other_row(name):
+    whole, draft = (result("move", linkage=example(name), draft=on) for on in (False, True))
+    assert whole.keys() - draft.keys() == {"box", "poses"}
+    assert draft["along"] == pytest.approx(whole["along"][::2])
+    for key in ("marks", "subject", "subjects", "command"):
+        assert draft[key] == whole[key]
+    for mark in whole["marks"]:
+        assert draft["drawn"][mark["link"]] == whole["drawn"][mark["link"]]
+    for rough, fine in zip(draft["diagrams"], whole["diagrams"], strict=True):
+        found, wanted = (np.array([v for _, v in one["curves"]], float) for one in (rough, fine))
+        assert np.allclose(found, wanted[:, ::2], 0, 1e-4 * np.nanmax(abs(wanted)), equal_nan=True)
+
+
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*.toml")), ids=lambda path: path.stem)
 def test_a_dropped_linkage_comes_back_whole(path):
     line = dropped(path.read_bytes())

@@ -170,6 +170,7 @@ def test_move(page):
     assert centre(page, "F") - start == pytest.approx([40, -20], abs=0.5)
     assert centre(page, "B") == pytest.approx(other, abs=0.1)
     assert curve.get_attribute("points") != before
+    assert len(curve.get_attribute("points").split()) == len(before.split())  # no draft is left
     lengths = synth.Linkage.load(saved(page, "TOML")).to_dict()["lengths"]
     assert (lengths["A-B"], "C-F" in lengths) == (50, False)
     button(page, "Undo").click()

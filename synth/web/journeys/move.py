@@ -16,7 +16,7 @@ from synth.structure.pair_types import HINGE
 from synth.web.journeys.call import Answer, Call, command, csv_text, download, written
 from synth.web.journeys.documents import FILE, linkage_of, pairs, rounded
 
-STEPS = 181
+STEPS, DRAFT_STEPS = 181, 91
 _DIAGRAMS = {
     "position": ("x", "y", "angle"),
     "velocity": ("vx", "vy", "omega"),
@@ -58,7 +58,7 @@ def _marks(geometry: Geometry) -> list[Answer]:
     return marks
 
 
-def _scene(motion: Motion) -> Answer:
+def _scene(motion: Motion, is_draft: bool) -> Answer:
     """Rigid pieces in their bodies' own axes, and the poses that place them."""
     geometry, drawn = motion._branch.geometry, motion._branch.assembly.poses[:, :3]
     inputs, poses = motion._poses_to_draw(STEPS)
@@ -69,17 +69,19 @@ def _scene(motion: Motion) -> Answer:
     scene = scene_of(geometry, poses)
     held = scene.frames[row].copy()  # a spring is near enough in the nearest row
     held[: len(drawn), :3] = drawn
-    return {
+    found: Answer = {
         "pieces": [piece._asdict() | {"points": pairs(piece.points, 5)} for piece in scene.pieces],
         "marks": _marks(geometry),
-        "box": pairs(scene.bounds()),
         "inputs": rounded(inputs),
-        "poses": np.dstack([rounded(scene.frames[..., :2], 9), scene.frames[..., 2:].round(8)]),
         "drawn": held,
         "drawnRow": row,
         "loops": bool(is_closed and motion.full_turn and not motion.limits),
         "turning": bool(geometry.turning[:1].any()),
     }
+    if is_draft:
+        return found
+    frames = np.dstack([rounded(scene.frames[..., :2], 9), scene.frames[..., 2:].round(8)])
+    return found | {"box": pairs(scene.bounds()), "poses": frames}
 
 
 def _diagrams(motion: Motion, subject: str) -> list[Answer]:
@@ -104,16 +106,22 @@ def _most_telling(motion: Motion, points: list[LinkageJoint]) -> str:
 
 
 def moved(call: Call) -> Answer:
-    """All that a drag redraws."""
+    """All that a drag redraws.
+
+    While a joint is held, the linkage stands still and the view stays put. The page then asks for a
+    draft, which has fewer rows, no box and no poses but the drawn one.
+    """
+    is_draft = call.get("draft", bool, False)
+    steps = DRAFT_STEPS if is_draft else STEPS
     linkage, mode = linkage_of(call), _mode(call)
-    motion = analyze(linkage, steps=STEPS if linkage.inputs else None, mode=mode)
+    motion = analyze(linkage, steps=steps if linkage.inputs else None, mode=mode)
     points = [joint for joint in linkage.joints if f"{joint.name}.x" in motion]
     subjects = [joint.name for joint in points]
     subjects += [link for link in linkage.links if f"{link}.angle" in motion]
     subject = call.get("subject", str, "")
     if subject not in subjects:
         subject = _most_telling(motion, points)
-    return _scene(motion) | {
+    return _scene(motion, is_draft) | {
         "along": rounded(motion["input"]),
         "diagrams": _diagrams(motion, subject),
         "subject": subject,

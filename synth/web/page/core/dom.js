@@ -24,6 +24,13 @@ export function set(element, keys) {
   return element;
 }
 
+/** @type {(element: Element, text: string) => void} The same text again would cost a layout. */
+export function write(element, text) {
+  const node = element.firstChild;
+  if (!(node instanceof Text)) element.textContent = text;
+  else if (node.data !== text) node.data = text;
+}
+
 /**
  * Replace an element's children.
  * @template {Element} T

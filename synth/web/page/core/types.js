@@ -44,9 +44,9 @@
  * @typedef {object} Scene A linkage over its cycle.
  * @property {Piece[]} pieces
  * @property {Mark[]} marks
- * @property {Box} box
+ * @property {Box} [box] A draft, made during a drag, has no box and no poses.
  * @property {number[]} inputs
- * @property {Pose[][]} poses
+ * @property {Pose[][]} [poses]
  * @property {Pose[]} drawn
  * @property {number} drawnRow
  * @property {boolean} loops

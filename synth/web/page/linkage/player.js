@@ -1,7 +1,7 @@
 /** A linkage in motion on a board, with the controls of a film. */
 
 import { Board } from "../core/board.js";
-import { button, div, fill, html, prefersRest, set, svg } from "../core/dom.js";
+import { button, div, fill, html, prefersRest, set, svg, write } from "../core/dom.js";
 import { figure, say } from "../core/words.js";
 import { isGuide, isHinge } from "./edits.js";
 
@@ -21,9 +21,11 @@ export class Player {
   scene;
   /** @type {number | null} Null is the drawn pose, which may lie between two rows. */
   row = null;
-  board = new Board(say("The linkage in motion"), () => this.scene?.box);
+  board = new Board(say("The linkage in motion"), () => this.#box);
   onFrame = () => {};
   #pieces = svg("g", { class: "pieces" });
+  /** @type {Scene["box"]} That of the last scene that had one. */
+  #box = undefined;
   #isPlaying = false;
   #phase = 0;
   #request = 0;
@@ -41,6 +43,7 @@ export class Player {
   /** @type {(scene: Scene | undefined, isNew: boolean) => void} A new one is framed and started. */
   show(scene, isNew) {
     this.scene = scene;
+    this.#box = scene && (scene.box ?? this.#box);
     const lines = scene?.pieces.map((piece) =>
       svg("polyline", {
         points: piece.points.join(" "),
@@ -53,10 +56,10 @@ export class Player {
     );
     fill(this.#pieces, lines);
     if (!scene) return;
-    this.#slider.max = String(scene.poses.length - 1);
+    set(this.#slider, { max: scene.inputs.length - 1 });
     if (!this.#isPlaying || isNew) this.row = null;
     if (isNew) {
-      this.board.frame(scene.box);
+      if (this.#box) this.board.frame(this.#box);
       this.play(!prefersRest());
     }
     this.#draw();
@@ -65,7 +68,7 @@ export class Player {
   /** @param {boolean} isOn */
   play(isOn) {
     cancelAnimationFrame(this.#request);
-    const last = () => (this.scene?.poses.length ?? 1) - 1;
+    const last = () => (this.scene?.inputs.length ?? 1) - 1;
     this.#isPlaying = isOn && last() > 0;
     this.#play.textContent = say(this.#isPlaying ? "Pause" : "Play");
     this.#phase = (this.row ?? this.scene?.drawnRow ?? 0) / last();
@@ -92,7 +95,7 @@ export class Player {
 
   /** @returns {Pose[]} */
   get #poses() {
-    return this.scene?.poses[this.row ?? -1] ?? this.scene?.drawn ?? [];
+    return this.scene?.poses?.[this.row ?? -1] ?? this.scene?.drawn ?? [];
   }
 
   /** @returns {[string, Point][]} Where each joint is now. */
@@ -128,8 +131,8 @@ export class Player {
       if (piece.link) set(this.#pieces.children[number], { transform: moves[piece.link] });
     });
     const row = this.row ?? this.scene.drawnRow;
-    this.#slider.value = String(row);
-    this.#value.textContent = figure(this.scene.inputs[row]) + (this.scene.turning ? "°" : "");
+    if (this.#slider.value !== String(row)) this.#slider.value = String(row);
+    write(this.#value, figure(this.scene.inputs[row]) + (this.scene.turning ? "°" : ""));
     this.onFrame();
   }
 }

@@ -80,7 +80,12 @@ export function moveView() {
   ];
   /** @type {ReturnType<typeof chart>[]} */
   let charts = [];
+  const chartsChanged = dom.watcher();
+  /** @type {((input: number) => void)[]} Each puts the cursor of a chart on an input. */
+  let markers = [];
   let modes = 1;
+  /** While a joint is dragged, a draft of the scene is enough. */
+  let draft = false;
   const measureSoon = whenAtRest(measure);
   /** The linkage that the player shows, which lags behind the state. */
   let shown = state.linkage;
@@ -107,11 +112,15 @@ export function moveView() {
     set(board.element, { "data-stale": !scene });
     if (!scene) return;
     const unit = state.linkage.length_unit ?? "";
-    charts = scene.diagrams.map((diagram) => chart(diagram, scene.along, unit));
-    fill(
-      diagrams,
-      charts.map((one) => one.element),
-    );
+    const names = scene.diagrams.map(({ curves }) => curves.map(([column]) => column));
+    if (chartsChanged(names, unit)) {
+      charts = scene.diagrams.map((diagram) => chart(diagram, unit));
+      fill(
+        diagrams,
+        charts.map((one) => one.element),
+      );
+    }
+    markers = charts.map((one, number) => one.plot(scene.diagrams[number], scene.along));
     if (subjectsChanged(scene.subjects, scene.subject)) {
       const change = (/** @type {string} */ subject) => amend({ move: { subject } });
       const box = select(
@@ -166,9 +175,14 @@ export function moveView() {
     const joint = handles.nameOf(event);
     if (!joint) return board.pan(event);
     const [shift, [x, y]] = [grasp(joint), board.pointOf(event)];
-    const end = (/** @type {boolean} */ hasMoved) =>
-      hasMoved || amend({ move: { subject: joint } });
-    board.drag(event, ([u, v]) => shift([u - x, v - y]), end);
+    const follow = (/** @type {Point} */ [u, v]) => {
+      draft = true;
+      shift([u - x, v - y]);
+    };
+    board.drag(event, follow, (hasMoved) => {
+      draft = false;
+      amend(hasMoved ? {} : { move: { subject: joint } });
+    });
   }
 
   function update() {
@@ -185,8 +199,8 @@ export function moveView() {
     if (name.textContent !== heading) fill(name, heading);
     set(target, { points: move.target.join(" ") });
     showChoices();
-    if (motionChanged(body(), move.subject, opened)) {
-      moving.follow("move", { ...body(), subject: move.subject }, (scene) => {
+    if (motionChanged(body(), move.subject, opened, draft)) {
+      moving.follow("move", { ...body(), subject: move.subject, draft }, (scene) => {
         if (scene) shown = linkage;
         showScene(scene, opened);
         if (!moving.isBusy) showLoads();
@@ -203,7 +217,7 @@ export function moveView() {
   player.onFrame = () => {
     const { scene, row } = player;
     handles.show(player.places(), scene?.subject);
-    for (const one of scene ? charts : []) one.mark(scene?.inputs[row ?? scene.drawnRow] ?? 0);
+    for (const mark of scene ? markers : []) mark(scene?.inputs[row ?? scene.drawnRow] ?? 0);
   };
   const files = downloads("export-linkage", ["toml", "svg", "dxf", "csv"], body, (command) =>
     bar.show(player.scene?.command, command),
