@@ -78,7 +78,8 @@ def identify(
         (1, [{'links': [3, 4], 'assur_class': 2, 'outputs': 2}])
     """
     keys = None if fields is None else check_fields(fields)
-    found = entries(source, **{"skip_bad": False} | options)
+    options.setdefault("skip_bad", False)
+    found = entries(source, **options)
     return describe(found, keys, any_input=any_input, db=db)
 
 

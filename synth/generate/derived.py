@@ -81,7 +81,7 @@ class Listing:
         names = tuple(dict.fromkeys([*self.fields, *needed]))
         # A sample is of the rows that pass, so with a condition it is drawn afterwards.
         late_sample = sample if self.where is not None else None
-        early = {} if late_sample is not None else {"sample": sample, "seed": seed}
+        early: dict[str, Any] = {"sample": sample, "seed": seed} if late_sample is None else {}
         found = batches(self.selection, Order("rows", names), **early, **run)
 
         def evaluated(evaluator: Evaluator) -> Iterator[Cells]:

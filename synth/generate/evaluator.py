@@ -126,7 +126,7 @@ def evaluate(
     structures: Sequence[Structure], shown: Sequence[Term], option: str, where: str | None = None
 ) -> dict[str, tuple[Any, ...]]:
     """The values of the expressions by id, for those of some structures that meet `where`."""
-    values = {}
+    values: dict[str, tuple[Any, ...]] = {}
     for kind in dict.fromkeys(structure.kind for structure in structures):
         own = [structure for structure in structures if structure.kind == kind]
         with closing(Evaluator(kind, shown, option, where)) as evaluator:

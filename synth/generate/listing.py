@@ -128,7 +128,7 @@ def structures(
 
     def stream() -> Iterator[Structure]:
         with closing(listed):
-            kept = (one for one in listed if predicate(one)) if predicate else listed
+            kept: Iterator[Any] = filter(predicate, listed) if predicate else listed
             yield from islice(kept if sample is None else reservoir(kept, sample, seed or 0), limit)
 
     return stream()

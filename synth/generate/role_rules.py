@@ -235,7 +235,7 @@ def _words(value: object, where: str) -> list[str]:
     words = value if isinstance(value, list | tuple) else [value]
     if not (words and all(isinstance(word, str) for word in words)):
         raise InputError(f"{where} takes text in quotes or a list of it, not {shown_value(value)}")
-    return list(words)
+    return [str(word) for word in words]
 
 
 def _pair_types(value: object, where: str) -> frozenset[str]:

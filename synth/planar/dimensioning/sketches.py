@@ -102,7 +102,7 @@ def distances(size: int, bars: Array) -> Array:
     apart[bars[:, 0], bars[:, 1]] = apart[bars[:, 1], bars[:, 0]] = BAR
     for middle in range(size):
         np.minimum(apart, apart[:, middle, None] + apart[middle], out=apart)
-    return np.minimum(apart, apart[np.isfinite(apart)].max() + BAR)
+    return np.asarray(np.minimum(apart, apart[np.isfinite(apart)].max() + BAR))
 
 
 def spread(points: Array, apart: Array, rounds: int = 15) -> Array:

@@ -139,7 +139,7 @@ class _Faces:
         """The middle of each face, for rows of normals."""
         inner = self.places[self.ends[:, 0]]
         outer = inner + 0.4 * BAR * np.exp(1j * np.radians(normals))
-        return np.where(self.outer, outer, inner + self._bars(self.places) / 2)
+        return np.asarray(np.where(self.outer, outer, inner + self._bars(self.places) / 2))
 
 
 def wedges(structure: Structure, inputs: Sequence[Pair], random: np.random.Generator) -> Linkage:
