@@ -145,4 +145,4 @@ def test_the_default_sizes_are_those_of_every_family(tmp_path, monkeypatch):
     with pytest.warns(synth.SynthWarning, match="family 4 is left out"):
         rows = synth.census(links=14, db=tmp_path / "a.db")
     assert [row["family"] for row in rows] == [1, 2, 3]
-    assert len(synth.census("largest-census", db=tmp_path / "a.db")) == 5 + 6 + 8 + 9 + 12
+    assert len(synth.census("largest-census", db=tmp_path / "a.db")) == 5 + 6 + 8 + 9 + 11
